@@ -1,4 +1,4 @@
-import type { Evidence } from "../../src/diagnose/suspects/ranking.js";
+import type { ProgramEvidence } from "../../src/diagnose/suspects/ranking.js";
 import { weighEvidence } from "../../src/diagnose/suspects.js";
 import type { Bug } from "./bug.js";
 import type { Rig } from "./rig.js";
@@ -16,7 +16,7 @@ export interface Hunt {
 export async function hunt(rig: Rig, bug: Bug): Promise<Hunt> {
   const attempt = rig.plant(bug);
   const [culprit] = bug.instructions.length === 1 ? bug.instructions : [];
-  const evidence: Evidence[] = [];
+  const evidence: ProgramEvidence[] = [];
   const failsIn = (suite: string): boolean => evidence.some((each) => each.failed && each.suite === suite);
   let [spent, caught]: [number, Hunt["caught"]] = [0, undefined];
   for (const entry of rig.entries) {

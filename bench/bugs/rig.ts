@@ -1,6 +1,6 @@
 // A target's programs, built once, to be run on one faulty core after another.
 import type { Builder, Image } from "../../src/build/builder.js";
-import { type Footprint, footprintOf, patienceFor, runOnTwin } from "../../src/diagnose/suspects/evidence.js";
+import { type Footprint, footprintOf, instructionLimitFor, runOnTwin } from "../../src/diagnose/suspects/evidence.js";
 import { type InstructionSet, instructionSetFor } from "../../src/isa/instruction-set.js";
 import { type Expected, readExpected } from "../../src/program/expected.js";
 import { openSession, type SessionOptions } from "../../src/run/session.js";
@@ -53,7 +53,7 @@ export class Rig {
     return async ({ footprint, image, expected }) => {
       const reachesBug = [...footprint.executes].flat().some((name) => instructions.includes(name));
       if (instructions.length > 0 && !reachesBug) return { failed: false, instructions: footprint.instructions };
-      const maxInstructions = patienceFor(footprint.instructions);
+      const maxInstructions = instructionLimitFor(footprint.instructions);
       const drive = hazard && (async (machine: Machine) => runPipeline(machine, hazard, maxInstructions));
       const settings = { instructionSet, maxInstructions, drive, timeLimitMs: Infinity };
       const { passed, machine, observation } = await runOnTwin(this.builder, image, expected, settings);

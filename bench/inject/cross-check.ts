@@ -6,7 +6,7 @@ import { hangLimit } from "../../src/faults/sim/golden.js";
 import { openReplay, struckMachine } from "../../src/faults/sim/replay.js";
 import { type SimSetup, specOf } from "../../src/faults/sim/setup.js";
 import { Machine } from "../../src/sim/machine.js";
-import { injectOnQemu, isMappedOnQemu, qemuCommand, type Seen, type Subject } from "./qemu.js";
+import { injectOnQemu, isMappedOnQemu, type QemuGuest, qemuCommand, type Seen } from "./qemu.js";
 
 export function recordsOf(folder: string): FaultRecord[] {
   const campaign = openCampaign(folder);
@@ -24,7 +24,7 @@ export async function* crossCheck(folder: string, faults: readonly FaultRecord[]
   const campaign = openCampaign<SimSetup>(folder);
   const [elf, path, { setup }] = [imageOf(campaign), imagePath(campaign), campaign.plan];
   const [file = "", ...words] = qemuCommand(path);
-  const subject: Subject = {
+  const subject: QemuGuest = {
     ...{ elf, path, limit: hangLimit(setup.golden.instructions, setup.hangFactor) },
     goldenOutput: execFileSync(file, words, { encoding: "latin1", timeout: 60_000 }),
     visitsBefore(pc, time) {

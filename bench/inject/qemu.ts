@@ -32,7 +32,7 @@ export function isMappedOnQemu(address: number): boolean {
   );
 }
 
-export interface Subject {
+export interface QemuGuest {
   readonly elf: Elf;
   readonly path: string;
   readonly goldenOutput: string;
@@ -118,7 +118,7 @@ async function finish(stub: Stub, elf: Elf, lastCount: number): Promise<"trap" |
   return "exit";
 }
 
-export function injectOnQemu(subject: Subject, fault: FaultRecord): Promise<Seen> {
+export function injectOnQemu(subject: QemuGuest, fault: FaultRecord): Promise<Seen> {
   const { elf, path, limit, goldenOutput } = subject;
   return withFreePort(async (port) => {
     const [file = "", ...words] = [...qemuCommand(path), ...LIKE_OURS, "-S", "-gdb", `tcp:${LOOPBACK}:${port}`];

@@ -7,10 +7,10 @@ import { bundle } from "./bundled.js";
 import { type Compiler, stampOf } from "./compiler.js";
 import { linkerFlags } from "./flags.js";
 import type { LinkJob } from "./platform.js";
-import type { Workshop } from "./workshop.js";
+import type { BuildTools } from "./tools.js";
 
 /** Builds the bundled helper routines (soft float, long division) for exactly one CPU. It takes a few seconds, once. */
-export async function bundledHelpers(shop: Workshop, machine: readonly string[]): Promise<string> {
+export async function bundledHelpers(tools: BuildTools, machine: readonly string[]): Promise<string> {
   const { zig, lib } = bundle();
   const isArm = machine.some((word) => /^(arm|thumb).*-eabi/.test(word));
   const mends = ["common/float-divide.c", ...(isArm ? ["arm/float-compare.c"] : [])].map((name) =>
@@ -21,13 +21,13 @@ export async function bundledHelpers(shop: Workshop, machine: readonly string[])
     ...["-OReleaseFast", "-fno-compiler-rt", "-fno-ubsan-rt", "-fno-builtin", "-fstrip", "-fno-unwind-tables"],
     ...["-ffunction-sections", "-fdata-sections"],
   ];
-  const entry = await shop.cache.entry(
+  const entry = await tools.cache.entry(
     "helpers",
     [stampOf(zig), ...mends.map((path) => readFileSync(path, "utf8")), command],
     async (folder) => {
       const object = join(folder, "helpers.o");
-      await shop.tool([...command, `-femit-bin=${object}`]);
-      await shop.tool([zig, "ar", "qcs", join(folder, "helpers.a"), object]);
+      await tools.run([...command, `-femit-bin=${object}`]);
+      await tools.run([zig, "ar", "qcs", join(folder, "helpers.a"), object]);
     },
   );
   return join(entry, "helpers.a");

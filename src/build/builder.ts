@@ -15,7 +15,7 @@ import { riscvPlatform } from "./arch/riscv.js";
 import { type Compiler, findCompiler } from "./compiler.js";
 import { type Config, compilerOf, findConfig } from "./config.js";
 import { compilerFlags, contextOf } from "./flags.js";
-import { type Plan, planHardening } from "./harden/plan.js";
+import { type HardeningPlan, planHardening } from "./harden/plan.js";
 import { hardenedPlatform } from "./harden/platform.js";
 import { aroundProgram } from "./harness.js";
 import { withLibcRemedy } from "./messages.js";
@@ -23,7 +23,7 @@ import { unmetMachineNeed, unmetMemoryNeed, unsafeFor } from "./needs.js";
 import { ObjectCompiler, type ObjectFile, type ObjectMaker } from "./objects.js";
 import type { LinkJob, OutputMode, Platform } from "./platform.js";
 import { buildRuntime, defineFlags, quoteForC, type Runtime } from "./runtime.js";
-import { BuildError, keepBuildError, type Workshop } from "./workshop.js";
+import { BuildError, type BuildTools, keepBuildError } from "./tools.js";
 
 export interface BuildSettings {
   readonly config?: string;
@@ -65,18 +65,18 @@ const RUNTIME_HEADERS = [
 /** Room beyond the expected output, to show how a wrong one goes on; and the whole buffer when none is expected. */
 const OUTPUT_BUFFER = { spareBytes: 256, timingBytes: 2048, defaultBytes: 64 << 10 };
 
-function platformFor(shop: Workshop, target: Target, compiler: Compiler): Promise<Platform> {
+function platformFor(tools: BuildTools, target: Target, compiler: Compiler): Promise<Platform> {
   switch (target.arch) {
     case "riscv":
-      return riscvPlatform(shop, target, compiler);
+      return riscvPlatform(tools, target, compiler);
     case "arm":
-      return armPlatform(shop, target, compiler);
+      return armPlatform(tools, target, compiler);
     case "avr":
-      return avrPlatform(shop, target, compiler);
+      return avrPlatform(tools, target, compiler);
     case "other":
-      return otherPlatform(shop, target, compiler);
+      return otherPlatform(tools, target, compiler);
     case "host":
-      return hostPlatform(shop, compiler);
+      return hostPlatform(tools, compiler);
   }
 }
 
@@ -102,7 +102,7 @@ export class Builder {
   private shared: Promise<[(job: LinkJob) => string[], Runtime]> | undefined;
 
   private constructor(
-    readonly shop: Workshop,
+    readonly tools: BuildTools,
     readonly target: Target,
     readonly config: Config,
     readonly compiler: Compiler,
@@ -119,18 +119,18 @@ export class Builder {
     this.flags = [...this.ownFlags, ...usersFlags];
     this.usersCompilerFlags = compilerFlags(usersFlags);
     this.linkContext = contextOf(usersFlags);
-    const objects = new ObjectCompiler(shop, compiler, contextOf(this.usersCompilerFlags));
+    const objects = new ObjectCompiler(tools, compiler, contextOf(this.usersCompilerFlags));
     this.objects = platform.objectMaker?.(objects) ?? objects;
   }
 
-  static async create(shop: Workshop, target: Target, settings: BuildSettings = {}): Promise<Builder> {
+  static async create(tools: BuildTools, target: Target, settings: BuildSettings = {}): Promise<Builder> {
     const config = { ...findConfig(settings.config), ...(settings.defences && { defences: settings.defences }) };
     const plans = planHardening(target, config, settings.cflags);
-    const compiler = await findCompiler(shop, settings.cc ?? compilerOf(config, target) ?? target.cc);
-    const make = async (plan?: Plan, smaller?: Builder["smaller"]): Promise<Builder> => {
-      const platform = await (plan ? hardenedPlatform(shop, plan, compiler) : platformFor(shop, target, compiler));
+    const compiler = await findCompiler(tools, settings.cc ?? compilerOf(config, target) ?? target.cc);
+    const make = async (plan?: HardeningPlan, smaller?: Builder["smaller"]): Promise<Builder> => {
+      const platform = await (plan ? hardenedPlatform(tools, plan, compiler) : platformFor(tools, target, compiler));
       const wrapped = settings.timed === "program" ? aroundProgram(platform, target) : platform;
-      return new Builder(shop, target, config, compiler, wrapped, settings, smaller);
+      return new Builder(tools, target, config, compiler, wrapped, settings, smaller);
     };
     const [whole, near] = plans.toReversed();
     return make(whole, near && { stackBytes: near.stackBytes, builder: await make(near) });
@@ -161,10 +161,10 @@ export class Builder {
 
   /** The linker and the runtime, which every program needs, and the first to ask sets going. */
   private sharedParts(): NonNullable<Builder["shared"]> {
-    const { shop, compiler, objects, mode, platform } = this;
+    const { tools, compiler, objects, mode, platform } = this;
     this.shared ??= (async () => {
       const linker = platform.linker();
-      const runtime = buildRuntime(shop, {
+      const runtime = buildRuntime(tools, {
         compiler,
         objects,
         mode,
@@ -191,7 +191,7 @@ export class Builder {
 
   private async compile(program: Program): Promise<ObjectFile[]> {
     const embedded =
-      Object.keys(program.embed).length > 0 ? [await this.shop.cache.store(embeddedSources(program.embed))] : [];
+      Object.keys(program.embed).length > 0 ? [await this.tools.cache.store(embeddedSources(program.embed))] : [];
     const flags = this.compileFlags(
       ...[...embedded, program.folder].flatMap((folder) => ["-I", folder]),
       ...defineFlags(this.definesOf(program)),
@@ -208,18 +208,18 @@ export class Builder {
   }
 
   private async link(program: Program): Promise<Image> {
-    const { shop, platform } = this;
+    const { tools, platform } = this;
     const own = await this.compile(program);
     const [linker, runtime] = await this.sharedParts();
     const scriptText = platform.linkScript({ ...program.needs, outputBufferBytes: this.outputBufferBytes(program) });
-    const script = scriptText && join(await shop.cache.store({ "link.ld": scriptText }), "link.ld");
+    const script = scriptText && join(await tools.cache.store({ "link.ld": scriptText }), "link.ld");
     const objects = [...runtime.startup, ...own.map(({ path }) => path)];
     const command = linker({ objects, runtime: runtime.archive, script, flags: this.flags });
-    const entry = await shop.cache.entry(
+    const entry = await tools.cache.entry(
       "images",
       [this.compiler.identity, this.linkContext, command],
       async (folder) => {
-        const linked = await shop.tool([...command, "-o", join(folder, platform.imageName)]).catch(keepBuildError);
+        const linked = await tools.run([...command, "-o", join(folder, platform.imageName)]).catch(keepBuildError);
         if (!(linked instanceof BuildError)) return;
         throw new BuildError([...runtime.errors.slice(0, 3), linked].map(({ message }) => message).join("\n"));
       },

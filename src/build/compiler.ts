@@ -7,7 +7,7 @@ import { findExecutable } from "../process/which.js";
 import { splitWords } from "../process/words.js";
 import { bundle } from "./bundled.js";
 import { digest } from "./cache.js";
-import { BuildError, keepBuildError, type Workshop } from "./workshop.js";
+import { BuildError, type BuildTools, keepBuildError } from "./tools.js";
 
 export interface Compiler {
   /** What the user called it, or `bundled`. */
@@ -39,22 +39,22 @@ function identify(facts: unknown, files: readonly string[]): string {
 }
 
 /** The macros that a command predefines: the surest way to learn what it builds for. */
-export async function predefinedMacros(shop: Workshop, command: readonly string[]): Promise<Macros> {
-  const empty = join(await shop.cache.store({ "empty.c": "" }), "empty.c");
-  const { stdout } = await shop.tool([...command, "-dM", "-E", empty]);
+export async function predefinedMacros(tools: BuildTools, command: readonly string[]): Promise<Macros> {
+  const empty = join(await tools.cache.store({ "empty.c": "" }), "empty.c");
+  const { stdout } = await tools.run([...command, "-dM", "-E", empty]);
   return Object.fromEntries([...stdout.matchAll(/^#define (\w+) (.*?)\r?$/gm)].map(([, name, value]) => [name, value]));
 }
 
-async function versionOf(shop: Workshop, command: readonly string[]): Promise<string> {
-  return (await shop.tool([...command, "--version"])).stdout.split("\n")[0]?.trim() ?? "";
+async function versionOf(tools: BuildTools, command: readonly string[]): Promise<string> {
+  return (await tools.run([...command, "--version"])).stdout.split("\n")[0]?.trim() ?? "";
 }
 
-async function bundledCompiler(shop: Workshop): Promise<Compiler> {
+async function bundledCompiler(tools: BuildTools): Promise<Compiler> {
   const { zig, lib } = bundle();
   const command = [zig, "clang", "-resource-dir", lib];
   // npm gives every file the same time, so the size is what tells two releases apart.
   const identity = identify(lib, [zig]);
-  const version = await shop.probe(["version", identity], () => versionOf(shop, command));
+  const version = await tools.probe(["version", identity], () => versionOf(tools, command));
   return { name: "bundled", bundled: true, family: "clang", version, command, identity, archiver: [zig, "ar"] };
 }
 
@@ -69,15 +69,15 @@ function librariesBeside(driver: string): string[] {
 type Parts = (string | undefined)[];
 
 /** The archiver first, then the other programs that the driver runs. */
-function partsOfGcc(shop: Workshop, command: readonly string[]): Promise<Parts> {
+function partsOfGcc(tools: BuildTools, command: readonly string[]): Promise<Parts> {
   const locate = async (part: string) =>
-    findExecutable((await shop.tool([...command, `-print-prog-name=${part}`])).stdout.trim());
+    findExecutable((await tools.run([...command, `-print-prog-name=${part}`])).stdout.trim());
   return allFinished(["ar", "cc1", "as", "ld"].map(locate));
 }
 
 /** The archiver and the linker, if they were installed with this Clang. Those on PATH may be too old for its objects. */
-async function partsOfClang(shop: Workshop, command: readonly string[]): Promise<Parts> {
-  const folder = /^InstalledDir: (.*?)\r?$/m.exec((await shop.tool([...command, "--version"])).stdout)?.[1];
+async function partsOfClang(tools: BuildTools, command: readonly string[]): Promise<Parts> {
+  const folder = /^InstalledDir: (.*?)\r?$/m.exec((await tools.run([...command, "--version"])).stdout)?.[1];
   return ["llvm-ar", "ld.lld"].map((part) => (folder ? findExecutable(join(folder, part)) : undefined));
 }
 
@@ -86,7 +86,7 @@ function packageHint(driver: string): string {
   return triple ? ` (Debian: gcc-${triple.replace("_", "-")}${triple === "avr" ? " and avr-libc" : ""})` : "";
 }
 
-async function usersCompiler(shop: Workshop, name: string): Promise<Compiler> {
+async function usersCompiler(tools: BuildTools, name: string): Promise<Compiler> {
   const [first = "", ...rest] = isFile(name) ? [name] : splitWords(name);
   const driver = findExecutable(first);
   if (!driver) {
@@ -95,14 +95,14 @@ async function usersCompiler(shop: Workshop, name: string): Promise<Compiler> {
     );
   }
   const command = [driver, ...rest];
-  const macros = await predefinedMacros(shop, command).catch(keepBuildError);
+  const macros = await predefinedMacros(tools, command).catch(keepBuildError);
   if (macros instanceof BuildError || !(macros.__GNUC__ || macros.__clang__)) {
     const said = macros instanceof BuildError ? ` (${macros.message.split("\n")[0]})` : "";
     throw new UsageError(`"${name}" does not answer as GCC or Clang does${said}. Give --cc a C compiler's driver.`);
   }
   const family = macros.__clang__ ? "clang" : "gcc";
-  const parts = await (family === "gcc" ? partsOfGcc(shop, command) : partsOfClang(shop, command));
-  const version = await versionOf(shop, command);
+  const parts = await (family === "gcc" ? partsOfGcc(tools, command) : partsOfClang(tools, command));
+  const version = await versionOf(tools, command);
   const files = [...parts, driver, ...rest.map(findExecutable), ...(family === "clang" ? librariesBeside(driver) : [])];
   const identity = identify(
     [command, version, macros],
@@ -122,6 +122,6 @@ async function usersCompiler(shop: Workshop, name: string): Promise<Compiler> {
 }
 
 /** The user's GCC or Clang, as a name, a path or a command such as `ccache gcc`; by default, the bundled Clang. */
-export function findCompiler(shop: Workshop, name: string | undefined): Promise<Compiler> {
-  return name === undefined || name === "bundled" ? bundledCompiler(shop) : usersCompiler(shop, name);
+export function findCompiler(tools: BuildTools, name: string | undefined): Promise<Compiler> {
+  return name === undefined || name === "bundled" ? bundledCompiler(tools) : usersCompiler(tools, name);
 }

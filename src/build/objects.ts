@@ -6,7 +6,7 @@ import { toUtf8 } from "../files/text.js";
 import { writeAtomically } from "../files/write.js";
 import { digest } from "./cache.js";
 import { type Compiler, stampOf } from "./compiler.js";
-import type { Workshop } from "./workshop.js";
+import type { BuildTools } from "./tools.js";
 
 export interface ObjectFile {
   readonly path: string;
@@ -43,7 +43,7 @@ export class ObjectCompiler {
   private readonly listings = new Map<string, string[]>();
 
   constructor(
-    private readonly shop: Workshop,
+    private readonly tools: BuildTools,
     private readonly compiler: Compiler,
     /** Whatever else the output depends on. */
     private readonly context: unknown,
@@ -66,7 +66,7 @@ export class ObjectCompiler {
 
   /** With `-S` or `-E`, the result is assembly and not an object. */
   async compile(source: string, flags: readonly string[], stage: Stage = "-c"): Promise<ObjectFile> {
-    const { cache } = this.shop;
+    const { cache } = this.tools;
     const text = readBytes(source, MAX_SOURCE_BYTES);
     const options = [...flags, stage];
     const key = [this.compiler.identity, this.context, options, source, digest(text), this.neighbours(source, text)];
@@ -106,7 +106,7 @@ export class ObjectCompiler {
     const input =
       utf8 === text ? [source] : ["-iquote", dirname(source), `-fdebug-prefix-map=${scratch}=${dirname(source)}`, copy];
     const command = [...this.compiler.command, ...flags, "-MD", "-MT", "object", "-MF", rule, ...input, "-o", output];
-    writeFileSync(join(scratch, "messages"), (await this.shop.tool(command)).stderr);
+    writeFileSync(join(scratch, "messages"), (await this.tools.run(command)).stderr);
     // A .s file is not preprocessed, and so leaves no rule.
     const read = existsSync(rule) ? parseDependencies(readFileSync(rule, "utf8")).map((path) => resolve(path)) : [];
     return read.filter((path) => path !== source && path !== copy);

@@ -6,7 +6,7 @@ import type { Compiler } from "./compiler.js";
 import { HARNESS_SOURCES } from "./harness.js";
 import type { ObjectMaker } from "./objects.js";
 import type { OutputMode, Port } from "./platform.js";
-import { BuildError, keepBuildError, type Workshop } from "./workshop.js";
+import { BuildError, type BuildTools, keepBuildError } from "./tools.js";
 
 export interface Runtime {
   readonly startup: readonly string[];
@@ -45,7 +45,7 @@ export interface RuntimeJob {
 
 /** Compiles the port and libmin. They go into an archive, so that a program links only what it uses. */
 export async function buildRuntime(
-  shop: Workshop,
+  tools: BuildTools,
   { compiler, objects, flags, port, mode }: RuntimeJob,
 ): Promise<Runtime> {
   const modeDefines = { OUTPUT_HASH_ALONE: mode === "hash-alone", OUTPUT_STANDALONE: mode === "standalone" };
@@ -65,8 +65,8 @@ export async function buildRuntime(
     return object;
   });
   const members = compiled.filter((object) => typeof object === "string");
-  const entry = await shop.cache.entry("archives", members, async (folder) => {
-    await shop.tool([...compiler.archiver, "qcs", join(folder, "runtime.a"), ...members]);
+  const entry = await tools.cache.entry("archives", members, async (folder) => {
+    await tools.run([...compiler.archiver, "qcs", join(folder, "runtime.a"), ...members]);
   });
   return {
     startup,

@@ -22,7 +22,7 @@ export const FINDING_KINDS = {
 
 export type FindingKind = keyof typeof FINDING_KINDS;
 
-export interface Finding {
+export interface HardeningFinding {
   readonly kind: FindingKind;
   readonly address: string;
   /** As a disassembler shows it. */
@@ -49,7 +49,7 @@ export interface HardeningRecord {
   readonly defences: readonly Defence[];
   readonly checked: readonly Defence[];
   readonly instructions: number;
-  readonly findings: readonly Finding[];
+  readonly findings: readonly HardeningFinding[];
   /** The functions that an indirect call may reach. */
   readonly labelled: readonly string[];
   readonly trusted: readonly TrustedFunction[];
@@ -127,7 +127,7 @@ export function checkHardening(elf: Elf, { all = false }: CheckOptions = {}): Ha
   for (const { address } of steps) if (address < trustedEnd) trustedAt(address);
   const findings = open
     .sort((a, b) => a.address - b.address)
-    .flatMap(({ address, kind }): Finding[] => {
+    .flatMap(({ address, kind }): HardeningFinding[] => {
       if (address < trustedEnd && kind !== "stray-label") {
         const { counts } = trustedAt(address);
         counts[kind] = (counts[kind] ?? 0) + 1;
@@ -154,6 +154,6 @@ export function checkHardening(elf: Elf, { all = false }: CheckOptions = {}): Ha
   };
 }
 
-export function describeFinding({ kind, address, encoding, symbol }: Finding): string {
+export function describeFinding({ kind, address, encoding, symbol }: HardeningFinding): string {
   return `${kind.replaceAll("-", " ")} (${encoding}) at ${address}${symbol ? ` in ${symbol}` : ""}`;
 }

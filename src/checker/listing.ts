@@ -1,9 +1,9 @@
 // The instructions of a linked image, told from the data among them by the Arm ELF mapping symbols.
 import { UsageError } from "../errors.js";
 import type { Elf, Section } from "../image/elf.js";
-import { type Decoded, decodeThumb, PC } from "./thumb.js";
+import { type DecodedThumb, decodeThumb, PC } from "./thumb.js";
 
-export interface Step extends Decoded {
+export interface Step extends DecodedThumb {
   readonly address: number;
   readonly first: number;
   readonly second: number;

@@ -3,7 +3,7 @@
 
 export const [SP, LR, PC] = [13, 14, 15];
 
-export interface Decoded {
+export interface DecodedThumb {
   readonly size: 2 | 4;
   readonly kind:
     | "other"
@@ -46,7 +46,7 @@ export function expand(immediate: number): number {
   return ((value >>> rotation) | (value << (32 - rotation))) >>> 0;
 }
 
-type Fields = Omit<Decoded, "size" | "writes" | "kind"> & Partial<Decoded>;
+type Fields = Omit<DecodedThumb, "size" | "writes" | "kind"> & Partial<DecodedThumb>;
 
 function miscellaneous(word: number): Fields {
   if ((word & 0x500) === 0x100) {
@@ -145,8 +145,8 @@ function wide(first: number, second: number): Fields {
 
 export const isWide = (first: number): boolean => first >= 0xe800;
 
-export function decodeThumb(first: number, second: number, inBlock: boolean): Decoded {
+export function decodeThumb(first: number, second: number, inBlock: boolean): DecodedThumb {
   const fields = isWide(first) ? wide(first, second) : narrow(first, inBlock);
-  const decoded: Decoded = { size: isWide(first) ? 4 : 2, kind: "other", writes: 0, ...fields };
+  const decoded: DecodedThumb = { size: isWide(first) ? 4 : 2, kind: "other", writes: 0, ...fields };
   return decoded.kind.endsWith("call") ? { ...decoded, writes: 0b0101_0000_0000_1111, setsFlags: true } : decoded;
 }

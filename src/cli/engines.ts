@@ -1,7 +1,7 @@
 // Where `inject` runs its faults.
 import { type Command, Option } from "commander";
 import { UsageError } from "../errors.js";
-import type { Engine } from "../faults/campaign/complete.js";
+import type { ShardEngine } from "../faults/campaign/complete.js";
 import { slurmEngine } from "../faults/slurm/engine.js";
 import type { SlurmEvent } from "../faults/slurm/follower.js";
 import { splitWords } from "../process/words.js";
@@ -39,7 +39,7 @@ function describe(event: SlurmEvent): string {
 }
 
 /** The engine, undefined for the local one; and a status line that also has the state of the queue. */
-export function chooseEngine({ engine, sbatch, jobs }: EngineFlags, show: Show): { engine?: Engine; show: Show } {
+export function chooseEngine({ engine, sbatch, jobs }: EngineFlags, show: Show): { engine?: ShardEngine; show: Show } {
   if (engine !== "slurm") {
     if (sbatch) throw new UsageError("--sbatch is for a cluster. Add --engine slurm.");
     return { show };

@@ -79,7 +79,7 @@ async function pin(builder: Builder, program: Program, { folder }: ProgramResult
   const elf = built.status === "built" ? built.image.elf : undefined;
   if (!elf) return {};
   try {
-    const options = { spec: machineSpecFor(builder.target, elf), name, signal: builder.shop.signal };
+    const options = { spec: machineSpecFor(builder.target, elf), name, signal: builder.tools.signal };
     const compare: Compare = (source) => lockstep(elf, source, options);
     if (folder === undefined) return { lockstep: await rerun(builder, program, name, compare, timeLimitMs) };
     // A run that is kept was traced already.

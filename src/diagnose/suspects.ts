@@ -3,7 +3,7 @@ import type { ProgramResult } from "../run/record.js";
 import { openSession, type SessionOptions } from "../run/session.js";
 import { hasTwin } from "../run/twin.js";
 import { footprintOf } from "./suspects/evidence.js";
-import { type Evidence, type Ranking, rankSuspects, type Suspect } from "./suspects/ranking.js";
+import { type ProgramEvidence, type Ranking, rankSuspects, type Suspect } from "./suspects/ranking.js";
 import { findSetupFault, type SetupFault } from "./suspects/setup.js";
 
 export interface Suspects {
@@ -19,7 +19,7 @@ export interface Suspects {
   readonly failOnTwinToo: readonly string[];
 }
 
-type Finding = Pick<Suspects, "kind" | "summary" | "instructions">;
+type Conclusion = Pick<Suspects, "kind" | "summary" | "instructions">;
 
 /** With no pass to compare with, it takes this many failures to say that nothing passes. */
 const FEWEST_PROGRAMS = 3;
@@ -39,7 +39,7 @@ function accused({ instruction, compressedForms }: Suspect, rivals: readonly str
   return [`one of ${listed(more > 1 ? [...names.slice(0, MOST_CULPRITS), `${more} more`] : names, "or")}`];
 }
 
-function blame(evidence: readonly Evidence[], { suspects, accounting, rivals }: Ranking): string {
+function blame(evidence: readonly ProgramEvidence[], { suspects, accounting, rivals }: Ranking): string {
   const culprits = suspects.slice(0, accounting);
   const names = culprits.flatMap(({ instruction, compressedForms }) => [instruction, ...compressedForms]);
   const reached = evidence.filter(({ executes }) => names.some((name) => executes.has(name)));
@@ -54,7 +54,7 @@ function blame(evidence: readonly Evidence[], { suspects, accounting, rivals }: 
 }
 
 /** Every program of the isa suite shares a few instructions, and the pipeline. */
-function caveat(evidence: readonly Evidence[]): string {
+function caveat(evidence: readonly ProgramEvidence[]): string {
   const tests = evidence.filter(({ suite }) => suite === "isa");
   const failures = tests.filter(({ failed }) => failed).length;
   const mostFail = failures > MOST_CULPRITS && 2 * failures > tests.length;
@@ -63,7 +63,7 @@ function caveat(evidence: readonly Evidence[]): string {
     : "";
 }
 
-function find(evidence: readonly Evidence[]): Finding {
+function find(evidence: readonly ProgramEvidence[]): Conclusion {
   if (!evidence.some(({ failed }) => failed)) {
     const summary = "The golden twin fails the same programs. Suspect the compiler, its flags or the programs.";
     return { kind: "software", summary, instructions: [] };
@@ -85,7 +85,7 @@ function find(evidence: readonly Evidence[]): Finding {
 }
 
 /** The evidence is in the order of the run, and holds only programs that pass on the twin. */
-export function weighEvidence(evidence: readonly Evidence[], failOnTwinToo: readonly string[] = []): Suspects {
+export function weighEvidence(evidence: readonly ProgramEvidence[], failOnTwinToo: readonly string[] = []): Suspects {
   const failures = evidence.filter(({ failed }) => failed);
   const [shortest] = failures.toSorted((a, b) => a.instructions - b.instructions);
   const rungs = failures.filter(({ suite }) => suite === "ladder").map(({ program }) => program);
@@ -110,7 +110,7 @@ export async function findSuspects(options: SessionOptions, results: readonly Fa
   if (![...failedByName.values()].includes(true)) return undefined;
   const { builder, programs } = await openSession(options);
   if (!hasTwin(builder.target)) return undefined;
-  const [evidence, failOnTwinToo]: [Evidence[], string[]] = [[], []];
+  const [evidence, failOnTwinToo]: [ProgramEvidence[], string[]] = [[], []];
   for (const [done, program] of programs.entries()) {
     options.onProgress?.({ done, total: programs.length, program: program.name });
     const failed = failedByName.get(program.name);

@@ -3,7 +3,7 @@ import { readText } from "../files/text.js";
 import { hex } from "../hex.js";
 import type { Observation } from "../run/observation.js";
 import type { Target } from "../target/load.js";
-import { type Finding, failed, ok } from "./finding.js";
+import { type CheckResult, failed, ok } from "./finding.js";
 
 export const CONSOLE_TEXT = shippedPath("guest", "doctor", "console", "console.out");
 
@@ -20,7 +20,7 @@ function isPartOf(part: string, whole: string): boolean {
 const excerpt = (text: string): string => `it gave: ${JSON.stringify(text.slice(0, 120))}`;
 
 /** Judges what arrived from the program that prints every character. */
-export function checkConsole(target: Target, { output, ending, log }: Observation): Finding {
+export function checkConsole(target: Target, { output, ending, log }: Observation): CheckResult {
   const text = output?.toString("latin1") ?? "";
   const sent = readText(CONSOLE_TEXT);
   const name = "console" in target ? describeDevice(target.console) : "standard output";

@@ -1,7 +1,7 @@
 import { Builder, type Image, outputModeFor } from "../build/builder.js";
 import { generatedStore } from "../build/generated-store.js";
 import { firstError } from "../build/messages.js";
-import { Workshop } from "../build/workshop.js";
+import { BuildTools } from "../build/tools.js";
 import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
@@ -16,7 +16,7 @@ import { chooseTarget } from "../run/session.js";
 import type { Target } from "../target/load.js";
 import { CONSOLE_TEXT, checkConsole } from "./console.js";
 import { checkExit } from "./exit.js";
-import { type Finding, failed, failedWith, ok, skipped } from "./finding.js";
+import { type CheckResult, failed, failedWith, ok, skipped } from "./finding.js";
 import { checkInstructions } from "./instructions.js";
 import { checkTimer } from "./timer.js";
 import { type Readiness, surveyTools } from "./tools.js";
@@ -28,7 +28,7 @@ export interface DoctorOptions
   readonly onCheck?: (check: Check) => void;
 }
 
-export interface Check extends Finding {
+export interface Check extends CheckResult {
   readonly name: "compiler" | "instructions" | "runner" | "console" | "exit" | "timer";
 }
 
@@ -57,7 +57,7 @@ class Examination {
   private first!: Observation;
 
   constructor(
-    private readonly shop: Workshop,
+    private readonly tools: BuildTools,
     private readonly target: Target,
     private readonly options: DoctorOptions,
   ) {}
@@ -66,9 +66,9 @@ class Examination {
     return outputModeFor(this.target) !== "console";
   }
 
-  async compiler(programs: readonly Program[]): Promise<Finding> {
+  async compiler(programs: readonly Program[]): Promise<CheckResult> {
     const mode = this.isSilent ? "standalone" : "console";
-    this.builder = await Builder.create(this.shop, this.target, { ...this.options, mode });
+    this.builder = await Builder.create(this.tools, this.target, { ...this.options, mode });
     for (const [index, program] of [...PROBES.map(probe), ...programs].entries()) {
       const name = PROBES[index];
       const built = await this.builder.build(program);
@@ -87,12 +87,12 @@ class Examination {
     return ok(`${compiler.bundled ? "bundled " : ""}${compiler.version} compiles and links`);
   }
 
-  instructions(given: readonly Elf[]): Finding {
+  instructions(given: readonly Elf[]): CheckResult {
     if (this.target.arch !== "riscv") return skipped("only RISC-V images can be searched");
     return checkInstructions(this.target, [...given, ...this.elfs]);
   }
 
-  async runner(): Promise<Finding> {
+  async runner(): Promise<CheckResult> {
     const { kind } = this.target.runner;
     checkRunner(this.target, this.builder.mode);
     this.first = await this.observe("console");
@@ -104,18 +104,18 @@ class Examination {
     return ok(kind === "builtin" ? "the built-in simulator, and not a core of yours" : `the ${kind} runner starts`);
   }
 
-  console(): Finding {
+  console(): CheckResult {
     return this.isSilent ? skipped("results are read from memory") : checkConsole(this.target, this.first);
   }
 
-  async exit(): Promise<Finding> {
+  async exit(): Promise<CheckResult> {
     const [success, failure] = [this.first.ending, (await this.observe("failure")).ending];
     // An image without I/O never takes the exit.
     const image = this.isSilent ? undefined : this.images.get("console");
     return checkExit(this.target, { success, failure, image }, this.options.timeLimitMs);
   }
 
-  async timer(): Promise<Finding> {
+  async timer(): Promise<CheckResult> {
     const { target } = this;
     if (!("timer" in target) || target.timer.kind === "none") return skipped("there is none; only benchmarks need one");
     return checkTimer(target, await this.observe("timer"));
@@ -131,19 +131,23 @@ class Examination {
 /** Checks each thing that a run on a target depends on, and says what to change. */
 export async function doctor(options: DoctorOptions = {}): Promise<DoctorRecord> {
   const { images = [] } = options;
-  const [shop, target] = [new Workshop(options), chooseTarget(options)];
+  const [buildTools, target] = [new BuildTools(options), chooseTarget(options)];
   if (images.length > 0 && target.arch !== "riscv") {
     throw new UsageError(`Only RISC-V images can be searched, and ${target.name} is not RISC-V. Name no image.`);
   }
   const given = images.filter(isFile).map(readElf);
   const names = images.filter((name) => !isFile(name));
-  const programs = names.length > 0 ? await findPrograms(names, target, generatedStore(shop.cache)) : [];
+  const programs = names.length > 0 ? await findPrograms(names, target, generatedStore(buildTools.cache)) : [];
 
-  const examination = new Examination(shop, target, options);
+  const examination = new Examination(buildTools, target, options);
   const checks: Check[] = [];
-  const check = async (name: Check["name"], needs: Check["name"][], examine: () => Promise<Finding> | Finding) => {
+  const check = async (
+    name: Check["name"],
+    needs: Check["name"][],
+    examine: () => Promise<CheckResult> | CheckResult,
+  ) => {
     const blocker = checks.find((each) => each.status === "failed" && needs.includes(each.name));
-    let finding: Finding;
+    let finding: CheckResult;
     try {
       finding = blocker ? skipped(`mend the ${blocker.name} first`) : await examine();
     } catch (error) {

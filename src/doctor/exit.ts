@@ -7,7 +7,7 @@ import { Tool } from "../run/runners/tool.js";
 import { judgeEnding } from "../run/verdict.js";
 import type { Target } from "../target/load.js";
 import { describeDevice } from "./console.js";
-import { type Finding, failed, ok, warning } from "./finding.js";
+import { type CheckResult, failed, ok, warning } from "./finding.js";
 
 /** What guest/doctor/failure reports. */
 const FAILURE_CODE = 42;
@@ -28,7 +28,7 @@ async function checkStopping(
   name: string,
   image: Image,
   patienceMs?: number,
-): Promise<Finding | undefined> {
+): Promise<CheckResult | undefined> {
   if (!runsOutside(target) || target.runner.kind !== "command" || target.exit.kind === "spin") return undefined;
   const { runner } = target;
   return withRunFolder({ image }, async (folder) => {
@@ -48,7 +48,7 @@ async function checkStopping(
   });
 }
 
-export async function checkExit(target: Target, seen: ExitEvidence, patienceMs?: number): Promise<Finding> {
+export async function checkExit(target: Target, seen: ExitEvidence, patienceMs?: number): Promise<CheckResult> {
   const { success, failure, image } = seen;
   const name = "exit" in target ? describeDevice(target.exit) : "the exit status";
   const remedy = 'Check the [exit] table. With kind = "spin", only the console is needed.';

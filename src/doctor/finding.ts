@@ -1,5 +1,5 @@
 /** A `warning` does not stop programs from passing. A check is `skipped` if it does not apply, or cannot be made yet. */
-export interface Finding {
+export interface CheckResult {
   readonly status: "ok" | "warning" | "failed" | "skipped";
   readonly message: string;
   /** What to install or change. */
@@ -8,19 +8,19 @@ export interface Finding {
   readonly detail?: string;
 }
 
-export const ok = (message: string): Finding => ({ status: "ok", message });
-export const skipped = (message: string): Finding => ({ status: "skipped", message });
+export const ok = (message: string): CheckResult => ({ status: "ok", message });
+export const skipped = (message: string): CheckResult => ({ status: "skipped", message });
 
-export function failed(message: string, remedy?: string, detail?: string): Finding {
+export function failed(message: string, remedy?: string, detail?: string): CheckResult {
   return { status: "failed", message, remedy, detail };
 }
 
-export function warning(message: string, remedy: string, detail?: string): Finding {
+export function warning(message: string, remedy: string, detail?: string): CheckResult {
   return { status: "warning", message, remedy, detail };
 }
 
 /** Our own errors are a sentence on what is wrong, and then the remedy. */
-export function failedWith({ message }: Error): Finding {
+export function failedWith({ message }: Error): CheckResult {
   const [, problem = message, remedy] = /^(.*?)\. ([A-Z].*)$/s.exec(message) ?? [];
   return failed(problem, remedy);
 }

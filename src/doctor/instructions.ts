@@ -2,10 +2,10 @@ import { hex } from "../hex.js";
 import type { Elf } from "../image/elf.js";
 import { formatIsa } from "../isa/isa-string.js";
 import type { RiscvTarget } from "../target/riscv.js";
-import { type Finding, failed, ok } from "./finding.js";
+import { type CheckResult, failed, ok } from "./finding.js";
 import { findStrays } from "./stray.js";
 
-export function checkInstructions(target: RiscvTarget, images: readonly Elf[]): Finding {
+export function checkInstructions(target: RiscvTarget, images: readonly Elf[]): CheckResult {
   const isa = formatIsa(target.isa);
   const alien = images.find(({ machine, bits }) => machine !== "riscv" || bits !== target.isa.xlen);
   if (alien) {

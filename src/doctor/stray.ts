@@ -13,7 +13,7 @@ export interface Stray {
   readonly function: string | undefined;
 }
 
-interface Core {
+interface ClaimedCore {
   readonly isa: Isa;
   readonly core: { readonly csrs: boolean };
 }
@@ -56,14 +56,14 @@ function needsMachineMode({ base, imm }: Decoded): boolean {
   return ["mret", "wfi"].includes(base.name) || (base.name.startsWith("csr") && (imm & 0x300) !== 0);
 }
 
-function lacking(decoded: Decoded, { isa, core }: Core): string | undefined {
+function lacking(decoded: Decoded, { isa, core }: ClaimedCore): string | undefined {
   if (!core.csrs && needsMachineMode(decoded)) return "machine-mode CSRs";
   if (instructionSetFor(isa).decode(decoded.bits)) return undefined;
   const missing = decoded.instruction.needs.filter((name) => !isa.extensions.has(name));
   return missing.map((name) => (name === "zmmul" ? "m" : name)).join(" and ") || "registers x16 to x31";
 }
 
-export function findStrays(elf: Elf, target: Core): Stray[] {
+export function findStrays(elf: Elf, target: ClaimedCore): Stray[] {
   const everything = instructionSetFor(makeIsa(target.isa.xlen, false, EXTENSIONS));
   const strays: Stray[] = [];
   for (const { address, bits } of wordsOf(elf)) {

@@ -4,10 +4,10 @@ import { judgeEnding } from "../run/verdict.js";
 import type { Board } from "../target/board.js";
 import { counterOf } from "../target/timer.js";
 import { describeDevice } from "./console.js";
-import { type Finding, failed, ok, warning } from "./finding.js";
+import { type CheckResult, failed, ok, warning } from "./finding.js";
 
 /** Judges the readings that guest/doctor/timer printed. */
-export function checkTimer(board: Board, { ending, output, log }: Observation): Finding {
+export function checkTimer(board: Board, { ending, output, log }: Observation): CheckResult {
   const { bits, hz, countsDown } = counterOf(board);
   const name = describeDevice(board.timer);
   const place = board.timer.kind === "csr" ? "that the core has the cycle CSRs" : "timer.address and timer.bits";

@@ -14,7 +14,7 @@ import { judge } from "../run/verdict.js";
 import { analyze } from "./analysis/analyze.js";
 import type { AnalysisRecord } from "./analysis/record.js";
 import { Arrivals } from "./campaign/arrivals.js";
-import { type CampaignProgress, completeCampaign, type Engine } from "./campaign/complete.js";
+import { type CampaignProgress, completeCampaign, type ShardEngine } from "./campaign/complete.js";
 import { type Campaign, establishCampaign } from "./campaign/folder.js";
 import { localEngine } from "./campaign/local.js";
 import { type Design, planOf, type Sampling } from "./campaign/plan.js";
@@ -28,14 +28,14 @@ export interface InjectOptions extends Omit<SessionOptions, "programs" | "onProg
   /** The campaign's folder: a new one, an empty one, or that of the same campaign. */
   readonly out: string;
   /** What makes the shards. The default is `jobs` of this machine's processors. */
-  readonly engine?: Engine;
+  readonly engine?: ShardEngine;
   readonly onProgress?: (progress: CampaignProgress) => void;
 }
 
-type Subject = Awaited<ReturnType<typeof oneImage>>;
+type InjectedProgram = Awaited<ReturnType<typeof oneImage>>;
 
 /** Faults are held against the run without one, so that run must be right. An ELF has nothing to show whether it is. */
-function requireRightOutput({ built, image }: Subject, seen: Pick<Observation, "output" | "hash">): void {
+function requireRightOutput({ built, image }: InjectedProgram, seen: Pick<Observation, "output" | "hash">): void {
   const expected = built && !built.program.attack && readExpected(built.program);
   if (!expected) return;
   const { status, reason } = judge(withoutTimings({ ...seen, ending: { kind: "success" } }), expected, image.elf);
@@ -43,14 +43,14 @@ function requireRightOutput({ built, image }: Subject, seen: Pick<Observation, "
     throw new UsageError(`Even without a fault, the output is wrong: ${reason}. \`firstlight run\` shows more.`);
 }
 
-function establish(design: Design, { target, image, built }: Subject, options: InjectOptions): Campaign {
+function establish(design: Design, { target, image, built }: InjectedProgram, options: InjectOptions): Campaign {
   const about = built
     ? { program: built.program.name, target: target.name, config: built.builder.config.name }
     : { program: basename(image.path), ...(options.target !== undefined && { target: target.name }) };
   return establishCampaign(options.out, planOf(design, about), image.path);
 }
 
-async function planOnBuiltin(subject: Subject, sampling: Sampling, options: InjectOptions): Promise<Campaign> {
+async function planOnBuiltin(subject: InjectedProgram, sampling: Sampling, options: InjectOptions): Promise<Campaign> {
   const elf = subject.image.elf as Elf;
   const hasTarget = subject.built !== undefined || options.target !== undefined;
   const spec = hasTarget ? machineSpecFor(subject.target, elf) : await specForElf(elf);
@@ -64,7 +64,7 @@ async function planOnBuiltin(subject: Subject, sampling: Sampling, options: Inje
   return campaign;
 }
 
-async function planOnRtl(subject: Subject, sampling: Sampling, options: InjectOptions): Promise<Campaign> {
+async function planOnRtl(subject: InjectedProgram, sampling: Sampling, options: InjectOptions): Promise<Campaign> {
   const { kinds, symbols, functions, burst, registers, signal } = options;
   const [foreign] = Object.entries({ kind: kinds, symbol: symbols, function: functions, burst }).filter(
     ([, value]) => value !== undefined,

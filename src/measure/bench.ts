@@ -15,7 +15,7 @@ import { indexOf } from "./indices.js";
 import { Job, variantFile } from "./job.js";
 import { MOST_ITERATIONS } from "./parameters.js";
 import { readPatterns } from "./patterns.js";
-import type { Plan } from "./plan.js";
+import type { MeasurementPlan } from "./plan.js";
 import type { BenchRecord, BenchSettings, WorkloadResult } from "./record.js";
 import { Rig } from "./rig.js";
 import { LEAST_STEPS } from "./sampling.js";
@@ -59,7 +59,7 @@ function jobFor(rig: Rig, program: Program, options: BenchOptions, patternFile: 
   const patterns = bytemarkTest(program) === "neural-net" ? patternFile : undefined;
   const usualSeconds = rig.clock.deterministic ? 0 : (rules.minSeconds ?? DEFAULT_MIN_SECONDS);
   const hasOwnFlags = rules.oneSetOfFlags && Object.keys(program.defines).length > 0;
-  const plan: Plan = {
+  const plan: MeasurementPlan = {
     parameters: { contexts, small, size: own.size, secondSize: own.secondSize, alignment: own.alignment },
     iterations: options.iterations ?? own.iterations,
     minSeconds: options.minSeconds ?? own.minSeconds ?? usualSeconds,
@@ -98,14 +98,14 @@ export async function planBench(options: BenchOptions): Promise<Job[]> {
   for (const program of chosen) requireExpected(program);
   const { patternFile } = options;
   const name = basename(patternFile ?? "");
-  const patterns = patternFile && join(await builder.shop.cache.store({ [name]: readPatterns(patternFile) }), name);
+  const patterns = patternFile && join(await builder.tools.cache.store({ [name]: readPatterns(patternFile) }), name);
   return chosen.map((program) => jobFor(rig, program, options, patterns));
 }
 
 /** The jobs of a group take their samples in turns, so that a drift in the machine's speed meets them alike. */
 export async function measure(groups: readonly (readonly Job[])[], { onProgress }: SessionOptions): Promise<void> {
   const jobs = groups.flat();
-  const width = jobs[0]?.rig.builder.shop.jobs ?? 1;
+  const width = jobs[0]?.rig.builder.tools.jobs ?? 1;
   const total = groups.length;
   let done = 0;
   onProgress?.({ done, total });

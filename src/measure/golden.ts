@@ -3,7 +3,7 @@ import { hasTwin } from "../run/twin.js";
 import { contains } from "../target/board.js";
 import type { RiscvTarget } from "../target/riscv.js";
 import { type Reading, Unmeasured } from "./reading.js";
-import { Subject, type Trial } from "./subject.js";
+import { MeasuredProgram, type Trial } from "./subject.js";
 
 export type GoldenRun = (trial: Trial) => Promise<Reading | undefined>;
 
@@ -21,17 +21,17 @@ function withWideTimer(target: RiscvTarget): RiscvTarget {
 }
 
 /** Gives nothing where there is no twin, or the program does not run on it. */
-export function goldenRunOf(subject: Subject): GoldenRun {
+export function goldenRunOf(subject: MeasuredProgram): GoldenRun {
   const { target } = subject.rig.builder;
   if (!hasTwin(target) || Object.values(target.port).some(Boolean)) return async () => undefined;
   const { timer } = target;
   const keepsImage = (timer.kind === "csr" || timer.kind === "memory") && timer.bits === 64;
-  let twin: Promise<Subject> | undefined;
+  let twin: Promise<MeasuredProgram> | undefined;
   return async (trial) => {
     const parameters = { ...trial.parameters, findStep: false, contexts: 1 };
     try {
       if (keepsImage) return await subject.run({ parameters, expected: trial.expected, target: counting(target) });
-      twin ??= subject.rig.withTimer(withWideTimer(target)).then((rig) => Subject.build(rig, subject.program));
+      twin ??= subject.rig.withTimer(withWideTimer(target)).then((rig) => MeasuredProgram.build(rig, subject.program));
       return await (await twin).run({ parameters, expected: trial.expected });
     } catch (error) {
       if (error instanceof Unmeasured) return undefined;

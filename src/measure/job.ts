@@ -8,12 +8,12 @@ import { figuresOf, NO_FIGURES, samplesOf } from "./figures.js";
 import { goldenRunOf } from "./golden.js";
 import { Measurement } from "./measurement.js";
 import { MOST_ITERATIONS, VALIDATION_SEEDS } from "./parameters.js";
-import type { Plan } from "./plan.js";
+import type { MeasurementPlan } from "./plan.js";
 import { Unmeasured } from "./reading.js";
 import type { WorkloadResult } from "./record.js";
 import { verdictsOf } from "./reportable.js";
 import type { Rig } from "./rig.js";
-import { Subject } from "./subject.js";
+import { MeasuredProgram } from "./subject.js";
 
 /** Where guest/bench/restart.h cannot unwind the stack, each repetition uses more of it. */
 const MOST_NESTED_REPEATS = 8;
@@ -29,7 +29,7 @@ function variantExpected(program: Program, variant: "small" | "validation"): Exp
 }
 
 export class Job {
-  private subject: Subject | undefined;
+  private subject: MeasuredProgram | undefined;
   private measurement: Measurement | undefined;
   private failure: Unmeasured | undefined;
   private validated = false;
@@ -37,7 +37,7 @@ export class Job {
   constructor(
     readonly rig: Rig,
     readonly program: Program,
-    readonly plan: Plan,
+    readonly plan: MeasurementPlan,
     /** The job with several contexts, for which this one gives the single-context figure. */
     private readonly partner?: Job,
   ) {}
@@ -49,7 +49,7 @@ export class Job {
 
   build(): Promise<void> {
     return this.step(async () => {
-      this.subject = await Subject.build(this.rig, this.program);
+      this.subject = await MeasuredProgram.build(this.rig, this.program);
       if (!this.subject.isWorkload && this.plan.parameters.contexts > 1) {
         throw new Unmeasured("skipped", "needs a workload_t to run in several contexts");
       }
@@ -59,7 +59,7 @@ export class Job {
   calibrate(): Promise<void> {
     return this.step(async () => {
       const { plan, program, rig } = this;
-      const subject = this.subject as Subject;
+      const subject = this.subject as MeasuredProgram;
       const standard = plan.parameters.small ? variantExpected(program, "small") : await subject.expected();
       const expected = plan.customData ? undefined : standard;
       const fixed = { ...plan.parameters, findStep: !rig.clock.deterministic };
@@ -103,7 +103,7 @@ export class Job {
   }
 
   /** One iteration with the other seeds, which a compiler or a core that is tuned to the first would get wrong. */
-  private async validate(subject: Subject): Promise<void> {
+  private async validate(subject: MeasuredProgram): Promise<void> {
     const { parameters, customData, timeLimitMs } = this.plan;
     const expected = subject.isWorkload && !customData ? variantExpected(this.program, "validation") : undefined;
     if (!expected) return;
@@ -150,7 +150,7 @@ export class Job {
     if (this.failure) return;
     // With everything cached nothing else yields to the event loop, and Ctrl-C would go unheard.
     await new Promise(setImmediate);
-    this.rig.builder.shop.signal?.throwIfAborted();
+    this.rig.builder.tools.signal?.throwIfAborted();
     try {
       await work();
     } catch (error) {

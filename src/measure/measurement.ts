@@ -2,7 +2,7 @@
 import { type Clock, finerShift, isExact } from "./clock.js";
 import { checkDoubled, checkFirstIsLikeTheRest, countThatGrows } from "./growth.js";
 import { MOST_ITERATIONS } from "./parameters.js";
-import type { Plan } from "./plan.js";
+import type { MeasurementPlan } from "./plan.js";
 import type { Reading, Spans } from "./reading.js";
 import { moreIterations, needsAnotherSample } from "./sampling.js";
 import {
@@ -53,7 +53,7 @@ export class Measurement {
   constructor(
     private readonly runs: Runs,
     readonly clock: Clock,
-    readonly plan: Plan,
+    readonly plan: MeasurementPlan,
   ) {}
 
   /** Finds the count, and checks that the work follows it. */

@@ -1,7 +1,7 @@
 import type { Parameters } from "./parameters.js";
 
 /** How one program is to be measured. */
-export interface Plan {
+export interface MeasurementPlan {
   /** Everything but the counts that calibration finds. */
   readonly parameters: Omit<Parameters, "iterations" | "batch" | "findStep">;
   /** A fixed count, in place of calibration. */

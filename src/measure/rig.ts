@@ -29,6 +29,6 @@ export class Rig {
   }
 
   private builderFor(target: Target, timed: BuildSettings["timed"]): Promise<Builder> {
-    return Builder.create(this.builder.shop, target, { ...this.settings, mode: this.builder.mode, timed });
+    return Builder.create(this.builder.tools, target, { ...this.settings, mode: this.builder.mode, timed });
   }
 }

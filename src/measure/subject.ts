@@ -46,7 +46,7 @@ function contextArguments({ runner }: Target, contexts: number): string[] {
   return runner.context_arguments.map((word) => unescapeBraces(word.replaceAll("{contexts}", `${contexts}`)));
 }
 
-export class Subject {
+export class MeasuredProgram {
   private constructor(
     readonly rig: Rig,
     readonly program: Program,
@@ -57,13 +57,13 @@ export class Subject {
     private readonly bytes: Buffer,
   ) {}
 
-  static async build(rig: Rig, program: Program): Promise<Subject> {
+  static async build(rig: Rig, program: Program): Promise<MeasuredProgram> {
     const plain = await build(rig.builder, program);
     const size = plain.elf && imageSize(plain.elf);
     const bytes = readFileSync(plain.path);
-    if (hasParameters(bytes)) return new Subject(rig, program, true, size, plain, bytes);
+    if (hasParameters(bytes)) return new MeasuredProgram(rig, program, true, size, plain, bytes);
     const wrapped = await build(await rig.wrapper(), program);
-    return new Subject(rig, program, false, size, wrapped, readFileSync(wrapped.path));
+    return new MeasuredProgram(rig, program, false, size, wrapped, readFileSync(wrapped.path));
   }
 
   /** What the program must print. With only a hash to go by, an ordinary run that passes supplies the text. */
@@ -109,16 +109,16 @@ export class Subject {
 
   private observe({ parameters, timeLimitMs, icountShift, target: other }: Trial): Promise<Observation> {
     const { builder } = this.rig;
-    const { shop, mode } = builder;
+    const { tools, mode } = builder;
     const target = other ?? builder.target;
     const bytes = withParameters(this.bytes, parameters);
-    return shop.cache.withScratch((scratch) => {
+    return tools.cache.withScratch((scratch) => {
       const path = join(scratch, basename(this.image.path));
       writeFileSync(path, bytes, { mode: 0o755 });
       const image = { ...this.image, path, elf: this.image.elf && parseElf(bytes, this.program.name) };
       const { scaledTimeLimitMs } = timeLimitMs === undefined ? defaultTimeLimit(builder, this.program, image) : {};
       return RUNNERS[target.runner.kind]({
-        ...{ target, mode, image, maxOutputBytes: MAX_OUTPUT_BYTES, signal: shop.signal },
+        ...{ target, mode, image, maxOutputBytes: MAX_OUTPUT_BYTES, signal: tools.signal },
         timeLimitMs: timeLimitMs ?? Math.max(FIRST_TIME_LIMIT_MS, 1000 * this.program.needs.seconds),
         scaledTimeLimitMs,
         moreArguments: [

@@ -1,6 +1,6 @@
 import type { AuditRecord } from "../measure/audit/audit.js";
 import { show } from "../measure/audit/figure.js";
-import type { AuditedRun, Finding, Severity } from "../measure/audit/finding.js";
+import type { AuditedRun, AuditFinding, Severity } from "../measure/audit/finding.js";
 import { BYTEMARK_INDICES } from "../measure/bytemark-index.js";
 import { type Colour, type Paint, printable, table } from "./text.js";
 
@@ -16,7 +16,11 @@ const SCORE_TITLES: Record<string, string> = {
 
 const COLOURS: Record<Severity, Colour> = { incorrect: "red", unsound: "red", unreportable: "yellow", note: "dim" };
 
-function formatFinding({ severity, rule, message, fix, file, line }: Finding, run: AuditedRun, paint: Paint): string[] {
+function formatFinding(
+  { severity, rule, message, fix, file, line }: AuditFinding,
+  run: AuditedRun,
+  paint: Paint,
+): string[] {
   const place = file === run.file ? `line ${line}` : `${file}:${line}`;
   const problem = message.slice(0, -fix.length).trimEnd();
   return [

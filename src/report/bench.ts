@@ -1,6 +1,7 @@
 import type { BenchRecord, Index, Scaling, ScalingRow, TimeBase, WorkloadResult } from "../measure/record.js";
 import { standardDeviation } from "../measure/statistics.js";
 import { SUITE_RULES } from "../measure/suites/index.js";
+import { percent } from "./rates.js";
 import { explainFaults, heading, paintStatus, type TerminalOptions } from "./terminal.js";
 import { count, printable, printablePainted, table } from "./text.js";
 
@@ -8,11 +9,6 @@ import { count, printable, printablePainted, table } from "./text.js";
 export function figure(value: number | null): string {
   if (value === null) return "";
   return value >= 1e4 ? count(Math.round(value)) : value.toLocaleString("en-US", { maximumSignificantDigits: 5 });
-}
-
-export function percent(fraction: number): string {
-  const isTiny = fraction > 0 && fraction < 0.001;
-  return `${isTiny ? Math.max(0.001, 100 * fraction).toFixed(3) : (100 * fraction).toFixed(1)}%`;
 }
 
 function hertz(hz: number): string {

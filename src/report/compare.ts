@@ -1,5 +1,6 @@
 import type { CompareRecord, Ratio, WorkloadResult } from "../measure/record.js";
-import { describeTime, explainWorkloads, figure, percent, warningLines } from "./bench.js";
+import { describeTime, explainWorkloads, figure, warningLines } from "./bench.js";
+import { percent } from "./rates.js";
 import { heading, type TerminalOptions } from "./terminal.js";
 import { count, type Paint, printable, table } from "./text.js";
 

@@ -30,11 +30,11 @@ export async function attempt(
   checkRunner(builder.target, builder.mode);
   const built = await builder.build(program);
   if (built.status !== "built") return built;
-  const { target, mode, shop } = builder;
+  const { target, mode, tools } = builder;
   const longest = expected?.outputs.at(-1)?.length;
   const maxOutputBytes = longest === undefined ? MAX_OUTPUT_BYTES : longest + SPARE_OUTPUT_BYTES;
   const time = timeLimitMs === undefined ? defaultTimeLimit(builder, program, built.image) : { timeLimitMs };
-  const signal = extras.stop ? AbortSignal.any([extras.stop, ...(shop.signal ? [shop.signal] : [])]) : shop.signal;
+  const signal = extras.stop ? AbortSignal.any([extras.stop, ...(tools.signal ? [tools.signal] : [])]) : tools.signal;
   const request = { ...extras, ...time, target, mode, image: built.image, maxOutputBytes, signal };
   const observation = await RUNNERS[target.runner.kind](request);
   return { status: "ran", image: built.image, observation: withoutTimings(observation) };

@@ -46,7 +46,7 @@ export async function bless(options: RunOptions): Promise<BlessRecord> {
   const generated = programs.find(({ suite = "" }) => suite in GENERATED_SUITES);
   if (generated) throw new UsageError(`${generated.name} is generated, with its output. Leave it out of --bless.`);
   const second = loadTarget(builder.target.arch === "host" ? DEFAULT_TARGET : "host");
-  const witness = await Builder.create(builder.shop, second, portablePart(builder));
+  const witness = await Builder.create(builder.tools, second, portablePart(builder));
   const written: string[] = [];
 
   const results = await each(async (program): Promise<ProgramResult> => {

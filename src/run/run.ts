@@ -31,7 +31,7 @@ export function requireExpected(program: Program): Expected {
 function counterFor(builder: Builder, { mode }: RunOptions): Promise<Builder> | Builder {
   return builder.target.runner.kind === "builtin"
     ? builder
-    : Builder.create(builder.shop, loadTarget(), { ...portablePart(builder), mode });
+    : Builder.create(builder.tools, loadTarget(), { ...portablePart(builder), mode });
 }
 
 /** Only a pass shows how long a program really is: one that is broken is never hidden behind a skip. */

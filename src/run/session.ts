@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { Builder, type BuildSettings, outputModeFor } from "../build/builder.js";
 import { generatedStore } from "../build/generated-store.js";
-import { Workshop, type WorkshopOptions } from "../build/workshop.js";
+import { BuildTools, type BuildToolsOptions } from "../build/tools.js";
 import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
 import { mapLimited } from "../process/limit.js";
@@ -18,7 +18,7 @@ export interface Progress {
   readonly program?: string;
 }
 
-export interface SessionOptions extends BuildSettings, WorkshopOptions {
+export interface SessionOptions extends BuildSettings, BuildToolsOptions {
   /** Names of programs and suites, and folders. The default is ladder, isa and apps. */
   readonly programs?: readonly string[];
   /** A name or a path. The default is rv32imc. */
@@ -52,12 +52,12 @@ export function chooseTarget(options: Pick<SessionOptions, "target" | "simulator
 
 /** Resolves everything that a request names, so that a mistake shows before any work starts. */
 export async function openSession(options: SessionOptions): Promise<Session> {
-  const shop = new Workshop(options);
+  const tools = new BuildTools(options);
   const target = chooseTarget(options);
-  const programs = await findPrograms(options.programs ?? [], target, generatedStore(shop.cache));
+  const programs = await findPrograms(options.programs ?? [], target, generatedStore(tools.cache));
   // The twin must get the very images that the real runner would.
   const mode = options.golden ? outputModeFor(loadTarget(options.target), options.mode) : options.mode;
-  const builder = await Builder.create(shop, target, { ...options, mode });
+  const builder = await Builder.create(tools, target, { ...options, mode });
   return {
     builder,
     programs,
@@ -65,10 +65,10 @@ export async function openSession(options: SessionOptions): Promise<Session> {
       const total = programs.length;
       let done = 0;
       options.onProgress?.({ done, total });
-      return mapLimited(programs, shop.jobs, async (program) => {
+      return mapLimited(programs, tools.jobs, async (program) => {
         // With everything cached nothing else yields to the event loop, and Ctrl-C would go unheard.
         await new Promise(setImmediate);
-        shop.signal?.throwIfAborted();
+        tools.signal?.throwIfAborted();
         const result = await task(program);
         options.onProgress?.({ done: ++done, total, program: program.name });
         return result;

@@ -1,6 +1,6 @@
 // The slow path of every fetch, load and store: protection, faults, devices and debug stops.
 // Each access that gets through opens a window around itself, in which the interpreter need not ask again.
-import type { Board, Device } from "./devices/device.js";
+import type { Device, DeviceHost } from "./devices/device.js";
 import type { Range } from "./injector.js";
 import { ARENA, Atomicity, Control, State, Window } from "./layout.js";
 import type { PlacedRegion } from "./memory.js";
@@ -21,7 +21,7 @@ export class Bus {
   private reported = { retired: -1, pc: -1, breakpoint: false, watchpoint: false };
 
   constructor(
-    private readonly board: Board,
+    private readonly board: DeviceHost,
     private readonly devices: readonly Device[],
     private readonly trapsMisaligned: boolean,
     private readonly stop: (stop: Stop) => void,

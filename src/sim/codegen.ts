@@ -16,7 +16,7 @@ import {
 } from "./wasm/function.js";
 
 /** The facts about a core that are compiled into its code. */
-export class Core {
+export class CompiledCore {
   readonly xType: IntType;
   readonly hasDouble: boolean;
   readonly hasCompressed: boolean;

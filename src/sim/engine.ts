@@ -1,4 +1,4 @@
-import type { Core } from "./codegen.js";
+import type { CompiledCore } from "./codegen.js";
 import type { HartState } from "./hart-state.js";
 import type { Host } from "./host.js";
 import { Interpreter } from "./interpreter/interpreter.js";
@@ -23,7 +23,7 @@ const HOT_THRESHOLD = 2000;
 const [SHORTEST_SLICE, LONGEST_SLICE] = [2 ** 17, 2 ** 25];
 
 /** Runs slices of instructions, on the interpreter and on translated code. */
-export class Engine {
+export class SliceRunner {
   private readonly profileCounts: ProfileCounts | undefined;
   private readonly hotThreshold: number;
   private readonly interpreter: Interpreter;
@@ -33,7 +33,7 @@ export class Engine {
   private hotPc: number | undefined;
 
   constructor(
-    private readonly core: Core,
+    private readonly core: CompiledCore,
     private readonly memory: Memory,
     private readonly hart: HartState,
     system: System,

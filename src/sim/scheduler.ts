@@ -2,15 +2,15 @@ import { COST_CLASSES, stallCycles } from "../isa/costs.js";
 import type { Decoded } from "../isa/instruction.js";
 import { instructionSetFor } from "../isa/instruction-set.js";
 import { Bus } from "./bus.js";
-import { Core } from "./codegen.js";
+import { CompiledCore } from "./codegen.js";
 import { GuestConsole } from "./console.js";
 import { Counters } from "./counters.js";
 import { buildCsrFile, type Register } from "./csr-file.js";
-import type { Board, Stateful } from "./devices/device.js";
+import type { DeviceHost, Stateful } from "./devices/device.js";
 import { Htif } from "./devices/htif.js";
 import { createDevices } from "./devices/index.js";
 import { Semihosting } from "./devices/semihosting.js";
-import { Engine } from "./engine.js";
+import { SliceRunner } from "./engine.js";
 import { HartState } from "./hart-state.js";
 import { State } from "./layout.js";
 import { Memory } from "./memory.js";
@@ -24,8 +24,8 @@ import { Timer } from "./timer.js";
 const DEFAULT_OUTPUT_LIMIT = 2 ** 26;
 
 /** Wires a machine's parts together, and runs it from one event to the next: a trap, an interrupt, a stop. */
-export class Scheduler implements Board {
-  readonly core: Core;
+export class Scheduler implements DeviceHost {
+  readonly core: CompiledCore;
   readonly memory: Memory;
   readonly hart: HartState;
   readonly timer: Timer;
@@ -33,7 +33,7 @@ export class Scheduler implements Board {
   readonly console: GuestConsole;
   readonly bus: Bus;
   readonly csrs: ReadonlyMap<number, Register>;
-  readonly engine: Engine;
+  readonly engine: SliceRunner;
   readonly stateful: readonly Stateful[];
   /** `halt` is a stop that the machine cannot go on from. */
   state: { halt: Stop | undefined } = { halt: undefined };
@@ -53,7 +53,7 @@ export class Scheduler implements Board {
     start: number,
     private readonly options: MachineOptions,
   ) {
-    this.core = new Core(
+    this.core = new CompiledCore(
       options.instructionSet ?? instructionSetFor(spec.isa),
       spec.misaligned === "trap",
       spec.cycleCosts,
@@ -101,7 +101,7 @@ export class Scheduler implements Board {
       },
     });
     const translation = options.instructionSet ? "never" : (options.translation ?? "auto");
-    this.engine = new Engine(this.core, this.memory, hart, system, translation, options.profile ?? false);
+    this.engine = new SliceRunner(this.core, this.memory, hart, system, translation, options.profile ?? false);
   }
 
   get lastDecoded(): Decoded | undefined {

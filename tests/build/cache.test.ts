@@ -8,7 +8,7 @@ import { Cache } from "../../src/build/cache.js";
 import { findCompiler } from "../../src/build/compiler.js";
 import { contextOf } from "../../src/build/flags.js";
 import { ObjectCompiler, parseDependencies } from "../../src/build/objects.js";
-import { Workshop } from "../../src/build/workshop.js";
+import { BuildTools } from "../../src/build/tools.js";
 import { BIN, CLI_ENVIRONMENT, runOne, workspace } from "../support/workspace.js";
 
 const { program, write, root } = workspace();
@@ -26,8 +26,8 @@ test("an object is compiled again when, and only when, something that it depends
   write("include/a $b#.h", "#define X 1\n");
   const compiles = async (...flags) => {
     write("count", "");
-    const shop = new Workshop({ cacheFolder: join(root, "cache") });
-    await new ObjectCompiler(shop, await findCompiler(shop, cc), contextOf(flags)).compile(source, [
+    const tools = new BuildTools({ cacheFolder: join(root, "cache") });
+    await new ObjectCompiler(tools, await findCompiler(tools, cc), contextOf(flags)).compile(source, [
       "-I",
       join(root, "include"),
       ...flags,

@@ -7,7 +7,7 @@ import { INSTRUCTIONS } from "../../src/isa/table/index.js";
 import { untestedIn } from "../../src/program/isa/coverage.js";
 import { Oracle } from "../../src/program/isa/oracle.js";
 import { planCases } from "../../src/program/isa/plan.js";
-import { Subject } from "../../src/program/isa/subject.js";
+import { TestedInstruction } from "../../src/program/isa/subject.js";
 import { programsFor } from "../../src/program/isa/suite.js";
 
 const EVERYTHING = "gc_zicond_zba_zbb_zbs";
@@ -16,7 +16,7 @@ const coreOf = (set) => ({ set, allowsMisaligned: false, codeBytes: 128 << 10 })
 function planner(set) {
   const oracle = new Oracle(set);
   return (name) => {
-    const subject = new Subject(coreOf(set), set.named(name));
+    const subject = new TestedInstruction(coreOf(set), set.named(name));
     return { subject, cases: planCases(subject, oracle) };
   };
 }
@@ -89,7 +89,7 @@ test("an instruction added to the table gets its program", () => {
   const set = new InstructionSet(parseIsa("rv32i"), [...INSTRUCTIONS, average]);
   const program = programsFor(coreOf(set)).find(({ name }) => name === "avg");
   expect(program.files()["avg.S"]).toContain(".4byte 0xfec58533 /* avg a0, a1, a2 */");
-  const plain = planner(set)("avg").cases.filter(({ timing, watchful }) => !timing && !watchful);
+  const plain = planner(set)("avg").cases.filter(({ timing, checksOtherRegister }) => !timing && !checksOtherRegister);
   expect(plain.length).toBeGreaterThan(100);
   for (const { outcome } of plain) expect(outcome.result).toBe((outcome.inputs[0] + outcome.inputs[1]) / 2n);
 });

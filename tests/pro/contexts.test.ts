@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { planBench } from "../../src/measure/bench.js";
 import { scalingOf, withSingleContext } from "../../src/measure/scaling.js";
-import { Subject } from "../../src/measure/subject.js";
+import { MeasuredProgram } from "../../src/measure/subject.js";
 import { formatBench } from "../../src/report/bench.js";
 import { plain } from "../../src/report/text.js";
 import { benchOf } from "../measure/support.js";
@@ -28,7 +28,7 @@ int main(void) { return workload_main(&(workload_t){.setup = setup, .run = run, 
 async function meet(target, cc) {
   const programs = [program("meeting", "", { "meeting.c": MEETING })];
   const [job] = await planBench({ programs, target, cc, cacheFolder });
-  const subject = await Subject.build(job.rig, job.program);
+  const subject = await MeasuredProgram.build(job.rig, job.program);
   const parameters = { iterations: 2, batch: 2, contexts: 3, findStep: false, small: false };
   return (await subject.run({ parameters, expected: await subject.expected() })).output;
 }

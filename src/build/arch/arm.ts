@@ -4,7 +4,7 @@ import { bareLinkCommand, bundledHelpers } from "../bare-linker.js";
 import type { Compiler } from "../compiler.js";
 import { linkScript } from "../link-script.js";
 import type { Platform } from "../platform.js";
-import type { Workshop } from "../workshop.js";
+import type { BuildTools } from "../tools.js";
 import { type ArchPort, barePort, PORTABLE } from "./port.js";
 import { bareMetalFlags, ownHelpers, probeMachine } from "./probe.js";
 
@@ -38,10 +38,10 @@ function armPort({ memory, reset }: ArmTarget): ArchPort {
   };
 }
 
-export async function armPlatform(shop: Workshop, target: ArmTarget, compiler: Compiler): Promise<Platform> {
+export async function armPlatform(tools: BuildTools, target: ArmTarget, compiler: Compiler): Promise<Platform> {
   const flags = machineFlags(target, compiler);
   const remedy = "Give --cc an Arm compiler that can, such as arm-none-eabi-gcc, or leave it out.";
-  const macros = await probeMachine(shop, compiler, { name: target.cpu, flags, macro: "__thumb__", remedy });
+  const macros = await probeMachine(tools, compiler, { name: target.cpu, flags, macro: "__thumb__", remedy });
   const hostedFlags = bareMetalFlags(macros);
   return {
     flags: [...flags, ...hostedFlags],
@@ -51,8 +51,9 @@ export async function armPlatform(shop: Workshop, target: ArmTarget, compiler: C
     linkScript: (reservations) => linkScript(target, { addressBits: 32 }, reservations),
     async linker() {
       // The libgcc of a compiler for Linux holds Arm-state code, which no Cortex-M runs.
-      const libgcc = compiler.family === "gcc" && hostedFlags.length === 0 && (await ownHelpers(shop, compiler, flags));
-      const helpers = libgcc || (await bundledHelpers(shop, zigMachine(target)));
+      const libgcc =
+        compiler.family === "gcc" && hostedFlags.length === 0 && (await ownHelpers(tools, compiler, flags));
+      const helpers = libgcc || (await bundledHelpers(tools, zigMachine(target)));
       return (job) => bareLinkCommand(compiler, [helpers], job);
     },
   };

@@ -5,7 +5,7 @@ import { bareLinkCommand } from "../bare-linker.js";
 import type { Compiler } from "../compiler.js";
 import { type Layout, linkScript } from "../link-script.js";
 import type { Platform } from "../platform.js";
-import type { Workshop } from "../workshop.js";
+import type { BuildTools } from "../tools.js";
 import { type ArchPort, barePort, PORTABLE } from "./port.js";
 import { probeMachine } from "./probe.js";
 
@@ -20,11 +20,11 @@ const AVR_PORT: ArchPort = { ...PORTABLE, start: "avr/start.S", defines: { PORT_
 
 const REMEDY = "Use avr-gcc with avr-libc (Debian: gcc-avr and avr-libc), and check the target's cpu.";
 
-export async function avrPlatform(shop: Workshop, target: AvrTarget, compiler: Compiler): Promise<Platform> {
+export async function avrPlatform(tools: BuildTools, target: AvrTarget, compiler: Compiler): Promise<Platform> {
   if (compiler.family !== "gcc") throw new UsageError(`Clang has no helper routines for the AVR. ${REMEDY}`);
   const flags = [`-mmcu=${target.cpu}`];
   const probe = { name: target.cpu, flags: [...flags, "-include", "avr/io.h"], macro: "__AVR__", remedy: REMEDY };
-  const macros = await probeMachine(shop, compiler, probe);
+  const macros = await probeMachine(tools, compiler, probe);
   // The driver would otherwise place data where the device's own specification says.
   const dataAt = target.port.link_script ? [] : [`-Wl,-Tdata,${hex(LAYOUT.separateDataAt + target.memory.ram.base)}`];
   return {

@@ -5,7 +5,7 @@ import { shippedPath } from "../../files/shipped.js";
 import { bundle } from "../bundled.js";
 import { type Compiler, predefinedMacros } from "../compiler.js";
 import type { Platform } from "../platform.js";
-import { BuildError, keepBuildError, type Workshop } from "../workshop.js";
+import { BuildError, type BuildTools, keepBuildError } from "../tools.js";
 
 const WINDOWS = process.platform === "win32";
 const IMAGE_NAME = WINDOWS ? "image.exe" : "image.elf";
@@ -17,17 +17,17 @@ function driver(compiler: Compiler): string[] {
 }
 
 /** Links and runs an empty program. That also has `zig cc` fill its cache once, before many links race to do it. */
-async function checkDriver(shop: Workshop, compiler: Compiler, flags: string[], scratch: string): Promise<void> {
+async function checkDriver(tools: BuildTools, compiler: Compiler, flags: string[], scratch: string): Promise<void> {
   const [source, object, image] = ["probe.c", "probe.o", IMAGE_NAME].map((name) => join(scratch, name)) as [
     string,
     string,
     string,
   ];
   writeFileSync(source, "int main(void) { return 0; }\n");
-  const tried = await shop
-    .tool([...compiler.command, ...flags, "-c", source, "-o", object])
-    .then(() => shop.tool([...driver(compiler), object, "-o", image]))
-    .then(() => shop.tool([image]))
+  const tried = await tools
+    .run([...compiler.command, ...flags, "-c", source, "-o", object])
+    .then(() => tools.run([...driver(compiler), object, "-o", image]))
+    .then(() => tools.run([image]))
     .catch(keepBuildError);
   if (!(tried instanceof BuildError)) return;
   throw new UsageError(
@@ -35,11 +35,11 @@ async function checkDriver(shop: Workshop, compiler: Compiler, flags: string[], 
   );
 }
 
-export async function hostPlatform(shop: Workshop, compiler: Compiler): Promise<Platform> {
+export async function hostPlatform(tools: BuildTools, compiler: Compiler): Promise<Platform> {
   const flags = [...(WINDOWS ? [] : ["-fPIE"]), "-DFIRSTLIGHT_HOST"];
-  const macros = await shop.probe(["host", compiler.identity], async (scratch) => {
-    await checkDriver(shop, compiler, flags, scratch);
-    return predefinedMacros(shop, compiler.command);
+  const macros = await tools.probe(["host", compiler.identity], async (scratch) => {
+    await checkDriver(tools, compiler, flags, scratch);
+    return predefinedMacros(tools, compiler.command);
   });
   const file = (name: string): string => shippedPath("guest", "ports", name);
   return {

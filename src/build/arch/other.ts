@@ -6,7 +6,7 @@ import type { Compiler } from "../compiler.js";
 import { compilerFlags } from "../flags.js";
 import { linkScript } from "../link-script.js";
 import type { Platform } from "../platform.js";
-import { BuildError, keepBuildError, type Workshop } from "../workshop.js";
+import { BuildError, type BuildTools, keepBuildError } from "../tools.js";
 import { barePort, PORTABLE } from "./port.js";
 import { bareMetalFlags, ownHelpers, probeMachine } from "./probe.js";
 
@@ -19,9 +19,9 @@ const ZIG_NAMES: [RegExp, string][] = [
 ];
 
 /** Builds the bundled helper routines for the CPU and features that Clang makes of the flags. */
-async function helpersForClang(shop: Workshop, compiler: Compiler, flags: readonly string[]): Promise<string[]> {
-  const plan = await shop.probe(["plan", compiler.identity, flags], async () => {
-    return (await shop.tool([...compiler.command, ...flags, "-###", "-c", "-x", "c", "-"])).stderr;
+async function helpersForClang(tools: BuildTools, compiler: Compiler, flags: readonly string[]): Promise<string[]> {
+  const plan = await tools.probe(["plan", compiler.identity, flags], async () => {
+    return (await tools.run([...compiler.command, ...flags, "-###", "-c", "-x", "c", "-"])).stderr;
   });
   const valuesOf = (option: string): string[] =>
     [...plan.matchAll(new RegExp(`"${option}" "([^"]*)"`, "g"))].map(([, value = ""]) => value);
@@ -32,7 +32,7 @@ async function helpersForClang(shop: Workshop, compiler: Compiler, flags: readon
   const cpu = zigWord(valuesOf("-target-cpu")[0] ?? "baseline");
   let features = valuesOf("-target-feature").map(zigWord);
   for (;;) {
-    const built = await bundledHelpers(shop, ["-target", triple, `-mcpu=${cpu}${features.join("")}`]).catch(
+    const built = await bundledHelpers(tools, ["-target", triple, `-mcpu=${cpu}${features.join("")}`]).catch(
       keepBuildError,
     );
     if (!(built instanceof BuildError)) return [built];
@@ -44,13 +44,13 @@ async function helpersForClang(shop: Workshop, compiler: Compiler, flags: readon
   }
 }
 
-export async function otherPlatform(shop: Workshop, target: OtherTarget, compiler: Compiler): Promise<Platform> {
+export async function otherPlatform(tools: BuildTools, target: OtherTarget, compiler: Compiler): Promise<Platform> {
   const flags = compilerFlags(target.cflags);
   const remedy = 'Name its compiler with cc, or put the likes of "--target=aarch64-none-elf" in cflags.';
   if (compiler.bundled && !flags.some((flag) => /^--?target\b/.test(flag))) {
     throw new UsageError(`${target.name} does not say what to compile for. ${remedy}`);
   }
-  const macros = await probeMachine(shop, compiler, { name: target.name, flags, remedy });
+  const macros = await probeMachine(tools, compiler, { name: target.name, flags, remedy });
   const addressBits = Math.min(53, Math.max(32, 8 * Number(macros.__SIZEOF_POINTER__)));
   const defines = { TIMER_ACCESS_BITS: macros.__SIZEOF_INT__ === "2" ? 16 : 32 };
   return {
@@ -60,8 +60,8 @@ export async function otherPlatform(shop: Workshop, target: OtherTarget, compile
     port: (mode) => barePort(target, mode, { ...PORTABLE, defines }),
     linkScript: (reservations) => linkScript(target, { addressBits }, reservations),
     async linker() {
-      const own = await ownHelpers(shop, compiler, flags);
-      const helpers = own ? [own] : compiler.family === "clang" ? await helpersForClang(shop, compiler, flags) : [];
+      const own = await ownHelpers(tools, compiler, flags);
+      const helpers = own ? [own] : compiler.family === "clang" ? await helpersForClang(tools, compiler, flags) : [];
       return (job) => bareLinkCommand(compiler, helpers, job);
     },
   };

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { UsageError } from "../../errors.js";
 import { isFile } from "../../files/folders.js";
 import { type Compiler, type Macros, predefinedMacros } from "../compiler.js";
-import { BuildError, keepBuildError, type Workshop } from "../workshop.js";
+import { BuildError, type BuildTools, keepBuildError } from "../tools.js";
 
-export interface Machine {
+export interface MachineProbe {
   /** For messages: the CPU, or the target's name. */
   readonly name: string;
   readonly flags: readonly string[];
@@ -16,14 +16,14 @@ export interface Machine {
 }
 
 /** Checks that the compiler and its assembler take the flags, and returns the macros that they lead to. */
-export function probeMachine(shop: Workshop, compiler: Compiler, machine: Machine): Promise<Macros> {
+export function probeMachine(tools: BuildTools, compiler: Compiler, machine: MachineProbe): Promise<Macros> {
   const command = [...compiler.command, ...machine.flags];
-  return shop.probe(["machine", compiler.identity, machine.flags], async (scratch) => {
+  return tools.probe(["machine", compiler.identity, machine.flags], async (scratch) => {
     const source = join(scratch, "probe.c");
     writeFileSync(source, "int probe;\n");
-    const macros = await shop
-      .tool([...command, "-c", source, "-o", join(scratch, "probe.o")])
-      .then(() => predefinedMacros(shop, command))
+    const macros = await tools
+      .run([...command, "-c", source, "-o", join(scratch, "probe.o")])
+      .then(() => predefinedMacros(tools, command))
       .catch(keepBuildError);
     if (!(macros instanceof BuildError) && (!machine.macro || machine.macro in macros)) return macros;
     const why = macros instanceof BuildError ? macros.message.split("\n")[0] : "it is for another architecture";
@@ -32,10 +32,14 @@ export function probeMachine(shop: Workshop, compiler: Compiler, machine: Machin
 }
 
 /** The compiler's own helper library for these flags, if it is installed. */
-export function ownHelpers(shop: Workshop, compiler: Compiler, flags: readonly string[]): Promise<string | undefined> {
+export function ownHelpers(
+  tools: BuildTools,
+  compiler: Compiler,
+  flags: readonly string[],
+): Promise<string | undefined> {
   if (compiler.bundled) return Promise.resolve(undefined);
-  return shop.probe(["helpers", compiler.identity, flags], async () => {
-    const asked = await shop.tool([...compiler.command, ...flags, "-print-libgcc-file-name"]).catch(keepBuildError);
+  return tools.probe(["helpers", compiler.identity, flags], async () => {
+    const asked = await tools.run([...compiler.command, ...flags, "-print-libgcc-file-name"]).catch(keepBuildError);
     const library = asked instanceof BuildError ? "" : asked.stdout.trim();
     return isFile(library) ? library : undefined;
   });

@@ -9,7 +9,7 @@ import { bareLinkCommand, bundledHelpers } from "../bare-linker.js";
 import { type Compiler, type Macros, predefinedMacros } from "../compiler.js";
 import { linkScript } from "../link-script.js";
 import type { Platform } from "../platform.js";
-import { BuildError, keepBuildError, type Workshop } from "../workshop.js";
+import { BuildError, type BuildTools, keepBuildError } from "../tools.js";
 import { type ArchPort, barePort } from "./port.js";
 import { bareMetalFlags } from "./probe.js";
 
@@ -32,15 +32,15 @@ function machineFlags({ isa, abi, core }: RiscvTarget, { family }: Compiler, mar
 }
 
 /** Tries each spelling of -march on the compiler and its assembler. */
-async function probeFlags(shop: Workshop, target: RiscvTarget, compiler: Compiler, scratch: string) {
+async function probeFlags(tools: BuildTools, target: RiscvTarget, compiler: Compiler, scratch: string) {
   const source = join(scratch, "probe.c");
   writeFileSync(source, target.isa.extensions.has("zicsr") ? '__asm__("rdcycle t0");\n' : "int probe;\n");
   let firstRefusal = "";
   for (const dropped of [[], ["zicntr"], ONCE_IN_BASE]) {
     const flags = machineFlags(target, compiler, without(target.isa, dropped));
     const command = [...compiler.command, ...flags];
-    const result = await shop.tool([...command, "-c", source, "-o", join(scratch, "probe.o")]).catch(keepBuildError);
-    if (!(result instanceof BuildError)) return { flags, macros: await predefinedMacros(shop, command) };
+    const result = await tools.run([...command, "-c", source, "-o", join(scratch, "probe.o")]).catch(keepBuildError);
+    if (!(result instanceof BuildError)) return { flags, macros: await predefinedMacros(tools, command) };
     firstRefusal ||= result.message.split("\n")[0] ?? "";
   }
   throw new UsageError(
@@ -74,7 +74,13 @@ function staysWithin(arch: string | undefined, isa: Isa): boolean {
  * GCC picks its libgcc by the exact -march string, and otherwise falls back on one for some other machine. So ask
  * under ever shorter names, and take the first library that links and holds nothing that the target lacks.
  */
-async function probeLibgcc(shop: Workshop, target: RiscvTarget, compiler: Compiler, flags: string[], scratch: string) {
+async function probeLibgcc(
+  tools: BuildTools,
+  target: RiscvTarget,
+  compiler: Compiler,
+  flags: string[],
+  scratch: string,
+) {
   const [source, image] = [join(scratch, "probe.c"), join(scratch, "probe.elf")];
   writeFileSync(
     source,
@@ -84,13 +90,13 @@ async function probeLibgcc(shop: Workshop, target: RiscvTarget, compiler: Compil
   const shorter = [[], long, ...["c", "a", "ac", "mac", "macfd"].map((letters) => [...long, ...letters])];
   for (const dropped of shorter) {
     const march = `-march=${without(target.isa, dropped)}`;
-    const asked = await shop
-      .tool([...compiler.command, ...flags, march, "-print-libgcc-file-name"])
+    const asked = await tools
+      .run([...compiler.command, ...flags, march, "-print-libgcc-file-name"])
       .catch(keepBuildError);
     if (asked instanceof BuildError) continue;
     const library = asked.stdout.trim();
     const link = [...compiler.command, ...flags, "-w", "-nostdlib", "-static", source, library, "-o", image];
-    if ((await shop.tool(link).catch(keepBuildError)) instanceof BuildError) continue;
+    if ((await tools.run(link).catch(keepBuildError)) instanceof BuildError) continue;
     if (staysWithin(readElf(image).riscvArch, target.isa)) return library;
   }
   return null;
@@ -113,10 +119,10 @@ function riscvPort({ core, devices, port }: RiscvTarget): ArchPort {
   };
 }
 
-export async function riscvPlatform(shop: Workshop, target: RiscvTarget, compiler: Compiler): Promise<Platform> {
+export async function riscvPlatform(tools: BuildTools, target: RiscvTarget, compiler: Compiler): Promise<Platform> {
   const key = [compiler.identity, machineFlags(target, compiler, formatIsa(target.isa))];
-  const { flags, macros } = await shop.probe<{ flags: string[]; macros: Macros }>(["march", key], (scratch) =>
-    probeFlags(shop, target, compiler, scratch),
+  const { flags, macros } = await tools.probe<{ flags: string[]; macros: Macros }>(["march", key], (scratch) =>
+    probeFlags(tools, target, compiler, scratch),
   );
   return {
     flags: [...flags, ...bareMetalFlags(macros)],
@@ -128,8 +134,8 @@ export async function riscvPlatform(shop: Workshop, target: RiscvTarget, compile
     async linker() {
       const libgcc =
         compiler.family === "gcc" &&
-        (await shop.probe(["libgcc", key], (scratch) => probeLibgcc(shop, target, compiler, flags, scratch)));
-      const helpers = libgcc || (await bundledHelpers(shop, zigMachine(target)));
+        (await tools.probe(["libgcc", key], (scratch) => probeLibgcc(tools, target, compiler, flags, scratch)));
+      const helpers = libgcc || (await bundledHelpers(tools, zigMachine(target)));
       return (job) => bareLinkCommand(compiler, [helpers], job);
     },
   };

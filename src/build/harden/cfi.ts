@@ -14,7 +14,7 @@ import {
   withFailure,
   withScratch,
 } from "./routine.js";
-import { at, bitsOf, type Instruction, immediateOf, like, nameOf, refuse, registerOf } from "./syntax.js";
+import { at, bitsOf, immediateOf, like, nameOf, refuse, registerOf, type ThumbInstruction } from "./syntax.js";
 import { tableIndex } from "./tables.js";
 
 const takenSymbol = (name: string): string => `__taken.${name}`;
@@ -42,7 +42,7 @@ export function takenLines({ taken, defined, exported, aliases, items }: Unit): 
 }
 
 /** Whether the compiler's own `cmp` and `bhi` keep the index in the table, with no other way in. */
-function isBounded(run: readonly Instruction[], jump: Instruction): boolean {
+function isBounded(run: readonly ThumbInstruction[], jump: ThumbInstruction): boolean {
   const [index, size] = [tableIndex(jump), jump.table?.length ?? 0];
   let limit: number | undefined;
   let bounded = false;

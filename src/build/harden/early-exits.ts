@@ -8,7 +8,6 @@ import { copyToShadow, listed, shadowCost, stackStep } from "./shadow.js";
 import {
   at,
   bitsOf,
-  type Instruction,
   IP,
   LR,
   label,
@@ -18,6 +17,7 @@ import {
   PC,
   SP,
   type Statement,
+  type ThumbInstruction,
 } from "./syntax.js";
 
 const [LONGEST_EXIT, LONGEST_PROLOGUE, DEEPEST_FRAME] = [12, 40, 900];
@@ -25,19 +25,19 @@ const [LONGEST_EXIT, LONGEST_PROLOGUE, DEEPEST_FRAME] = [12, 40, 900];
 const LEAST_SAVING = 2;
 
 interface Exit {
-  readonly branch: Instruction;
+  readonly branch: ThumbInstruction;
   /** Whether the exit is where the branch goes, or what follows it. */
   readonly isTaken: boolean;
-  readonly path: readonly Instruction[];
-  readonly pop: Instruction;
+  readonly path: readonly ThumbInstruction[];
+  readonly pop: ThumbInstruction;
   /** How far sp is below the saved registers at the branch. */
   readonly depth: number;
 }
 
 type Next = ReturnType<typeof follower>;
 
-const isFork = (each: Instruction): boolean => branchTarget(each) !== undefined && fallsThrough(each);
-const isPlain = (each: Instruction): boolean =>
+const isFork = (each: ThumbInstruction): boolean => branchTarget(each) !== undefined && fallsThrough(each);
+const isPlain = (each: ThumbInstruction): boolean =>
   !isCall(each) &&
   !branchTarget(each) &&
   fallsThrough({ ...each, condition: undefined }) &&
@@ -45,8 +45,8 @@ const isPlain = (each: Instruction): boolean =>
   (!(effectsOf(each).writes & bitsOf(SP)) || (stackStep(each) !== undefined && !each.condition));
 
 /** A short way to a return, with no call and no choice in it. */
-function exitFrom(start: Instruction | undefined, next: Next, pops: readonly Instruction[]) {
-  const path: Instruction[] = [];
+function exitFrom(start: ThumbInstruction | undefined, next: Next, pops: readonly ThumbInstruction[]) {
+  const path: ThumbInstruction[] = [];
   for (let step = start, count = 0; step && count < LONGEST_EXIT; count++) {
     if (pops.includes(step)) return !step.condition && listed(step).includes(PC) ? { path, pop: step } : undefined;
     const isJump: boolean = step.op === "b" && !step.condition;
@@ -73,18 +73,18 @@ function sweep(routine: Routine): Routine {
 /** Follows the one way on from the push, for as long as it forks only into exits. */
 function findExits(
   routine: Routine,
-  push: Instruction,
-  pops: readonly Instruction[],
+  push: ThumbInstruction,
+  pops: readonly ThumbInstruction[],
   saving: (changed: number) => number,
 ) {
   const [next, instructions] = [follower(routine), instructionsOf(routine)];
-  const ways = new Map<Instruction | undefined, number>();
+  const ways = new Map<ThumbInstruction | undefined, number>();
   for (const each of instructions) {
     const targets = [...(each.table ?? [branchTarget(each) ?? []].flat()), ...(fallsThrough(each) ? [each] : [])];
     for (const target of targets.map(next)) ways.set(target, (ways.get(target) ?? 0) + 1);
   }
-  const [exits, prologue]: [Exit[], Instruction[]] = [[], []];
-  let found = { exits: [] as Exit[], prologue: [] as Instruction[], changed: 0, isShared: false };
+  const [exits, prologue]: [Exit[], ThumbInstruction[]] = [[], []];
+  let found = { exits: [] as Exit[], prologue: [] as ThumbInstruction[], changed: 0, isShared: false };
   let [changed, depth] = [0, 0];
   for (let step = next(push); step && ways.get(step) === 1 && prologue.length < LONGEST_PROLOGUE; ) {
     if (!isFork(step)) {
@@ -123,12 +123,12 @@ export function deferSaves(routine: Routine, hardening: Hardening, dropsCopy: bo
 
   const early = among(changed);
   const steps = prologue.filter((each) => stackStep(each) !== undefined);
-  const usesStack = (each: Instruction): boolean =>
+  const usesStack = (each: ThumbInstruction): boolean =>
     stackStep(each) === undefined && (effectsOf(each).reads & bitsOf(SP)) !== 0;
   const isFrameless = early.length === 0 && ![...prologue, ...exits.flatMap(({ path }) => path)].some(usesStack);
   const slot = (register: number, depth: number): number => depth + 4 * saved.indexOf(register);
 
-  function leave({ path, pop, depth: start }: Exit): Instruction[] {
+  function leave({ path, pop, depth: start }: Exit): ThumbInstruction[] {
     if (isFrameless)
       return [
         ...path.filter((each) => stackStep(each) === undefined).map((each) => ({ ...each })),
@@ -136,7 +136,7 @@ export function deferSaves(routine: Routine, hardening: Hardening, dropsCopy: bo
       ];
     const merged = stackStep(path.at(-1) ?? pop) === undefined ? path : path.slice(0, -1);
     const depth = merged.reduce((sum, each) => sum - (stackStep(each) ?? 0), start);
-    const reloads: Instruction[] = [];
+    const reloads: ThumbInstruction[] = [];
     for (let index = 0; index < early.length; index++) {
       const [first, second = IP] = early.slice(index) as [number, number?];
       const pair = saved.indexOf(second) === saved.indexOf(first) + 1 ? [first, early[++index] as number] : [first];
@@ -161,7 +161,7 @@ export function deferSaves(routine: Routine, hardening: Hardening, dropsCopy: bo
             )
           : []),
       ];
-  const changes = new Map<Instruction, Statement[]>(isFrameless ? [push, ...steps].map((each) => [each, []]) : []);
+  const changes = new Map<ThumbInstruction, Statement[]>(isFrameless ? [push, ...steps].map((each) => [each, []]) : []);
   if (!isFrameless) changes.set(push, [{ ...push, unstored: bitsOf(...saved) & ~bitsOf(...early) }]);
   const newLabel = labeller(routine, "late");
   let lateAt: string | undefined;

@@ -1,12 +1,12 @@
 // What an instruction reads and writes, and where it goes next.
 import { shapeOf } from "./mnemonics.js";
-import { addressOf, bitsOf, type Instruction, IP, LR, membersOf, PC, registerOf, SP } from "./syntax.js";
+import { addressOf, bitsOf, IP, LR, membersOf, PC, registerOf, SP, type ThumbInstruction } from "./syntax.js";
 
 /** Sets of registers are bit masks, with one more bit for the condition flags. */
 export const FLAGS = 1 << 16;
 export const ARGUMENTS = 0b1111;
 
-export interface Effects {
+export interface ThumbEffects {
   readonly reads: number;
   /** An instruction that sets only some of the flags reads them too, since it hands the others on. */
   readonly writes: number;
@@ -23,15 +23,15 @@ function mentioned(operands: readonly string[]): number {
 }
 
 /** How many operands of a load or store come before its address. */
-export const valueCount = ({ op }: Instruction): number => (op === "ldrd" || op === "strd" ? 2 : 1);
+export const valueCount = ({ op }: ThumbInstruction): number => (op === "ldrd" || op === "strd" ? 2 : 1);
 
-function registerEffects(instruction: Instruction): Effects {
+function registerEffects(instruction: ThumbInstruction): ThumbEffects {
   const { op, operands } = instruction;
-  const split = (count: number): Effects => ({
+  const split = (count: number): ThumbEffects => ({
     reads: mentioned(operands.slice(count)),
     writes: mentioned(operands.slice(0, count)),
   });
-  const modify = (count: number): Effects => ({ ...split(count), reads: mentioned(operands) });
+  const modify = (count: number): ThumbEffects => ({ ...split(count), reads: mentioned(operands) });
   const shape = shapeOf(instruction);
   switch (shape) {
     case "binary":
@@ -69,16 +69,16 @@ function registerEffects(instruction: Instruction): Effects {
   }
 }
 
-function flagEffects({ op, operands, setsFlags, condition }: Instruction): Effects {
+function flagEffects({ op, operands, setsFlags, condition }: ThumbInstruction): ThumbEffects {
   const all = (SETS_ALL_FLAGS.has(op) && (setsFlags || op.startsWith("cm"))) || /^apsr_nzcv/i.test(operands[0] ?? "");
   const some = !all && (setsFlags || op === "tst" || op === "teq" || op === "msr");
   const reads = some || condition || READS_FLAGS.test(op) || operands.at(-1)?.toLowerCase() === "rrx";
   return { reads: reads ? FLAGS : 0, writes: all || some ? FLAGS : 0 };
 }
 
-const known = new WeakMap<Instruction, Effects>();
+const known = new WeakMap<ThumbInstruction, ThumbEffects>();
 
-export function effectsOf(instruction: Instruction): Effects {
+export function effectsOf(instruction: ThumbInstruction): ThumbEffects {
   let effects = known.get(instruction);
   if (!effects) {
     const [registers, flags] = [registerEffects(instruction), flagEffects(instruction)];
@@ -88,27 +88,27 @@ export function effectsOf(instruction: Instruction): Effects {
   return effects;
 }
 
-export const isCall = ({ op }: Instruction): boolean => op === "bl" || op === "blx";
+export const isCall = ({ op }: ThumbInstruction): boolean => op === "bl" || op === "blx";
 
 /** The label that a direct branch, but not a call, goes to. */
-export function branchTarget({ op, operands }: Instruction): string | undefined {
+export function branchTarget({ op, operands }: ThumbInstruction): string | undefined {
   return op === "b" || op === "cbz" || op === "cbnz" ? operands.at(-1) : undefined;
 }
 
 /** The register that an indirect call or jump goes through. A return through lr is neither. */
-export function indirectTarget({ op, operands }: Instruction): number | undefined {
+export function indirectTarget({ op, operands }: ThumbInstruction): number | undefined {
   const isJump = op === "bx" || (op === "mov" && registerOf(operands[0]) === PC);
   const register = isJump || op === "blx" ? registerOf(operands.at(-1)) : undefined;
   return isJump && register === LR ? undefined : register;
 }
 
-export function isReturn(instruction: Instruction): boolean {
+export function isReturn(instruction: ThumbInstruction): boolean {
   const leaves = instruction.op === "bx" || (effectsOf(instruction).writes & bitsOf(PC)) !== 0;
   return leaves && indirectTarget(instruction) === undefined;
 }
 
 /** Whether the next instruction can follow this one. */
-export function fallsThrough(instruction: Instruction): boolean {
+export function fallsThrough(instruction: ThumbInstruction): boolean {
   if (instruction.condition || isCall(instruction)) return true;
   return !/^(b|bx|tbb|tbh|udf|trap)$/.test(instruction.op) && !(effectsOf(instruction).writes & bitsOf(PC));
 }

@@ -5,7 +5,6 @@ import { loadConstant } from "./routine.js";
 import {
   addressOf,
   bitsOf,
-  type Instruction,
   immediateOf,
   like,
   listOf,
@@ -18,6 +17,7 @@ import {
   SP,
   splitOperands,
   symbolsIn,
+  type ThumbInstruction,
 } from "./syntax.js";
 
 const UNKNOWN_FORM = "the pass does not know this form. Write it with plain registers and numbers.";
@@ -33,13 +33,13 @@ export function floatWords(list: string): number[] | undefined {
 }
 
 /** The label expression of `adr` or of a load from a literal pool. */
-export function literalOf(instruction: Instruction): string | undefined {
+export function literalOf(instruction: ThumbInstruction): string | undefined {
   const operand = instruction.operands[valueCount(instruction)];
   const mayHaveOne = instruction.op === "adr" || shapeOf(instruction) === "load";
   return mayHaveOne && !operand?.startsWith("[") ? operand : undefined;
 }
 
-function singleForm(instruction: Instruction): Instruction[] {
+function singleForm(instruction: ThumbInstruction): ThumbInstruction[] {
   const { op, origin } = instruction;
   const operands = [...instruction.operands];
   const first = registerOf(operands[0]);
@@ -66,7 +66,7 @@ function singleForm(instruction: Instruction): Instruction[] {
   return [whole];
 }
 
-function multipleForm(instruction: Instruction): Instruction {
+function multipleForm(instruction: ThumbInstruction): ThumbInstruction {
   const { op, operands, origin } = instruction;
   const [base = "", list = ""] = /push|pop/.test(op) ? ["sp!", ...operands] : operands;
   const members = op.startsWith("v") ? floatWords(list) : membersOf(list);
@@ -77,7 +77,7 @@ function multipleForm(instruction: Instruction): Instruction {
 }
 
 /** Code moves and grows, so pc is good only for a return or a jump. Tables are looked at in tables.ts. */
-function checkProgramCounter(instruction: Instruction): void {
+function checkProgramCounter(instruction: ThumbInstruction): void {
   const { op, operands, origin } = instruction;
   const { reads, writes } = effectsOf(instruction);
   const place = literalOf(instruction) ?? branchTarget(instruction) ?? (op === "bl" ? operands[0] : undefined);
@@ -94,10 +94,10 @@ function checkProgramCounter(instruction: Instruction): void {
   }
 }
 
-export function parseInstruction(word: string, rest: string, origin: Origin): Instruction[] {
+export function parseInstruction(word: string, rest: string, origin: Origin): ThumbInstruction[] {
   const mnemonic = parseMnemonic(word);
   if (!mnemonic) throw refuse(origin, "the pass does not know this instruction. Do without it, or without hardening.");
-  const instruction: Instruction = { kind: "instruction", ...mnemonic, operands: splitOperands(rest), origin };
+  const instruction: ThumbInstruction = { kind: "instruction", ...mnemonic, operands: splitOperands(rest), origin };
   const { op, operands } = instruction;
   if ((op === "msr" && !HARMLESS_SPECIAL.test(operands[0] ?? "")) || (op === "cpsid" && /f/i.test(rest))) {
     throw refuse(origin, "it could switch the protection off. Do without it, or without hardening.");

@@ -4,23 +4,36 @@ import { liveness } from "./liveness.js";
 import { shapeOf } from "./mnemonics.js";
 import { instructionsOf, type Routine, rewrite } from "./routine.js";
 import { listed, restoresReturn, savesReturn } from "./shadow.js";
-import { bitsOf, type Instruction, IP, LR, like, listOf, nameOf, PC, registerOf, type Statement } from "./syntax.js";
+import {
+  bitsOf,
+  IP,
+  LR,
+  like,
+  listOf,
+  nameOf,
+  PC,
+  registerOf,
+  type Statement,
+  type ThumbInstruction,
+} from "./syntax.js";
 
 export const CALLEE_SAVED = [4, 5, 6, 7, 8, 9, 10, 11];
 
 export interface Frame {
   /** The only one that saves lr. */
-  readonly push: Instruction;
+  readonly push: ThumbInstruction;
   /** Each takes back just what `push` saved. */
-  readonly pops: readonly Instruction[];
+  readonly pops: readonly ThumbInstruction[];
   /** What runs between them. */
-  readonly inside: readonly Instruction[];
+  readonly inside: readonly ThumbInstruction[];
 }
 
 /** The instruction that runs next after an instruction or a label, if nothing branches. */
-export function follower({ body }: Routine): (from: Instruction | string | undefined) => Instruction | undefined {
-  const next = new Map<Instruction | string | undefined, Instruction | undefined>();
-  let following: Instruction | undefined;
+export function follower({
+  body,
+}: Routine): (from: ThumbInstruction | string | undefined) => ThumbInstruction | undefined {
+  const next = new Map<ThumbInstruction | string | undefined, ThumbInstruction | undefined>();
+  let following: ThumbInstruction | undefined;
   for (const statement of body.toReversed()) {
     if (statement.kind !== "directive") next.set(statement.kind === "label" ? statement.name : statement, following);
     if (statement.kind === "instruction") following = statement;
@@ -50,7 +63,7 @@ export function findFrame(routine: Routine): Frame | undefined {
   return { push, pops, inside: [...inside].filter((each) => each !== push && !pops.includes(each)) };
 }
 
-const touched = (instructions: readonly Instruction[], way: "reads" | "writes"): number =>
+const touched = (instructions: readonly ThumbInstruction[], way: "reads" | "writes"): number =>
   instructions.reduce((all, each) => all | effectsOf(each)[way], 0);
 
 /** Debug information must not point at a slot that holds something else. */

@@ -10,7 +10,7 @@ import {
   isReturn,
 } from "./effects.js";
 import type { Routine } from "./routine.js";
-import { bitsOf, type Instruction, LR, PC, SP } from "./syntax.js";
+import { bitsOf, LR, PC, SP, type ThumbInstruction } from "./syntax.js";
 
 /** AAPCS: results, and the registers that a caller expects to find again. Neither ip nor the flags survive a call. */
 const AT_RETURN = ARGUMENTS | bitsOf(4, 5, 6, 7, 8, 9, 10, 11, SP);
@@ -22,14 +22,14 @@ export interface Live {
   readonly after: number;
 }
 
-export function liveness({ body, gotoLabels }: Routine): (instruction: Instruction) => Live {
+export function liveness({ body, gotoLabels }: Routine): (instruction: ThumbInstruction) => Live {
   const places = new Map(body.flatMap((each, index) => (each.kind === "label" ? [[each.name, index] as const] : [])));
   const before = new Array<number>(body.length + 1).fill(0);
   const after = [...before];
   const atLabels = (names: Iterable<string>): number =>
     [...names].reduce((all, name) => all | (before[places.get(name) ?? -1] ?? AT_TAIL_CALL), 0);
 
-  function atDestination(instruction: Instruction): number {
+  function atDestination(instruction: ThumbInstruction): number {
     const target = branchTarget(instruction);
     if (target) return atLabels([target]);
     if (instruction.table) return atLabels(instruction.table);

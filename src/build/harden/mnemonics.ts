@@ -1,5 +1,5 @@
 // Every instruction that the pass knows, by what it does with its operands (ARMv7-M reference manual, A7.7).
-import { CONDITIONS, type Condition, type Instruction } from "./syntax.js";
+import { CONDITIONS, type Condition, type ThumbInstruction } from "./syntax.js";
 
 const SHAPES = {
   /** Writes its first operand, and with only two operands reads it too. */
@@ -41,13 +41,13 @@ const shapes = new Map(
   Object.entries(SHAPES).flatMap(([shape, names]) => names.split(/\s+/).map((name) => [name, shape as Shape] as const)),
 );
 
-export const shapeOf = ({ op }: Instruction): Shape => shapes.get(op) as Shape;
+export const shapeOf = ({ op }: ThumbInstruction): Shape => shapes.get(op) as Shape;
 
 export function conditionNamed(name: string): Condition | undefined {
   return name === "hs" ? "cs" : name === "lo" ? "cc" : CONDITIONS.find((condition) => condition === name);
 }
 
-type Mnemonic = Pick<Instruction, "op" | "setsFlags" | "condition" | "suffix">;
+type Mnemonic = Pick<ThumbInstruction, "op" | "setsFlags" | "condition" | "suffix">;
 
 function unconditional(name: string): Mnemonic | undefined {
   const op = Object.hasOwn(OTHER_NAMES, name) ? OTHER_NAMES[name as keyof typeof OTHER_NAMES] : name;

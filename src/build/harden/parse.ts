@@ -8,7 +8,6 @@ import type { Routine } from "./routine.js";
 import {
   type Condition,
   type Directive,
-  type Instruction,
   label,
   type Origin,
   opposite,
@@ -17,6 +16,7 @@ import {
   type Statement,
   splitOperands,
   symbolsIn,
+  type ThumbInstruction,
 } from "./syntax.js";
 
 export interface Unit {
@@ -42,7 +42,7 @@ class Parser {
   readonly aliases = new Map<string, string>();
   private readonly sections = new Sections();
   private readonly functions = new Set<string>();
-  private open: { name: string; section: string; body: Statement[]; last?: Instruction } | undefined;
+  private open: { name: string; section: string; body: Statement[]; last?: ThumbInstruction } | undefined;
   /** The conditions that the current IT block has yet to give out. */
   private block: Condition[] = [];
   private alignment = 2;

@@ -11,7 +11,7 @@ import { labeller, type Routine } from "./routine.js";
 import { addShadowStack, dropStackCopy, restoresReturn, savesReturn, setsStackPointer } from "./shadow.js";
 import { mergeSteps } from "./steps.js";
 import { hardenStores } from "./stores.js";
-import { type Instruction, immediateOf, registerOf, SP, type Statement } from "./syntax.js";
+import { immediateOf, registerOf, SP, type Statement, type ThumbInstruction } from "./syntax.js";
 import { resolveJumps } from "./tables.js";
 
 /** From this length on, one branch costs less than the IT blocks. */
@@ -21,7 +21,7 @@ function hardenRoutine(original: Routine, unit: Unit, hardening: Hardening, isCo
   const [shadow, stores, cfi] = (["shadow-stack", "store-hardening", "cfi"] as const).map((defence) =>
     hardening.defences.includes(defence),
   );
-  const getsGuard = (each: Instruction): boolean =>
+  const getsGuard = (each: ThumbInstruction): boolean =>
     Boolean(cfi && indirectTarget(each) !== undefined) ||
     Boolean(shadow && (savesReturn(each) || restoresReturn(each) || setsStackPointer(each)));
   const dropsCopy = Boolean(shadow && stores && isCompiled);
@@ -33,12 +33,12 @@ function hardenRoutine(original: Routine, unit: Unit, hardening: Hardening, isCo
   if (shadow) routine = addShadowStack(routine, hardening);
   if (dropsCopy) routine = dropStackCopy(routine, hardening);
   if (stores) routine = mergeSteps(hardenStores(routine));
-  const hasGrown = (run: Instruction[]): boolean => new Set(run.map(({ origin }) => origin)).size < run.length;
+  const hasGrown = (run: ThumbInstruction[]): boolean => new Set(run.map(({ origin }) => origin)).size < run.length;
   return extendReach(branchAround(routine, "long", (run) => run.length >= LONG_RUN && hasGrown(run)));
 }
 
 /** In an IT block, GNU as does not choose the 12-bit form of `add` or `sub` by itself. */
-function needsWideForm({ op, setsFlags, condition, suffix, operands }: Instruction): boolean {
+function needsWideForm({ op, setsFlags, condition, suffix, operands }: ThumbInstruction): boolean {
   const amount = operands.length === 3 && registerOf(operands[1]) !== SP ? (immediateOf(operands[2]) ?? 0) : 0;
   return /^(add|sub)$/.test(op) && Boolean(condition) && !setsFlags && !suffix && amount > 255 && amount < 4096;
 }

@@ -9,7 +9,7 @@ import { contains, overlap } from "../../target/region.js";
 import type { Region } from "../../target/schema.js";
 import type { Config } from "../config.js";
 
-export interface Plan extends Hardening {
+export interface HardeningPlan extends Hardening {
   readonly target: ArmTarget;
   /** RBAR and RASR of each region. Where regions overlap, the later one counts. */
   readonly regions: readonly (readonly [number, number])[];
@@ -58,7 +58,12 @@ function stackBytesOf({ hardened_stack, memory: { ram } }: ArmTarget, refuse: (w
   return bytes;
 }
 
-function layOut(target: ArmTarget, rom: Region, defences: Plan["defences"], stackBytes: number): Plan {
+function layOut(
+  target: ArmTarget,
+  rom: Region,
+  defences: HardeningPlan["defences"],
+  stackBytes: number,
+): HardeningPlan {
   const { ram } = target.memory;
   const areas: [Region, number][] = [
     [PERIPHERALS, ACCESS.full | TYPE.sharedDevice | NEVER_EXECUTE],
@@ -74,7 +79,7 @@ function layOut(target: ArmTarget, rom: Region, defences: Plan["defences"], stac
  * The layouts to choose from, smallest stack first; none for a config with no defences. The last has the target's own
  * size. A target that the defences would not protect is refused.
  */
-export function planHardening(target: Target, config: Config, cflags: readonly string[] = []): Plan[] {
+export function planHardening(target: Target, config: Config, cflags: readonly string[] = []): HardeningPlan[] {
   const { defences = [] } = config;
   if (defences.length === 0) return [];
   const refuse = (why: string): UsageError =>

@@ -14,9 +14,9 @@ import type { Compiler } from "../compiler.js";
 import { linkScript } from "../link-script.js";
 import type { ObjectCompiler, ObjectMaker } from "../objects.js";
 import type { Platform } from "../platform.js";
-import { BuildError, type Workshop } from "../workshop.js";
+import { BuildError, type BuildTools } from "../tools.js";
 import { hardenAssembly } from "./pass.js";
-import type { Plan } from "./plan.js";
+import type { HardeningPlan } from "./plan.js";
 
 const TRUSTED_SOURCES = shippedPath("guest", "ports", "arm");
 
@@ -37,7 +37,7 @@ export function passDigest(folder = dirname(fileURLToPath(import.meta.url))): st
   );
 }
 
-function hardeningMaker(shop: Workshop, compiler: Compiler, machine: readonly string[], hardening: Hardening) {
+function hardeningMaker(tools: BuildTools, compiler: Compiler, machine: readonly string[], hardening: Hardening) {
   const pass = passDigest();
   return (objects: ObjectCompiler): ObjectMaker => ({
     async compile(source, flags) {
@@ -48,18 +48,18 @@ function hardeningMaker(shop: Workshop, compiler: Compiler, machine: readonly st
         : objects.compile(source, [...flags, "-x", "assembler-with-cpp"], "-E"));
       const options = [...machine, "-I", dirname(source), ...flags.filter((flag) => flag.startsWith("-Wa,"))];
       const [textName, name] = [`${basename(source)}.s`, `${basename(source)}.o`];
-      const hardened = await shop.cache.entry("hardened-text", [pass, hardening, assembly.path], (folder) => {
+      const hardened = await tools.cache.entry("hardened-text", [pass, hardening, assembly.path], (folder) => {
         // Bytes above 127 stay as they are.
         const text = hardenAssembly(readFileSync(assembly.path, "latin1"), source, hardening);
         writeFileSync(join(folder, textName), text, "latin1");
       });
       // Many files come out the same under several sets of defences and sizes of stack, and are assembled only once.
       const text = join(hardened, textName);
-      const entry = await shop.cache.entry(
+      const entry = await tools.cache.entry(
         "hardened",
         [digest(readFileSync(text)), assembly.path, options],
         async (folder) => {
-          await shop.tool([...compiler.command, ...options, "-c", text, "-o", join(folder, name)]);
+          await tools.run([...compiler.command, ...options, "-c", text, "-o", join(folder, name)]);
         },
       );
       return { path: join(entry, name), messages: assembly.messages };
@@ -77,9 +77,9 @@ function checkImage(elf: Elf): void {
   throw new BuildError([...lines, ...(more > 0 ? [`and ${more} more`] : [])].join("\n"));
 }
 
-export async function hardenedPlatform(shop: Workshop, plan: Plan, compiler: Compiler): Promise<Platform> {
+export async function hardenedPlatform(tools: BuildTools, plan: HardeningPlan, compiler: Compiler): Promise<Platform> {
   const { target, regions, ...hardening } = plan;
-  const plain = await armPlatform(shop, target, compiler);
+  const plain = await armPlatform(tools, target, compiler);
   const layout = { addressBits: 32, earlyCode: TRUSTED_CODE, lowStackBytes: hardening.stackBytes };
   const symbols = Object.entries(hardeningSymbols(hardening)).map(([name, value]) => `${name} = ${hex(value)};\n`);
   const defines = {
@@ -96,7 +96,7 @@ export async function hardenedPlatform(shop: Workshop, plan: Plan, compiler: Com
       return { ...port, library, defines: { ...port.defines, ...defines } };
     },
     linkScript: (reservations) => linkScript(target, layout, reservations) + symbols.join(""),
-    objectMaker: hardeningMaker(shop, compiler, plain.flags, hardening),
+    objectMaker: hardeningMaker(tools, compiler, plain.flags, hardening),
     checkImage,
   };
 }

@@ -6,14 +6,14 @@ import { literalOf } from "./forms.js";
 import { liveness } from "./liveness.js";
 import { labeller, loadConstant, type Routine, rewrite, withScratch } from "./routine.js";
 import { mostInstructionBytes } from "./sizes.js";
-import { at, type Instruction, label, like, nameOf, registerOf, type Statement, symbolsIn } from "./syntax.js";
+import { at, label, like, nameOf, registerOf, type Statement, symbolsIn, type ThumbInstruction } from "./syntax.js";
 import { tableIndex } from "./tables.js";
 
 /** From the start of the instruction, in bytes. Loads leave room for the rounding of pc and an offset in the pool. */
 const REACH = { cbz: 130, tbb: 514, conditional: 250, branch: 2040, load: 4080, pair: 1000 };
 
 /** The most bytes from an instruction to a label, which is negative backwards. */
-type Ruler = (from: Instruction, to: string) => number | undefined;
+type Ruler = (from: ThumbInstruction, to: string) => number | undefined;
 
 function measure(routine: Routine, earlier?: Ruler): Ruler {
   const blocks = itBlocks(routine);
@@ -31,10 +31,10 @@ function measure(routine: Routine, earlier?: Ruler): Ruler {
   return (from, to) => (places.has(to) ? (places.get(to) as number) - (places.get(from) as number) : undefined);
 }
 
-function farLoad(load: Instruction, literal: string, busy: number): Instruction[] {
+function farLoad(load: ThumbInstruction, literal: string, busy: number): ThumbInstruction[] {
   const { op, operands } = load;
   const values = operands.slice(0, valueCount(load));
-  const through = (register: number): Instruction[] => [
+  const through = (register: number): ThumbInstruction[] => [
     ...loadConstant(load, register, literal),
     ...(op === "adr" ? [] : [{ ...load, operands: [...values, at(register, 0)] }]),
   ];
@@ -48,7 +48,7 @@ export function extendReach(original: Routine): Routine {
     const distance = measure(routine, measure(routine));
     let live: ReturnType<typeof liveness> | undefined;
     let changed = false;
-    const extend = (instruction: Instruction): Statement[] | undefined => {
+    const extend = (instruction: ThumbInstruction): Statement[] | undefined => {
       const { op, operands, table } = instruction;
       const exceeds = (name: string, reach: number): boolean =>
         Math.abs(distance(instruction, name) ?? Infinity) > reach;

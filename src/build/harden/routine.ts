@@ -6,7 +6,6 @@ import {
   bitsOf,
   type Condition,
   data,
-  type Instruction,
   IP,
   LR,
   label,
@@ -15,6 +14,7 @@ import {
   type Origin,
   SP,
   type Statement,
+  type ThumbInstruction,
 } from "./syntax.js";
 
 export interface Routine {
@@ -29,10 +29,11 @@ export interface Routine {
   readonly gotoLabels: ReadonlySet<string>;
 }
 
-export const instructionsOf = ({ body }: Routine): Instruction[] => body.filter((each) => each.kind === "instruction");
+export const instructionsOf = ({ body }: Routine): ThumbInstruction[] =>
+  body.filter((each) => each.kind === "instruction");
 
 /** Replaces each instruction for which `change` returns something. */
-export function rewrite(routine: Routine, change: (instruction: Instruction) => Statement[] | undefined): Routine {
+export function rewrite(routine: Routine, change: (instruction: ThumbInstruction) => Statement[] | undefined): Routine {
   return { ...routine, body: routine.body.flatMap((each) => (each.kind === "instruction" && change(each)) || each) };
 }
 
@@ -43,9 +44,9 @@ export function joins(routine: Routine): Set<string> {
 }
 
 /** Runs of instructions that are entered only at the top. */
-export function straightRuns(routine: Routine): Instruction[][] {
+export function straightRuns(routine: Routine): ThumbInstruction[][] {
   const entered = joins(routine);
-  const runs: Instruction[][] = [[]];
+  const runs: ThumbInstruction[][] = [[]];
   for (const statement of routine.body) {
     if (statement.kind === "instruction") runs.at(-1)?.push(statement);
     else if (statement.kind === "label" && entered.has(statement.name)) runs.push([]);
@@ -59,17 +60,22 @@ export function labeller({ number }: Routine, step: string): () => string {
   return () => `.Lharden_${step}_${number}_${count++}`;
 }
 
-export const guarded = (instructions: readonly Instruction[]): Instruction[] =>
+export const guarded = (instructions: readonly ThumbInstruction[]): ThumbInstruction[] =>
   instructions.map((instruction) => ({ ...instruction, guard: true }));
 
-export function trap(origin: Origin, code: number): Instruction {
+export function trap(origin: Origin, code: number): ThumbInstruction {
   return { kind: "instruction", op: "udf", operands: [`#${code}`], origin };
 }
 
 const failureLabel = ({ number }: Routine, check: Check): string => `.Lharden_bad_${check}_${number}`;
 
 /** Leaves when a check fails. Checks are never conditional, so the branch is free to have its own condition. */
-export function failIf(routine: Routine, model: Instruction, condition: Condition, check: Check): Instruction {
+export function failIf(
+  routine: Routine,
+  model: ThumbInstruction,
+  condition: Condition,
+  check: Check,
+): ThumbInstruction {
   return { ...like(model, "b", failureLabel(routine, check)), condition };
 }
 
@@ -97,10 +103,10 @@ const SPILL_BYTES = 8;
  * `lowered` says how far that has moved sp.
  */
 export function withScratch(
-  model: Instruction,
+  model: ThumbInstruction,
   { busy, needed }: { readonly busy: number; readonly needed: number },
-  use: (scratch: number, lowered: number) => Instruction[],
-): Instruction[] {
+  use: (scratch: number, lowered: number) => ThumbInstruction[],
+): ThumbInstruction[] {
   const free = freeRegister(busy | needed);
   if (free !== undefined) return use(free, 0);
   // Never lr, which may hold the return address.
@@ -115,10 +121,10 @@ export function withScratch(
 
 /** Wraps a check that changes the flags, if they are among the `busy`. */
 export function keepingFlags(
-  model: Instruction,
+  model: ThumbInstruction,
   registers: { readonly busy: number; readonly needed: number },
-  check: (taken: number) => Instruction[],
-): Instruction[] {
+  check: (taken: number) => ThumbInstruction[],
+): ThumbInstruction[] {
   if (!(registers.busy & FLAGS)) return check(0);
   return withScratch(model, registers, (keeper) => [
     like(model, "mrs", nameOf(keeper), "apsr"),
@@ -128,13 +134,13 @@ export function keepingFlags(
 }
 
 /** `to = from + amount`, for any amount that a load or store can hold. The flags stay as they are. */
-export function addConstant(model: Instruction, to: number, from: number, amount: number): Instruction[] {
+export function addConstant(model: ThumbInstruction, to: number, from: number, amount: number): ThumbInstruction[] {
   if (amount === 0) return to === from ? [] : [like(model, "mov", nameOf(to), nameOf(from))];
   const operands = to === SP && from === SP ? ["sp"] : [nameOf(to), nameOf(from)];
   return [like(model, amount < 0 ? "sub" : "add", ...operands, `#${Math.abs(amount)}`)];
 }
 
-export function loadConstant(model: Instruction, to: number, value: number | string): Instruction[] {
+export function loadConstant(model: ThumbInstruction, to: number, value: number | string): ThumbInstruction[] {
   const [low, high] =
     typeof value === "number" ? [value & 0xffff, value >>> 16] : [`:lower16:(${value})`, `:upper16:(${value})`];
   return [like(model, "movw", nameOf(to), `#${low}`), like(model, "movt", nameOf(to), `#${high}`)];

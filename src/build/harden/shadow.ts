@@ -17,7 +17,6 @@ import {
 import {
   at,
   bitsOf,
-  type Instruction,
   immediateOf,
   LR,
   like,
@@ -28,14 +27,16 @@ import {
   refuse,
   registerOf,
   SP,
+  type ThumbInstruction,
 } from "./syntax.js";
 
 const MOST_OFFSET = 4095;
 
-export const listed = ({ operands }: Instruction): number[] => membersOf(operands[0]) ?? [];
-export const savesReturn = (each: Instruction): boolean =>
+export const listed = ({ operands }: ThumbInstruction): number[] => membersOf(operands[0]) ?? [];
+export const savesReturn = (each: ThumbInstruction): boolean =>
   each.op === "push" && (bitsOf(...listed(each)) & ~(each.unstored ?? 0) & bitsOf(LR)) !== 0;
-export const restoresReturn = (each: Instruction): boolean => each.op === "pop" && (listed(each).at(-1) ?? 0) >= LR;
+export const restoresReturn = (each: ThumbInstruction): boolean =>
+  each.op === "pop" && (listed(each).at(-1) ?? 0) >= LR;
 
 const isNear = ({ stackBytes }: Hardening): boolean => stackBytes - 4 <= MOST_OFFSET;
 
@@ -43,14 +44,14 @@ const isNear = ({ stackBytes }: Hardening): boolean => stackBytes - 4 <= MOST_OF
 export const shadowCost = (hardening: Hardening): number => (isNear(hardening) ? 2 : 4);
 
 /** How far `add sp, #n` or `sub sp, #n` moves the stack pointer. */
-export function stackStep({ op, operands, setsFlags }: Instruction): number | undefined {
+export function stackStep({ op, operands, setsFlags }: ThumbInstruction): number | undefined {
   const onlySp = operands.slice(0, -1).every((operand) => registerOf(operand) === SP);
   const amount = /^(add|sub)w?$/.test(op) && onlySp && !setsFlags ? immediateOf(operands.at(-1)) : undefined;
   return amount === undefined ? undefined : op.startsWith("sub") ? -amount : amount;
 }
 
 /** Whether sp gets a value from another register, which may have been through memory. */
-export function setsStackPointer(instruction: Instruction): boolean {
+export function setsStackPointer(instruction: ThumbInstruction): boolean {
   const { op, operands } = instruction;
   const isStepped = /Many|store/.test(shapeOf(instruction)) || stackStep(instruction) !== undefined;
   return !isStepped && !/^v/.test(op) && registerOf(operands[0]) === SP && effectsOf(instruction).writes !== 0;
@@ -58,11 +59,11 @@ export function setsStackPointer(instruction: Instruction): boolean {
 
 /** Stores lr into the shadow of the word at `sp + offset`. */
 export function copyToShadow(
-  model: Instruction,
+  model: ThumbInstruction,
   offset: number,
   busy: number,
   { stackBytes }: Hardening,
-): Instruction[] {
+): ThumbInstruction[] {
   if (stackBytes + offset <= MOST_OFFSET) return guarded([like(model, "str", "lr", at(SP, stackBytes + offset))]);
   return withScratch(model, { busy, needed: bitsOf(LR) }, (scratch, lowered) =>
     guarded([
@@ -73,13 +74,13 @@ export function copyToShadow(
 }
 
 // Before the push, the slot mirrors the word below sp. An interrupt's own frame keeps any handler's slots away from it.
-function save(push: Instruction, { before, after }: Live, hardening: Hardening): Instruction[] {
+function save(push: ThumbInstruction, { before, after }: Live, hardening: Hardening): ThumbInstruction[] {
   const early = copyToShadow(push, -4, before, hardening);
   const late = copyToShadow(push, 4 * (listed(push).length - 1), after, hardening);
   return early.length <= late.length ? [...early, push] : [push, ...late];
 }
 
-function restore(pop: Instruction, hardening: Hardening): Instruction[] {
+function restore(pop: ThumbInstruction, hardening: Hardening): ThumbInstruction[] {
   const registers = listed(pop);
   const last = nameOf(registers.pop() as number);
   const [near, distance] = [isNear(hardening), hardening.stackBytes];
@@ -92,7 +93,12 @@ function restore(pop: Instruction, hardening: Hardening): Instruction[] {
 }
 
 /** The slots are found from sp, so it must stay on the stack. */
-function checkStackPointer(routine: Routine, model: Instruction, busy: number, stack: Hardening): Instruction[] {
+function checkStackPointer(
+  routine: Routine,
+  model: ThumbInstruction,
+  busy: number,
+  stack: Hardening,
+): ThumbInstruction[] {
   return keepingFlags(model, { busy, needed: 0 }, (needed) =>
     withScratch(model, { busy, needed }, (scratch) => [
       ...loadConstant(model, scratch, stack.stackBase),

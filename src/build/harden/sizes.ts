@@ -1,5 +1,5 @@
 // An upper bound on each instruction's size: 4 bytes, unless it surely has a 16-bit encoding (ARMv7-M manual, A5.2).
-import { addressOf, type Instruction, immediateOf, LR, membersOf, PC, registerOf, SP } from "./syntax.js";
+import { addressOf, immediateOf, LR, membersOf, PC, registerOf, SP, type ThumbInstruction } from "./syntax.js";
 
 const isLow = (register: number | undefined): boolean => register !== undefined && register < 8;
 const within = (value: number | undefined, most: number, step = 1): boolean =>
@@ -7,7 +7,7 @@ const within = (value: number | undefined, most: number, step = 1): boolean =>
 
 const ACCESS_BYTES: Record<string, number> = { ldr: 4, str: 4, ldrh: 2, strh: 2, ldrb: 1, strb: 1, ldrsb: 0, ldrsh: 0 };
 
-function isNarrowAccess({ op, operands }: Instruction): boolean {
+function isNarrowAccess({ op, operands }: ThumbInstruction): boolean {
   const [address, bytes] = [addressOf(operands.slice(1)), ACCESS_BYTES[op] as number];
   if (!address || address.update || address.shift || !isLow(registerOf(operands[0]))) return false;
   if (address.index !== undefined) return isLow(address.base) && isLow(address.index);
@@ -15,7 +15,7 @@ function isNarrowAccess({ op, operands }: Instruction): boolean {
   return isLow(address.base) && within(address.offset, 31 * bytes, bytes);
 }
 
-function isNarrowArithmetic({ op, operands, setsFlags, condition }: Instruction): boolean {
+function isNarrowArithmetic({ op, operands, setsFlags, condition }: ThumbInstruction): boolean {
   const [to, from] = [registerOf(operands[0]), registerOf(operands.at(-2))];
   const [register, constant] = [registerOf(operands.at(-1)), immediateOf(operands.at(-1))];
   if (operands.length > 3 || from === undefined) return false;
@@ -33,7 +33,7 @@ function isNarrowArithmetic({ op, operands, setsFlags, condition }: Instruction)
   return /^(and|orr|eor|bic|adc|sbc|mvn|lsl|lsr|asr)$/.test(op) && to === from && isLow(register);
 }
 
-function isNarrow(instruction: Instruction): boolean {
+function isNarrow(instruction: ThumbInstruction): boolean {
   const { op, operands, suffix } = instruction;
   if (suffix) return false;
   if (/^(cbn?z|bl?x|nop|bkpt|udf|svc)$/.test(op)) return true;
@@ -44,7 +44,7 @@ function isNarrow(instruction: Instruction): boolean {
 }
 
 /** With its table, if it has one. */
-export function mostInstructionBytes(instruction: Instruction): number {
+export function mostInstructionBytes(instruction: ThumbInstruction): number {
   const { op, table } = instruction;
   if (table) return 4 + 2 * (op === "tbh" ? table.length : Math.ceil(table.length / 2));
   return isNarrow(instruction) ? 2 : 4;

@@ -10,26 +10,26 @@ import {
   addressOf,
   at,
   bitsOf,
-  type Instruction,
   like,
   membersOf,
   nameOf,
   refuse,
   registerOf,
   SP,
+  type ThumbInstruction,
 } from "./syntax.js";
 
 const REACH = 255;
 
 /** Any store, as words (or one smaller value) at rising addresses. */
 interface Store extends Address {
-  readonly model: Instruction;
+  readonly model: ThumbInstruction;
   readonly op: string;
   /** Core registers by number, and floating-point ones by name. */
   readonly values: readonly (number | string)[];
 }
 
-function describe(model: Instruction): Store | undefined {
+function describe(model: ThumbInstruction): Store | undefined {
   const { op, operands } = model;
   const words = (list: string): Store["values"] =>
     op.startsWith("v") ? (floatWords(list) ?? []).map((word) => `s${word}`) : (membersOf(list) ?? []);
@@ -63,7 +63,7 @@ class StoreRewriter {
   private pointers: Pointer[] = [];
 
   /** Forgets the addresses that these instructions spoil. */
-  follow(instructions: readonly Instruction[]): void {
+  follow(instructions: readonly ThumbInstruction[]): void {
     for (const instruction of instructions) {
       const writes = isCall(instruction) ? -1 : effectsOf(instruction).writes;
       this.pointers = this.pointers.filter(
@@ -73,9 +73,9 @@ class StoreRewriter {
   }
 
   /** The stores themselves. sp and floating-point values first go through a core register. */
-  private write(store: Store, base: number, offset: number, busy: number): Instruction[] {
+  private write(store: Store, base: number, offset: number, busy: number): ThumbInstruction[] {
     const { model, op, values } = store;
-    const each = (carrier: number, lowered: number): Instruction[] =>
+    const each = (carrier: number, lowered: number): ThumbInstruction[] =>
       values.flatMap((value, index) => {
         const place = at(base, offset + 4 * index + (base === SP ? lowered : 0));
         if (typeof value === "number" && (model.unstored ?? 0) & bitsOf(value)) return [];
@@ -88,7 +88,7 @@ class StoreRewriter {
     return withScratch(model, { busy, needed: bitsOf(base) | valueBits(store) }, each);
   }
 
-  private sum({ model, base, index, shift, offset }: Store, to: number, lowered: number): Instruction[] {
+  private sum({ model, base, index, shift, offset }: Store, to: number, lowered: number): ThumbInstruction[] {
     const extra = base === SP ? lowered : 0;
     if (index === undefined) {
       // The two together may be too much for one instruction.
@@ -100,9 +100,9 @@ class StoreRewriter {
   }
 
   /** `later` are the stores that follow in the same run, which a new pointer should reach if it can. */
-  rewrite(store: Store, { after }: Live, later: readonly Store[]): Instruction[] {
+  rewrite(store: Store, { after }: Live, later: readonly Store[]): ThumbInstruction[] {
     const { model, base, index, offset, update } = store;
-    const done = (instructions: Instruction[]): Instruction[] => {
+    const done = (instructions: ThumbInstruction[]): ThumbInstruction[] => {
       this.follow(instructions);
       return instructions;
     };
@@ -130,7 +130,7 @@ class StoreRewriter {
       return instructions;
     }
     if (base !== SP && base !== index && !(valueBits(store) & bitsOf(base))) {
-      const [there] = this.sum(store, base, 0) as [Instruction];
+      const [there] = this.sum(store, base, 0) as [ThumbInstruction];
       const back = { ...there, op: there.op === "add" ? "sub" : "add" };
       return done([there, ...this.write(store, base, 0, busy), back]);
     }
@@ -147,7 +147,7 @@ class StoreRewriter {
 
 export function hardenStores(routine: Routine): Routine {
   const live = liveness(routine);
-  const changes = new Map<Instruction, Instruction[]>();
+  const changes = new Map<ThumbInstruction, ThumbInstruction[]>();
   for (const run of straightRuns(routine)) {
     const rewriter = new StoreRewriter();
     const stores = run.map(describe);

@@ -1,5 +1,5 @@
 // The statements of an assembly file, and the operands of an instruction.
-import { BuildError } from "../workshop.js";
+import { BuildError } from "../tools.js";
 
 /** Each at an even index is followed by its opposite. */
 export const CONDITIONS = ["eq", "ne", "cs", "cc", "mi", "pl", "vs", "vc", "hi", "ls", "ge", "lt", "gt", "le"] as const;
@@ -13,7 +13,7 @@ export interface Origin {
   readonly text: string;
 }
 
-export interface Instruction {
+export interface ThumbInstruction {
   readonly kind: "instruction";
   /** Without `s`, condition or suffix. */
   readonly op: string;
@@ -46,14 +46,14 @@ export interface Directive {
   readonly inert: boolean;
 }
 
-export type Statement = Instruction | Label | Directive;
+export type Statement = ThumbInstruction | Label | Directive;
 
 export function refuse({ place, text }: Origin, problem: string): BuildError {
   return new BuildError(`${place}: error: cannot harden \`${text.replace(/\s+/g, " ")}\`: ${problem}`);
 }
 
 /** A new instruction that stands for `model`, and runs on the same condition. */
-export function like({ origin, condition }: Instruction, op: string, ...operands: string[]): Instruction {
+export function like({ origin, condition }: ThumbInstruction, op: string, ...operands: string[]): ThumbInstruction {
   return { kind: "instruction", op, operands, origin, condition };
 }
 

@@ -8,7 +8,6 @@ import { instructionsOf, labeller, type Routine, rewrite, straightRuns, withScra
 import {
   addressOf,
   bitsOf,
-  type Instruction,
   label,
   like,
   nameOf,
@@ -18,14 +17,15 @@ import {
   type Statement,
   splitOperands,
   symbolsIn,
+  type ThumbInstruction,
 } from "./syntax.js";
 
 /** Clang's name for a table. One that follows `mov pc` is a row of branches. */
 const CLANG_TABLE = /^\.LJTI/;
 
-export const tableIndex = ({ operands }: Instruction): number => addressOf(operands)?.index as number;
+export const tableIndex = ({ operands }: ThumbInstruction): number => addressOf(operands)?.index as number;
 
-const tableJump = (model: Instruction, index: number, table: readonly string[]): Instruction => ({
+const tableJump = (model: ThumbInstruction, index: number, table: readonly string[]): ThumbInstruction => ({
   ...like(model, "tbb", `[pc, ${nameOf(index)}]`),
   table,
 });
@@ -58,12 +58,12 @@ function tableAfter(body: readonly Statement[], jump: number): Table {
 }
 
 /** Swaps tables of offsets and of addresses for the one form. A row of branches only gets its targets noted. */
-function gather(routine: Routine): { routine: Routine; rows: Map<Instruction, string> } {
+function gather(routine: Routine): { routine: Routine; rows: Map<ThumbInstruction, string> } {
   const { body } = routine;
   const labels = new Set(body.flatMap((each) => (each.kind === "label" ? [each.name] : [])));
   const changes = new Map<Statement, Statement[]>();
-  const rows = new Map<Instruction, string>();
-  let previous: Instruction | undefined;
+  const rows = new Map<ThumbInstruction, string>();
+  let previous: ThumbInstruction | undefined;
   for (const [index, jump] of body.entries()) {
     if (jump.kind !== "instruction") continue;
     const [before, isOffsets] = [previous, /^tb[bh]$/.test(jump.op)];
@@ -80,7 +80,7 @@ function gather(routine: Routine): { routine: Routine; rows: Map<Instruction, st
       throw refuse(jump.origin, "its table cannot be found. Put the labels' offsets straight after a tbb or tbh.");
     }
     for (const entry of entries) changes.set(entry, []);
-    if (isAddresses) changes.set(before as Instruction, []);
+    if (isAddresses) changes.set(before as ThumbInstruction, []);
     const known = address ? tableJump(jump, address.index as number, targets) : { ...jump, table: targets };
     if (!address) rows.set(known, name as string);
     changes.set(jump, [known]);
@@ -89,10 +89,10 @@ function gather(routine: Routine): { routine: Routine; rows: Map<Instruction, st
 }
 
 /** Clang jumps to `table + 4 * index`. The index is at hand if that sum is the last step; else it is worked back. */
-function recoverIndices(routine: Routine, rows: ReadonlyMap<Instruction, string>): Routine {
+function recoverIndices(routine: Routine, rows: ReadonlyMap<ThumbInstruction, string>): Routine {
   if (rows.size === 0) return routine;
   const live = liveness(routine);
-  const changes = new Map<Instruction, Instruction[]>();
+  const changes = new Map<ThumbInstruction, ThumbInstruction[]>();
   for (const run of straightRuns(routine)) {
     for (const [place, jump] of run.entries()) {
       const [row, table = []] = [rows.get(jump), jump.table];

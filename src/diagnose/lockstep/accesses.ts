@@ -1,6 +1,6 @@
 // Loads and stores: what is taken from the core before one runs, and what is compared afterwards.
 import { Slot } from "../../sim/stepper.js";
-import { type Entry, FIRST_FLOAT, NONE, Said } from "../trace/entry.js";
+import { type Entry, FIRST_FLOAT, NONE, Shown } from "../trace/entry.js";
 import { joinHalves, type Word } from "../trace/word.js";
 import { type Mismatch, valueMismatch } from "./finding.js";
 import { Writer } from "./memory-ledger.js";
@@ -17,7 +17,7 @@ function extended({ name, bytes, rd }: Shape, word: Word): bigint {
 }
 
 function showsLoaded({ rd, bytes }: Shape, { wrote, register, provisional, value }: Entry): boolean {
-  return wrote === Said.yes && register === rd && !provisional && value.hasBytes(0, bytes);
+  return wrote === Shown.yes && register === rd && !provisional && value.hasBytes(0, bytes);
 }
 
 export class Accesses {
@@ -81,8 +81,8 @@ export class Accesses {
       if (entry.strobes === NONE || !entry.address.isDefined || entry.address.narrowed(twin.xlen) !== busWord)
         return valueMismatch("address", expected, entry.address, twin.xlen);
     }
-    if (!stored) return entry.stored === Said.yes ? strayStore(entry, twin.xlen) : undefined;
-    if (entry.stored === Said.no)
+    if (!stored) return entry.stored === Shown.yes ? strayStore(entry, twin.xlen) : undefined;
+    if (entry.stored === Shown.no)
       return { kind: "store-data", expected: this.storedValue(shape.bytes), actual: undefined, bits: 8 * shape.bytes };
     return this.compareStore(shape, entry);
   }
@@ -121,7 +121,7 @@ export class Accesses {
       loadIsKnown && (twin.registers.isKnown(rs2) || (!shape.loads && this.fillRegister(shape, entry)));
     // A store-conditional may fail at any time.
     if (!shape.loads && shape.decoded?.base.cost === "atomic") {
-      const failed = entry.wrote === Said.yes ? entry.value.low !== 0 : entry.stored === Said.no;
+      const failed = entry.wrote === Shown.yes ? entry.value.low !== 0 : entry.stored === Shown.no;
       if (failed) twin.core.dropReservation();
     }
   }

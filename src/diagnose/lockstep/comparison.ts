@@ -1,8 +1,8 @@
 import type { Entry } from "../trace/entry.js";
 import type { TraceFormat } from "../trace/format.js";
 import type { TraceConsumer } from "../trace/reader.js";
-import type { Finding } from "./finding.js";
-import { Follower } from "./follower.js";
+import type { FirstDifference } from "./finding.js";
+import { TraceFollower } from "./follower.js";
 import { Start, Survey } from "./start.js";
 import type { Twin } from "./twin.js";
 
@@ -14,18 +14,18 @@ export class Comparison implements TraceConsumer {
   /** The last line showed less of a store than the tracer is known to. That gives away a line that was cut off. */
   endsInShortStore = false;
   private fewestDataDigits = Number.POSITIVE_INFINITY;
-  finding: Finding | undefined;
+  finding: FirstDifference | undefined;
   survey: Survey | undefined;
   started = false;
   readonly start: Start;
-  readonly follower: Follower;
+  readonly follower: TraceFollower;
 
   constructor(
     readonly twin: Twin,
     readonly format: TraceFormat,
   ) {
     this.start = new Start(twin);
-    this.follower = new Follower(twin, format);
+    this.follower = new TraceFollower(twin, format);
   }
 
   instruction(entry: Entry, next: Entry | undefined): boolean {
@@ -54,7 +54,7 @@ export class Comparison implements TraceConsumer {
     return !this.finding;
   }
 
-  private found(finding: Finding, entry: Entry): boolean {
+  private found(finding: FirstDifference, entry: Entry): boolean {
     this.finding = finding;
     if (finding.kind === "instruction") this.survey = new Survey(this.twin);
     return this.survey?.add(entry) ?? false;

@@ -7,8 +7,8 @@ import { EXTENSIONS, formatIsa, isExtension, makeIsa, splitIsaString } from "../
 import type { TraceEnd } from "../trace/reader.js";
 import type { Comparison } from "./comparison.js";
 import { explain } from "./explain.js";
-import type { Finding } from "./finding.js";
-import type { Ending } from "./follower.js";
+import type { FirstDifference } from "./finding.js";
+import type { TraceEnding } from "./follower.js";
 import { Namer } from "./namer.js";
 import type { LockstepRecord } from "./record.js";
 import type { Twin } from "./twin.js";
@@ -19,7 +19,11 @@ type Conclusion = Pick<LockstepRecord, "verdict" | "reason"> & Partial<LockstepR
 const ALSO_MODELLED = /^([iegb]|zc[afd]|zaamo|zalrsc)$/;
 
 /** An instruction that the core ran and the twin does not know says nothing against the core. */
-function refuseUnmodelled({ kind, culprit, line }: Finding, { elf, spec, described }: Twin, name: string): void {
+function refuseUnmodelled(
+  { kind, culprit, line }: FirstDifference,
+  { elf, spec, described }: Twin,
+  name: string,
+): void {
   if (kind !== "missing-trap" || culprit.shape?.kind !== "illegal") return;
   const arch = /^rv(32|64)[ieg][a-z0-9_]*$/.test(elf.riscvArch ?? "")
     ? splitIsaString(elf.riscvArch as string).names
@@ -35,7 +39,7 @@ function refuseUnmodelled({ kind, culprit, line }: Finding, { elf, spec, describ
   }
 }
 
-function endingText(ending: Ending, namer: Namer): string {
+function endingText(ending: TraceEnding, namer: Namer): string {
   if (ending.kind === "exit") return `up to the program's exit${ending.code === 0 ? "" : ` with code ${ending.code}`}`;
   const what = { spin: "the jump to itself", trap: `an unhandled trap (${"name" in ending && ending.name})` };
   return `up to ${ending.kind === "spin" || ending.kind === "trap" ? what[ending.kind] : `the ${ending.kind}`} at ${namer.describe(ending.pc)}`;

@@ -2,7 +2,7 @@
 import { Csr } from "../../isa/csr-names.js";
 import { Privilege, Status } from "../../sim/privileged.js";
 import { Cause, type Trap } from "../../sim/stop.js";
-import { type Entry, NONE, Said } from "../trace/entry.js";
+import { type Entry, NONE, Shown } from "../trace/entry.js";
 import type { Shape } from "./shape.js";
 import type { Twin } from "./twin.js";
 
@@ -73,7 +73,7 @@ export class CsrLedger {
     const certain = BigInt.asUintN(xlen, this.certainBits(number));
     const isOpen = certain !== BigInt.asUintN(xlen, ALL);
     const choices = number === Csr.mcause ? this.otherCauses : number === Csr.mtval && own !== 0n ? [0n] : [];
-    if (entry.wrote !== Said.yes || entry.register !== rd || !entry.value.isDefined)
+    if (entry.wrote !== Shown.yes || entry.register !== rd || !entry.value.isDefined)
       return isOpen || choices.length > 0 ? undefined : own;
 
     const shown = BigInt.asUintN(xlen, entry.value.value);

@@ -2,7 +2,7 @@
 import { Csr } from "../../isa/csr-names.js";
 import { Privilege } from "../../sim/privileged.js";
 import type { Trap } from "../../sim/stop.js";
-import { type Entry, FIRST_FLOAT, NONE, Operand, Said } from "../trace/entry.js";
+import { type Entry, FIRST_FLOAT, NONE, Operand, Shown } from "../trace/entry.js";
 import type { TraceFormat } from "../trace/format.js";
 import type { Word } from "../trace/word.js";
 import { Accesses, strayStore } from "./accesses.js";
@@ -74,7 +74,7 @@ export class Executor {
 
     let mismatch: Mismatch | undefined;
     if (accessed) mismatch = this.accesses.compare(shape, entry);
-    else if (entry.stored === Said.yes && !shape.stores) mismatch = strayStore(entry, twin.xlen);
+    else if (entry.stored === Shown.yes && !shape.stores) mismatch = strayStore(entry, twin.xlen);
     mismatch ??= this.compareResult(shape, entry, pc);
     if (shape.float && shape.kind !== "memory") mismatch ??= this.compareFlags(entry);
     if (mismatch) {
@@ -86,7 +86,7 @@ export class Executor {
     if (rd === NONE) this.recent.add(entry.line, pc, shape, false, 0, 0);
     else {
       registers.setKnown(rd, this.resultIsKnown);
-      registers.recordWrite(rd, entry.line, pc, entry.wrote === Said.yes && entry.register === rd, oldLow, oldHigh);
+      registers.recordWrite(rd, entry.line, pc, entry.wrote === Shown.yes && entry.register === rd, oldLow, oldHigh);
       this.recent.add(entry.line, pc, shape, this.resultIsKnown, core.low(rd), core.high(rd));
     }
     registers.time++;
@@ -160,7 +160,7 @@ export class Executor {
     const { twin } = this;
     const { rd, seen } = shape;
     const { wrote, register, value } = entry;
-    if (wrote !== Said.yes || register !== rd) return this.compareDestination(shape, entry, pc);
+    if (wrote !== Shown.yes || register !== rd) return this.compareDestination(shape, entry, pc);
     this.sawResults = true;
     const mayBePlaceholder = entry.provisional && (shape.loads || /^(mul|div|rem|f)/.test(shape.name));
     if (!this.resultIsKnown) {
@@ -192,21 +192,21 @@ export class Executor {
     const { twin } = this;
     const { rd } = shape;
     const { wrote, register, value } = entry;
-    if (wrote === Said.later && register === rd) {
+    if (wrote === Shown.later && register === rd) {
       this.late.promise({ line: entry.line, pc, shape }, rd, this.resultIsKnown);
       return undefined;
     }
-    if (wrote === Said.unsaid || entry.provisional) {
+    if (wrote === Shown.unknown || entry.provisional) {
       if (rd !== NONE) twin.leniency.omittedResults++;
       return undefined;
     }
-    const writes = wrote !== Said.no && register !== 0;
+    const writes = wrote !== Shown.no && register !== 0;
     if (writes || rd !== NONE) {
       const [expected, actual] = [rd === NONE ? undefined : BigInt(rd), writes ? BigInt(register) : undefined];
       if (writes) return { kind: "destination", expected, actual, bits: 8 };
       return { kind: "result", expected: twin.value(rd), actual, bits: twin.widthOf(rd), register: rd };
     }
-    const writesX0 = wrote === Said.yes && this.format.zeroesX0 && !value.equals(0, 0, twin.xlen);
+    const writesX0 = wrote === Shown.yes && this.format.zeroesX0 && !value.equals(0, 0, twin.xlen);
     return writesX0 ? valueMismatch("result", 0n, value, twin.xlen, 0) : undefined;
   }
 

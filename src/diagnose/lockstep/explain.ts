@@ -1,8 +1,8 @@
 // Puts a finding into words, with everything around it that helps to find the fault.
 import { hex } from "../../hex.js";
 import { NONE } from "../trace/entry.js";
-import type { Finding, Place } from "./finding.js";
-import type { Follower } from "./follower.js";
+import type { FirstDifference, Place } from "./finding.js";
+import type { TraceFollower } from "./follower.js";
 import { hintsFor } from "./hints.js";
 import { assemblyOf, type Namer, registerName } from "./namer.js";
 import type { Divergence } from "./record.js";
@@ -19,7 +19,10 @@ function showValue(value: bigint | undefined, bits: number, undefinedBits = 0n):
   return `0x${digits.map((digit, index) => (isUndefined(index) ? "x" : digit)).join("")}`;
 }
 
-function summarise({ kind, expected, actual, register = 0, culprit, line, trap }: Finding, mnemonic: string): string {
+function summarise(
+  { kind, expected, actual, register = 0, culprit, line, trap }: FirstDifference,
+  mnemonic: string,
+): string {
   const name = registerName(register);
   const wrote = (number: bigint | undefined): string =>
     number === undefined ? "no register" : registerName(Number(number));
@@ -55,7 +58,7 @@ function summarise({ kind, expected, actual, register = 0, culprit, line, trap }
 }
 
 /** Where the wrong value should have come from. */
-function originOf({ kind, register = 0, culprit, operandsIntact }: Finding, twin: Twin): Place | undefined {
+function originOf({ kind, register = 0, culprit, operandsIntact }: FirstDifference, twin: Twin): Place | undefined {
   const { shape } = culprit;
   if (kind === "operand") {
     const history = twin.registers.history(register);
@@ -69,7 +72,7 @@ function originOf({ kind, register = 0, culprit, operandsIntact }: Finding, twin
   return last.writer > 0 ? { line: last.writer, pc, shape: twin.shapeAt(pc) } : undefined;
 }
 
-export function explain(finding: Finding, follower: Follower, namer: Namer): Divergence {
+export function explain(finding: FirstDifference, follower: TraceFollower, namer: Namer): Divergence {
   const { twin } = follower;
   const { kind, line, text, culprit, expected, actual, bits, undefinedBits = 0n, operandsIntact } = finding;
   const { shape, pc } = culprit;

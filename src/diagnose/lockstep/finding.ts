@@ -37,7 +37,7 @@ export interface Place {
 }
 
 /** The first difference, before it is put into words. */
-export interface Finding extends Mismatch {
+export interface FirstDifference extends Mismatch {
   /** Where it shows. */
   readonly line: number;
   readonly text: string;
@@ -58,6 +58,11 @@ export function valueMismatch(
   return { kind, expected, actual: word.narrowed(bits), bits, undefinedBits, isWhole: 4 * digits >= bits, register };
 }
 
-export function foundAt({ line, text }: Entry, mismatch: Mismatch, culprit: Place, operandsIntact = true): Finding {
+export function foundAt(
+  { line, text }: Entry,
+  mismatch: Mismatch,
+  culprit: Place,
+  operandsIntact = true,
+): FirstDifference {
   return { ...mismatch, line, text, culprit, operandsIntact };
 }

@@ -2,17 +2,17 @@
 import { Csr } from "../../isa/csr-names.js";
 import { Slot } from "../../sim/stepper.js";
 import type { Trap } from "../../sim/stop.js";
-import { Entry, NONE, Said } from "../trace/entry.js";
+import { Entry, NONE, Shown } from "../trace/entry.js";
 import type { TraceFormat } from "../trace/format.js";
 import { CsrLedger } from "./csrs.js";
 import { Executor } from "./executor.js";
-import { type Finding, foundAt, type Mismatch, valueMismatch } from "./finding.js";
+import { type FirstDifference, foundAt, type Mismatch, valueMismatch } from "./finding.js";
 import type { Shape } from "./shape.js";
 import { Traps } from "./traps.js";
 import type { Twin } from "./twin.js";
 
 /** How the program ended. `lost` is no ending: the twin cannot follow it any further. */
-export type Ending =
+export type TraceEnding =
   | { readonly kind: "exit"; readonly code: number }
   | { readonly kind: "spin" | "wfi" | "ecall" | "ebreak" | "lost"; readonly pc: number }
   | { readonly kind: "trap"; readonly pc: number; readonly name: string };
@@ -27,8 +27,8 @@ function sameMeaning({ decoded: a }: Shape, { decoded: b }: Shape): boolean {
   );
 }
 
-export class Follower {
-  ending: Ending | undefined;
+export class TraceFollower {
+  ending: TraceEnding | undefined;
   readonly csrs: CsrLedger;
   readonly traps: Traps;
   readonly executor: Executor;
@@ -45,13 +45,13 @@ export class Follower {
     this.executor = new Executor(twin, this.csrs, format);
   }
 
-  follow(entry: Entry, next: Entry | undefined): Finding | undefined {
+  follow(entry: Entry, next: Entry | undefined): FirstDifference | undefined {
     const { twin, executor } = this;
     if (!twin.holds(Slot.pc, entry.pc) && !this.catchUp(entry)) return this.ending ? undefined : this.wrongPc(entry);
     this.mayGo = undefined;
     const { pc } = twin;
     const shape = twin.shapeAt(pc);
-    if (entry.provisional && entry.wrote === Said.yes && entry.register > 0 && entry.register !== shape?.rd) {
+    if (entry.provisional && entry.wrote === Shown.yes && entry.register > 0 && entry.register !== shape?.rd) {
       executor.sawResults = true;
       const late = executor.late.writeBack(entry, entry.register, entry.value);
       if (late) return late;
@@ -100,8 +100,8 @@ export class Follower {
       const width = shape.length === 2 && bits.low >>> 16 === 0 ? 16 : 32;
       return { ...valueMismatch("instruction", BigInt(shape.bits >>> 0), bits, width), isWhole: bits.digits === 8 };
     }
-    const seemsTrapped = entry.trapped === Said.unsaid && next?.pc.low === this.traps.handlerLow;
-    if (entry.trapped === Said.yes || seemsTrapped) {
+    const seemsTrapped = entry.trapped === Shown.unknown && next?.pc.low === this.traps.handlerLow;
+    if (entry.trapped === Shown.yes || seemsTrapped) {
       const couldBeInterrupt = seemsTrapped && this.interruptsBefore(next as Entry).length > 0;
       const trap = this.traps.takeException(shape, !couldBeInterrupt);
       if (trap) return this.enterHandler(trap, shape, entry.line, []);
@@ -125,9 +125,9 @@ export class Follower {
     const halts = twin.core.stop?.kind === "trap";
     this.enterHandler(trap, shape, entry.line, []);
     // A core with no trap handling is free to show the `ebreak` that halts it as retired.
-    if (halts && (shape.kind === "system" || (!next && entry.trapped === Said.unsaid))) return undefined;
+    if (halts && (shape.kind === "system" || (!next && entry.trapped === Shown.unknown))) return undefined;
     const arrives = !next || (!halts && (twin.holds(Slot.pc, next.pc) || this.isAllowed(next) || next.afterGap));
-    if (entry.trapped === Said.unsaid && arrives) return undefined;
+    if (entry.trapped === Shown.unknown && arrives) return undefined;
     this.ending = undefined;
     const expected = halts || this.hasNoHandler ? undefined : BigInt(twin.pc);
     return { kind: "missing-trap", expected, actual: next?.pc.narrowed(twin.xlen), bits: twin.xlen, trap };
@@ -159,7 +159,7 @@ export class Follower {
 
   /** The program has jumped to where the twin has no code. */
   private leaveMemory(entry: Entry, pc: number): undefined {
-    const trap = entry.trapped === Said.yes ? this.traps.takeException(undefined, false) : undefined;
+    const trap = entry.trapped === Shown.yes ? this.traps.takeException(undefined, false) : undefined;
     if (trap) this.enterHandler(trap, undefined, entry.line, []);
     else this.ending = { kind: "lost", pc };
   }
@@ -230,7 +230,7 @@ export class Follower {
   }
 
   /** A jump or branch is to blame for where it went. Otherwise the instruction that was left out is named. */
-  private wrongPc(entry: Entry): Finding {
+  private wrongPc(entry: Entry): FirstDifference {
     const { twin } = this;
     const mismatch = valueMismatch("pc", twin.value(Slot.pc), entry.pc, twin.xlen);
     const last = this.executor.recent.all.at(-1);

@@ -1,13 +1,13 @@
 // Hints about loads, stores and fetches.
 import { hex } from "../../hex.js";
-import type { Evidence, Rules } from "./hints.js";
+import type { HintInput, Rules } from "./hints.js";
 import { type LastWrite, Writer } from "./memory-ledger.js";
 
 const littleEndian = (bytes: readonly number[]): bigint =>
   bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
 
 /** A wrong load from memory: the bytes that it should have read, those that it did, and who wrote them. */
-function loadOf({ kind, shape, operandsIntact, twin, actual }: Evidence) {
+function loadOf({ kind, shape, operandsIntact, twin, actual }: HintInput) {
   if (kind !== "result" || !shape.loads || shape.stores || !operandsIntact) return undefined;
   const address = twin.accessAddress(shape);
   if (!twin.machine.isMemory(address, shape.bytes)) return undefined;
@@ -17,7 +17,7 @@ function loadOf({ kind, shape, operandsIntact, twin, actual }: Evidence) {
   return got === littleEndian(bytes) ? undefined : { address, bytes, got, writes };
 }
 
-function byteLane(evidence: Evidence): string | undefined {
+function byteLane(evidence: HintInput): string | undefined {
   const { kind, shape, twin, expected, actual, bits } = evidence;
   if (kind === "store-lanes") {
     const [should, did] = [expected, actual].map((lanes) => lanes.toString(2).padStart(bits, "0"));
@@ -44,7 +44,7 @@ function byteLane(evidence: Evidence): string | undefined {
   return undefined;
 }
 
-function lostStore(evidence: Evidence): string | undefined {
+function lostStore(evidence: HintInput): string | undefined {
   const load = loadOf(evidence);
   if (!load) return undefined;
   const line = Math.max(...load.writes.map(({ writer }) => writer));
@@ -55,7 +55,7 @@ function lostStore(evidence: Evidence): string | undefined {
   return `It is what memory held before the store at line ${line}: that store was lost, or had not landed yet.`;
 }
 
-function notLoaded(evidence: Evidence): string | undefined {
+function notLoaded(evidence: HintInput): string | undefined {
   const { expected, actual } = evidence;
   const difference = expected ^ actual;
   // Memory that was not loaded reads as 0 or as junk, and hardly ever as one bit off.
@@ -67,7 +67,7 @@ function notLoaded(evidence: Evidence): string | undefined {
   return "No store wrote here: the value comes from the ELF. Check that the core's memory was loaded with all of this build.";
 }
 
-function fetch({ kind, culprit, twin, actual }: Evidence): string | undefined {
+function fetch({ kind, culprit, twin, actual }: HintInput): string | undefined {
   if (kind !== "instruction") return undefined;
   const { writer } = twin.memory.lastWrite(culprit.pc);
   if (writer > 0)

@@ -1,8 +1,8 @@
 // Known kinds of bug. A rule speaks only when its explanation gives exactly the value that the core produced.
 import { hex } from "../../hex.js";
 import { Cause } from "../../sim/stop.js";
-import type { Finding } from "./finding.js";
-import type { Follower } from "./follower.js";
+import type { FirstDifference } from "./finding.js";
+import type { TraceFollower } from "./follower.js";
 import { MEMORY_RULES } from "./hints-memory.js";
 import { assemblyOf, registerName } from "./namer.js";
 import type { Hint } from "./record.js";
@@ -10,24 +10,24 @@ import { type Shape, sourcesOf } from "./shape.js";
 import type { Twin } from "./twin.js";
 import { type Change, whatIf } from "./what-if.js";
 
-export interface Evidence extends Finding {
+export interface HintInput extends FirstDifference {
   readonly expected: bigint;
   readonly actual: bigint;
   readonly shape: Shape;
   readonly twin: Twin;
-  readonly follower: Follower;
+  readonly follower: TraceFollower;
   /** Whether the culprit, so changed, gives what the core did. */
   explainedBy(change: Change): boolean;
 }
 
-export type Rules = Record<string, (evidence: Evidence) => string | undefined | false>;
+export type Rules = Record<string, (evidence: HintInput) => string | undefined | false>;
 
 /** No pipeline keeps a result in flight for longer. */
 const DEEPEST_PIPELINE = 8;
 const MOST_HINTS = 3;
 const RERUNNABLE = ["pc", "result", "address", "store-data"];
 
-function signExtension({ kind, shape, expected, actual, bits, twin, explainedBy }: Evidence): string | undefined {
+function signExtension({ kind, shape, expected, actual, bits, twin, explainedBy }: HintInput): string | undefined {
   const { name, bytes, rs1, imm } = shape;
   if (kind === "result") {
     if (/^sra/.test(name) && explainedBy({ bits: reencode(twin, shape, name.replace("sra", "srl")) }))
@@ -54,7 +54,7 @@ function reencode({ machine }: Twin, { decoded }: Shape, name: string): number |
   }
 }
 
-function previousValue({ kind, shape, register, actual, twin, explainedBy }: Evidence): string | undefined {
+function previousValue({ kind, shape, register, actual, twin, explainedBy }: HintInput): string | undefined {
   for (const source of sourcesOf(shape)) {
     const history = twin.registers.history(source);
     if (!history) continue;
@@ -72,7 +72,7 @@ function previousValue({ kind, shape, register, actual, twin, explainedBy }: Evi
 }
 
 /** A result of 0 or 1, or the way that a branch goes, fits half of all instructions. So only the sibling counts. */
-function otherOperation({ kind, shape, actual, twin, explainedBy }: Evidence): string | undefined {
+function otherOperation({ kind, shape, actual, twin, explainedBy }: HintInput): string | undefined {
   const base = shape.decoded?.base;
   if (!base || shape.kind === "memory" || shape.kind === "csr") return undefined;
   const sibling = /u$/.test(base.name) ? base.name.slice(0, -1) : `${base.name}u`;
@@ -86,7 +86,7 @@ function otherOperation({ kind, shape, actual, twin, explainedBy }: Evidence): s
   return `It is what ${fitting.join(" or ")} would give. Check the decoder.`;
 }
 
-function oneBit({ kind, expected, actual, shape }: Evidence): string | undefined {
+function oneBit({ kind, expected, actual, shape }: HintInput): string | undefined {
   const difference = expected ^ actual;
   const isFlag = /^(slt|f(eq|lt|le))/.test(shape.name) && kind === "result" && difference === 1n;
   if (difference & (difference - 1n) || isFlag || /^(pc|destination|store-lanes|missing-trap)$/.test(kind))
@@ -102,7 +102,7 @@ function oneBit({ kind, expected, actual, shape }: Evidence): string | undefined
   return `Only bit ${bit} differs. It may be stuck at ${level}${support}.`;
 }
 
-function controlFlow({ kind, shape, culprit, line, expected, actual, follower }: Evidence): string | undefined {
+function controlFlow({ kind, shape, culprit, line, expected, actual, follower }: HintInput): string | undefined {
   if (kind !== "pc") return undefined;
   const [straightOn, target] = [culprit.pc + shape.length, culprit.pc + shape.imm].map(BigInt);
   if (Number(actual) === follower.traps.handler)
@@ -140,7 +140,7 @@ const RULES: Rules = {
 };
 
 /** Hints that need no pair of values. */
-function generalHint({ undefinedBits, trap }: Finding): Hint | undefined {
+function generalHint({ undefinedBits, trap }: FirstDifference): Hint | undefined {
   if (undefinedBits)
     return {
       rule: "undefined",
@@ -154,7 +154,7 @@ function generalHint({ undefinedBits, trap }: Finding): Hint | undefined {
   return undefined;
 }
 
-export function hintsFor(finding: Finding, follower: Follower): Hint[] {
+export function hintsFor(finding: FirstDifference, follower: TraceFollower): Hint[] {
   const { expected, actual, culprit, kind, line, operandsIntact } = finding;
   const general = generalHint(finding);
   if (general) return [general];

@@ -1,7 +1,7 @@
 // Results that are written back after their instruction has retired.
 import type { Entry } from "../trace/entry.js";
 import type { Word } from "../trace/word.js";
-import { type Finding, foundAt, type Place, valueMismatch } from "./finding.js";
+import { type FirstDifference, foundAt, type Place, valueMismatch } from "./finding.js";
 import type { Shape } from "./shape.js";
 import type { Twin } from "./twin.js";
 
@@ -17,11 +17,11 @@ interface PromisedResult extends Place {
 export class LateResults {
   private readonly promised: PromisedResult[] = [];
   /** Wrong values that may only be placeholders, in order. Each stands unless a write-back comes in time. */
-  private readonly doubts = new Map<number, Finding>();
+  private readonly doubts = new Map<number, FirstDifference>();
 
   constructor(private readonly twin: Twin) {}
 
-  get firstDoubt(): Finding | undefined {
+  get firstDoubt(): FirstDifference | undefined {
     return this.doubts.size === 0 ? undefined : this.doubts.values().next().value;
   }
 
@@ -32,17 +32,17 @@ export class LateResults {
     if (this.promised.push({ ...place, register, value }) > MAX_PROMISES) this.promised.shift();
   }
 
-  doubt(register: number, finding: Finding): void {
+  doubt(register: number, finding: FirstDifference): void {
     this.doubts.set(register, finding);
   }
 
   /** A doubt that this instruction confirms, by using the register before any write-back. */
-  confirmedBy({ rd, rs1, rs2 }: Shape): Finding | undefined {
+  confirmedBy({ rd, rs1, rs2 }: Shape): FirstDifference | undefined {
     const { doubts } = this;
     return doubts.size === 0 ? undefined : (doubts.get(rs1) ?? doubts.get(rs2) ?? doubts.get(rd));
   }
 
-  writeBack(entry: Entry, register: number, word: Word): Finding | undefined {
+  writeBack(entry: Entry, register: number, word: Word): FirstDifference | undefined {
     const { twin } = this;
     this.doubts.delete(register);
     const { line = entry.line, pc = twin.pc } = twin.registers.history(register) ?? {};

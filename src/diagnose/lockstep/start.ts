@@ -1,6 +1,6 @@
 // The lines before the program starts: a boot ROM, or signs that the trace is not of this ELF.
 import type { Entry } from "../trace/entry.js";
-import { type Finding, foundAt, valueMismatch } from "./finding.js";
+import { type FirstDifference, foundAt, valueMismatch } from "./finding.js";
 import type { Twin } from "./twin.js";
 
 /** A trace with fewer different addresses than this may be a boot ROM that was cut short. */
@@ -10,11 +10,11 @@ export class Start {
   skipped = 0;
   /** Set if the trace joins the program in its middle. */
   joined: { readonly line: number; readonly pc: number } | undefined;
-  finding: Finding | undefined;
+  finding: FirstDifference | undefined;
   firstPc: number | undefined;
   private readonly addresses = new Set<number>();
   /** The last line, if it had the bits of the first instruction at another address. */
-  private misplaced: Finding | undefined;
+  private misplaced: FirstDifference | undefined;
 
   constructor(private readonly twin: Twin) {}
 

@@ -1,6 +1,6 @@
 import { Slot } from "../../sim/stepper.js";
 import { joinHalves } from "../trace/word.js";
-import type { Finding } from "./finding.js";
+import type { FirstDifference } from "./finding.js";
 import type { Shape } from "./shape.js";
 import type { Twin } from "./twin.js";
 
@@ -13,7 +13,7 @@ export interface Change {
 }
 
 /** Runs the culprit again with one thing changed. Returns what it then gives for the quantity that was wrong. */
-export function whatIf(twin: Twin, finding: Finding, change: Change): bigint | undefined {
+export function whatIf(twin: Twin, finding: FirstDifference, change: Change): bigint | undefined {
   const { machine, core } = twin;
   const { pc } = finding.culprit;
   const shape = finding.culprit.shape as Shape;

@@ -34,7 +34,7 @@ const TIME_LIMIT_MS = 20_000;
 const TOP_FRAME_BYTES = 64;
 
 /** A program that has gone wrong may never end. */
-export const patienceFor = (instructions: number): number => 2 * instructions + 100_000;
+export const instructionLimitFor = (instructions: number): number => 2 * instructions + 100_000;
 
 export interface TwinRun extends SimulateOptions {
   /** Takes the place of running the machine as it was loaded. */
@@ -43,9 +43,9 @@ export interface TwinRun extends SimulateOptions {
 
 /** Runs an image on the builder's twin, and judges it as `run` would. */
 export async function runOnTwin(builder: Builder, image: Image, expected: Expected, settings: TwinRun = {}) {
-  const { target, mode, shop } = builder;
+  const { target, mode, tools } = builder;
   const elf = image.elf as Elf;
-  const limits = { timeLimitMs: TIME_LIMIT_MS, maxOutputBytes: MAX_OUTPUT_BYTES, signal: shop.signal };
+  const limits = { timeLimitMs: TIME_LIMIT_MS, maxOutputBytes: MAX_OUTPUT_BYTES, signal: tools.signal };
   const request = { ...limits, target, mode, image };
   const options = { ...twinOptions(request), ...settings };
   const machine = new Machine(machineSpecFor(target, elf), elf, options);
@@ -71,7 +71,7 @@ export async function footprintOf(builder: Builder, program: Program, image: Ima
     const section = elf.section(name);
     if (!section?.size) continue;
     const blanked = await runOnTwin(builder, image, expected, {
-      maxInstructions: patienceFor(machine.instructions),
+      maxInstructions: instructionLimitFor(machine.instructions),
       drive(loaded, options) {
         loaded.writeMemory(
           name === ".data" ? addressOf("__data_image") : section.address,

@@ -2,7 +2,7 @@
 import type { Footprint } from "./evidence.js";
 
 /** One program's footprint on the twin, and its fate on the core. */
-export interface Evidence extends Footprint {
+export interface ProgramEvidence extends Footprint {
   readonly failed: boolean;
 }
 
@@ -27,8 +27,8 @@ export interface Ranking {
 }
 
 interface Hypothesis extends Suspect {
-  readonly reached: ReadonlySet<Evidence>;
-  readonly ownTests: readonly Evidence[];
+  readonly reached: ReadonlySet<ProgramEvidence>;
+  readonly ownTests: readonly ProgramEvidence[];
 }
 
 /** The log of the chance that a program fails without executing the broken instruction: there is a second bug. */
@@ -47,7 +47,7 @@ function logFactorial(count: number): number {
  * A bug all but surely shows in the instruction's own tests, and in an unknown share of the other programs that reach
  * it. Averaged over all shares, that is a beta function.
  */
-function logLikelihood({ reached, ownTests, passes }: Hypothesis, failures: readonly Evidence[]): number {
+function logLikelihood({ reached, ownTests, passes }: Hypothesis, failures: readonly ProgramEvidence[]): number {
   const explained = failures.filter((failure) => reached.has(failure));
   const missed = ownTests.filter(({ failed }) => !failed).length;
   const [shown, hidden] = [explained.filter((failure) => !ownTests.includes(failure)).length, passes - missed];
@@ -55,7 +55,7 @@ function logLikelihood({ reached, ownTests, passes }: Hypothesis, failures: read
   return ofOthers + MISSED * missed + UNEXPLAINED * (failures.length - explained.length);
 }
 
-function hypothesis(evidence: readonly Evidence[], instruction: string, compressedForms: string[]): Hypothesis {
+function hypothesis(evidence: readonly ProgramEvidence[], instruction: string, compressedForms: string[]): Hypothesis {
   const names = [instruction, ...compressedForms];
   const reached = evidence.filter(({ executes }) => names.some((name) => executes.has(name)));
   const ownTests = evidence.filter(({ suite, program }) => suite === "isa" && names.includes(program));
@@ -74,7 +74,7 @@ function hypothesis(evidence: readonly Evidence[], instruction: string, compress
 }
 
 /** A fault in the decoder breaks one encoding; one further on breaks the compressed forms too. */
-function hypothesesFor(evidence: readonly Evidence[]): Hypothesis[] {
+function hypothesesFor(evidence: readonly ProgramEvidence[]): Hypothesis[] {
   const bases = new Map(evidence.flatMap(({ executes, failed }) => (failed ? [...executes] : [])));
   const families = [...new Set(bases.values())].flatMap((base) => {
     const forms = [...bases.keys()].filter((name) => name !== base && bases.get(name) === base).sort();
@@ -88,7 +88,7 @@ function isCleared({ ownTest, reached }: Hypothesis): boolean {
   return ownTest ? ownTest === "passed" : [...reached].some(({ suite, failed }) => suite === "isa" && !failed);
 }
 
-function bestFirst(hypotheses: readonly Hypothesis[], failures: readonly Evidence[]): Hypothesis[] {
+function bestFirst(hypotheses: readonly Hypothesis[], failures: readonly ProgramEvidence[]): Hypothesis[] {
   return hypotheses
     .filter(({ reached }) => failures.some((failure) => reached.has(failure)))
     .map((each) => ({ each, cleared: Number(isCleared(each)), score: logLikelihood(each, failures) }))
@@ -110,7 +110,7 @@ function rivalsOf(best: Hypothesis, hypotheses: readonly Hypothesis[]): string[]
 }
 
 /** Takes the best explanation, then the best for the failures that it leaves, and so on; then the runners-up. */
-export function rankSuspects(evidence: readonly Evidence[]): Ranking {
+export function rankSuspects(evidence: readonly ProgramEvidence[]): Ranking {
   const hypotheses = hypothesesFor(evidence);
   const failures = evidence.filter(({ failed }) => failed);
   const chosen: Hypothesis[] = [];

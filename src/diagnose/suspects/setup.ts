@@ -1,7 +1,7 @@
 // Patterns of failure that come from the loader or the target file, and not from any instruction.
 import { formatSize } from "../../files/size.js";
 import type { LoadedSection } from "./evidence.js";
-import type { Evidence, Suspect } from "./ranking.js";
+import type { ProgramEvidence, Suspect } from "./ranking.js";
 
 export interface SetupFault {
   readonly kind: "nothing-passes" | "initialised-data" | "read-only-data" | "stack" | "large-programs";
@@ -24,12 +24,12 @@ const SECTION_FAULTS: Record<LoadedSection, SetupFault> = {
   },
 };
 
-function sharedBy(failures: readonly Evidence[]): string[] {
+function sharedBy(failures: readonly ProgramEvidence[]): string[] {
   const names = [...(failures[0]?.executes.keys() ?? [])];
   return names.filter((name) => failures.every(({ executes }) => executes.has(name))).sort();
 }
 
-function nothingPasses(failures: readonly Evidence[]): SetupFault {
+function nothingPasses(failures: readonly ProgramEvidence[]): SetupFault {
   const shared = sharedBy(failures);
   return {
     kind: "nothing-passes",
@@ -37,16 +37,22 @@ function nothingPasses(failures: readonly Evidence[]): SetupFault {
   };
 }
 
-function missingSection(failures: readonly Evidence[], passes: readonly Evidence[]): SetupFault | undefined {
+function missingSection(
+  failures: readonly ProgramEvidence[],
+  passes: readonly ProgramEvidence[],
+): SetupFault | undefined {
   for (const [section, fault] of Object.entries(SECTION_FAULTS)) {
-    const reads = (each: Evidence): boolean => each.reads.includes(section as LoadedSection);
+    const reads = (each: ProgramEvidence): boolean => each.reads.includes(section as LoadedSection);
     if (failures.every(reads) && !passes.some(reads)) return fault;
   }
   return undefined;
 }
 
-function missingStack(failures: readonly Evidence[], passes: readonly Evidence[]): SetupFault | undefined {
-  const usesStack = (each: Evidence): boolean => each.usesStack;
+function missingStack(
+  failures: readonly ProgramEvidence[],
+  passes: readonly ProgramEvidence[],
+): SetupFault | undefined {
+  const usesStack = (each: ProgramEvidence): boolean => each.usesStack;
   if (failures.length < 2 || !failures.every(usesStack) || passes.some(usesStack)) return undefined;
   const theirs = sharedBy(failures).filter((name) => !passes.some(({ executes }) => executes.has(name)));
   const otherwise = theirs.length > 0 ? ` If it does, suspect what only they execute: ${theirs.join(", ")}.` : "";
@@ -56,7 +62,7 @@ function missingStack(failures: readonly Evidence[], passes: readonly Evidence[]
   };
 }
 
-function tooLarge(failures: readonly Evidence[], passes: readonly Evidence[]): SetupFault | undefined {
+function tooLarge(failures: readonly ProgramEvidence[], passes: readonly ProgramEvidence[]): SetupFault | undefined {
   const chance = failures.reduce((product, _, index) => (product * (index + 1)) / (passes.length + index + 1), 1);
   if (failures.length < 2 || chance > BY_CHANCE) return undefined;
   for (const measure of ["image", "ram"] as const) {
@@ -73,7 +79,10 @@ function tooLarge(failures: readonly Evidence[], passes: readonly Evidence[]): S
 }
 
 /** `likeliest` is the best that the ranking of instructions can offer instead. */
-export function findSetupFault(evidence: readonly Evidence[], likeliest: Suspect | undefined): SetupFault | undefined {
+export function findSetupFault(
+  evidence: readonly ProgramEvidence[],
+  likeliest: Suspect | undefined,
+): SetupFault | undefined {
   const [failures, passes] = [evidence.filter(({ failed }) => failed), evidence.filter(({ failed }) => !failed)];
   if (passes.length === 0) return nothingPasses(failures);
   const fitsExactly = likeliest?.failures === failures.length && likeliest.passes === 0;

@@ -1,8 +1,8 @@
 import { Word } from "./word.js";
 
-/** What a line says of something that an instruction may do. `unsaid` is for what its format cannot show. */
-export const Said = { unsaid: 0, no: 1, yes: 2, later: 3 } as const;
-export type Said = (typeof Said)[keyof typeof Said];
+/** What a line says of something that an instruction may do. `unknown` is for what its format cannot show. */
+export const Shown = { unknown: 0, no: 1, yes: 2, later: 3 } as const;
+export type Shown = (typeof Shown)[keyof typeof Shown];
 
 /** Registers are numbered x0 to x31 and then f0 to f31. */
 export const FIRST_FLOAT = 32;
@@ -21,11 +21,11 @@ export class Entry {
   readonly pc = new Word();
   /** With no digits, the line does not show the instruction. */
   readonly bits = new Word();
-  trapped: Said = Said.unsaid;
+  trapped: Shown = Shown.unknown;
   /** Instructions that write no register may be missing before this one. */
   afterGap = false;
 
-  wrote: Said = Said.unsaid;
+  wrote: Shown = Shown.unknown;
   register = 0;
   readonly value = new Word();
   /** The value may be a placeholder that a later write-back replaces. */
@@ -42,7 +42,7 @@ export class Entry {
   readonly address = new Word();
   readonly loaded = new Word();
   readonly data = new Word();
-  stored: Said = Said.unsaid;
+  stored: Shown = Shown.unknown;
   /** 0 where the line does not show a store's size. */
   storedBytes = 0;
   /** Byte strobes, with which `data` is in bus lanes; or NONE. */
@@ -51,7 +51,7 @@ export class Entry {
   floatFlags = NONE;
 
   clear(): void {
-    this.trapped = this.wrote = this.stored = Said.unsaid;
+    this.trapped = this.wrote = this.stored = Shown.unknown;
     this.afterGap = this.provisional = false;
     this.bits.digits = this.address.digits = this.loaded.digits = this.data.digits = 0;
     this.register = this.readCount = this.storedBytes = 0;

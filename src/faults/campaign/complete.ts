@@ -13,7 +13,7 @@ export interface EngineHooks {
 }
 
 /** Gets these shards written, here or elsewhere. */
-export type Engine = (campaign: Campaign, shards: readonly number[], hooks: EngineHooks) => Promise<void>;
+export type ShardEngine = (campaign: Campaign, shards: readonly number[], hooks: EngineHooks) => Promise<void>;
 
 export interface CampaignProgress {
   /** Records on the disk, of which `resumed` were there at the start. */
@@ -43,7 +43,11 @@ async function lacking(campaign: Campaign, shards: readonly number[], signal?: A
   return found;
 }
 
-export async function completeCampaign(campaign: Campaign, engine: Engine, options: CompleteOptions): Promise<void> {
+export async function completeCampaign(
+  campaign: Campaign,
+  engine: ShardEngine,
+  options: CompleteOptions,
+): Promise<void> {
   const { shards = allShards(campaign), signal, onProgress } = options;
   const recordsIn = (some: readonly number[]): number =>
     some.reduce((sum, shard) => sum + idsOfShard(campaign.plan, shard).count, 0);

@@ -7,12 +7,12 @@ import { readBytes } from "../../files/read.js";
 import { readText } from "../../files/text.js";
 import { writeAtomically } from "../../files/write.js";
 import { type Elf, MAX_ELF_BYTES, readElf } from "../../image/elf.js";
-import { DESIGN_KEYS, type Design, designDigest, imageDigest, type Plan } from "./plan.js";
+import { type CampaignPlan, DESIGN_KEYS, type Design, designDigest, imageDigest } from "./plan.js";
 
 export interface Campaign<Setup = unknown> {
   /** Absolute. */
   readonly folder: string;
-  readonly plan: Plan<Setup>;
+  readonly plan: CampaignPlan<Setup>;
 }
 
 const [PLAN, IMAGE] = ["plan.json", "image.elf"];
@@ -34,12 +34,12 @@ export function openCampaign<Setup = unknown>(folder: string): Campaign<Setup> {
   const path = join(folder, PLAN);
   if (!isCampaign(folder))
     throw new UsageError(`${folder} holds no campaign. Name a folder that \`firstlight inject\` made.`);
-  const plan = parseJson<Plan<Setup>>(readText(path, MOST_PLAN_BYTES));
+  const plan = parseJson<CampaignPlan<Setup>>(readText(path, MOST_PLAN_BYTES));
   if (plan?.kind === "campaign" && typeof plan.schema === "number" && plan.schema > 1)
     throw new UsageError(`${path} is from a newer Firstlight (schema ${plan.schema}). Use that version.`);
   if (plan?.kind !== "campaign" || plan.digest !== designDigest(plan as Design))
     throw new UsageError(`${path} is damaged, edited or no campaign's plan. Restore it, or start in a new folder.`);
-  return { folder: resolve(folder), plan: plan as Plan<Setup> };
+  return { folder: resolve(folder), plan: plan as CampaignPlan<Setup> };
 }
 
 export function imageOf(campaign: Campaign): Elf {
@@ -48,7 +48,7 @@ export function imageOf(campaign: Campaign): Elf {
   throw new UsageError(`${elf.name} is not the image that was planned for. Remove it, and run inject again.`);
 }
 
-function differenceOf(old: Plan, wanted: Plan): string {
+function differenceOf(old: CampaignPlan, wanted: CampaignPlan): string {
   const key = DESIGN_KEYS.find((each) => JSON.stringify(old[each]) !== JSON.stringify(wanted[each]));
   if (key === "image") return "a different image";
   if (key !== "sampling") return "a different plan (another target, or other faults)";
@@ -57,7 +57,7 @@ function differenceOf(old: Plan, wanted: Plan): string {
 }
 
 /** Starts a campaign in a new or empty folder, or takes up the same campaign where it was left. */
-export function establishCampaign<Setup>(folder: string, plan: Plan<Setup>, elfPath: string): Campaign<Setup> {
+export function establishCampaign<Setup>(folder: string, plan: CampaignPlan<Setup>, elfPath: string): Campaign<Setup> {
   if (isCampaign(folder)) {
     const old = openCampaign(folder).plan;
     if (old.digest !== plan.digest)

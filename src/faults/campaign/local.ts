@@ -4,7 +4,7 @@ import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { UsageError } from "../../errors.js";
 import { shippedPath } from "../../files/shipped.js";
-import type { Engine, EngineHooks } from "./complete.js";
+import type { EngineHooks, ShardEngine } from "./complete.js";
 import type { Campaign } from "./folder.js";
 import { idsOfShard } from "./plan.js";
 import { runnerKindOf, type ShardRunner } from "./runners.js";
@@ -56,7 +56,7 @@ function drainInThread(queue: Queue, { signal, onShard }: Required<EngineHooks>)
 /** A thread costs 100 to 200 MB, and more of them than processors gain nothing. */
 const MOST_THREADS_A_PROCESSOR = 4;
 
-export function localEngine(jobs = availableParallelism()): Engine {
+export function localEngine(jobs = availableParallelism()): ShardEngine {
   if (!(Number.isInteger(jobs) && jobs >= 1)) throw new UsageError("jobs must be a whole number from 1 up.");
   return async (campaign, shards, { signal, onShard }) => {
     const { needsThreads, open } = runnerKindOf(campaign);

@@ -25,7 +25,7 @@ export interface Design<Setup = unknown> {
   readonly setup: Setup;
 }
 
-export interface Plan<Setup = unknown> extends Design<Setup> {
+export interface CampaignPlan<Setup = unknown> extends Design<Setup> {
   readonly schema: 1;
   readonly kind: "campaign";
   readonly createdAt: string;
@@ -55,7 +55,7 @@ export function imageDigest({ entry, segments }: Elf): string {
   return digest(JSON.stringify([entry, segments.map(({ address, bytes }) => [address, digest(bytes)])]));
 }
 
-export function planOf<Setup>(design: Design<Setup>, about: Plan["about"]): Plan<Setup> {
+export function planOf<Setup>(design: Design<Setup>, about: CampaignPlan["about"]): CampaignPlan<Setup> {
   const platform = `${process.platform}-${process.arch}`;
   return {
     schema: 1,

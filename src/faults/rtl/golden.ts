@@ -6,7 +6,7 @@ import { lengthOnTwin, scaledTimeLimitMs, twinKnowsPort } from "../../run/golden
 import { judgeEnding } from "../../run/verdict.js";
 import type { Bench, Limits, Simulated } from "./bench.js";
 
-export interface Golden {
+export interface RtlGolden {
   readonly cycles: number;
   /** A digest. */
   readonly output: string;
@@ -21,7 +21,7 @@ const SLOWNESS = { alone: 5, backstop: 50 };
 const UNKNOWN_LENGTH_MS = 3_600_000;
 const SPARE_OUTPUT_BYTES = 1 << 20;
 
-const cycleLimit = ({ cycles, hangFactor }: Golden): number => Math.ceil(hangFactor * cycles) + SPARE_CYCLES;
+const cycleLimit = ({ cycles, hangFactor }: RtlGolden): number => Math.ceil(hangFactor * cycles) + SPARE_CYCLES;
 export const outputDigest = ({ observation }: Simulated): string => digest(observation.output ?? "");
 
 export function firstMatch(pattern: string, { said }: Simulated): RegExpExecArray | null {
@@ -50,7 +50,7 @@ export async function findGolden(
   bench: Bench,
   hangFactor: number,
   signal?: AbortSignal,
-): Promise<Golden & { run: Simulated }> {
+): Promise<RtlGolden & { run: Simulated }> {
   const timeLimitMs = await goldenTimeLimitMs(bench, signal);
   const run = await bench.simulate(undefined, { timeLimitMs, maxOutputBytes: MAX_OUTPUT_BYTES }, signal);
   requireSuccess(bench, run, "`firstlight run` shows more.");
@@ -69,7 +69,7 @@ export async function findGolden(
  */
 export async function repeatGolden(
   bench: Bench,
-  golden: Golden,
+  golden: RtlGolden,
   signal?: AbortSignal,
 ): Promise<{ run: Simulated; limits: Limits }> {
   const timeLimitMs = await goldenTimeLimitMs(bench, signal);

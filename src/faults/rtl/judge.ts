@@ -2,7 +2,7 @@ import { UsageError } from "../../errors.js";
 import type { Ending } from "../../run/observation.js";
 import type { FaultRecord } from "../campaign/shard.js";
 import type { Bench, Flip, Simulated } from "./bench.js";
-import { firstMatch, type Golden, outputDigest } from "./golden.js";
+import { firstMatch, outputDigest, type RtlGolden } from "./golden.js";
 
 const ENDED_FROM_OUTSIDE = /killed by SIG(KILL|TERM|HUP|INT|XFSZ|XCPU)$/;
 const ENDED_CALMLY = /status 0$/;
@@ -31,7 +31,7 @@ function asHex(value: string | undefined): string | null {
   return digits === undefined ? null : `0x${digits.replaceAll("_", "").toLowerCase()}`;
 }
 
-export function judgeFlip(bench: Bench, golden: Golden, id: number, flip: Flip, run: Simulated): FaultRecord {
+export function judgeFlip(bench: Bench, golden: RtlGolden, id: number, flip: Flip, run: Simulated): FaultRecord {
   const { confirm, alerts, limit_arguments } = bench.injection;
   const { ending, log = "" } = run.observation;
   const confirmed = confirm === undefined ? [] : firstMatch(confirm, run);

@@ -6,7 +6,7 @@ import { RegisterTree } from "../analysis/tree.js";
 import { type Design, imageDigest, type Sampling, shardSizeFor } from "../campaign/plan.js";
 import { MOST_RECORDS } from "../campaign/sampling.js";
 import { Bench, type Limits } from "./bench.js";
-import { findGolden, firstMatch, type Golden, repeatGolden } from "./golden.js";
+import { findGolden, firstMatch, type RtlGolden, repeatGolden } from "./golden.js";
 import { type RtlSetup, savedBench, simulatorDigest } from "./setup.js";
 
 export interface RtlChoice {
@@ -39,7 +39,7 @@ function chosenRegisters({ registers, target }: Bench, names: readonly string[] 
   return paths.flatMap((path, index) => (isChosen(path) ? index : []));
 }
 
-function windowIn({ cycles }: Golden, { from = 0, to = cycles }: RtlChoice["window"] = {}): RtlSetup["window"] {
+function windowIn({ cycles }: RtlGolden, { from = 0, to = cycles }: RtlChoice["window"] = {}): RtlSetup["window"] {
   if (from < Math.min(to, cycles)) return { from, to: Math.min(to, cycles) };
   throw new UsageError(`The window holds none of the run's ${cycles} cycles. Choose one inside them.`);
 }

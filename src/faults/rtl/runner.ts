@@ -1,6 +1,6 @@
 import { UsageError } from "../../errors.js";
 import type { Campaign } from "../campaign/folder.js";
-import type { Plan } from "../campaign/plan.js";
+import type { CampaignPlan } from "../campaign/plan.js";
 import type { ShardRunner } from "../campaign/runners.js";
 import { Draws, Spread } from "../campaign/sampling.js";
 import type { FaultRecord } from "../campaign/shard.js";
@@ -11,7 +11,7 @@ import { writeLayout, writeRunLog } from "./logs.js";
 import { type RtlSetup, restoredBench, simulatorDigest } from "./setup.js";
 
 /** Uniform over bits and cycles, so a wide register is hit more often than a narrow one. */
-function flipOf({ sampling, setup }: Plan<RtlSetup>, bits: Spread, id: number): Flip {
+function flipOf({ sampling, setup }: CampaignPlan<RtlSetup>, bits: Spread, id: number): Flip {
   const { from, to } = setup.window;
   const draws = sampling.method === "random" ? new Draws(sampling.seed, id) : undefined;
   const { index, offset } = bits.locate(draws ? draws.below(bits.total) : id % bits.total);

@@ -9,7 +9,7 @@ import { locateTool } from "../../run/runners/tool.js";
 import { settingsOf, type Target } from "../../target/load.js";
 import { type Campaign, imageOf, imagePath } from "../campaign/folder.js";
 import { Bench } from "./bench.js";
-import type { Golden } from "./golden.js";
+import type { RtlGolden } from "./golden.js";
 
 export interface RtlSetup {
   readonly targetName: string;
@@ -18,7 +18,7 @@ export interface RtlSetup {
   readonly programName: string;
   /** A digest of its executable. */
   readonly simulator: string;
-  readonly golden: Golden;
+  readonly golden: RtlGolden;
   /** The registers to hit, by their places in the list. */
   readonly chosen: readonly number[];
   readonly window: { readonly from: number; readonly to: number };

@@ -10,7 +10,7 @@ import { readText } from "../../files/text.js";
 import { writeAtomically } from "../../files/write.js";
 import { joinWords } from "../../process/words.js";
 import { type Campaign, parseJson } from "../campaign/folder.js";
-import { type Job, logName, statesOf, submit, type TaskState } from "./commands.js";
+import { logName, type SlurmJob, statesOf, submit, type TaskState } from "./commands.js";
 
 export interface Work {
   readonly shards: readonly number[];
@@ -25,7 +25,7 @@ interface List {
   /** The most faults that a task may run at once, however many processors it gets. */
   readonly mostJobs?: number;
   /** Added once sbatch has answered. */
-  readonly job?: Job;
+  readonly job?: SlurmJob;
 }
 
 const MOST_LIST_BYTES = 256 << 20;
@@ -60,7 +60,7 @@ export class JobArray {
   private constructor(
     private readonly campaign: Campaign,
     private readonly name: string,
-    readonly job: Job,
+    readonly job: SlurmJob,
     tasks: readonly Work[],
   ) {
     this.open = new Map(tasks.entries());

@@ -4,7 +4,7 @@ import { describeExit } from "../../process/background.js";
 import { runProcess } from "../../process/run.js";
 import { findExecutable } from "../../process/which.js";
 
-export interface Job {
+export interface SlurmJob {
   readonly id: string;
   /** Set if sbatch sent it to another cluster. */
   readonly cluster?: string;
@@ -45,9 +45,9 @@ async function ask(command: readonly string[], remedy: string): Promise<string> 
   throw new UsageError(`${command[0]} ${how}. ${remedy}`);
 }
 
-const onItsCluster = ({ cluster }: Job): string[] => (cluster ? [`--clusters=${cluster}`] : []);
+const onItsCluster = ({ cluster }: SlurmJob): string[] => (cluster ? [`--clusters=${cluster}`] : []);
 
-export const logName = ({ id }: Job, task: number): string => `${id}_${task}.log`;
+export const logName = ({ id }: SlurmJob, task: number): string => `${id}_${task}.log`;
 
 export interface Submission {
   readonly script: string;
@@ -56,7 +56,7 @@ export interface Submission {
   readonly options: readonly string[];
 }
 
-export async function submit({ script, tasks, logFolder, options }: Submission): Promise<Job> {
+export async function submit({ script, tasks, logFolder, options }: Submission): Promise<SlurmJob> {
   // Slurm holds a requeued task for good if its node failed to start it, so lost tasks are left to us.
   const defaults = ["--job-name=firstlight", "--no-requeue"];
   const output = `--output=${logFolder.replaceAll("%", "%%")}/%A_%a.log`;
@@ -68,7 +68,7 @@ export async function submit({ script, tasks, logFolder, options }: Submission):
 }
 
 /** By task number. Slurm forgets a job some minutes after its end, and may give its number to one with another script. */
-export async function statesOf(job: Job, scriptName: string): Promise<Map<number, TaskState>> {
+export async function statesOf(job: SlurmJob, scriptName: string): Promise<Map<number, TaskState>> {
   const format = ["--noheader", "--array", "--format=%K|%T|%r|%o"];
   const command = ["squeue", ...onItsCluster(job), `--jobs=${job.id}`, "--all", "--states=all", ...format];
   const said = await ask(command, "Check that Slurm's controller is up.").catch((error: Error) => {
@@ -81,7 +81,7 @@ export async function statesOf(job: Job, scriptName: string): Promise<Map<number
   );
 }
 
-export async function cancel(job: Job): Promise<void> {
+export async function cancel(job: SlurmJob): Promise<void> {
   await ask(
     ["scancel", "--quiet", ...onItsCluster(job), job.id],
     `Job ${job.id} may still be running: cancel it with scancel.`,

@@ -2,11 +2,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../../errors.js";
 import { mapLimited } from "../../process/limit.js";
-import type { Engine } from "../campaign/complete.js";
+import type { ShardEngine } from "../campaign/complete.js";
 import { runnerKindOf } from "../campaign/runners.js";
 import { JobArray, type Work } from "./arrays.js";
 import { cancel, checkSlurm, isLive } from "./commands.js";
-import { Follower, type SlurmEvent } from "./follower.js";
+import { QueueWatcher, type SlurmEvent } from "./follower.js";
 
 export interface SlurmOptions {
   /** The most tasks in the queue at once. The default is 64. */
@@ -43,7 +43,7 @@ async function cancelAll(arrays: readonly JobArray[], onEvent: (event: SlurmEven
 }
 
 async function follow(
-  follower: Follower,
+  follower: QueueWatcher,
   resubmit: (tasks: readonly Work[]) => Promise<void>,
   { onEvent, signal }: { onEvent: (event: SlurmEvent) => void; signal?: AbortSignal },
 ): Promise<void> {
@@ -72,7 +72,7 @@ async function follow(
 }
 
 /** The campaign's folder, and Firstlight itself, must have the same paths on the nodes as here. */
-export function slurmEngine({ jobs = DEFAULT_TASKS, sbatch = [], onEvent = () => {} }: SlurmOptions = {}): Engine {
+export function slurmEngine({ jobs = DEFAULT_TASKS, sbatch = [], onEvent = () => {} }: SlurmOptions = {}): ShardEngine {
   if (!(Number.isInteger(jobs) && jobs >= 1)) throw new UsageError("jobs must be a whole number from 1 up.");
   checkSlurm(sbatch);
   return async (campaign, shards, { signal, onShard }) => {
@@ -80,7 +80,7 @@ export function slurmEngine({ jobs = DEFAULT_TASKS, sbatch = [], onEvent = () =>
     const licences = runnerKindOf(campaign).mostJobs?.(campaign);
     const width = Math.min(jobs, shards.length, licences ?? jobs);
     const mostJobs = licences && Math.floor(licences / width);
-    const follower = new Follower(campaign, shards, onShard, onEvent);
+    const follower = new QueueWatcher(campaign, shards, onShard, onEvent);
     const start = async (tasks: readonly Work[]): Promise<void> => {
       signal?.throwIfAborted();
       if (tasks.length === 0) return;

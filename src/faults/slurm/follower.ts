@@ -29,7 +29,7 @@ function failureOf(array: JobArray, task: number, state: string): UsageError {
   return new UsageError(`${start}${said ? `, saying ${JSON.stringify(said)}` : ""}. ${remedy}.`);
 }
 
-export class Follower {
+export class QueueWatcher {
   readonly missing: Set<number>;
   arrays: JobArray[] = [];
   private readonly completedAt = new Map<Work, number>();

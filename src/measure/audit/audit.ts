@@ -2,7 +2,7 @@ import manifest from "../../../package.json" with { type: "json" };
 import { UsageError } from "../../errors.js";
 import type { TextSource } from "../../files/stream.js";
 import { coremarkAuditor } from "./coremark.js";
-import type { AuditedRun, Auditor, BenchmarkKind, Circumstances, Finding, Scores } from "./finding.js";
+import type { AuditedRun, AuditFinding, Auditor, BenchmarkKind, Circumstances, Scores } from "./finding.js";
 import { type LogLine, readLog } from "./log.js";
 import { nbenchAuditor } from "./nbench.js";
 import { proAuditor } from "./pro.js";
@@ -30,7 +30,7 @@ export interface AuditRecord {
   /** Those of each benchmark's last reportable run or, with none, of its last run that has any. */
   readonly scores: Scores;
   readonly reportLines: readonly string[];
-  readonly findings: readonly Finding[];
+  readonly findings: readonly AuditFinding[];
   readonly runs: readonly AuditedRun[];
 }
 

@@ -6,7 +6,7 @@ import type { LogLine, Place } from "./log.js";
  */
 export type Severity = "incorrect" | "unsound" | "unreportable" | "note";
 
-export interface Finding extends Place {
+export interface AuditFinding extends Place {
   readonly rule: string;
   readonly severity: Severity;
   /** What is wrong, and then `fix`. */
@@ -24,7 +24,7 @@ export interface AuditedRun extends Place {
   readonly reportable: boolean;
   /** Recomputed, never copied. Wrong work earns none. */
   readonly scores: Scores;
-  readonly findings: readonly Finding[];
+  readonly findings: readonly AuditFinding[];
   /** The lines to publish, for a run that has earned them. */
   readonly reportLines: readonly string[];
 }
@@ -49,22 +49,22 @@ export interface Auditor {
 export type Flag = (severity: Severity, rule: string, problem: string, fix: string, at?: Place) => void;
 
 /** Collects the findings about one run. */
-export function findingsAt(start: Place): { flag: Flag; findings: Finding[] } {
-  const findings: Finding[] = [];
+export function findingsAt(start: Place): { flag: Flag; findings: AuditFinding[] } {
+  const findings: AuditFinding[] = [];
   const flag: Flag = (severity, rule, problem, fix, { file, line } = start) => {
     findings.push({ rule, severity, message: `${problem} ${fix}`, fix, file, line });
   };
   return { flag, findings };
 }
 
-export const isCorrect = (findings: readonly Finding[]): boolean =>
+export const isCorrect = (findings: readonly AuditFinding[]): boolean =>
   findings.every(({ severity }) => severity !== "incorrect");
 
 export function conclude(
   kind: BenchmarkKind,
   title: string,
   { file, line }: Place,
-  findings: readonly Finding[],
+  findings: readonly AuditFinding[],
   scores: Scores,
 ): AuditedRun {
   const correct = isCorrect(findings);

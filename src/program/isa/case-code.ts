@@ -6,7 +6,7 @@ import { shortJump } from "./operand-cases.js";
 import { ORACLE_PC } from "./oracle.js";
 import { layPath } from "./path.js";
 import type { PlannedCase } from "./plan.js";
-import type { Subject } from "./subject.js";
+import type { TestedInstruction } from "./subject.js";
 import { type Source, surround } from "./timing.js";
 
 export interface CaseCode {
@@ -34,7 +34,7 @@ class CaseWriter {
   private readonly skipped: boolean;
 
   constructor(
-    private readonly subject: Subject,
+    private readonly subject: TestedInstruction,
     private readonly test: PlannedCase,
     messages: Messages,
   ) {
@@ -57,7 +57,7 @@ class CaseWriter {
     if (tries) draft.emit(`addi ${tries}, zero, ${RESERVATION_TRIES}`, "3:");
     const settings = [...this.setMemory(), ...this.setFloatControl()];
     const result = test.followsPc && decoded.rd !== 0 ? this.nearHere(outcome.result) : outcome.result;
-    if (destination && (test.timing || test.watchful)) draft.set(destination, this.valueBefore(destination));
+    if (destination && (test.timing || test.checksOtherRegister)) draft.set(destination, this.valueBefore(destination));
     if (bystander) draft.set(bystander, this.valueBefore(bystander));
     const sources = this.setSources();
 
@@ -105,12 +105,12 @@ class CaseWriter {
 
   /** A register that a faulty core might write: the one that bits 11 to 7 name or, if that is rd, one a bit away. */
   private findBystander(): Register | undefined {
-    const { watchful, decoded } = this.test;
+    const { checksOtherRegister, decoded } = this.test;
     const numberBits = this.subject.core.set.isa.embedded ? 4 : 5;
     const named = { file: "x", index: (decoded.bits >> 7) & 31 } as const;
     const index = same(this.destination, named) ? named.index ^ (1 << ((decoded.bits % 31) % numberBits)) : named.index;
     const isFree = index > 0 && index < 2 ** numberBits && !HARNESS_REGISTERS.includes(index);
-    return watchful && isFree ? { file: "x", index } : undefined;
+    return checksOtherRegister && isFree ? { file: "x", index } : undefined;
   }
 
   private nearHere(address: bigint): string {
@@ -219,6 +219,6 @@ class CaseWriter {
   }
 }
 
-export function writeCase(subject: Subject, test: PlannedCase, messages: Messages): CaseCode {
+export function writeCase(subject: TestedInstruction, test: PlannedCase, messages: Messages): CaseCode {
   return new CaseWriter(subject, test, messages).write();
 }

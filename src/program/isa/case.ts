@@ -39,5 +39,5 @@ export interface Case {
   readonly unreserved?: boolean;
   readonly timing?: Timing;
   /** Also check that the instruction writes its own destination, and not the register that its bits might suggest. */
-  readonly watchful?: boolean;
+  readonly checksOtherRegister?: boolean;
 }

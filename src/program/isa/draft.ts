@@ -1,7 +1,7 @@
 // The pieces that a case's assembly is put together from. The macros and labels are those of guest/isa/harness.h.
 import { F_NAMES, type RegisterFile, X_NAMES } from "../../isa/registers.js";
 import { upTo } from "./integers.js";
-import type { Subject } from "./subject.js";
+import type { TestedInstruction } from "./subject.js";
 
 /** A number, or an expression for the linker. */
 export type Datum = bigint | string;
@@ -49,7 +49,7 @@ export class Draft {
   private readonly taken: Register[];
 
   constructor(
-    readonly subject: Subject,
+    readonly subject: TestedInstruction,
     private readonly messages: Messages,
     used: readonly Register[],
     /** Whether to keep the harness's own writes and reads apart. */

@@ -15,7 +15,7 @@ import {
   upTo,
 } from "./integers.js";
 import type { Random } from "./random.js";
-import type { Subject } from "./subject.js";
+import type { TestedInstruction } from "./subject.js";
 
 /** a0 to a3, which every compressed format can name. */
 const USUAL_REGISTERS = { rd: 10, rs1: 11, rs2: 12, rs3: 13 };
@@ -25,15 +25,15 @@ const ALL_FLAGS = 0x1f;
 const FRM_SHIFT = 5;
 
 /** A jump's usual target is beyond two instructions, which a pipeline will have fetched. */
-export const shortJump = ({ length }: Subject): number => length + 8;
+export const shortJump = ({ length }: TestedInstruction): number => length + 8;
 
-function usual(subject: Subject, operands: Partial<Operands> = {}): Partial<Operands> {
+function usual(subject: TestedInstruction, operands: Partial<Operands> = {}): Partial<Operands> {
   const field = subject.fields.get("imm");
   const imm = subject.hasOffset ? shortJump(subject) : field && edgeImmediates(field)[0];
   return { ...USUAL_REGISTERS, imm, ...operands };
 }
 
-function integerCases(subject: Subject, random: Random): Case[] {
+function integerCases(subject: TestedInstruction, random: Random): Case[] {
   const width = 8 * subject.widths.x;
   const field = subject.hasOffset ? undefined : subject.fields.get("imm");
   // A compressed instruction may supply x0 as one of its base's sources.
@@ -60,7 +60,7 @@ function integerCases(subject: Subject, random: Random): Case[] {
   });
 }
 
-function floatCases(subject: Subject, random: Random): Case[] {
+function floatCases(subject: TestedInstruction, random: Random): Case[] {
   const { base, sources, widths } = subject;
   const format = FLOAT_FORMATS[base.name.endsWith(".d") ? "f64" : "f32"];
   const floats = new Floats(format, random);
@@ -88,7 +88,7 @@ function floatCases(subject: Subject, random: Random): Case[] {
   ];
 }
 
-function memoryCases(subject: Subject, bytes: number, random: Random): Case[] {
+function memoryCases(subject: TestedInstruction, bytes: number, random: Random): Case[] {
   const { windowBytes, base, sources, widths, core } = subject;
   const width = 8 * bytes;
   const registerWidth = 8 * widths[sources[1]?.file ?? "x"];
@@ -122,14 +122,14 @@ function memoryCases(subject: Subject, bytes: number, random: Random): Case[] {
 }
 
 /** An odd sum must lose its low bit, whether that came from the register or from the immediate. */
-function indirectJumpCases(subject: Subject): Case[] {
+function indirectJumpCases(subject: TestedInstruction): Case[] {
   const field = subject.fields.get("imm");
   return (field ? immediates(field) : [0]).flatMap((imm) =>
     [0, 1].map((lane) => ({ operands: usual(subject, { imm }), values: [0n], lane })),
   );
 }
 
-export function operandCases(subject: Subject, random: Random): Case[] {
+export function operandCases(subject: TestedInstruction, random: Random): Case[] {
   const { bytes } = subject.base;
   if (bytes) return memoryCases(subject, bytes, random);
   if (subject.takesAddress) return indirectJumpCases(subject);
@@ -140,7 +140,7 @@ export function operandCases(subject: Subject, random: Random): Case[] {
 const LONGEST_JUMP = 2 ** 14;
 
 /** Each bit of a jump's offset that the target's memory has room for, and both directions. */
-export function jumpOffsets(subject: Subject): number[] {
+export function jumpOffsets(subject: TestedInstruction): number[] {
   const { min, max } = fieldRange(subject.fields.get("imm") as Field);
   const reach = Math.min(LONGEST_JUMP, subject.core.codeBytes / 8);
   const halfwords = subject.core.set.isa.extensions.has("c") ? [18, -18] : [];

@@ -4,7 +4,7 @@ import type { InstructionSet } from "../../isa/instruction-set.js";
 import { Machine } from "../../sim/machine.js";
 import type { Case } from "./case.js";
 import { shortJump } from "./operand-cases.js";
-import type { Subject } from "./subject.js";
+import type { TestedInstruction } from "./subject.js";
 
 /** What a case leaves behind. */
 export interface Outcome {
@@ -38,7 +38,7 @@ export class Oracle {
     this.machine = new Machine(spec, { entry: ORACLE_PC, segments: [] }, { instructionSet: set });
   }
 
-  run(subject: Subject, test: Case, decoded: Decoded, pc = ORACLE_PC): Outcome {
+  run(subject: TestedInstruction, test: Case, decoded: Decoded, pc = ORACLE_PC): Outcome {
     const { machine, buffer } = this;
     const { sources, destination, windowBytes, isFloat } = subject;
     if (windowBytes) {

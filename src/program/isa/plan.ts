@@ -8,7 +8,7 @@ import { upTo } from "./integers.js";
 import { jumpOffsets, operandCases } from "./operand-cases.js";
 import { ORACLE_PC, type Oracle, type Outcome } from "./oracle.js";
 import { Random } from "./random.js";
-import type { Subject } from "./subject.js";
+import type { TestedInstruction } from "./subject.js";
 
 export interface PlannedCase extends Case {
   readonly decoded: Decoded;
@@ -39,7 +39,7 @@ class Planner {
   private turn = 0;
 
   constructor(
-    private readonly subject: Subject,
+    private readonly subject: TestedInstruction,
     private readonly oracle: Oracle,
   ) {
     const { destination, sources, fields } = subject;
@@ -156,7 +156,7 @@ class Planner {
       this.registers.filter((_, index) => members & (1 << index)).map(({ operand }) => operand),
     );
     const naming = (group: string[], register: number): Case =>
-      this.vary(Object.fromEntries(group.map((operand) => [operand, register])), () => ({ watchful: true }));
+      this.vary(Object.fromEntries(group.map((operand) => [operand, register])), () => ({ checksOtherRegister: true }));
     const canBeZero = (group: RegisterOperand["operand"][]): boolean =>
       group.length > 0 && !this.subject.isFloat && group.every((operand) => this.mayBeZero(operand));
     return [
@@ -179,7 +179,7 @@ class Planner {
         list[(turn + 5 * position) % list.length],
       ]);
       const extraBits = base.cost === "atomic" ? (turn % 4) << ORDERING_SHIFT : 0;
-      return this.vary(Object.fromEntries(numbers), () => ({ watchful: true, extraBits }));
+      return this.vary(Object.fromEntries(numbers), () => ({ checksOtherRegister: true, extraBits }));
     });
   }
 
@@ -188,12 +188,12 @@ class Planner {
     const [taken, untaken] = [true, false].map((way) => this.byOperands.find(({ outcome }) => outcome.taken === way));
     return jumpOffsets(this.subject).flatMap((imm) =>
       [taken, Math.abs(imm) < 32 ? untaken : undefined].flatMap((test) =>
-        test ? [{ operands: { ...test.operands, imm }, values: test.values, watchful: true }] : [],
+        test ? [{ operands: { ...test.operands, imm }, values: test.values, checksOtherRegister: true }] : [],
       ),
     );
   }
 }
 
-export function planCases(subject: Subject, oracle: Oracle): PlannedCase[] {
+export function planCases(subject: TestedInstruction, oracle: Oracle): PlannedCase[] {
   return new Planner(subject, oracle).plan();
 }

@@ -4,9 +4,9 @@ import { fnv64a } from "../fnv.js";
 import { type CaseCode, writeCase } from "./case-code.js";
 import { Messages } from "./draft.js";
 import type { PlannedCase } from "./plan.js";
-import type { Subject } from "./subject.js";
+import type { TestedInstruction } from "./subject.js";
 
-export const expectedOutput = ({ instruction }: Subject): string => `${instruction.name} passed\n`;
+export const expectedOutput = ({ instruction }: TestedInstruction): string => `${instruction.name} passed\n`;
 
 /** Neighbours that differ only in their records. */
 function groupByCode(cases: CaseCode[]): CaseCode[][] {
@@ -27,7 +27,7 @@ function writeGroup(group: CaseCode[]): string[] {
   return ["", `lla ${free}, 5f`, "4:", ...code, `bne RECORD, ${free}, 4b`, "records", ...records, "5:", "code"];
 }
 
-export function writeSource(subject: Subject, cases: readonly PlannedCase[]): string {
+export function writeSource(subject: TestedInstruction, cases: readonly PlannedCase[]): string {
   const messages = new Messages();
   const body = groupByCode(cases.map((test) => writeCase(subject, test, messages))).flatMap(writeGroup);
   const output = expectedOutput(subject);

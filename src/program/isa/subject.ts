@@ -4,7 +4,7 @@ import type { InstructionSet } from "../../isa/instruction-set.js";
 import { type RegisterFile, type RegisterOperand, registerUse } from "../../isa/registers.js";
 
 /** What the suite needs to know of a target. */
-export interface Core {
+export interface TestedCore {
   readonly set: InstructionSet;
   readonly allowsMisaligned: boolean;
   /** The size of the memory that holds code, which bounds how far a test may jump. */
@@ -12,7 +12,7 @@ export interface Core {
 }
 
 /** The instruction under test, and what its table entry says about how to test it. */
-export class Subject {
+export class TestedInstruction {
   readonly base: BaseInstruction;
   readonly fields: ReadonlyMap<OperandName, Field>;
   readonly length: 2 | 4;
@@ -29,7 +29,7 @@ export class Subject {
   readonly isStoreConditional: boolean;
 
   constructor(
-    readonly core: Core,
+    readonly core: TestedCore,
     readonly instruction: Instruction,
   ) {
     const { set } = core;

@@ -8,7 +8,7 @@ import { whyUntestable } from "./coverage.js";
 import { Oracle } from "./oracle.js";
 import { planCases } from "./plan.js";
 import { expectedOutput, writeSource } from "./source.js";
-import { type Core, Subject } from "./subject.js";
+import { type TestedCore, TestedInstruction } from "./subject.js";
 
 const settings = (description: string): string =>
   `description = "${description}"\n\n[needs]\narch = "riscv"\nstack = 256\n`;
@@ -19,11 +19,11 @@ const PLACEHOLDER: GeneratedProgram = {
   files: () => ({ "program.toml": settings("One program for each RISC-V instruction"), "isa.S": "", "isa.out": "" }),
 };
 
-export function programsFor(core: Core): GeneratedProgram[] {
+export function programsFor(core: TestedCore): GeneratedProgram[] {
   const harness = readFileSync(shippedPath("guest", "isa", "harness.h"));
   let oracle: Oracle | undefined;
   return core.set.instructions
-    .map((instruction) => new Subject(core, instruction))
+    .map((instruction) => new TestedInstruction(core, instruction))
     .filter(({ base }) => !whyUntestable(base))
     .map((subject) => ({
       name: subject.instruction.name,

@@ -1,7 +1,8 @@
 import type { CompareRecord, Ratio } from "../../measure/record.js";
 import { isFault } from "../../run/record.js";
-import { describeTime, percent, warningLines } from "../bench.js";
+import { describeTime, warningLines } from "../bench.js";
 import { costText, decimals, METRICS, measuredIn } from "../compare.js";
+import { percent } from "../rates.js";
 import { plain } from "../text.js";
 import { benchFacts, explainWorkload, intervalMeaning } from "./bench.js";
 import type { Cell, Panel, Section, Table, Tile } from "./blocks.js";

@@ -5,7 +5,7 @@ import type { Privileged } from "../privileged.js";
 import type { Timer } from "../timer.js";
 
 /** What a device can reach. */
-export interface Board {
+export interface DeviceHost {
   readonly hart: HartState;
   readonly memory: Memory;
   readonly privileged: Privileged;

@@ -1,4 +1,4 @@
-import type { Board, Device } from "./device.js";
+import type { Device, DeviceHost } from "./device.js";
 
 const Call = { write: 64n, exit: 93n } as const;
 const Errno = { badFile: 9n, badAddress: 14n, noSuchCall: 38n } as const;
@@ -20,7 +20,7 @@ export class Htif implements Device {
   constructor(
     readonly address: number,
     private readonly fromhost: number | undefined,
-    private readonly board: Board,
+    private readonly board: DeviceHost,
   ) {}
 
   read(offset: number): bigint {

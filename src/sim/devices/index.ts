@@ -1,12 +1,12 @@
 import type { DeviceSpec } from "../spec.js";
-import { type Board, type Device, register64 } from "./device.js";
+import { type Device, type DeviceHost, register64 } from "./device.js";
 import { Htif } from "./htif.js";
 import { Uart16550 } from "./uart.js";
 
 const Finish = { pass: 0x5555, fail: 0x3333 } as const;
 const Clint = { compare: 0x4000, time: 0xbff8 } as const;
 
-function finisher(address: number, board: Board): Device {
+function finisher(address: number, board: DeviceHost): Device {
   return {
     address,
     size: 0x1000,
@@ -19,7 +19,7 @@ function finisher(address: number, board: Board): Device {
   };
 }
 
-function timer(time: number, compare: number | undefined, { timer, hart }: Board): Device[] {
+function timer(time: number, compare: number | undefined, { timer, hart }: DeviceHost): Device[] {
   const clock = register64(
     time,
     () => timer.time,
@@ -41,7 +41,7 @@ function timer(time: number, compare: number | undefined, { timer, hart }: Board
 }
 
 /** It runs free through its whole range, whatever is stored in it. */
-function downCounter(address: number, { timer }: Board): Device {
+function downCounter(address: number, { timer }: DeviceHost): Device {
   return register64(
     address,
     () => BigInt.asUintN(64, ~timer.time),
@@ -49,7 +49,7 @@ function downCounter(address: number, { timer }: Board): Device {
   );
 }
 
-function softwareInterrupt(address: number, { privileged, hart }: Board): Device {
+function softwareInterrupt(address: number, { privileged, hart }: DeviceHost): Device {
   return register64(
     address,
     () => BigInt(privileged.state.softwarePending),
@@ -60,7 +60,7 @@ function softwareInterrupt(address: number, { privileged, hart }: Board): Device
   );
 }
 
-function exitRegister(address: number, success: number | undefined, board: Board): Device {
+function exitRegister(address: number, success: number | undefined, board: DeviceHost): Device {
   return {
     address,
     size: 4,
@@ -71,7 +71,7 @@ function exitRegister(address: number, success: number | undefined, board: Board
   };
 }
 
-export function createDevices(spec: DeviceSpec, board: Board): Device[] {
+export function createDevices(spec: DeviceSpec, board: DeviceHost): Device[] {
   switch (spec.kind) {
     case "uart16550":
       return [new Uart16550(spec.address, board)];

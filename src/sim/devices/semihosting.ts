@@ -1,6 +1,6 @@
 // RISC-V semihosting, which takes its calls from Arm's. Only the console and the exit exist: no host file is ever opened.
 import { State } from "../layout.js";
-import type { Board } from "./device.js";
+import type { DeviceHost } from "./device.js";
 
 const Call = {
   open: 0x01,
@@ -35,7 +35,7 @@ const [A0, A1] = [State.x + 8 * 10, State.x + 8 * 11];
 export class Semihosting {
   state = { featuresRead: 0 };
 
-  constructor(private readonly board: Board) {}
+  constructor(private readonly board: DeviceHost) {}
 
   /** Serves the `ebreak` at the pc, if it is a semihosting call. */
   serve(): boolean {

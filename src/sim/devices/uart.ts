@@ -1,4 +1,4 @@
-import type { Board, Device } from "./device.js";
+import type { Device, DeviceHost } from "./device.js";
 
 const Register = { data: 0, interruptId: 2, lineControl: 3, lineStatus: 5, scratch: 7 } as const;
 const DIVISOR_LATCH = 0x80;
@@ -13,7 +13,7 @@ export class Uart16550 implements Device {
 
   constructor(
     readonly address: number,
-    private readonly board: Board,
+    private readonly board: DeviceHost,
   ) {}
 
   read(offset: number): bigint {

@@ -3,7 +3,7 @@ import { Rounding } from "../../isa/float-format.js";
 import { HOST } from "../host.js";
 import { Control, State } from "../layout.js";
 import { type Callee, FunctionBuilder, loadAt } from "../wasm/function.js";
-import type { Attempt } from "./native.js";
+import type { NativeOperation } from "./native.js";
 import { FLOAT_OPERATIONS, type FloatOperation } from "./operations.js";
 
 const helpers = new Map<FloatOperation, Callee>();
@@ -19,7 +19,7 @@ export function floatHelper(operation: FloatOperation): Callee {
 /** Emits an attempt, then `succeed`, which must branch away. If the attempt fails, control falls through. */
 export function emitAttempt(
   f: FunctionBuilder,
-  attempt: Attempt,
+  attempt: NativeOperation,
   operands: readonly Value[],
   mode: Int,
   succeed: (result: Value) => void,
@@ -35,7 +35,8 @@ export function buildFloatHelper(operation: FloatOperation): FunctionBuilder {
   const operands = f.params.slice(0, -1);
   const rm = f.params.at(-1) as Int;
   const mode = f.hold(select(rm.eq(Rounding.dynamic), loadAt("i32", State.frm, 1), rm));
-  const attempt = (candidate: Attempt): void => emitAttempt(f, candidate, operands, mode, (result) => f.return(result));
+  const attempt = (candidate: NativeOperation): void =>
+    emitAttempt(f, candidate, operands, mode, (result) => f.return(result));
 
   f.if(mode.eq(operation.usualMode), () => attempt(operation.usual));
   for (const other of operation.others) attempt(other);

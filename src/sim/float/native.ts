@@ -5,7 +5,7 @@ import { FLOAT_FORMATS, FloatFlag, Rounding } from "../../isa/float-format.js";
 import { State } from "../layout.js";
 import { loadAt } from "../wasm/function.js";
 
-export interface Trial {
+export interface NativeTrial {
   /** The rounding mode, with `dynamic` already looked up. */
   readonly mode: Int;
   hold<T extends Value>(value: T): T;
@@ -13,29 +13,29 @@ export interface Trial {
   require(condition: Int): void;
 }
 
-export type Attempt = (trial: Trial, ...operands: never[]) => Value;
+export type NativeOperation = (trial: NativeTrial, ...operands: never[]) => Value;
 
 const nativeLimit = (type: FloatType): Float =>
   loadAt(type, type === "f32" ? State.nativeLimit32 : State.nativeLimit64);
 const smallestNormal = (type: FloatType): number => 2 ** (1 - FLOAT_FORMATS[type].bias);
 const isBelowInfinity = (value: Float): Int => value.abs().lt(Infinity);
 const aboveUnderflow = (value: Float): Int => value.abs().gt(smallestNormal(value.type));
-const requireNativeMode = (t: Trial): void => t.require(loadAt("i32", State.nativeLimit32));
+const requireNativeMode = (t: NativeTrial): void => t.require(loadAt("i32", State.nativeLimit32));
 
 /** For sums and roots, which never underflow. The one comparison also rejects NaN, overflow and the wrong mode. */
-export function bounded(t: Trial, value: Float): Float {
+export function bounded(t: NativeTrial, value: Float): Float {
   const result = t.hold(value);
   t.require(result.abs().lt(nativeLimit(result.type)));
   return result;
 }
 
-export function normal(t: Trial, value: Float): Float {
+export function normal(t: NativeTrial, value: Float): Float {
   const result = bounded(t, value);
   t.require(aboveUnderflow(result));
   return result;
 }
 
-export function exactSum(t: Trial, a: Float, b: Float): Float {
+export function exactSum(t: NativeTrial, a: Float, b: Float): Float {
   const sum = t.hold(a.add(b));
   // Subtracting the larger term is exact (Dekker), so it gives the other back only if nothing was lost.
   t.require(sum.sub(a).eq(b).and(sum.sub(b).eq(a)));
@@ -44,7 +44,7 @@ export function exactSum(t: Trial, a: Float, b: Float): Float {
 }
 
 /** Sufficient, not necessary: the factors' significant bits fit side by side, or one factor is a power of two. */
-export function exactProduct(t: Trial, a: Float, b: Float): Float {
+export function exactProduct(t: NativeTrial, a: Float, b: Float): Float {
   const { fractionBits } = FLOAT_FORMATS[a.type];
   const trailingZeros = (value: Float): Int =>
     t.hold(
@@ -65,20 +65,20 @@ export function exactProduct(t: Trial, a: Float, b: Float): Float {
   return product;
 }
 
-export function exactQuotient(t: Trial, a: Float, b: Float): Float {
+export function exactQuotient(t: NativeTrial, a: Float, b: Float): Float {
   const quotient = t.hold(a.div(b));
   t.require(exactProduct(t, quotient, b).eq(a));
   return quotient;
 }
 
-export function exactRoot(t: Trial, a: Float): Float {
+export function exactRoot(t: NativeTrial, a: Float): Float {
   const root = t.hold(a.sqrt());
   t.require(exactProduct(t, root, root).eq(a));
   return root;
 }
 
 /** A product of singles is exact in double. The sum then rounds twice, which matters only if it lands on a tie. */
-function fusedSingle(t: Trial, a: Float, b: Float, c: Float): Float {
+function fusedSingle(t: NativeTrial, a: Float, b: Float, c: Float): Float {
   const wide = t.hold(a.to("f64").mul(b.to("f64")).add(c.to("f64")));
   const droppedBits = 2 ** 29 - 1;
   t.require(
@@ -92,7 +92,7 @@ function fusedSingle(t: Trial, a: Float, b: Float, c: Float): Float {
 }
 
 /** Veltkamp's split into two halves of 26 bits. */
-function halves(t: Trial, value: Float): [Float, Float] {
+function halves(t: NativeTrial, value: Float): [Float, Float] {
   const scaled = t.hold(value.mul(2 ** 27 + 1));
   const high = t.hold(scaled.sub(scaled.sub(value)));
   return [high, t.hold(value.sub(high))];
@@ -103,7 +103,7 @@ function halves(t: Trial, value: Float): [Float, Float] {
  * rounds twice, which can matter only if both are non-zero and their total has at most three significant bits
  * (Boldo and Melquiond, "Emulation of a FMA and correctly-rounded sums", 2008, avoid the same case by rounding to odd).
  */
-function fusedDouble(t: Trial, a: Float, b: Float, c: Float): Float {
+function fusedDouble(t: NativeTrial, a: Float, b: Float, c: Float): Float {
   const product = t.hold(a.mul(b));
   // Below this, the product's error would itself be rounded.
   t.require(product.abs().gt(2 ** -900));
@@ -119,33 +119,33 @@ function fusedDouble(t: Trial, a: Float, b: Float, c: Float): Float {
   return normal(t, sum.add(error));
 }
 
-export const fused = (t: Trial, a: Float, b: Float, c: Float): Float =>
+export const fused = (t: NativeTrial, a: Float, b: Float, c: Float): Float =>
   (a.type === "f32" ? fusedSingle : fusedDouble)(t, a, b, c);
 
 /** With an exact product, which a zero factor gives, a fused multiply-add is only a sum. */
-export function fusedAsSum(t: Trial, a: Float, b: Float, c: Float): Float {
+export function fusedAsSum(t: NativeTrial, a: Float, b: Float, c: Float): Float {
   t.require(t.mode.eq(Rounding.nearestEven));
   return bounded(t, exactProduct(t, a, b).add(c));
 }
 
-export function exactResize(t: Trial, value: Float, type: FloatType): Float {
+export function exactResize(t: NativeTrial, value: Float, type: FloatType): Float {
   const result = t.hold(value.to(type));
   t.require(result.to(value.type).eq(value));
   return result;
 }
 
-export function roundedFromInt(t: Trial, value: Int, type: FloatType, signed: boolean): Float {
+export function roundedFromInt(t: NativeTrial, value: Int, type: FloatType, signed: boolean): Float {
   if (value.type === "i64" || type === "f32") requireNativeMode(t);
   return value.toFloat(type, signed);
 }
 
-export function exactFromInt(t: Trial, value: Int, type: FloatType, signed: boolean): Float {
+export function exactFromInt(t: NativeTrial, value: Int, type: FloatType, signed: boolean): Float {
   const result = t.hold(value.toFloat(type, signed));
   t.require(result.abs().lt(2 ** (FLOAT_FORMATS[type].fractionBits + 1)));
   return result;
 }
 
-function truncateInRange(t: Trial, value: Float, type: IntType, signed: boolean): Int {
+function truncateInRange(t: NativeTrial, value: Float, type: IntType, signed: boolean): Int {
   const limit = 2 ** ((type === "i32" ? 32 : 64) - (signed ? 1 : 0));
   if (!signed) t.require(value.gt(-1));
   t.require(value.abs().lt(limit));
@@ -153,12 +153,12 @@ function truncateInRange(t: Trial, value: Float, type: IntType, signed: boolean)
 }
 
 /** Rounds towards zero, as a cast in C does. */
-export function truncatedToInt(t: Trial, value: Float, type: IntType, signed: boolean): Int {
+export function truncatedToInt(t: NativeTrial, value: Float, type: IntType, signed: boolean): Int {
   requireNativeMode(t);
   return truncateInRange(t, value, type, signed);
 }
 
-export function roundedToInt(t: Trial, value: Float, type: IntType, signed: boolean): Int {
+export function roundedToInt(t: NativeTrial, value: Float, type: IntType, signed: boolean): Int {
   const directed = choose(
     t.mode.eq(Rounding.down),
     value.round("floor"),

@@ -11,16 +11,16 @@ export interface FloatOperation {
   /** The rounding mode that `usual` implements. */
   readonly usualMode: number;
   /** The common case, which the translator puts in line. */
-  readonly usual: native.Attempt;
+  readonly usual: native.NativeOperation;
   /** Tried in turn, under any rounding mode, before asking the host. */
-  readonly others: readonly native.Attempt[];
+  readonly others: readonly native.NativeOperation[];
   readonly soft: (operands: readonly bigint[], mode: number) => soft.SoftResult;
 }
 
 export const conversionName = (from: ValueType, to: ValueType, signed = true): string =>
   `${from}.to.${to}${signed ? "" : ".unsigned"}`;
 
-type NativeArithmetic = (trial: native.Trial, a: Float, b: Float, c: Float) => Float;
+type NativeArithmetic = (trial: native.NativeTrial, a: Float, b: Float, c: Float) => Float;
 type SoftArithmetic = (operands: [soft.Unpacked, soft.Unpacked, soft.Unpacked], mode: number) => soft.SoftResult;
 
 function arithmetic(type: FloatType): FloatOperation[] {
@@ -89,13 +89,13 @@ function arithmetic(type: FloatType): FloatOperation[] {
 }
 
 function resize(from: FloatType, to: FloatType): FloatOperation {
-  const exact = (t: native.Trial, value: Float): Float => native.exactResize(t, value, to);
+  const exact = (t: native.NativeTrial, value: Float): Float => native.exactResize(t, value, to);
   return {
     name: conversionName(from, to),
     params: [from],
     result: to,
     usualMode: Rounding.nearestEven,
-    usual: to === "f64" ? exact : (t: native.Trial, value: Float) => native.normal(t, value.to(to)),
+    usual: to === "f64" ? exact : (t: native.NativeTrial, value: Float) => native.normal(t, value.to(to)),
     others: [exact],
     soft: ([bits = 0n], mode) => soft.round(soft.unpack(bits, FLOAT_FORMATS[from]), FLOAT_FORMATS[to], mode),
   };

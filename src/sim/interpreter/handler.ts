@@ -22,7 +22,7 @@ import {
 } from "../../isa/hart.js";
 import type { BaseInstruction } from "../../isa/instruction.js";
 import { registerUse } from "../../isa/registers.js";
-import { addStall, type Core, FloatHart, LINK_REGISTERS, pcTableEntry } from "../codegen.js";
+import { addStall, type CompiledCore, FloatHart, LINK_REGISTERS, pcTableEntry } from "../codegen.js";
 import { floatHelper } from "../float/emit.js";
 import type { FloatOperation } from "../float/operations.js";
 import { CSR_OPERATIONS, HOST } from "../host.js";
@@ -53,7 +53,7 @@ class HandlerHart extends FloatHart implements SystemHart {
 
   constructor(
     f: FunctionBuilder,
-    private readonly core: Core,
+    private readonly core: CompiledCore,
   ) {
     super(f);
     this.xType = core.xType;
@@ -229,7 +229,7 @@ const accessArguments = ({ bytes, atomic }: Access): Int[] => [i32(bytes), i32(A
 /** The function that executes one instruction, and the floating-point operations that it calls. */
 export function buildHandler(
   instruction: BaseInstruction,
-  core: Core,
+  core: CompiledCore,
 ): { builder: FunctionBuilder; floatOperations: FloatOperation[] } {
   const handler = new FunctionBuilder(`do ${instruction.name}`, HANDLER_SIGNATURE);
   const hart = new HandlerHart(handler, core);

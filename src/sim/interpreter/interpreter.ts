@@ -1,6 +1,6 @@
 import type { BaseInstruction } from "../../isa/instruction.js";
 import type { InstructionSet } from "../../isa/instruction-set.js";
-import type { Core } from "../codegen.js";
+import type { CompiledCore } from "../codegen.js";
 import { buildFloatHelper } from "../float/emit.js";
 import { HOST, type Host } from "../host.js";
 import { DecodeCache } from "../layout.js";
@@ -16,7 +16,7 @@ const groupOf = ({ needs }: BaseInstruction): string => needs[0]?.replace("zmmul
 /** Slot 0 is for illegal instructions, so that an untouched decode-cache entry is right for the all-zero one. */
 const slotOf = (instruction: BaseInstruction, set: InstructionSet): number => set.bases.indexOf(instruction) + 1;
 
-function compileHandlers(core: Core, group: string): WebAssembly.Module {
+function compileHandlers(core: CompiledCore, group: string): WebAssembly.Module {
   const built = core.set.bases
     .filter((instruction) => groupOf(instruction) === group)
     .map((instruction) => ({ slot: slotOf(instruction, core.set), ...buildHandler(instruction, core) }));
@@ -32,7 +32,7 @@ function compileHandlers(core: Core, group: string): WebAssembly.Module {
   });
 }
 
-function compileLoop(core: Core, profiling: boolean): WebAssembly.Module {
+function compileLoop(core: CompiledCore, profiling: boolean): WebAssembly.Module {
   const functions = [buildRunSlice(core), buildLoop(core, profiling)];
   return compileModule({ functions, exports: functions, tables: ["regions", "handlers"] });
 }
@@ -46,7 +46,7 @@ export class Interpreter {
   private readonly loaded = new Set<string>();
 
   constructor(
-    private readonly core: Core,
+    private readonly core: CompiledCore,
     private readonly memory: Memory,
     host: Host,
     private readonly profiling: boolean,

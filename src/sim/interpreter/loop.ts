@@ -1,6 +1,6 @@
 // The fetch-decode-execute loop, which also hands control to translated regions.
 import { type Int, i32, int, select } from "../../isa/expression.js";
-import type { Core } from "../codegen.js";
+import type { CompiledCore } from "../codegen.js";
 import { pcTableEntry } from "../codegen.js";
 import { HOST } from "../host.js";
 import { ARENA, Control, DecodeCache, Entry, Event, MAX_CALL_DEPTH, ProfileEntry, State } from "../layout.js";
@@ -19,7 +19,7 @@ class LoopBuilder {
   private readonly until: Int;
 
   constructor(
-    private readonly core: Core,
+    private readonly core: CompiledCore,
     private readonly profiling: boolean,
   ) {
     this.f = new FunctionBuilder(core.interpret.name, core.interpret.signature);
@@ -132,12 +132,12 @@ class LoopBuilder {
   }
 }
 
-export function buildLoop(core: Core, profiling: boolean): FunctionBuilder {
+export function buildLoop(core: CompiledCore, profiling: boolean): FunctionBuilder {
   return new LoopBuilder(core, profiling).f;
 }
 
 /** `runSlice(budget)` runs from the stored pc and returns the budget that it did not use. */
-export function buildRunSlice(core: Core): FunctionBuilder {
+export function buildRunSlice(core: CompiledCore): FunctionBuilder {
   const f = new FunctionBuilder("runSlice", { params: ["i32"], results: ["i32"] });
   const [budget, pc, never] = [f.params[0] as Int, f.local(core.xType), int(core.xType, 1)];
   f.storeAt(Control.event, i32(Event.none));

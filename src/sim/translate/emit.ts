@@ -2,7 +2,7 @@
 import { type CostClass, stallCycles } from "../../isa/costs.js";
 import type { Int } from "../../isa/expression.js";
 import type { Decoded } from "../../isa/instruction.js";
-import type { Core } from "../codegen.js";
+import type { CompiledCore } from "../codegen.js";
 import { MAX_CALL_DEPTH } from "../layout.js";
 import type { PlacedRegion } from "../memory.js";
 import type { FunctionBuilder, Label } from "../wasm/function.js";
@@ -205,7 +205,7 @@ class RegionEmitter {
 export function emitRegion(
   name: string,
   nodes: readonly Node[],
-  core: Core,
+  core: CompiledCore,
   memory: readonly PlacedRegion[],
   linker: Linker,
 ): FunctionBuilder {

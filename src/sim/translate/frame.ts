@@ -1,5 +1,5 @@
 import { type Int, int, type Value } from "../../isa/expression.js";
-import { addStall, type Core } from "../codegen.js";
+import { addStall, type CompiledCore } from "../codegen.js";
 import { State } from "../layout.js";
 import { FunctionBuilder, loadAt } from "../wasm/function.js";
 import type { View } from "./analysis.js";
@@ -18,7 +18,7 @@ export class RegionFrame {
 
   constructor(
     name: string,
-    readonly core: Core,
+    readonly core: CompiledCore,
   ) {
     this.f = new FunctionBuilder(name, core.regionSignature);
     [this.budget, this.depth] = this.f.params as [Int, Int];

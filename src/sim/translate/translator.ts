@@ -1,5 +1,5 @@
 import type { Decoded } from "../../isa/instruction.js";
-import type { Core } from "../codegen.js";
+import type { CompiledCore } from "../codegen.js";
 import type { Interpreter } from "../interpreter/interpreter.js";
 import { CaseTables, Entry, pcTableOffset } from "../layout.js";
 import type { Memory } from "../memory.js";
@@ -29,7 +29,7 @@ export class Translator implements CodeSource, Linker {
   private readonly exported: WebAssembly.Exports = {};
 
   constructor(
-    private readonly core: Core,
+    private readonly core: CompiledCore,
     private readonly memory: Memory,
     private readonly interpreter: Interpreter,
     private readonly table: WebAssembly.Table,

@@ -1,7 +1,7 @@
 // The commit line that Spike prints, and that CVA6 and Rocket's commit log imitate.
 import { Csr } from "../../../isa/csr-names.js";
 import { type Cursor, code, literal } from "../cursor.js";
-import { type Entry, FIRST_FLOAT, NONE, Said } from "../entry.js";
+import { type Entry, FIRST_FLOAT, NONE, Shown } from "../entry.js";
 import { Line } from "../format.js";
 import { Word } from "../word.js";
 
@@ -39,7 +39,7 @@ function readItem(line: Cursor, entry: Entry): boolean {
     if (again && scratch.value !== entry.address.value) return false;
     line.skipBlanks();
     if (!line.atPrefix) return true;
-    entry.stored = Said.yes;
+    entry.stored = Shown.yes;
     return line.prefixedHex(entry.data);
   }
   if (line.take(LETTER_C)) {
@@ -56,7 +56,7 @@ function readItem(line: Cursor, entry: Entry): boolean {
     return true;
   }
   entry.register = readRegister(line);
-  entry.wrote = skipTag(line) ? Said.later : Said.yes;
+  entry.wrote = skipTag(line) ? Shown.later : Shown.yes;
   return entry.register !== NONE && line.prefixedHex(entry.value);
 }
 
@@ -64,7 +64,7 @@ function readItem(line: Cursor, entry: Entry): boolean {
 export function readCommit(line: Cursor, entry: Entry): Line {
   if (!(line.decimal() >= 0 && line.skipBlanks() && line.atPrefix)) return Line.other;
   if (!readInstruction(line, entry)) return Line.damaged;
-  entry.trapped = entry.wrote = Said.no;
+  entry.trapped = entry.wrote = Shown.no;
   for (line.skipBlanks(); !line.atEnd; line.skipBlanks()) if (!readItem(line, entry)) return Line.damaged;
   return Line.instruction;
 }
@@ -80,10 +80,10 @@ export function bareCommitReader(): (line: Cursor, entry: Entry) => Line {
     }
     const kind = readCommit(line, entry);
     if ((entry.bits.low & 0x7f) === OPCODE_ATOMIC) {
-      entry.stored = Said.unsaid;
+      entry.stored = Shown.unknown;
       entry.data.digits = 0;
-    } else if (entry.stored === Said.yes) showsStores = true;
-    else if (showsStores) entry.stored = Said.no;
+    } else if (entry.stored === Shown.yes) showsStores = true;
+    else if (showsStores) entry.stored = Shown.no;
     return kind;
   };
 }

@@ -1,6 +1,6 @@
 // CVA6's trace_rvfi_hart_00.dasm. The second line of each pair has all that the first has.
 import { literal } from "../cursor.js";
-import { Said } from "../entry.js";
+import { Shown } from "../entry.js";
 import { Line, type LineReader, type TraceFormat } from "../format.js";
 import { bareCommitReader, readInstruction } from "./commit-line.js";
 
@@ -14,7 +14,7 @@ function reader(): LineReader {
     const kind = readBare(line, entry);
     if (kind !== Line.other || !line.skipPast(EXCEPTION)) return kind;
     entry.clear();
-    entry.trapped = Said.yes;
+    entry.trapped = Shown.yes;
     return readInstruction(line, entry) ? Line.instruction : Line.damaged;
   };
 }

@@ -1,6 +1,6 @@
 // The Ibex tracer, before and after it gained trap markers and masked store data.
 import { Byte, type Cursor, literal } from "../cursor.js";
-import { type Entry, Said } from "../entry.js";
+import { type Entry, Shown } from "../entry.js";
 import { Line, type LineReader, type TraceFormat } from "../format.js";
 import type { Word } from "../word.js";
 
@@ -16,14 +16,14 @@ function placeOf(line: Cursor, entry: Entry, isWrite: boolean): Word | undefined
     const register = line.register();
     if (register < 0) return undefined;
     if (!isWrite) return entry.addRead(register);
-    entry.wrote = Said.yes;
+    entry.wrote = Shown.yes;
     entry.register = register;
     return entry.value;
   }
   if (line.takeText(ADDRESS)) return entry.address;
   if (line.takeText(LOAD)) return entry.loaded;
   if (!line.takeText(STORE)) return undefined;
-  entry.stored = Said.yes;
+  entry.stored = Shown.yes;
   return entry.data;
 }
 
@@ -64,8 +64,8 @@ function reader(): LineReader {
   return (line, entry) => {
     if (!(skipClock(line) && line.hex(entry.pc) && entry.pc.digits === 8)) return Line.other;
     if (!(line.skipBlanks() && line.hex(entry.bits) && line.skipBlanks())) return Line.damaged;
-    if (line.takeText(TRAP_MARK)) entry.trapped = Said.yes;
-    entry.wrote = entry.stored = Said.no;
+    if (line.takeText(TRAP_MARK)) entry.trapped = Shown.yes;
+    entry.wrote = entry.stored = Shown.no;
     const items = line.at;
     if (!readItems(line, entry)) return Line.damaged;
     if (entry.data.digits > 0) {

@@ -1,6 +1,6 @@
 // Our own line, for a core with no tracer. docs/lockstep.md describes it.
 import { type Cursor, literal } from "../cursor.js";
-import { type Entry, FIRST_FLOAT, NONE, Operand, Said } from "../entry.js";
+import { type Entry, FIRST_FLOAT, NONE, Operand, Shown } from "../entry.js";
 import { Line, type LineReader, type TraceFormat } from "../format.js";
 import { Word } from "../word.js";
 
@@ -23,7 +23,7 @@ const flag = new Word();
 function readDestination(line: Cursor, entry: Entry, file: number): boolean {
   const number = line.register();
   entry.register = file + number;
-  entry.wrote = entry.register === 0 ? Said.no : Said.later;
+  entry.wrote = entry.register === 0 ? Shown.no : Shown.later;
   return number >= 0;
 }
 
@@ -35,7 +35,7 @@ function readField(line: Cursor, entry: Entry): boolean {
   if (line.takeText(MASK)) {
     if (!line.anyHex(flag)) return false;
     entry.strobes = flag.low & 0xff;
-    entry.stored = entry.strobes === 0 ? Said.no : Said.yes;
+    entry.stored = entry.strobes === 0 ? Shown.no : Shown.yes;
     return true;
   }
   if (line.takeText(RS1)) return line.anyHex(entry.addRead(Operand.rs1));
@@ -43,7 +43,7 @@ function readField(line: Cursor, entry: Entry): boolean {
   if (line.takeText(FD)) return readDestination(line, entry, FIRST_FLOAT);
   if (line.takeText(TRAP)) {
     if (!line.hex(flag)) return false;
-    entry.trapped = flag.low === 0 ? Said.no : Said.yes;
+    entry.trapped = flag.low === 0 ? Shown.no : Shown.yes;
     return true;
   }
   // The core's own additions, such as a cycle count.
@@ -54,7 +54,7 @@ function readField(line: Cursor, entry: Entry): boolean {
 function readFields(line: Cursor, entry: Entry): boolean {
   entry.value.digits = 0;
   while (line.skipBlanks() && !line.atEnd) if (!readField(line, entry)) return false;
-  if (entry.wrote === Said.later && entry.value.digits > 0) entry.wrote = Said.yes;
+  if (entry.wrote === Shown.later && entry.value.digits > 0) entry.wrote = Shown.yes;
   return line.atEnd;
 }
 

@@ -1,7 +1,7 @@
 // riscv-dv's trace CSV.
 import { F_NAMES, X_NAMES } from "../../../isa/registers.js";
 import { Byte, type Cursor, code, literal } from "../cursor.js";
-import { type Entry, FIRST_FLOAT, Said } from "../entry.js";
+import { type Entry, FIRST_FLOAT, Shown } from "../entry.js";
 import { Line, type LineReader, type TraceFormat } from "../format.js";
 
 const SEMICOLON = code(";");
@@ -31,7 +31,7 @@ function readWrite(line: Cursor, entry: Entry, end: number): boolean {
     const register = REGISTERS.get(key);
     if (register !== undefined) {
       entry.register = register;
-      entry.wrote = Said.yes;
+      entry.wrote = Shown.yes;
       return line.anyHex(entry.value);
     }
     while (line.at < end && !line.take(SEMICOLON)) line.at++;
@@ -51,7 +51,7 @@ function reader(head: string): LineReader {
     let whole = true;
     let at = line.at;
     entry.pc.digits = 0;
-    entry.wrote = Said.no;
+    entry.wrote = Shown.no;
     for (let column = 0; column <= lastNeeded; column++, at++) {
       if (at > lineEnd) return entry.pc.digits > 0 && column > 1 ? Line.damaged : Line.other;
       line.at = at;
@@ -69,7 +69,7 @@ function reader(head: string): LineReader {
       // Without the converter's -f this column is empty, and only instructions that write a register have a row.
       else if (column === instr) entry.afterGap = line.at === end;
     }
-    if (entry.wrote === Said.no && MAY_LOSE_RESULT.has(entry.bits.low & 0x7f)) entry.wrote = Said.unsaid;
+    if (entry.wrote === Shown.no && MAY_LOSE_RESULT.has(entry.bits.low & 0x7f)) entry.wrote = Shown.unknown;
     return whole ? Line.instruction : Line.damaged;
   };
 }

@@ -1,6 +1,6 @@
 // Rocket's `+verbose` log.
 import { type Cursor, code, literal } from "../cursor.js";
-import { type Entry, NONE, Said } from "../entry.js";
+import { type Entry, NONE, Shown } from "../entry.js";
 import { Line, type LineReader, type TraceFormat } from "../format.js";
 import type { Word } from "../word.js";
 
@@ -55,9 +55,9 @@ function reader(): LineReader {
       entry.lateRegister = register;
       return showsPort && enabled === 1 && register !== 0 ? Line.writeBack : Line.other;
     }
-    entry.trapped = Said.no;
+    entry.trapped = Shown.no;
     entry.register = register;
-    entry.wrote = enabled === 1 ? Said.yes : Said.unsaid;
+    entry.wrote = enabled === 1 ? Shown.yes : Shown.unknown;
     entry.provisional = showsPort;
     return Line.instruction;
   };

@@ -1,6 +1,6 @@
 // Spike's `--log-commits` and `-l`, together or alone.
 import { code, literal } from "../cursor.js";
-import { Said } from "../entry.js";
+import { Shown } from "../entry.js";
 import { Line, type LineReader, type TraceFormat } from "../format.js";
 import { bareCommitReader, readCommit, readInstruction } from "./commit-line.js";
 
@@ -29,12 +29,12 @@ function reader(head: string): LineReader {
     }
     if (line.takeText(EXCEPTION)) {
       if (fetchesOnly) return Line.other;
-      entry.trapped = Said.yes;
+      entry.trapped = Shown.yes;
       return line.skipPast(EPC) && line.prefixedHex(entry.pc) ? Line.instruction : Line.damaged;
     }
     const kind = readCommit(line, entry);
-    if (entry.stored === Said.yes) entry.storedBytes = entry.data.digits >> 1;
-    else entry.stored = Said.no;
+    if (entry.stored === Shown.yes) entry.storedBytes = entry.data.digits >> 1;
+    else entry.stored = Shown.no;
     return kind;
   };
 }

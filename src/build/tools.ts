@@ -12,7 +12,7 @@ export class BuildError extends Error {
   override name = "BuildError";
 }
 
-export interface WorkshopOptions {
+export interface BuildToolsOptions {
   /** How many tools may run at once. The default is the number of processors. */
   readonly jobs?: number;
   readonly cacheFolder?: string;
@@ -23,13 +23,13 @@ export interface WorkshopOptions {
 const TOOL_TIME_LIMIT_MS = 600_000;
 
 /** What every step of a build shares: the cache, and a bounded way to run tools. */
-export class Workshop {
+export class BuildTools {
   readonly cache: Cache;
   readonly jobs: number;
   readonly signal: AbortSignal | undefined;
   private readonly limit: Limiter;
 
-  constructor({ jobs = availableParallelism(), cacheFolder, signal }: WorkshopOptions = {}) {
+  constructor({ jobs = availableParallelism(), cacheFolder, signal }: BuildToolsOptions = {}) {
     this.cache = new Cache(cacheFolder);
     this.jobs = jobs;
     this.limit = limiter(jobs);
@@ -38,7 +38,7 @@ export class Workshop {
   }
 
   /** Runs a tool, and throws a BuildError with its messages if it fails. */
-  async tool(command: readonly string[]): Promise<{ stdout: string; stderr: string }> {
+  async run(command: readonly string[]): Promise<{ stdout: string; stderr: string }> {
     const env = { ...process.env, ...bundledEnvironment(this.cache.folder) };
     const result = await this.limit(() =>
       runProcess(command, { env, timeLimitMs: TOOL_TIME_LIMIT_MS, signal: this.signal }),
