@@ -1,6 +1,7 @@
 import { hardeningOf } from "../checker/marks.js";
 import { formatSize } from "../files/size.js";
 import type { Elf } from "../image/elf.js";
+import { Symbols } from "../image/symbols.js";
 import type { Needs, Program } from "../program/program.js";
 import type { Board } from "../target/board.js";
 import type { Target } from "../target/load.js";
@@ -41,7 +42,7 @@ export function unsafeFor({ attack }: Program, { name, arch, runner }: Target): 
 
 /** Of a target's own link script, only the heap's bounds are known. */
 function unmetHeapNeed({ heap }: Needs, elf: Elf, targetName: string): string | undefined {
-  const [start, end] = [elf.symbol("__heap_start"), elf.symbol("__heap_end")];
+  const [start, end] = [elf.symbol(Symbols.heapStart), elf.symbol(Symbols.heapEnd)];
   const room = start && end ? end.address - start.address : heap;
   if (heap <= room) return undefined;
   return `needs ${formatSize(heap)} of heap; the link script of ${targetName} leaves ${formatSize(Math.max(0, room))}`;
@@ -52,7 +53,7 @@ export function unmetMemoryNeed(needs: Needs, elf: Elf, board: Board, targetName
   const { rom, ram } = board.memory;
   const addressOf = (name: string): number => elf.symbol(name)?.address ?? 0;
   if (board.port.link_script) return unmetHeapNeed(needs, elf, targetName);
-  const romNeed = rom ? addressOf("__image_end") - rom.base : 0;
+  const romNeed = rom ? addressOf(Symbols.imageEnd) - rom.base : 0;
   if (rom && romNeed > rom.size)
     return `needs ${formatSize(romNeed)} of ROM; ${targetName} has ${formatSize(rom.size)}`;
   const fixedStack = hardeningOf(elf)?.stackBytes ?? 0;
@@ -60,7 +61,7 @@ export function unmetMemoryNeed(needs: Needs, elf: Elf, board: Board, targetName
     return `needs ${formatSize(needs.stack)} of stack; hardened_stack of ${targetName} is ${formatSize(fixedStack)}`;
   }
   const parts = {
-    [rom ? "data" : "code and data"]: addressOf("__heap_start") - addressOf("__ram_start") - 2 * fixedStack,
+    [rom ? "data" : "code and data"]: addressOf(Symbols.heapStart) - addressOf(Symbols.ramStart) - 2 * fixedStack,
     heap: needs.heap,
     stack: fixedStack || needs.stack,
     "shadow stack": fixedStack,

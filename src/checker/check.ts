@@ -1,9 +1,11 @@
 // Reads a linked Cortex-M image, and lists whatever its defences leave open.
+
 import { basename } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
 import { hex } from "../hex.js";
 import { sourceLines } from "../image/dwarf-lines.js";
 import { type Elf, requireMachine } from "../image/elf.js";
+import { Symbols } from "../image/symbols.js";
 import { hasLabelCheck, hasStackCheck, isBoundedTable, isShadowAccess } from "./guards.js";
 import { Listing, type Step } from "./listing.js";
 import { DEFENCES, type Defence, type Hardening, hardeningOf, LABEL } from "./marks.js";
@@ -112,7 +114,7 @@ export function checkHardening(elf: Elf, { all = false }: CheckOptions = {}): Ha
     ...strays.map((address) => ({ address, kind: "stray-label" as const })),
   ].flatMap(({ address, kind }) => (kind && checked.includes(FINDING_KINDS[kind]) ? [{ address, kind }] : []));
 
-  const trustedEnd = (hardening && elf.symbol("__trusted_end")?.address) ?? 0;
+  const trustedEnd = (hardening && elf.symbol(Symbols.trustedEnd)?.address) ?? 0;
   const trusted = new Map<string, TrustedFunction>();
   const trustedAt = (address: number): TrustedFunction => {
     const found = elf.functionAt(address);

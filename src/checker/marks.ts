@@ -1,5 +1,7 @@
 // What a hardened image looks like from outside: all that the pass, the start-up code and the checker share.
+
 import type { Elf } from "../image/elf.js";
+import { Symbols } from "../image/symbols.js";
 
 export const DEFENCES = ["shadow-stack", "store-hardening", "cfi"] as const;
 export type Defence = (typeof DEFENCES)[number];
@@ -33,7 +35,9 @@ export function hardeningSymbols({ defences, stackBase, stackBytes }: Hardening)
 
 /** What an image says of itself. Undefined if it was not built as hardened. */
 export function hardeningOf(elf: Elf): Hardening | undefined {
-  const [bits, start, end] = ["__hardening", "__shadow_start", "__shadow_end"].map((name) => elf.symbol(name)?.address);
+  const [bits, start, end] = [Symbols.hardening, Symbols.shadowStart, Symbols.shadowEnd].map(
+    (name) => elf.symbol(name)?.address,
+  );
   if (bits === undefined || start === undefined || end === undefined) return undefined;
   const defences = DEFENCES.filter((_, index) => bits & (1 << index));
   return { defences, stackBase: 2 * start - end, stackBytes: end - start };

@@ -1,10 +1,12 @@
 // Starts a target halted, behind something that GDB can attach to.
+
 import { basename } from "node:path";
 import type { Readable } from "node:stream";
 import type { Image } from "../build/builder.js";
 import { UsageError } from "../errors.js";
 import { hex } from "../hex.js";
 import type { Elf } from "../image/elf.js";
+import { Symbols } from "../image/symbols.js";
 import { runAttached } from "../process/attached.js";
 import { describeExit } from "../process/background.js";
 import { symbolAddress } from "../run/evidence.js";
@@ -88,7 +90,7 @@ function onBuiltin<T>({ target, image, input, onOutput }: Setting, attach: Attac
 function loadCommands({ runner }: OutsideTarget, elf: Elf): string[] {
   if (runner.kind !== "gdb") return [];
   const monitor = (commands: readonly string[]) => commands.map((command) => `monitor ${command}`);
-  const start = `set $pc = ${hex(symbolAddress(elf, "_start") ?? elf.entry)}`;
+  const start = `set $pc = ${hex(symbolAddress(elf, Symbols.entry) ?? elf.entry)}`;
   return [...monitor(runner.monitor_before_load), "load", ...monitor(runner.monitor_after_load), start];
 }
 
@@ -99,7 +101,7 @@ function onOutside<T>(setting: Setting, target: OutsideTarget, port: number, att
     `target remote ${target.runner.kind === "gdb" ? target.runner.host : LOOPBACK}:${port}`,
     ...loadCommands(target, elf),
     // Otherwise a trap would end the run, with nothing left to look at. A board has few breakpoints to spare.
-    ...(target.runner.kind !== "gdb" && elf.symbol("__trap_handler") ? ["break *__trap_handler"] : []),
+    ...(target.runner.kind !== "gdb" && elf.symbol(Symbols.trapHandler) ? ["break *__trap_handler"] : []),
   ];
   const server = serverOf(target);
   if (!server) return attach(commands);

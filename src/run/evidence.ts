@@ -1,6 +1,8 @@
 // Reads what the port leaves behind for any runner: a last line on the console, or words in memory.
+
 import type { OutputMode } from "../build/platform.js";
 import type { Elf } from "../image/elf.js";
+import { Symbols } from "../image/symbols.js";
 import { fnv64a } from "../program/fnv.js";
 import type { Target } from "../target/load.js";
 import { type Ending, exitedWith, type Observation } from "./observation.js";
@@ -66,7 +68,7 @@ export async function readProbe(
     return (elf.littleEndian ? stored.reverse() : stored).reduce((value, byte) => (value << 8n) | BigInt(byte), 0n);
   };
 
-  const status = Number(await readNumber("__exitstatus", 4));
+  const status = Number(await readNumber(Symbols.exitStatus, 4));
   const code = status - EXIT_STATUS.failure;
   let ending: Ending | undefined;
   if (status === EXIT_STATUS.success) ending = { kind: "success" };
@@ -74,16 +76,19 @@ export async function readProbe(
   else if (status === EXIT_STATUS.trap) {
     // One at a time, since a probe takes no request until it has answered the last.
     const registers: bigint[] = [];
-    for (const index of [0, 1, 2]) registers.push(await readNumber("__trap_record", elf.bits / 8, index));
+    for (const index of [0, 1, 2]) registers.push(await readNumber(Symbols.trapRecord, elf.bits / 8, index));
     ending = { kind: "trap", trap: describeTrap(archOf(elf), registers, elf.bits) };
   }
   // The linker drops the output's variables from a program that has no way to print.
   if (mode === "hash-alone") {
-    return { ending, hash: elf.symbol("__hashval") ? await readNumber("__hashval", 8) : fnv64a(Buffer.alloc(0)) };
+    return {
+      ending,
+      hash: elf.symbol(Symbols.outputHash) ? await readNumber(Symbols.outputHash, 8) : fnv64a(Buffer.alloc(0)),
+    };
   }
-  if (!elf.symbol("__outbuf_length")) return { ending, output: Buffer.alloc(0) };
-  const length = Number(await readNumber("__outbuf_length", 4));
-  const capacity = addressOf("__outbuf_end") - addressOf("__outbuf");
-  const output = Buffer.from(await read(addressOf("__outbuf"), Math.min(length, capacity)));
+  if (!elf.symbol(Symbols.outputLength)) return { ending, output: Buffer.alloc(0) };
+  const length = Number(await readNumber(Symbols.outputLength, 4));
+  const capacity = addressOf(Symbols.outputBufferEnd) - addressOf(Symbols.outputBuffer);
+  const output = Buffer.from(await read(addressOf(Symbols.outputBuffer), Math.min(length, capacity)));
   return { ending, output, overflowedAt: length > capacity ? length : undefined };
 }

@@ -1,6 +1,7 @@
 import type { Readable } from "node:stream";
 import { hex } from "../hex.js";
 import { type Elf, readElf, requireMachine } from "../image/elf.js";
+import { Symbols } from "../image/symbols.js";
 import type { GdbOptions } from "../sim/gdb/server.js";
 import { Machine } from "../sim/machine.js";
 import { type Profile, profileOf } from "../sim/profile.js";
@@ -62,8 +63,9 @@ async function drive(machine: Machine, options: ExecOptions & { timeLimitMs: num
 /** Our own images can say how they ended on the console or in memory, where the target's exit cannot. */
 export async function ownEvidence(machine: Machine, elf: Elf): Promise<Partial<Observation>> {
   const read = (address: number, length: number): Uint8Array => machine.readMemory(address, length);
-  if (elf.symbol("__exitstatus")) return readProbe(elf, elf.symbol("__hashval") ? "hash-alone" : "standalone", read);
-  return readConsole(Buffer.from(machine.output()), elf.symbol("__success_spin") !== undefined);
+  if (elf.symbol(Symbols.exitStatus))
+    return readProbe(elf, elf.symbol(Symbols.outputHash) ? "hash-alone" : "standalone", read);
+  return readConsole(Buffer.from(machine.output()), elf.symbol(Symbols.successSpin) !== undefined);
 }
 
 /** Runs one ELF on the built-in simulator. */
@@ -74,7 +76,7 @@ export async function exec(elf: Elf, spec: MachineSpec, options: ExecOptions = {
   const machine = new Machine(spec, elf, {
     ...limits,
     profile: options.profile,
-    fatalTrapHandler: elf.symbol("__trap_handler")?.address,
+    fatalTrapHandler: elf.symbol(Symbols.trapHandler)?.address,
   });
   if (options.input instanceof Uint8Array) machine.type(options.input);
   else options.input?.on("data", (bytes: Buffer) => machine.type(bytes));

@@ -1,4 +1,5 @@
 // `build`: images for somebody else's runner, and a manifest that says what a right run looks like.
+
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Builder, Image } from "../build/builder.js";
@@ -11,6 +12,7 @@ import { hex } from "../hex.js";
 import type { Elf } from "../image/elf.js";
 import type { ImageFormat, WordBits } from "../image/formats.js";
 import { encodeImage } from "../image/memories.js";
+import { Symbols } from "../image/symbols.js";
 import { readExpected } from "../program/expected.js";
 import { formatHash } from "../program/fnv.js";
 import type { Program } from "../program/program.js";
@@ -28,15 +30,15 @@ export interface BuildOptions extends SessionOptions {
 
 /** Where a probe should look, by the symbol behind each. */
 export const PROBE_SYMBOLS = {
-  entry: "_start",
-  success: "__success_spin",
-  failure: "__failure_spin",
-  trapHandler: "__trap_handler",
-  exitStatus: "__exitstatus",
-  trapRecord: "__trap_record",
-  hashval: "__hashval",
-  outputBuffer: "__outbuf",
-  outputLength: "__outbuf_length",
+  entry: Symbols.entry,
+  success: Symbols.successSpin,
+  failure: Symbols.failureSpin,
+  trapHandler: Symbols.trapHandler,
+  exitStatus: Symbols.exitStatus,
+  trapRecord: Symbols.trapRecord,
+  hashval: Symbols.outputHash,
+  outputBuffer: Symbols.outputBuffer,
+  outputLength: Symbols.outputLength,
 } as const;
 
 export interface ManifestEntry extends Partial<ImageSize> {

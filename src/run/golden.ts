@@ -1,8 +1,10 @@
 // What the built-in simulator can say about a target that runs somewhere else.
+
 import { Builder, type Image } from "../build/builder.js";
 import { portablePart } from "../build/config.js";
 import { UsageError } from "../errors.js";
 import type { Elf } from "../image/elf.js";
+import { Symbols } from "../image/symbols.js";
 import type { Program } from "../program/program.js";
 import { simulate } from "../sim/simulate.js";
 import { loadTarget, type Target } from "../target/load.js";
@@ -57,7 +59,7 @@ export async function goldenLength(
 }
 
 export async function lengthOnTwin(target: Target, elf: Elf, signal?: AbortSignal): Promise<GoldenLength | undefined> {
-  const options = { ...GOLDEN_LIMITS, signal, fatalTrapHandler: elf.symbol("__trap_handler")?.address };
+  const options = { ...GOLDEN_LIMITS, signal, fatalTrapHandler: elf.symbol(Symbols.trapHandler)?.address };
   const { stop, instructions, output } = await simulate(machineSpecFor(target, elf), elf, options);
   return ["limit", "time-limit", "output-limit"].includes(stop.kind)
     ? undefined

@@ -1,4 +1,5 @@
 import type { Elf } from "../image/elf.js";
+import { Symbols } from "../image/symbols.js";
 import { causeName } from "../sim/stop.js";
 import type { Target } from "../target/load.js";
 import type { TrapReport } from "./observation.js";
@@ -53,7 +54,7 @@ function armTrap(cause: bigint, pc: bigint, value: bigint): TrapReport {
 
 /** Whose trap handler an image holds. Of the Arm cores, only a Cortex-M has one of ours. */
 export function archOf(elf: Elf): Target["arch"] {
-  if (elf.machine === "arm") return elf.symbol("__trap_handler") ? "arm" : "other";
+  if (elf.machine === "arm") return elf.symbol(Symbols.trapHandler) ? "arm" : "other";
   return elf.machine === "riscv" || elf.machine === "avr" ? elf.machine : "other";
 }
 

@@ -1,5 +1,7 @@
 // A twin for an ELF that comes with no target: memory where the program has it, and devices everywhere else.
+
 import type { Elf } from "../../image/elf.js";
+import { Symbols } from "../../image/symbols.js";
 import { Machine } from "../../sim/machine.js";
 import type { MachineSpec, MemoryRegion } from "../../sim/spec.js";
 import { isaOfElf, virtSpec } from "../../sim/virt.js";
@@ -41,7 +43,7 @@ function firstStackPointer(spec: MachineSpec, elf: Elf): number[] {
 }
 
 function withStack(spans: readonly Span[], top: number, elf: Elf): Span {
-  const heap = elf.symbol("__heap_start")?.address;
+  const heap = elf.symbol(Symbols.heapStart)?.address;
   const below = Math.max(...spans.filter(([start]) => start <= top).map(([, end]) => Math.min(end, top)));
   if (heap !== undefined && heap <= top) return [heap, top];
   return [top - below <= STACK_GAP ? below : Math.max(0, top - LONE_STACK), top];

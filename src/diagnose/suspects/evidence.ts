@@ -1,6 +1,8 @@
 // What the golden twin can tell about a program, with no help from the core that ran it.
+
 import type { Builder, Image } from "../../build/builder.js";
 import type { Elf } from "../../image/elf.js";
+import { Symbols } from "../../image/symbols.js";
 import { baseName } from "../../isa/instruction.js";
 import { type Expected, MAX_OUTPUT_BYTES, readExpected } from "../../program/expected.js";
 import type { Program } from "../../program/program.js";
@@ -74,7 +76,7 @@ export async function footprintOf(builder: Builder, program: Program, image: Ima
       maxInstructions: instructionLimitFor(machine.instructions),
       drive(loaded, options) {
         loaded.writeMemory(
-          name === ".data" ? addressOf("__data_image") : section.address,
+          name === ".data" ? addressOf(Symbols.dataImage) : section.address,
           new Uint8Array(section.size),
         );
         return runMachine(loaded, options);
@@ -84,10 +86,10 @@ export async function footprintOf(builder: Builder, program: Program, image: Ima
   }
   const ramBase = "memory" in builder.target ? builder.target.memory.ram.base : 0;
   const sizes = {
-    image: addressOf("__image_end") - elf.entry,
-    ram: addressOf("__heap_start") - ramBase + program.needs.heap,
+    image: addressOf(Symbols.imageEnd) - elf.entry,
+    ram: addressOf(Symbols.heapStart) - ramBase + program.needs.heap,
   };
-  const top = addressOf("__stack_top") - TOP_FRAME_BYTES;
+  const top = addressOf(Symbols.stackTop) - TOP_FRAME_BYTES;
   const usesStack = machine.isMemory(top, TOP_FRAME_BYTES) && machine.readMemory(top, TOP_FRAME_BYTES).some(Boolean);
   const { instructions } = machine;
   return { program: program.name, suite: program.suite, instructions, executes, reads, usesStack, sizes };

@@ -1,7 +1,9 @@
 // The run without a fault, with checkpoints from which any moment of it is soon reached.
+
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { UsageError } from "../../errors.js";
 import type { Elf } from "../../image/elf.js";
+import { Symbols } from "../../image/symbols.js";
 import { ownEvidence } from "../../run/exec.js";
 import type { Observation } from "../../run/observation.js";
 import { judgeEnding } from "../../run/verdict.js";
@@ -45,7 +47,7 @@ export async function keepStepping(
 }
 
 function newMachine(spec: MachineSpec, elf: Elf, maxOutputBytes: number): Machine {
-  return new Machine(spec, elf, { maxOutputBytes, fatalTrapHandler: elf.symbol("__trap_handler")?.address });
+  return new Machine(spec, elf, { maxOutputBytes, fatalTrapHandler: elf.symbol(Symbols.trapHandler)?.address });
 }
 
 interface Facts {

@@ -1,6 +1,8 @@
 // Tells how a run ended, by the same evidence as `run`: the console, or words in memory on a target without one.
+
 import { hex } from "../../hex.js";
 import type { Elf } from "../../image/elf.js";
+import { Symbols } from "../../image/symbols.js";
 import { EXIT_STATUS, readConsole } from "../../run/evidence.js";
 import { type Ending, exitedWith } from "../../run/observation.js";
 import { withoutTimings } from "../../run/timings.js";
@@ -40,8 +42,8 @@ export class ResultReader {
   private readonly inMemory: boolean;
 
   constructor(private readonly elf: Elf) {
-    this.marksEnd = elf.symbol("__success_spin") !== undefined;
-    this.inMemory = elf.symbol("__exitstatus") !== undefined;
+    this.marksEnd = elf.symbol(Symbols.successSpin) !== undefined;
+    this.inMemory = elf.symbol(Symbols.exitStatus) !== undefined;
   }
 
   /** Only the golden run shows whether this image prints that line. */
@@ -57,7 +59,11 @@ export class ResultReader {
       const address = at(name);
       return address === undefined ? [] : [{ address, size }];
     });
-    const [lengthAt, start = 0, end = 0] = [at("__outbuf_length"), at("__outbuf"), at("__outbuf_end")];
+    const [lengthAt, start = 0, end = 0] = [
+      at(Symbols.outputLength),
+      at(Symbols.outputBuffer),
+      at(Symbols.outputBufferEnd),
+    ];
     const length = lengthAt === undefined ? 0 : Buffer.from(machine.readMemory(lengthAt, 4)).readUInt32LE();
     const size = Math.min(length, end - start);
     return size > 0 ? [...words, { address: start, size }] : words;

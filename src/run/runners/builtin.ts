@@ -1,5 +1,6 @@
 import { hex } from "../../hex.js";
 import type { Elf } from "../../image/elf.js";
+import { Symbols } from "../../image/symbols.js";
 import { limiter } from "../../process/limit.js";
 import type { Machine } from "../../sim/machine.js";
 import { type SimulateOptions, type Stop, simulate } from "../../sim/simulate.js";
@@ -27,7 +28,7 @@ const LARGEST_FRAME_BYTES = 1 << 16;
 
 /** An overflow wrecks data and code, and the trap or hang that follows says nothing of its cause. */
 function explainOverflow(machine: Machine, { port, memory }: RiscvTarget, elf: Elf): string | undefined {
-  const dataEnd = elf.symbol("__heap_start")?.address;
+  const dataEnd = elf.symbol(Symbols.heapStart)?.address;
   if (dataEnd === undefined || port.link_script) return undefined;
   const sp = Number(machine.readRegister("x", STACK_POINTER));
   if (sp >= dataEnd || sp <= Math.max(0, memory.ram.base - LARGEST_FRAME_BYTES)) return undefined;
@@ -36,7 +37,7 @@ function explainOverflow(machine: Machine, { port, memory }: RiscvTarget, elf: E
 
 export function twinOptions({ image, timeLimitMs, maxOutputBytes, signal }: RunRequest): SimulateOptions {
   // Stopping at the handler shows a trap even when the console is what caused it.
-  return { timeLimitMs, maxOutputBytes, signal, fatalTrapHandler: image.elf?.symbol("__trap_handler")?.address };
+  return { timeLimitMs, maxOutputBytes, signal, fatalTrapHandler: image.elf?.symbol(Symbols.trapHandler)?.address };
 }
 
 /** Reads what a machine that has stopped was left with. */

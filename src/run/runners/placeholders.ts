@@ -5,6 +5,7 @@ import { UsageError } from "../../errors.js";
 import type { Elf } from "../../image/elf.js";
 import type { ImageFormat } from "../../image/formats.js";
 import { encodeImage, type Memories } from "../../image/memories.js";
+import { Symbols } from "../../image/symbols.js";
 import { formatIsa } from "../../isa/isa-string.js";
 import { didYouMean } from "../../suggest.js";
 import { symbolAddress } from "../evidence.js";
@@ -20,7 +21,11 @@ export interface Place {
 
 const PLACEHOLDER = /\{\{|\}\}|\{([^{}]*)\}/g;
 const IMAGE = /^(?:(rom|ram)\.(?!elf))?(elf|bin|hex|vmem)$/;
-const SYMBOLS: Record<string, string> = { entry: "_start", success: "__success_spin", failure: "__failure_spin" };
+const SYMBOLS: Record<string, string> = {
+  entry: Symbols.entry,
+  success: Symbols.successSpin,
+  failure: Symbols.failureSpin,
+};
 const NAMES = ["elf", "bin", "hex", "vmem", "rom.vmem", "ram.vmem", "here", "folder", "isa", "program", "port"];
 
 /** Stands alone as a word, where arguments that only some runs have should go. Without it they go last. */

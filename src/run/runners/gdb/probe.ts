@@ -1,7 +1,9 @@
 // Runs a program that has no I/O to its success or failure address, and reads its result out of memory.
+
 import type { OutputMode } from "../../../build/platform.js";
 import { hex } from "../../../hex.js";
 import type { Elf } from "../../../image/elf.js";
+import { Symbols } from "../../../image/symbols.js";
 import { readProbe, symbolAddress } from "../../evidence.js";
 import type { Ending, Observation, RunRequest } from "../../observation.js";
 import { Deadline, POLL_MS } from "../deadline.js";
@@ -19,7 +21,8 @@ function breakpointBytes({ machine, flags }: Elf): number {
 
 /** A board's RAM still holds the last run's result, which a program that never ran must not be given. */
 export async function forgetLastResult(core: RemoteCore, elf: Elf): Promise<void> {
-  const bufferBytes = (symbolAddress(elf, "__outbuf_end") ?? 0) - (symbolAddress(elf, "__outbuf") ?? 0);
+  const bufferBytes =
+    (symbolAddress(elf, Symbols.outputBufferEnd) ?? 0) - (symbolAddress(elf, Symbols.outputBuffer) ?? 0);
   const sizes = { __exitstatus: 4, __hashval: 8, __outbuf_length: 4, __outbuf: bufferBytes };
   for (const [name, size] of Object.entries(sizes)) {
     const address = symbolAddress(elf, name);
@@ -46,7 +49,7 @@ function runUntilStopped({ client }: RemoteCore, request: RunRequest): Promise<{
 
 export async function runToEnd(core: RemoteCore, request: RunRequest, pcRegister?: number): Promise<Observation> {
   const elf = request.image.elf as Elf;
-  const [success, failure] = ["__success_spin", "__failure_spin"].map((name) => symbolAddress(elf, name));
+  const [success, failure] = [Symbols.successSpin, Symbols.failureSpin].map((name) => symbolAddress(elf, name));
   const removals: string[] = [];
   for (const address of [success, failure]) {
     if (address !== undefined) removals.push(await core.breakAt(address, breakpointBytes(elf)));

@@ -1,5 +1,6 @@
 import { UsageError } from "../../../errors.js";
 import type { Elf } from "../../../image/elf.js";
+import { Symbols } from "../../../image/symbols.js";
 import type { GdbRunner } from "../../../target/runner.js";
 import { symbolAddress } from "../../evidence.js";
 import type { Observation, RunRequest } from "../../observation.js";
@@ -27,7 +28,7 @@ async function loadAndRun(core: RemoteCore, request: RunRequest, runner: GdbRunn
   await forgetLastResult(core, elf);
   await load(core, elf, 1000 * runner.flash_seconds);
   for (const command of runner.monitor_after_load) await core.monitor(command);
-  await core.setPc(pcRegister, symbolAddress(elf, "_start") ?? elf.entry, elf.bits);
+  await core.setPc(pcRegister, symbolAddress(elf, Symbols.entry) ?? elf.entry, elf.bits);
   return runToEnd(core, request, pcRegister);
 }
 

@@ -1,0 +1,31 @@
+// The symbols through which the host finds its way in an image that Firstlight linked.
+export const Symbols = {
+  entry: "_start",
+  /** Where the start-up code sends a trap that the program does not handle. */
+  trapHandler: "__trap_handler",
+  /** The cause, pc and value of that trap. */
+  trapRecord: "__trap_record",
+  /** The loops that a program ends in. */
+  successSpin: "__success_spin",
+  failureSpin: "__failure_spin",
+  /** How the program ended, in an image that has no console. */
+  exitStatus: "__exitstatus",
+  /** In a hash-alone image. */
+  outputHash: "__hashval",
+  /** In a standalone image. */
+  outputBuffer: "__outbuf",
+  outputBufferEnd: "__outbuf_end",
+  outputLength: "__outbuf_length",
+  /** From the link script. The image ends with the initial values of the data. */
+  imageEnd: "__image_end",
+  dataImage: "__data_image",
+  ramStart: "__ram_start",
+  heapStart: "__heap_start",
+  heapEnd: "__heap_end",
+  stackTop: "__stack_top",
+  /** In a hardened image. This one's value is the set of defences. */
+  hardening: "__hardening",
+  shadowStart: "__shadow_start",
+  shadowEnd: "__shadow_end",
+  trustedEnd: "__trusted_end",
+} as const;
