@@ -5,7 +5,7 @@
 //   npm run matrix -- ladder     only these programs or suites
 import { parseArgs } from "node:util";
 import { type RunOptions, run } from "../src/index.js";
-import { DEFAULT_SUITES } from "../src/program/find.js";
+import { DEFAULT_SUITES } from "../src/program/suites.js";
 import { formatRun } from "../src/report/terminal.js";
 import { plain } from "../src/report/text.js";
 import { openSession } from "../src/run/session.js";

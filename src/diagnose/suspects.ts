@@ -1,4 +1,5 @@
 // Says what is likely to be wrong with a core, from nothing but which programs passed on it.
+import { suiteOf } from "../program/suites.js";
 import type { ProgramResult } from "../run/record.js";
 import { openSession, type SessionOptions } from "../run/session.js";
 import { hasTwin } from "../run/twin.js";
@@ -55,7 +56,7 @@ function blame(evidence: readonly ProgramEvidence[], { suspects, accounting, riv
 
 /** Every program of the isa suite shares a few instructions, and the pipeline. */
 function caveat(evidence: readonly ProgramEvidence[]): string {
-  const tests = evidence.filter(({ suite }) => suite === "isa");
+  const tests = evidence.filter((each) => suiteOf(each).testsInstructions);
   const failures = tests.filter(({ failed }) => failed).length;
   const mostFail = failures > MOST_CULPRITS && 2 * failures > tests.length;
   return mostFail
@@ -88,7 +89,7 @@ function find(evidence: readonly ProgramEvidence[]): Conclusion {
 export function weighEvidence(evidence: readonly ProgramEvidence[], failOnTwinToo: readonly string[] = []): Suspects {
   const failures = evidence.filter(({ failed }) => failed);
   const [shortest] = failures.toSorted((a, b) => a.instructions - b.instructions);
-  const rungs = failures.filter(({ suite }) => suite === "ladder").map(({ program }) => program);
+  const rungs = failures.filter((each) => suiteOf(each).isOrdered).map(({ program }) => program);
   return {
     ...find(evidence),
     shortestFailure: shortest ? { program: shortest.program, instructions: shortest.instructions } : null,

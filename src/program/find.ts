@@ -6,9 +6,7 @@ import { didYouMean } from "../suggest.js";
 import { settingsOf, type Target } from "../target/load.js";
 import { GENERATED_SUITES, type ProgramFiles } from "./generated.js";
 import { isExpectation, isProgramFile, isSource, loadProgram, type Program } from "./program.js";
-
-/** What a bare `run` takes, in order. */
-export const DEFAULT_SUITES = ["ladder", "isa", "apps"];
+import { DEFAULT_SUITES } from "./suites.js";
 
 /** Gives generated files a folder on disk, and returns its path. For a key that it knows, it need not generate them. */
 export type FolderStore = (key: unknown, generate: () => ProgramFiles) => Promise<string>;

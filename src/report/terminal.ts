@@ -2,6 +2,7 @@ import { firstError } from "../build/messages.js";
 import type { Pinning } from "../diagnose/pin.js";
 import type { DiagnosedRun } from "../diagnose/run.js";
 import { GENERATED_SUITES } from "../program/generated.js";
+import { suiteOf } from "../program/suites.js";
 import type { Manifest } from "../run/export.js";
 import { type Difference, isFault, type ProgramResult, type Provenance, type RunRecord } from "../run/record.js";
 import { earliestDivergence, pinningLines } from "./pinning.js";
@@ -127,7 +128,7 @@ export function explainFaults(results: readonly Explained[], { paint, verbose }:
 function firstClue(results: readonly ProgramResult[], { paint }: TerminalOptions): string[] {
   const clue = results.find(({ pointsTo }) => pointsTo);
   if (!clue) return [];
-  const lead = `Start with ${printable(clue.program)}${clue.suite === "ladder" ? ", the lowest rung that fails" : ""}.`;
+  const lead = `Start with ${printable(clue.program)}${suiteOf(clue).isOrdered ? ", the lowest rung that fails" : ""}.`;
   return [
     "",
     `${paint("bold", lead)} It points to:`,

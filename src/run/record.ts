@@ -6,6 +6,7 @@ import type { Defence } from "../checker/marks.js";
 import { instructionSetFor } from "../isa/instruction-set.js";
 import { formatIsa } from "../isa/isa-string.js";
 import { type Untested, untestedIn } from "../program/isa/coverage.js";
+import { suiteOf } from "../program/suites.js";
 import { settingsOf } from "../target/load.js";
 
 export const STATUSES = ["pass", "wrong-output", "failed", "trap", "timeout", "build-error", "skipped"] as const;
@@ -112,7 +113,7 @@ export async function runRecord(builder: Builder, judged: readonly ProgramResult
   const [createdAt, provenance] = [new Date().toISOString(), provenanceOf(builder)];
   const [summary, runtimeErrors] = [summaryOf(results), await builder.runtimeErrors()];
   const { target } = builder;
-  const ranIsa = target.arch === "riscv" && results.some(({ suite }) => suite === "isa");
+  const ranIsa = target.arch === "riscv" && results.some((result) => suiteOf(result).testsInstructions);
   const untested = ranIsa ? untestedIn(instructionSetFor(target.isa)) : undefined;
   return { schema: 1, kind: "run", createdAt, provenance, summary, results, runtimeErrors, untested };
 }

@@ -1,4 +1,5 @@
 // Ranks instructions by how well "this one is broken" explains which programs failed.
+import { suiteOf } from "../../program/suites.js";
 import type { Footprint } from "./evidence.js";
 
 /** One program's footprint on the twin, and its fate on the core. */
@@ -58,7 +59,7 @@ function logLikelihood({ reached, ownTests, passes }: Hypothesis, failures: read
 function hypothesis(evidence: readonly ProgramEvidence[], instruction: string, compressedForms: string[]): Hypothesis {
   const names = [instruction, ...compressedForms];
   const reached = evidence.filter(({ executes }) => names.some((name) => executes.has(name)));
-  const ownTests = evidence.filter(({ suite, program }) => suite === "isa" && names.includes(program));
+  const ownTests = evidence.filter((each) => suiteOf(each).testsInstructions && names.includes(each.program));
   const own = ownTests.find(({ program }) => program === instruction);
   const failures = reached.filter(({ failed }) => failed).length;
   const ownTest = own ? (own.failed ? "failed" : "passed") : null;
@@ -85,7 +86,7 @@ function hypothesesFor(evidence: readonly ProgramEvidence[]): Hypothesis[] {
 
 /** An instruction's own test seldom misses. One that has none is cleared by serving in another's. */
 function isCleared({ ownTest, reached }: Hypothesis): boolean {
-  return ownTest ? ownTest === "passed" : [...reached].some(({ suite, failed }) => suite === "isa" && !failed);
+  return ownTest ? ownTest === "passed" : [...reached].some((each) => suiteOf(each).testsInstructions && !each.failed);
 }
 
 function bestFirst(hypotheses: readonly Hypothesis[], failures: readonly ProgramEvidence[]): Hypothesis[] {

@@ -1,5 +1,7 @@
 // Patterns of failure that come from the loader or the target file, and not from any instruction.
+
 import { formatSize } from "../../files/size.js";
+import { suiteOf } from "../../program/suites.js";
 import type { LoadedSection } from "./evidence.js";
 import type { ProgramEvidence, Suspect } from "./ranking.js";
 
@@ -88,7 +90,7 @@ export function findSetupFault(
   const fitsExactly = likeliest?.failures === failures.length && likeliest.passes === 0;
   if (fitsExactly && likeliest.ownTest === "failed") return undefined;
   // The tests of related instructions are alike in size, so among them alone size is no clue.
-  const sizeTells = !fitsExactly && failures.some(({ suite }) => suite !== "isa");
+  const sizeTells = !fitsExactly && failures.some((each) => !suiteOf(each).testsInstructions);
   return (
     missingSection(failures, passes) ??
     missingStack(failures, passes) ??
