@@ -3,8 +3,9 @@ import type { Needs } from "../program/program.js";
 import type { Macros } from "./compiler.js";
 import type { ObjectCompiler, ObjectMaker } from "./objects.js";
 
+export const OUTPUT_MODES = ["console", "hash-alone", "standalone"] as const;
 /** Where a program's characters go: to the target's console, into `__hashval`, or into a buffer in RAM. */
-export type OutputMode = "console" | "hash-alone" | "standalone";
+export type OutputMode = (typeof OUTPUT_MODES)[number];
 
 export interface Port {
   /** Linked into every program. */

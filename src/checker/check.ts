@@ -8,54 +8,16 @@ import { type Elf, requireMachine } from "../image/elf.js";
 import { Symbols } from "../image/symbols.js";
 import { hasLabelCheck, hasStackCheck, isBoundedTable, isShadowAccess } from "./guards.js";
 import { Listing, type Step } from "./listing.js";
-import { DEFENCES, type Defence, type Hardening, hardeningOf, LABEL } from "./marks.js";
+import { DEFENCES, type Hardening, hardeningOf, LABEL } from "./marks.js";
+import {
+  FINDING_KINDS,
+  type FindingKind,
+  type HardeningFinding,
+  type HardeningRecord,
+  type TrustedFunction,
+} from "./record.js";
 import { findTaintedReturns } from "./returns.js";
 import { LR, PC, SP } from "./thumb.js";
-
-/** Each kind of finding, with the defence that is meant to rule it out. */
-export const FINDING_KINDS = {
-  "privileged-store": "store-hardening",
-  "system-instruction": "store-hardening",
-  "unchecked-branch": "cfi",
-  "stray-label": "cfi",
-  "unprotected-return": "shadow-stack",
-  "unchecked-stack-pointer": "shadow-stack",
-} as const satisfies Record<string, Defence>;
-
-export type FindingKind = keyof typeof FINDING_KINDS;
-
-export interface HardeningFinding {
-  readonly kind: FindingKind;
-  readonly address: string;
-  /** As a disassembler shows it. */
-  readonly encoding: string;
-  /** The function or the data that it lies in. */
-  readonly symbol: string | null;
-  readonly source: string | null;
-}
-
-export interface TrustedFunction {
-  readonly name: string;
-  readonly bytes: number;
-  /** What would be findings anywhere else. */
-  readonly counts: Partial<Record<FindingKind, number>>;
-}
-
-export interface HardeningRecord {
-  readonly schema: 1;
-  readonly kind: "hardening";
-  readonly createdAt: string;
-  readonly provenance: { readonly firstlight: string; readonly image: string };
-  readonly verdict: "protected" | "unprotected";
-  /** What the image was built with. */
-  readonly defences: readonly Defence[];
-  readonly checked: readonly Defence[];
-  readonly instructions: number;
-  readonly findings: readonly HardeningFinding[];
-  /** The functions that an indirect call may reach. */
-  readonly labelled: readonly string[];
-  readonly trusted: readonly TrustedFunction[];
-}
 
 export interface CheckOptions {
   /** Check for every defence, and not only those that the image was built with. */

@@ -3,7 +3,7 @@ import { allConfigs } from "../build/config.js";
 import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
 import { compareConfigs, compareRecords } from "../measure/compare.js";
-import type { CompareRecord } from "../measure/record.js";
+import type { CompareRecord } from "../measure/compare-record.js";
 import { readBenchRecord } from "../records/read.js";
 import { formatCompare } from "../report/compare.js";
 import { isFault } from "../run/record.js";

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { type Check, doctor } from "../doctor/doctor.js";
+import { doctor } from "../doctor/doctor.js";
+import type { Check } from "../doctor/record.js";
 import { formatCheck, formatTools } from "../report/doctor.js";
 import { EXIT_WRONG } from "./exit.js";
 import { withExamples } from "./help.js";

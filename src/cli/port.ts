@@ -1,6 +1,6 @@
 import { Argument, type Command, InvalidArgumentError, Option } from "commander";
-import { type PortOptions, type PortRecord, portCoremark } from "../measure/port/coremark.js";
-import type { WrapHandling } from "../measure/port/plan.js";
+import { type PortOptions, portCoremark } from "../measure/port/coremark.js";
+import type { PortRecord, WrapHandling } from "../measure/port/record.js";
 import { joinWords } from "../process/words.js";
 import { printable } from "../report/text.js";
 import { withExamples } from "./help.js";

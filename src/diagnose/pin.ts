@@ -1,4 +1,5 @@
 // Pins each failure of a run to its first wrong instruction, when the target names a trace.
+
 import { join } from "node:path";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import type { Builder } from "../build/builder.js";
@@ -14,13 +15,7 @@ import { POLL_MS } from "../run/runners/deadline.js";
 import { chooseTarget, openSession } from "../run/session.js";
 import { hasTwin, machineSpecFor } from "../run/twin.js";
 import { type LockstepRecord, lockstep, type TextSource } from "./lockstep.js";
-
-/** A failure has one of these two, if its target names a trace. */
-export interface Pinning {
-  readonly lockstep?: LockstepRecord;
-  /** Why the trace could not be compared. */
-  readonly lockstepError?: string;
-}
+import type { Pinning } from "./run-schema.js";
 
 type Compare = (source: TextSource) => Promise<LockstepRecord>;
 

@@ -1,17 +1,14 @@
-import { type MatrixOptions, type MatrixRecord, runMatrix } from "../run/matrix.js";
-import type { RunRecord, RunResult } from "../run/record.js";
+import { type MatrixOptions, runMatrix } from "../run/matrix.js";
+import type { RunRecord } from "../run/record.js";
+import type { MatrixRecord } from "../run/record-schema.js";
 import { type RunOptions, run } from "../run/run.js";
-import { type Pinning, pinFailures } from "./pin.js";
-import { findSuspects, type Suspects } from "./suspects.js";
+import { pinFailures } from "./pin.js";
+import type { DiagnosedRun } from "./run-schema.js";
+import { findSuspects } from "./suspects.js";
 
 export interface DiagnoseOptions extends RunOptions {
   /** False leaves out lockstep, and with it the second run of each failing program. */
   readonly lockstep?: boolean;
-}
-
-export interface DiagnosedRun extends RunRecord {
-  readonly results: readonly (RunResult & Pinning)[];
-  readonly suspects?: Suspects;
 }
 
 /** Adds to a run's record what its failures say about the core. It takes the options that the run had. */

@@ -1,24 +1,13 @@
 // Says what is likely to be wrong with a core, from nothing but which programs passed on it.
+
 import { suiteOf } from "../program/suites.js";
 import type { ProgramResult } from "../run/record.js";
 import { openSession, type SessionOptions } from "../run/session.js";
 import { hasTwin } from "../run/twin.js";
+import type { Suspect, Suspects } from "./run-schema.js";
 import { footprintOf } from "./suspects/evidence.js";
-import { type ProgramEvidence, type Ranking, rankSuspects, type Suspect } from "./suspects/ranking.js";
-import { findSetupFault, type SetupFault } from "./suspects/setup.js";
-
-export interface Suspects {
-  readonly kind: "instructions" | "widespread" | "software" | "too-few-programs" | SetupFault["kind"];
-  /** The finding, in words. */
-  readonly summary: string;
-  /** Most likely first. Empty when the failures point to something else. */
-  readonly instructions: readonly Suspect[];
-  /** The failing program that is quickest to follow in a waveform. */
-  readonly shortestFailure: { readonly program: string; readonly instructions: number } | null;
-  readonly lowestFailingRung: string | null;
-  /** Failures that the golden twin shares. They are no evidence about the core, and are left out of the rest. */
-  readonly failOnTwinToo: readonly string[];
-}
+import { type ProgramEvidence, type Ranking, rankSuspects } from "./suspects/ranking.js";
+import { findSetupFault } from "./suspects/setup.js";
 
 type Conclusion = Pick<Suspects, "kind" | "summary" | "instructions">;
 

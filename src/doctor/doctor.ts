@@ -18,27 +18,15 @@ import { CONSOLE_TEXT, checkConsole } from "./console.js";
 import { checkExit } from "./exit.js";
 import { type CheckResult, failed, failedWith, ok, skipped } from "./finding.js";
 import { checkInstructions } from "./instructions.js";
+import type { Check, DoctorRecord } from "./record.js";
 import { checkTimer } from "./timer.js";
-import { type Readiness, surveyTools } from "./tools.js";
+import { surveyTools } from "./tools.js";
 
 export interface DoctorOptions
   extends Omit<RunOptions, "programs" | "mode" | "maxInstructions" | "keep" | "onProgress"> {
   /** ELF files, programs and suites to search for instructions outside the target's ISA. */
   readonly images?: readonly string[];
   readonly onCheck?: (check: Check) => void;
-}
-
-export interface Check extends CheckResult {
-  readonly name: "compiler" | "instructions" | "runner" | "console" | "exit" | "timer";
-}
-
-export interface DoctorRecord {
-  readonly schema: 1;
-  readonly kind: "doctor";
-  readonly target: string;
-  readonly checks: readonly Check[];
-  /** Only when no target was named. */
-  readonly tools?: readonly Readiness[];
 }
 
 const PROBES = ["console", "failure", "timer", "helpers"] as const;

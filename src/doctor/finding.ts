@@ -1,13 +1,6 @@
-/** A `warning` does not stop programs from passing. A check is `skipped` if it does not apply, or cannot be made yet. */
-export interface CheckResult {
-  readonly status: "ok" | "warning" | "failed" | "skipped";
-  readonly message: string;
-  /** What to install or change. */
-  readonly remedy?: string;
-  /** The evidence: a tool's own words, or a list. */
-  readonly detail?: string;
-}
+import type { CheckResult } from "./record.js";
 
+export type { CheckResult } from "./record.js";
 export const ok = (message: string): CheckResult => ({ status: "ok", message });
 export const skipped = (message: string): CheckResult => ({ status: "skipped", message });
 

@@ -3,13 +3,7 @@ import { findExecutable } from "../process/which.js";
 import { checkRunner } from "../run/runners/check.js";
 import { runsOutside } from "../run/runners/outside.js";
 import { loadTarget, shippedTargetNames } from "../target/load.js";
-
-export interface Readiness {
-  /** A shipped target, or a command. */
-  readonly name: string;
-  /** What it lacks here, and how to get it. Null when it is ready. */
-  readonly missing: string | null;
-}
+import type { Readiness } from "./record.js";
 
 function missingFor(name: string): Readiness[] {
   const target = loadTarget(name);

@@ -3,9 +3,10 @@ import type { Defence } from "../checker/marks.js";
 import { UsageError } from "../errors.js";
 import { type BenchOptions, benchRecord, measure, planBench } from "./bench.js";
 import { geometricMean } from "./bytemark-index.js";
+import type { ComparedWorkload, CompareRecord, Ratio } from "./compare-record.js";
 import { differencesOf } from "./differences.js";
 import { spreadOf } from "./indices.js";
-import type { BenchRecord, ComparedWorkload, CompareRecord, Ratio, WorkloadResult } from "./record.js";
+import type { BenchRecord, WorkloadResult } from "./record.js";
 import { combinedHalfWidth } from "./statistics.js";
 
 export interface CompareOptions extends Omit<BenchOptions, "config"> {

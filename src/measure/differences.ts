@@ -1,4 +1,5 @@
-import type { BenchRecord, CompareRecord } from "./record.js";
+import type { CompareRecord } from "./compare-record.js";
+import type { BenchRecord } from "./record.js";
 
 /** The order of flags can matter too, so when neither side has one of its own, both lists are given whole. */
 function flagsApart(own: readonly string[], other: readonly string[]): string {

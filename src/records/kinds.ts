@@ -1,25 +1,22 @@
 import type { z } from "zod";
-import type { LockstepRecord } from "../diagnose/lockstep/record.js";
-import type { AnalysisComparison } from "../faults/analysis/compare.js";
-import type { AnalysisRecord } from "../faults/analysis/record.js";
-import type { BenchRecord, CompareRecord } from "../measure/record.js";
-import { analysisComparisonSchema, analysisSchema } from "./schemas/analysis.js";
-import { benchSchema, compareSchema } from "./schemas/bench.js";
-import { lockstepSchema } from "./schemas/lockstep.js";
-import { matrixSchema, runSchema, type SavedMatrix, type SavedRun } from "./schemas/run.js";
+import { lockstepRecord } from "../diagnose/lockstep/record.js";
+import { savedMatrix, savedRun } from "../diagnose/run-schema.js";
+import { analysisComparison } from "../faults/analysis/comparison-record.js";
+import { analysisRecord } from "../faults/analysis/record.js";
+import { compareRecord } from "../measure/compare-record.js";
+import { benchRecord } from "../measure/record.js";
+
+export const RECORD_SCHEMAS = {
+  run: savedRun,
+  matrix: savedMatrix,
+  lockstep: lockstepRecord,
+  bench: benchRecord,
+  compare: compareRecord,
+  analysis: analysisRecord,
+  "analysis-comparison": analysisComparison,
+} as const;
+
+export type Kind = keyof typeof RECORD_SCHEMAS;
 
 /** Every record that can be read back. */
-export type AnyRecord =
-  SavedRun | SavedMatrix | LockstepRecord | BenchRecord | CompareRecord | AnalysisRecord | AnalysisComparison;
-
-export type Kind = AnyRecord["kind"];
-
-export const RECORD_SCHEMAS: Readonly<Record<Kind, z.ZodType>> = {
-  run: runSchema,
-  matrix: matrixSchema,
-  lockstep: lockstepSchema,
-  bench: benchSchema,
-  compare: compareSchema,
-  analysis: analysisSchema,
-  "analysis-comparison": analysisComparisonSchema,
-};
+export type AnyRecord = z.infer<(typeof RECORD_SCHEMAS)[Kind]>;

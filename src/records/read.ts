@@ -1,8 +1,8 @@
 import { UsageError } from "../errors.js";
+import { misfit, SCHEMA_VERSION } from "../fields.js";
 import { readText } from "../files/text.js";
 import type { BenchRecord } from "../measure/record.js";
 import { type AnyRecord, type Kind, RECORD_SCHEMAS } from "./kinds.js";
-import { SCHEMA_VERSION } from "./schemas/common.js";
 
 const MAX_RECORD_BYTES = 64 << 20;
 
@@ -17,16 +17,6 @@ const isKind = (kind: unknown): kind is Kind => typeof kind === "string" && Obje
 function whyNotJson(text: string): string {
   if (text.trim() === "") return "is empty";
   return /^\s*[^\s{].*\n(.*\n){0,9}\{\n/.test(text) ? "has other text before its JSON" : "is not JSON, or is cut short";
-}
-
-function damage(record: unknown, kind: Kind): string | undefined {
-  try {
-    const [issue] = RECORD_SCHEMAS[kind].safeParse(record).error?.issues ?? [];
-    return issue && `${issue.path.join(".")} is missing or wrong`;
-  } catch (error) {
-    if (error instanceof RangeError) return "it is nested too deeply";
-    throw error;
-  }
 }
 
 /** What a command printed with `--json`. Keys that a later release has added pass through. */
@@ -51,7 +41,7 @@ export function readRecord(path: string, wanted?: Kind): AnyRecord {
   if (kind === "campaign" && !wanted) throw refuse("is only a campaign's plan", "Name its folder");
   if (!isKind(kind) || kind !== (wanted ?? kind))
     throw refuse(wanted ? `is not a ${wanted} record` : "is not a record that a report can show");
-  const problem = damage(value, kind);
+  const problem = misfit(RECORD_SCHEMAS[kind], value);
   if (problem) throw refuse(`is damaged: ${problem}`, "Restore it, or save it again");
   return value as AnyRecord;
 }

@@ -1,5 +1,5 @@
-import type { AnalysisComparison, Change } from "../faults/analysis/compare.js";
-import type { Estimate } from "../faults/analysis/intervals.js";
+import type { AnalysisComparison, Change } from "../faults/analysis/comparison-record.js";
+import type { Estimate } from "../faults/analysis/record.js";
 import { caveats, headline, OUTCOME_TITLES, section } from "./analysis.js";
 import { cells, countCells } from "./rates.js";
 import { type Paint, printable } from "./text.js";

@@ -1,5 +1,4 @@
-import type { Tally } from "../faults/analysis/intervals.js";
-import type { AlertRow, AnalysisRecord, RankedRow, TreeNode } from "../faults/analysis/record.js";
+import type { AlertRow, AnalysisRecord, RankedRow, Tally, TreeNode } from "../faults/analysis/record.js";
 import type { Listing } from "../faults/analysis/source.js";
 import { cells, countCells, percent, roughly } from "./rates.js";
 import { count, type Paint, printable, table } from "./text.js";

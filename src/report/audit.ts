@@ -1,6 +1,5 @@
-import type { AuditRecord } from "../measure/audit/audit.js";
 import { show } from "../measure/audit/figure.js";
-import type { AuditedRun, AuditFinding, Severity } from "../measure/audit/finding.js";
+import type { AuditedRun, AuditFinding, AuditRecord, Severity } from "../measure/audit/record.js";
 import { BYTEMARK_INDICES } from "../measure/bytemark-index.js";
 import { type Colour, type Paint, printable, table } from "./text.js";
 

@@ -1,4 +1,5 @@
-import type { CompareRecord, Ratio, WorkloadResult } from "../measure/record.js";
+import type { CompareRecord, Ratio } from "../measure/compare-record.js";
+import type { WorkloadResult } from "../measure/record.js";
 import { describeTime, explainWorkloads, figure, warningLines } from "./bench.js";
 import { percent } from "./rates.js";
 import { heading, type TerminalOptions } from "./terminal.js";

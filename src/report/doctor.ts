@@ -1,5 +1,4 @@
-import type { Check } from "../doctor/doctor.js";
-import type { Readiness } from "../doctor/tools.js";
+import type { Check, Readiness } from "../doctor/record.js";
 import { type Paint, printable, table } from "./text.js";
 
 const COLOURS = { ok: "green", warning: "yellow", failed: "red", skipped: "dim" } as const;

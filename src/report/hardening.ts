@@ -1,4 +1,4 @@
-import type { HardeningRecord, TrustedFunction } from "../checker/check.js";
+import type { HardeningRecord, TrustedFunction } from "../checker/record.js";
 import { count, type Paint, printable, table } from "./text.js";
 
 const spoken = (kind: string): string => kind.replaceAll("-", " ");

@@ -1,5 +1,6 @@
-import { type MatrixRecord, runOf } from "../run/matrix.js";
+import { runOf } from "../run/matrix.js";
 import { isFault, type ProgramResult, type RunRecord } from "../run/record.js";
+import type { MatrixRecord } from "../run/record-schema.js";
 import { explainRun, foldedSuites, heading, paintStatus, type TerminalOptions, tally } from "./terminal.js";
 import { printable, table } from "./text.js";
 

@@ -1,5 +1,5 @@
 // What `run` says of the failures that it held against their traces.
-import type { Pinning } from "../diagnose/pin.js";
+import type { Pinning } from "../diagnose/run-schema.js";
 import { divergenceLines, where } from "./lockstep.js";
 import { counted, type Paint, printable } from "./text.js";
 

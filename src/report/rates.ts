@@ -1,5 +1,5 @@
 // Rates and their intervals, as text.
-import type { Estimate, Rate } from "../faults/analysis/intervals.js";
+import type { Estimate, Rate } from "../faults/analysis/record.js";
 import { count } from "./text.js";
 
 /** Only none reads as 0%, and only all as 100%. */

@@ -1,9 +1,10 @@
 // Records as one rectangle of raw figures. The `table` column says what a row is, and so which other columns it fills.
-import type { Estimate, Tally } from "../faults/analysis/intervals.js";
-import type { AnalysisRecord, TreeNode } from "../faults/analysis/record.js";
-import type { BenchRecord, CompareRecord, ScalingRow } from "../measure/record.js";
+
+import type { SavedRun } from "../diagnose/run-schema.js";
+import type { AnalysisRecord, Estimate, Tally, TreeNode } from "../faults/analysis/record.js";
+import type { CompareRecord } from "../measure/compare-record.js";
+import type { BenchRecord, ScalingRow } from "../measure/record.js";
 import type { AnyRecord } from "../records/kinds.js";
-import type { SavedRun } from "../records/schemas/run.js";
 import { type Cell, formatCsv } from "./csv.js";
 import type { Named } from "./document/blocks.js";
 import { printable } from "./text.js";

@@ -1,4 +1,4 @@
-import type { Suspects } from "../diagnose/suspects.js";
+import type { Suspects } from "../diagnose/run-schema.js";
 import { count, type Paint, printable, table } from "./text.js";
 
 const MOST_ROWS = 8;

@@ -1,9 +1,8 @@
 import { firstError } from "../build/messages.js";
-import type { Pinning } from "../diagnose/pin.js";
-import type { DiagnosedRun } from "../diagnose/run.js";
+import type { DiagnosedRun, Pinning } from "../diagnose/run-schema.js";
 import { GENERATED_SUITES } from "../program/generated.js";
 import { suiteOf } from "../program/suites.js";
-import type { Manifest } from "../run/export.js";
+import type { Manifest } from "../run/manifest.js";
 import { type Difference, isFault, type ProgramResult, type Provenance, type RunRecord } from "../run/record.js";
 import { earliestDivergence, pinningLines } from "./pinning.js";
 import { suspectLines } from "./suspects.js";

@@ -10,15 +10,10 @@ import { GENERATED_SUITES } from "../program/generated.js";
 import type { Program } from "../program/program.js";
 import { DEFAULT_TARGET, loadTarget } from "../target/load.js";
 import { type Attempt, attempt, resultOf } from "./attempt.js";
-import { type ProgramResult, type RunRecord, runRecord } from "./record.js";
+import { type ProgramResult, runRecord } from "./record.js";
+import type { BlessRecord } from "./record-schema.js";
 import type { RunOptions } from "./run.js";
 import { openSession } from "./session.js";
-
-export interface BlessRecord extends RunRecord {
-  /** The second target, which had to agree. */
-  readonly witness: string;
-  readonly written: readonly string[];
-}
 
 function outputOf(tried: Attempt): Buffer {
   return (tried.status === "ran" && tried.observation.output) || Buffer.alloc(0);

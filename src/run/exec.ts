@@ -4,12 +4,13 @@ import { type Elf, readElf, requireMachine } from "../image/elf.js";
 import { Symbols } from "../image/symbols.js";
 import type { GdbOptions } from "../sim/gdb/server.js";
 import { Machine } from "../sim/machine.js";
-import { type Profile, profileOf } from "../sim/profile.js";
+import { profileOf } from "../sim/profile.js";
 import { runMachine, type SimulateOptions } from "../sim/simulate.js";
 import type { MachineSpec } from "../sim/spec.js";
 import type { Stop } from "../sim/stop.js";
 import { isaOfElf, virtSpec } from "../sim/virt.js";
 import { readConsole, readProbe } from "./evidence.js";
+import type { ExecRecord } from "./exec-schema.js";
 import { DEFAULT_TIME_LIMIT_MS, type Ending, exitedWith, type Observation, stoppedEnding } from "./observation.js";
 import type { Verdict } from "./record.js";
 import { judgeEnding } from "./verdict.js";
@@ -24,21 +25,6 @@ export interface ExecOptions
   readonly input?: Uint8Array | Readable;
   /** Start halted, and wait for GDB. */
   readonly gdb?: Pick<GdbOptions, "port" | "onListening">;
-}
-
-/** With no expected output to hold it against, `pass` means only that the guest reported success. */
-export interface ExecRecord extends Omit<Verdict, "exitCode"> {
-  readonly schema: 1;
-  /** Null unless the guest exited. */
-  readonly exitCode: number | null;
-  readonly output: string;
-  /** `__hashval`, for an image built with --hash-alone. */
-  readonly hash?: string;
-  readonly instructions: number;
-  readonly cycles: number;
-  /** They come from the target's costs, or are one an instruction: never from a real core. */
-  readonly cycleKind: "modelled";
-  readonly profile?: Profile;
 }
 
 /** The golden twin of a target, given by name or path; with none, the ELF's own ISA on QEMU's virt board. */

@@ -4,7 +4,7 @@ import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Builder, Image } from "../build/builder.js";
 import { firstError } from "../build/messages.js";
-import { type ImageSize, imageSize } from "../build/needs.js";
+import { imageSize } from "../build/needs.js";
 import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
 import { writeAtomically } from "../files/write.js";
@@ -12,13 +12,13 @@ import { hex } from "../hex.js";
 import type { Elf } from "../image/elf.js";
 import type { ImageFormat, WordBits } from "../image/formats.js";
 import { encodeImage } from "../image/memories.js";
-import { Symbols } from "../image/symbols.js";
 import { readExpected } from "../program/expected.js";
 import { formatHash } from "../program/fnv.js";
 import type { Program } from "../program/program.js";
 import type { Target } from "../target/load.js";
 import { EXIT_STATUS } from "./evidence.js";
-import { type Provenance, provenanceOf } from "./record.js";
+import { type Manifest, type ManifestEntry, PROBE_SYMBOLS } from "./manifest.js";
+import { provenanceOf } from "./record.js";
 import { openSession, type SessionOptions } from "./session.js";
 
 export interface BuildOptions extends SessionOptions {
@@ -26,49 +26,6 @@ export interface BuildOptions extends SessionOptions {
   readonly format?: ImageFormat;
   /** The width of a `vmem` line. The default is 32. */
   readonly wordBits?: WordBits;
-}
-
-/** Where a probe should look, by the symbol behind each. */
-export const PROBE_SYMBOLS = {
-  entry: Symbols.entry,
-  success: Symbols.successSpin,
-  failure: Symbols.failureSpin,
-  trapHandler: Symbols.trapHandler,
-  exitStatus: Symbols.exitStatus,
-  trapRecord: Symbols.trapRecord,
-  hashval: Symbols.outputHash,
-  outputBuffer: Symbols.outputBuffer,
-  outputLength: Symbols.outputLength,
-} as const;
-
-export interface ManifestEntry extends Partial<ImageSize> {
-  readonly program: string;
-  readonly suite: string | null;
-  readonly status: "built" | "skipped" | "build-error";
-  readonly reason: string | null;
-  readonly detail?: string;
-  /** Relative to the manifest. */
-  readonly file?: string;
-  /** On a target with ROM, which `file` then holds. */
-  readonly ramFile?: string;
-  readonly expectedHash?: string;
-  readonly expectedOutputBytes?: number;
-  readonly addresses?: Partial<Record<keyof typeof PROBE_SYMBOLS, string>>;
-}
-
-export interface Manifest {
-  readonly schema: 1;
-  readonly kind: "build";
-  readonly provenance: Provenance;
-  readonly format: ImageFormat;
-  /** The address of the first byte of a bin or vmem image. */
-  readonly loadAddress?: string;
-  /** The same for each `ramFile`. */
-  readonly ramAddress?: string;
-  /** What the word at `exitStatus` means, in the modes without I/O. */
-  readonly exitStatusValues?: Record<keyof typeof EXIT_STATUS, string>;
-  readonly results: readonly ManifestEntry[];
-  readonly runtimeErrors: readonly string[];
 }
 
 export const MANIFEST_NAME = "manifest.json";

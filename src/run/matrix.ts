@@ -1,6 +1,7 @@
 import { findConfig } from "../build/config.js";
 import { DEFAULT_TARGET } from "../target/load.js";
 import { type RunRecord, type RunResult, summaryOf } from "./record.js";
+import type { MatrixRecord, MatrixRun } from "./record-schema.js";
 import { type RunOptions, run } from "./run.js";
 import { checkRunner } from "./runners/check.js";
 import { openSession } from "./session.js";
@@ -10,14 +11,6 @@ export interface MatrixOptions extends Omit<RunOptions, "target" | "config"> {
   readonly targets?: readonly string[];
   /** The default is baseline alone. */
   readonly configs?: readonly string[];
-}
-
-/** The record of one target with one config, but for its results. */
-export type MatrixRun = Omit<RunRecord, "schema" | "kind" | "results"> & Pick<RunResult, "target" | "config">;
-
-export interface MatrixRecord extends Pick<RunRecord, "schema" | "createdAt" | "summary" | "results"> {
-  readonly kind: "matrix";
-  readonly runs: readonly MatrixRun[];
 }
 
 /** Opens every pair first, so that a mistake in the last one shows before the first has run. */

@@ -1,20 +1,8 @@
 import type { Trap } from "../../sim/stop.js";
 import type { Entry } from "../trace/entry.js";
 import type { Word } from "../trace/word.js";
+import type { DivergenceKind } from "./record.js";
 import type { Shape } from "./shape.js";
-
-export type DivergenceKind =
-  | "pc"
-  | "instruction"
-  | "operand"
-  | "result"
-  | "destination"
-  | "address"
-  | "store-data"
-  | "store-lanes"
-  | "float-flags"
-  | "missing-trap"
-  | "unexpected-trap";
 
 /** A side is undefined when it has nothing: no write, no store, no trap. */
 export interface Mismatch {

@@ -1,75 +1,96 @@
-import type { DivergenceKind } from "./finding.js";
-import type { Leniency } from "./twin.js";
+// What `lockstep` gives. Addresses and values are `0x` strings throughout.
+import { z } from "zod";
+import { amount, fields, fieldsOf, header, hex, list, text } from "../../fields.js";
 
-/** Addresses and values are `0x` strings throughout. */
-export interface Location {
-  readonly pc: string;
-  readonly function: string | null;
+const location = fields({
+  pc: hex,
+  function: text.nullable(),
   /** Such as `sample.c:30`. */
-  readonly source: string | null;
-}
+  source: text.nullable(),
+});
+export type Location = z.infer<typeof location>;
 
-export interface ShownInstruction extends Location {
-  readonly line: number;
-  readonly disassembly: string;
-}
+const shownInstruction = fields({ ...fieldsOf(location), line: amount, disassembly: text });
+export type ShownInstruction = z.infer<typeof shownInstruction>;
 
-export interface ShownOperand {
-  readonly register: string;
+const value = text.regex(/^0x[0-9a-fx]+$/).describe("An undefined digit is x.");
+
+const shownOperand = fields({
+  register: text,
   /** Null for a register that was never written. */
-  readonly value: string | null;
-  readonly writtenAtLine: number | null;
-}
+  value: value.nullable(),
+  writtenAtLine: amount.nullable(),
+});
+export type ShownOperand = z.infer<typeof shownOperand>;
 
-export interface Hint {
-  readonly rule: string;
-  readonly message: string;
-}
+const hint = fields({ rule: text, message: text });
+export type Hint = z.infer<typeof hint>;
 
-export interface Divergence extends Location {
-  readonly kind: DivergenceKind;
-  /** The trace line on which the difference shows, and its text. */
-  readonly line: number;
-  readonly text: string;
+const divergenceKind = z.enum([
+  ...(["pc", "instruction", "operand", "result", "destination", "address", "store-data", "store-lanes"] as const),
+  ...(["float-flags", "missing-trap", "unexpected-trap"] as const),
+]);
+export type DivergenceKind = z.infer<typeof divergenceKind>;
+
+const divergence = fields({
+  ...fieldsOf(location),
+  /** The trace line on which the difference shows. */
+  line: amount,
+  disassembly: text,
+  kind: divergenceKind,
+  /** The text of `line`. */
+  text,
   /** The line of the instruction to blame. It is earlier for a branch that went wrong, or a late write-back. */
-  readonly instructionLine: number;
-  readonly mnemonic: string;
-  readonly disassembly: string;
+  instructionLine: amount,
+  mnemonic: text,
   /** One sentence. */
-  readonly summary: string;
+  summary: text,
   /** Null where that side has nothing, such as a write that is missing. An undefined digit is `x`. */
-  readonly expected: string | null;
-  readonly actual: string | null;
-  readonly differingBits: string | null;
-  readonly operands: readonly ShownOperand[];
+  expected: value.nullable(),
+  actual: value.nullable(),
+  differingBits: hex.nullable(),
+  operands: list(shownOperand),
   /** For a load or store: where the twin went, and the symbol there. */
-  readonly access?: { readonly address: string; readonly bytes: number; readonly symbol: string | null };
+  access: fields({ address: hex, bytes: amount, symbol: text.nullable() }).optional(),
   /** For a wrong load, the store that last wrote its address; for a wrong operand, the instruction that made it. */
-  readonly lastWrite?: ShownInstruction;
+  lastWrite: shownInstruction.optional(),
   /** The text of the source line, if the file is still where it was compiled. */
-  readonly sourceText?: string;
-  readonly before: readonly (ShownInstruction & { readonly result: string | null })[];
-  readonly hints: readonly Hint[];
-}
+  sourceText: text.optional(),
+  before: list(fields({ ...fieldsOf(shownInstruction), result: text.nullable() })),
+  hints: list(hint),
+});
+export type Divergence = z.infer<typeof divergence>;
 
-export interface LockstepRecord {
-  readonly schema: 1;
-  readonly kind: "lockstep";
-  readonly createdAt: string;
+const leniency = z.object({
+  /** Reads of counters, and of other CSRs whose values are the core's own. */
+  csrReads: amount,
+  deviceReads: amount,
+  /** Values of registers and memory that the program never wrote. */
+  unwrittenValues: amount,
+  /** Results that the trace does not show. They are checked where they are used. */
+  omittedResults: amount,
+  interrupts: amount,
+});
+/** How often lockstep had to go by the trace, or without it. */
+export type Leniency = z.infer<typeof leniency>;
+
+export const lockstepRecord = fields({
+  ...header("lockstep"),
   /** `twin` says whether the twin's settings came from a target, or were worked out from the ELF and the trace. */
-  readonly provenance: { firstlight: string; elf: string; trace: string; isa: string; twin: "target" | "guessed" };
-  readonly verdict: "match" | "diverged" | "incomplete";
+  provenance: z.object({ firstlight: text, elf: text, trace: text, isa: text, twin: z.enum(["target", "guessed"]) }),
+  verdict: z.enum(["match", "diverged", "incomplete"]),
   /** One sentence: how the program ended, what differs, or where the trace stops. */
-  readonly reason: string;
-  readonly format: string;
+  reason: text,
+  format: text,
   /** How many of the trace's instructions agreed with the twin. */
-  readonly compared: number;
+  compared: amount.describe("How many of the trace's instructions agreed with the twin."),
   /** Instructions before the entry point. */
-  readonly skipped: number;
-  readonly unchecked: Readonly<Leniency>;
-  readonly divergence: Divergence | null;
+  skipped: amount.describe("Instructions before the entry point."),
+  unchecked: leniency.readonly(),
+  divergence: divergence.nullable(),
   /** For an incomplete trace: its last line, and the instruction that should have come next. */
-  readonly stoppedAt?: Location & { readonly line: number };
+  stoppedAt: fields({ ...fieldsOf(location), line: amount }).optional(),
   /** The program's exit code, where the twin saw one. */
-  readonly exitCode?: number;
-}
+  exitCode: z.number().optional(),
+});
+export type LockstepRecord = z.infer<typeof lockstepRecord>;

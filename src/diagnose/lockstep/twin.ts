@@ -5,20 +5,9 @@ import { Slot, type Stepper } from "../../sim/stepper.js";
 import { FIRST_FLOAT } from "../trace/entry.js";
 import { joinHalves, type Word } from "../trace/word.js";
 import { MemoryLedger } from "./memory-ledger.js";
+import type { Leniency } from "./record.js";
 import { RegisterLedger } from "./register-ledger.js";
 import { type Shape, Shapes } from "./shape.js";
-
-/** How often lockstep had to go by the trace, or without it. */
-export interface Leniency {
-  /** Reads of counters, and of other CSRs whose values are the core's own. */
-  csrReads: number;
-  deviceReads: number;
-  /** Values of registers and memory that the program never wrote. */
-  unwrittenValues: number;
-  /** Results that the trace does not show. They are checked where they are used. */
-  omittedResults: number;
-  interrupts: number;
-}
 
 /** The golden twin, with a record of which of its values are certain. */
 export class Twin {

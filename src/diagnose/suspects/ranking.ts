@@ -1,21 +1,12 @@
 // Ranks instructions by how well "this one is broken" explains which programs failed.
+
 import { suiteOf } from "../../program/suites.js";
+import type { Suspect } from "../run-schema.js";
 import type { Footprint } from "./evidence.js";
 
 /** One program's footprint on the twin, and its fate on the core. */
 export interface ProgramEvidence extends Footprint {
   readonly failed: boolean;
-}
-
-export interface Suspect {
-  readonly instruction: string;
-  /** Compressed instructions that expand to it and share the blame. */
-  readonly compressedForms: readonly string[];
-  /** How many of the programs that execute it failed, and how many passed. */
-  readonly failures: number;
-  readonly passes: number;
-  /** The verdict of its own program in the isa suite, if that ran. */
-  readonly ownTest: "failed" | "passed" | null;
 }
 
 export interface Ranking {

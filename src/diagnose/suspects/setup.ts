@@ -2,11 +2,12 @@
 
 import { formatSize } from "../../files/size.js";
 import { suiteOf } from "../../program/suites.js";
+import type { SetupFaultKind, Suspect } from "../run-schema.js";
 import type { LoadedSection } from "./evidence.js";
-import type { ProgramEvidence, Suspect } from "./ranking.js";
+import type { ProgramEvidence } from "./ranking.js";
 
 export interface SetupFault {
-  readonly kind: "nothing-passes" | "initialised-data" | "read-only-data" | "stack" | "large-programs";
+  readonly kind: SetupFaultKind;
   readonly summary: string;
 }
 

@@ -1,10 +1,11 @@
 import manifest from "../../../package.json" with { type: "json" };
 import { UsageError } from "../../errors.js";
 import { alertRow, bitRows, ranked, timelineOf, type WindowSize } from "./breakdowns.js";
-import { byName, type Counts, countsAt, failuresIn, faultsIn } from "./counts.js";
+import { byName, countsAt, failuresIn, faultsIn } from "./counts.js";
 import { Gatherer } from "./gatherer.js";
-import { type Estimate, Estimator, expectedRepeats, scaled } from "./intervals.js";
+import { Estimator, expectedRepeats, scaled } from "./intervals.js";
 import { openSource } from "./open.js";
+import type { Counts, Estimate } from "./record.js";
 import { type AnalysisRecord, LIMITS } from "./record.js";
 import type { ReadOptions, Run, Source } from "./source.js";
 import { type Node, RegisterTree } from "./tree.js";

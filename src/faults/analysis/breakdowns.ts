@@ -1,7 +1,8 @@
 // The same faults, divided by time, by bit, by name and by alert.
-import { addCounts, byHarm, byName, type Counts, countsAt, failuresIn, sumOf } from "./counts.js";
+import { addCounts, byHarm, byName, countsAt, failuresIn, sumOf } from "./counts.js";
 import type { Histogram } from "./histogram.js";
 import type { Estimator } from "./intervals.js";
+import type { Counts } from "./record.js";
 import { type AlertRow, type BitRow, LIMITS, type RankedRow, type Timeline } from "./record.js";
 import type { Listing } from "./source.js";
 

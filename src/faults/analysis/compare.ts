@@ -1,35 +1,11 @@
+import type { AnalysisComparison, Change } from "./comparison-record.js";
 import { byName } from "./counts.js";
-import { difference, type Estimate, type Rate, type Tally } from "./intervals.js";
+import { difference } from "./intervals.js";
+import type { Estimate, Rate, Tally } from "./record.js";
 import { type AnalysisRecord, LIMITS, type TreeNode } from "./record.js";
-
-export interface Change {
-  readonly a: Estimate;
-  readonly b: Estimate;
-  /** b - a. */
-  readonly difference: Estimate;
-  /** b / a; null when a is 0. */
-  readonly ratio: number | null;
-  /** Of b against a. It is `unclear` when the difference's interval includes zero. */
-  readonly verdict: "lower" | "higher" | "same" | "unclear";
-}
 
 const FAILURES = ["sdc", "sefi", "failure"] as const;
 type Changes = Record<(typeof FAILURES)[number], Change>;
-
-export interface AnalysisComparison {
-  readonly schema: 1;
-  readonly kind: "analysis-comparison";
-  readonly createdAt: string;
-  readonly a: AnalysisRecord;
-  readonly b: AnalysisRecord;
-  /** Null when a side has no faults. */
-  readonly rates: Changes | null;
-  /** Null, with a warning, when the two cannot be counted in one unit. */
-  readonly absolute: Changes | null;
-  /** The failure rates of the registers that were hit in both, the largest changes first. */
-  readonly registers: readonly (Change & { readonly path: string })[];
-  readonly warnings: readonly string[];
-}
 
 function changeOf(a: Estimate, b: Estimate, areBounds: boolean): Change {
   const change = difference(a, b, areBounds);

@@ -1,7 +1,4 @@
-import type { Outcome } from "./source.js";
-
-/** Faults by outcome. */
-export type Counts = Record<Outcome, number>;
+import type { Counts } from "./record.js";
 
 export const noCounts = (): Counts => ({ ne: 0, sdc: 0, sefi: 0 });
 export const failuresIn = ({ sdc, sefi }: Counts): number => sdc + sefi;

@@ -1,5 +1,6 @@
-import { type Counts, countsAt, noCounts } from "./counts.js";
+import { countsAt, noCounts } from "./counts.js";
 import { Histogram } from "./histogram.js";
+import type { Counts } from "./record.js";
 import { LIMITS } from "./record.js";
 import type { Run } from "./source.js";
 import { Spans } from "./spans.js";

@@ -1,4 +1,5 @@
-import { addCounts, type Counts, countsAt } from "./counts.js";
+import { addCounts, countsAt } from "./counts.js";
+import type { Counts } from "./record.js";
 import type { Run } from "./source.js";
 
 const FINEST_WIDTH = 2 ** -40;

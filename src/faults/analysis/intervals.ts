@@ -1,25 +1,5 @@
-import { type Counts, failuresIn, faultsIn } from "./counts.js";
-
-export interface Estimate {
-  readonly value: number;
-  readonly low: number;
-  readonly high: number;
-}
-
-/** A share of nothing has no value. */
-export type Rate = Estimate | null;
-
-/**
- * `wilson` is for random draws. `exact` is for a whole exhaustive campaign. Part of one is no random sample, so it only
- * has `bounds`, which hold however the missing faults turn out.
- */
-export type IntervalMethod = "wilson" | "exact" | "bounds";
-
-export interface Tally extends Counts {
-  readonly faults: number;
-  /** `failure` is sdc and sefi together. */
-  readonly rates: Record<keyof Counts | "failure", Rate>;
-}
+import { failuresIn, faultsIn } from "./counts.js";
+import type { Counts, Estimate, IntervalMethod, Rate, Tally } from "./record.js";
 
 /** The chance that a standard normal value lies within z of zero (Marsaglia, "Evaluating the Normal Distribution"). */
 function normalMass(z: number): number {

@@ -1,4 +1,5 @@
 // What the analysis needs of a campaign, whoever ran it.
+import type { AboutCampaign, FaultSpace } from "./record.js";
 
 export const OUTCOMES = ["ne", "sdc", "sefi"] as const;
 export type Outcome = (typeof OUTCOMES)[number];
@@ -23,12 +24,6 @@ export interface Run {
   readonly alerts: readonly string[];
   /** A value for each of the source's `detailNames`. */
   details(): readonly Detail[];
-}
-
-export interface FaultSpace {
-  /** Bits times moments. */
-  readonly size: number;
-  readonly timeUnit: "cycles" | "instructions";
 }
 
 /** How many there are, and the first few. */
@@ -59,13 +54,7 @@ export type CodeTrace = (
   visit: (time: number, place: { readonly function: string | null; readonly line: string | null }) => void,
 ) => Promise<void>;
 
-export interface Source {
-  readonly path: string;
-  readonly format: "pulse" | "firstlight";
-  /** What ran, and how. It is copied into the record. */
-  readonly about: Readonly<Record<string, unknown>>;
-  /** An exhaustive campaign has every fault once, so it has no sampling error. */
-  readonly sampling: "random" | "exhaustive";
+export interface Source extends AboutCampaign {
   readonly space: FaultSpace | undefined;
   /** The path of everything that could be hit. */
   readonly registers: readonly string[];

@@ -1,4 +1,5 @@
-import { addCounts, type Counts, countsAt, faultsIn, noCounts } from "./counts.js";
+import { addCounts, countsAt, faultsIn, noCounts } from "./counts.js";
+import type { Counts } from "./record.js";
 import { type CodeTrace, OUTCOMES, type Run } from "./source.js";
 
 const PAGE_MOMENTS = 256;

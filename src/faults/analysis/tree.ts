@@ -1,6 +1,7 @@
 import { UsageError } from "../../errors.js";
 import { didYouMean } from "../../suggest.js";
-import { addCounts, type Counts, faultsIn, noCounts } from "./counts.js";
+import { addCounts, faultsIn, noCounts } from "./counts.js";
+import type { Counts } from "./record.js";
 
 export class Node {
   readonly children = new Map<string, Node>();

@@ -2,7 +2,7 @@
 import manifest from "../../../package.json" with { type: "json" };
 import { digest } from "../../build/cache.js";
 import type { Elf } from "../../image/elf.js";
-import type { FaultSpace } from "../analysis/source.js";
+import type { FaultSpace } from "../analysis/record.js";
 
 export type Sampling =
   { readonly method: "random"; readonly faults: number; readonly seed: number } | { readonly method: "exhaustive" };

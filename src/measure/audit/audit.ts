@@ -2,10 +2,11 @@ import manifest from "../../../package.json" with { type: "json" };
 import { UsageError } from "../../errors.js";
 import type { TextSource } from "../../files/stream.js";
 import { coremarkAuditor } from "./coremark.js";
-import type { AuditedRun, AuditFinding, Auditor, BenchmarkKind, Circumstances, Scores } from "./finding.js";
+import type { Auditor } from "./finding.js";
 import { type LogLine, readLog } from "./log.js";
 import { nbenchAuditor } from "./nbench.js";
 import { proAuditor } from "./pro.js";
+import type { AuditedRun, AuditRecord, Circumstances } from "./record.js";
 
 const AUDITORS: readonly Auditor[] = [coremarkAuditor, proAuditor, nbenchAuditor];
 
@@ -16,22 +17,6 @@ export interface AuditOptions extends Circumstances {
   readonly signal?: AbortSignal;
   /** `share` is how much of that log has been read, from 0 to 1. A stream gives no reports. */
   readonly onProgress?: (progress: { readonly log: string; readonly share: number }) => void;
-}
-
-export interface AuditRecord {
-  readonly schema: 1;
-  readonly kind: BenchmarkKind | "mixed";
-  readonly createdAt: string;
-  readonly provenance: Circumstances & { readonly firstlight: string; readonly logs: readonly string[] };
-  /** Every run is. */
-  readonly correct: boolean;
-  /** Every run is correct, no figure is unsound, and each benchmark has a run that keeps all its rules. */
-  readonly reportable: boolean;
-  /** Those of each benchmark's last reportable run or, with none, of its last run that has any. */
-  readonly scores: Scores;
-  readonly reportLines: readonly string[];
-  readonly findings: readonly AuditFinding[];
-  readonly runs: readonly AuditedRun[];
 }
 
 export const isUnsound = ({ findings }: Pick<AuditedRun, "findings">): boolean =>

@@ -1,7 +1,8 @@
 // How long a CoreMark run really took, from its ticks, its printed time and the clocks that the user states.
 import { type CoremarkRun, countIn } from "./coremark-log.js";
 import { agrees, type Figure, parseFigure, show } from "./figure.js";
-import type { Circumstances, Flag } from "./finding.js";
+import type { Flag } from "./finding.js";
+import type { Circumstances } from "./record.js";
 
 /** The two bounds are equal unless the log has cut the time short. */
 export interface Duration {

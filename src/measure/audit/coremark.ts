@@ -4,16 +4,8 @@ import { checkCrcs, finalsByWork, PERFORMANCE, seedSetOf, VALIDATION } from "./c
 import { COREMARK_LINE, type CoremarkRun, contextsOf, countIn, parseCoremark } from "./coremark-log.js";
 import { type Duration, durationOf, ticksLikeCycles } from "./coremark-time.js";
 import { agrees, parseFigure, show } from "./figure.js";
-import {
-  type AuditedRun,
-  type Auditor,
-  type Circumstances,
-  conclude,
-  type Flag,
-  findingsAt,
-  isCorrect,
-  type Scores,
-} from "./finding.js";
+import { type Auditor, conclude, type Flag, findingsAt, isCorrect } from "./finding.js";
+import type { AuditedRun, Circumstances, Scores } from "./record.js";
 
 const LEAST_SECONDS = 10;
 const LEAST_TICKS = 1000;

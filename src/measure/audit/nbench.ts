@@ -1,8 +1,9 @@
 // nbench's table, in its Linux form and in the original one. Every index is recomputed from the rates.
 import { BYTEMARK_INDICES, BYTEMARK_TESTS, type BytemarkTest, bytemarkIndex } from "../bytemark-index.js";
 import { agrees, type Figure, parseFigure, show } from "./figure.js";
-import { type AuditedRun, type Auditor, conclude, type Flag, findingsAt } from "./finding.js";
+import { type Auditor, conclude, type Flag, findingsAt } from "./finding.js";
 import type { LogLine, Place } from "./log.js";
+import type { AuditedRun } from "./record.js";
 
 const TEST = new RegExp(`\\b(${BYTEMARK_TESTS.map(({ label }) => label).join("|")}) *:(.*)`, "i");
 const CELL = "(?<![^ :])(\\d[\\d.,]*(?:e[+-]\\d+)?|inf|-?nan|%[\\d.]*[fg]|[fg])";

@@ -1,10 +1,11 @@
 // CoreMark-PRO's mark: 1000 times the geometric mean of each workload's rate over its reference.
 import { geometricMean } from "../bytemark-index.js";
 import { agrees, type Figure, show } from "./figure.js";
-import { type AuditedRun, type Auditor, conclude, type Flag, findingsAt, isCorrect, type Scores } from "./finding.js";
+import { type Auditor, conclude, type Flag, findingsAt, isCorrect } from "./finding.js";
 import type { Place } from "./log.js";
 import { PRO_LINE, PRO_REFERENCES, type ProSample, type ProTable, parsePro } from "./pro-log.js";
 import { checkSamples, medianRate, WORKLOADS } from "./pro-samples.js";
+import type { AuditedRun, Scores } from "./record.js";
 
 type Rates = (name: string) => number | undefined;
 

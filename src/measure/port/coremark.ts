@@ -1,4 +1,5 @@
 // Writes CoreMark's porting layer for a target, from the templates in guest/coremark.
+
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import manifest from "../../../package.json" with { type: "json" };
@@ -9,7 +10,8 @@ import { shippedPath } from "../../files/shipped.js";
 import { readText } from "../../files/text.js";
 import { writeAtomically } from "../../files/write.js";
 import { loadTarget, type Target } from "../../target/load.js";
-import { type PortChoices, type PortPlan, planPort } from "./plan.js";
+import { type PortChoices, planPort } from "./plan.js";
+import type { PortPlan, PortRecord } from "./record.js";
 
 export interface PortOptions extends PortChoices {
   readonly out: string;
@@ -18,14 +20,6 @@ export interface PortOptions extends PortChoices {
   readonly memory?: string;
   /** Replace files that differ. */
   readonly force?: boolean;
-}
-
-export interface PortRecord extends PortPlan {
-  readonly schema: 1;
-  readonly kind: "port";
-  readonly createdAt: string;
-  readonly provenance: { readonly firstlight: string; readonly target: string };
-  readonly files: readonly string[];
 }
 
 const PROGRAM_SETTINGS = `description = "Your copy of CoreMark"

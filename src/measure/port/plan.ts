@@ -1,10 +1,9 @@
 // What a CoreMark port must decide for a target: how many iterations, and what to do about its timer's wraps.
+
 import { UsageError } from "../../errors.js";
 import type { Target } from "../../target/load.js";
 import { counterOf } from "../../target/timer.js";
-
-/** `none`: the timer has 64 bits. `refused`: nothing counts them, so the port refuses a run that could wrap. */
-export type WrapHandling = "none" | "systick" | "avr-timer1" | "refused";
+import type { PortPlan } from "./record.js";
 
 export interface PortChoices {
   /** In place of the target's `clock_hz`. */
@@ -12,15 +11,6 @@ export interface PortChoices {
   readonly iterations?: number;
   /** The most CoreMark/MHz that the core could reach. */
   readonly perMHz?: number;
-}
-
-export interface PortPlan {
-  readonly clockHz: number | null;
-  /** 0 has CoreMark find a count by itself. */
-  readonly iterations: number;
-  readonly perMHz: number;
-  /** `hz` is null on the host, whose runtime knows it. */
-  readonly timer: { readonly bits: number; readonly hz: number | null; readonly wraps: WrapHandling };
 }
 
 /** The rules ask for 10. */

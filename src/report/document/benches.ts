@@ -1,8 +1,9 @@
 // What several bench records show together.
 import { UsageError } from "../../errors.js";
 import { compareRecords } from "../../measure/compare.js";
+import type { CompareRecord } from "../../measure/compare-record.js";
 import { differencesOf } from "../../measure/differences.js";
-import type { BenchRecord, CompareRecord } from "../../measure/record.js";
+import type { BenchRecord } from "../../measure/record.js";
 import { decimals } from "../compare.js";
 import { counted } from "../text.js";
 import { benchTitle } from "./bench.js";

@@ -1,5 +1,5 @@
 // What a report says, apart from how it looks. Every string here is plain text, which each format escapes in its own way.
-import type { Estimate } from "../../faults/analysis/intervals.js";
+import type { Estimate } from "../../faults/analysis/record.js";
 import type { Chart } from "./chart.js";
 
 export type Tone = "good" | "bad" | "warn" | "quiet";

@@ -1,6 +1,5 @@
 // A campaign's faults by when they struck, and by which bit.
-import type { Rate } from "../../faults/analysis/intervals.js";
-import type { AnalysisRecord, HeatMap, Timeline } from "../../faults/analysis/record.js";
+import type { AnalysisRecord, HeatMap, Rate, Timeline } from "../../faults/analysis/record.js";
 import { count } from "../text.js";
 import type { Panel } from "./blocks.js";
 import { exactly, tableOf } from "./cells.js";

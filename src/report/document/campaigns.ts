@@ -1,5 +1,5 @@
 // Two campaigns side by side.
-import type { AnalysisComparison, Change } from "../../faults/analysis/compare.js";
+import type { AnalysisComparison, Change } from "../../faults/analysis/comparison-record.js";
 import { conclusion, VERDICTS } from "../analysis-comparison.js";
 import { briefly, percent } from "../rates.js";
 import type { Panel, Section, Tile } from "./blocks.js";

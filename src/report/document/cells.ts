@@ -1,5 +1,5 @@
 // The pieces that every section is made of.
-import type { Estimate, Rate } from "../../faults/analysis/intervals.js";
+import type { Estimate, Rate } from "../../faults/analysis/record.js";
 import { isFault, type Provenance } from "../../run/record.js";
 import { cells } from "../rates.js";
 import { coloured, count } from "../text.js";

@@ -1,5 +1,5 @@
 // The charts of a report, as data. html/charts/ draws them.
-import type { Estimate } from "../../faults/analysis/intervals.js";
+import type { Estimate } from "../../faults/analysis/record.js";
 
 const SERIES_COLOURS = ["first", "second", "third", "fourth", "fifth", "sixth"] as const;
 

@@ -1,4 +1,4 @@
-import type { CompareRecord, Ratio } from "../../measure/record.js";
+import type { CompareRecord, Ratio } from "../../measure/compare-record.js";
 import { isFault } from "../../run/record.js";
 import { describeTime, warningLines } from "../bench.js";
 import { costText, decimals, METRICS, measuredIn } from "../compare.js";

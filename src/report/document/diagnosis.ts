@@ -1,6 +1,6 @@
 // Why a program failed, and what the failures say together.
 import type { LockstepRecord } from "../../diagnose/lockstep/record.js";
-import type { Suspects } from "../../diagnose/suspects.js";
+import type { Suspects } from "../../diagnose/run-schema.js";
 import { isFault } from "../../run/record.js";
 import { divergenceLines, lockstepFooter, where } from "../lockstep.js";
 import { earliestFirst } from "../pinning.js";

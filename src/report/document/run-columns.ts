@@ -1,5 +1,4 @@
-import type { DiagnosedRun } from "../../diagnose/run.js";
-import type { SavedMatrix, SavedRun } from "../../records/schemas/run.js";
+import type { DiagnosedRun, SavedMatrix, SavedRun } from "../../diagnose/run-schema.js";
 import { runOf } from "../../run/matrix.js";
 import type { Named } from "./blocks.js";
 

@@ -1,5 +1,5 @@
 // All the runs of a report, as one matrix.
-import type { DiagnosedRun } from "../../diagnose/run.js";
+import type { DiagnosedRun } from "../../diagnose/run-schema.js";
 import { isFault } from "../../run/record.js";
 import { attackNote } from "../terminal.js";
 import { count, counted } from "../text.js";

@@ -1,6 +1,5 @@
 // How counts of faults are shown, wherever they stand.
-import type { Tally } from "../../faults/analysis/intervals.js";
-import type { AnalysisRecord } from "../../faults/analysis/record.js";
+import type { AnalysisRecord, Tally } from "../../faults/analysis/record.js";
 import { count } from "../text.js";
 import { barCell, type Column, numberCell } from "./cells.js";
 import type { Series } from "./chart.js";

@@ -1,6 +1,6 @@
 // A table is whole without the page's script, which only folds, sorts and filters. Each row has a body of its own, so
 // that what its cells open to moves with it.
-import type { Estimate } from "../../faults/analysis/intervals.js";
+import type { Estimate } from "../../faults/analysis/record.js";
 import { asCell, type Block, type Cell, MARKS, type Row, type Table, type Tone } from "../document/blocks.js";
 import { type Content, type Markup, tag } from "../markup.js";
 

@@ -1,0 +1,108 @@
+// The record of a run. src/diagnose/run-schema.ts adds what diagnosis finds. After a change, run `npm run schema`.
+import { z } from "zod";
+import { OUTPUT_MODES } from "../build/platform.js";
+import { defence } from "../checker/record.js";
+import { amount, fields, fieldsOf, header, hex, list, madeBy, text, texts } from "../fields.js";
+import { STATUSES } from "./statuses.js";
+
+export const difference = fields({ line: amount, column: amount, expected: text.nullable(), actual: text.nullable() });
+/** The first line that differs. A side is null when it has ended before that line. */
+export type Difference = z.infer<typeof difference>;
+
+export const verdict = fields({
+  status: z.enum(STATUSES),
+  /** One line; null for a pass. */
+  reason: text.nullable(),
+  exitCode: z.number().optional(),
+  /** Addresses and values are `0x` strings. */
+  trap: z
+    .object({
+      name: text,
+      cause: hex.optional(),
+      pc: hex.optional(),
+      value: hex.optional(),
+      function: text.optional(),
+      defence: defence.optional(),
+    })
+    .optional(),
+  /** For an attack that went as it should under this config. */
+  attack: z
+    .discriminatedUnion("outcome", [
+      z.object({ outcome: z.literal("hijacked") }),
+      z.object({ outcome: z.literal("stopped"), defence, how: text }),
+    ])
+    .optional(),
+  difference: difference
+    .optional()
+    .describe("The first line that differs. A side is null when it has ended before that line."),
+  /** The compiler's message, the runner's log, or the last that the program printed. */
+  detail: text.optional(),
+});
+export type Verdict = z.infer<typeof verdict>;
+
+const programResult = fields({
+  program: text,
+  suite: text.nullable(),
+  ...fieldsOf(verdict),
+  /** The 64-bit FNV-1a of what the program printed. Null if it did not run. */
+  hash: hex.nullable().describe("The 64-bit FNV-1a of what the program printed."),
+  /** Null where the runner cannot count them. */
+  instructions: amount.nullable(),
+  modelledCycles: amount.optional(),
+  codeBytes: amount.nullable(),
+  dataBytes: amount.nullable(),
+  /** The run's own folder, with --keep. */
+  folder: text.optional(),
+  /** For a failure: what it says about the target. */
+  pointsTo: text.optional(),
+});
+export type ProgramResult = z.infer<typeof programResult>;
+
+const origin = { target: text, config: text };
+
+export const runResult = fields({ ...fieldsOf(programResult), ...origin });
+/** Results from several runs can share one list, so each says which it is from. */
+export type RunResult = z.infer<typeof runResult>;
+
+export const provenance = fields({
+  ...madeBy,
+  /** `digest` covers every setting of the target, inherited ones too. */
+  target: z.object({ name: text, arch: text, isa: text.optional(), runner: text, digest: text }),
+  config: text,
+  /** Only for a hardened config. */
+  defences: list(defence).optional(),
+  compiler: z.object({ name: text, family: text, version: text }),
+  flags: texts,
+  mode: z.enum(OUTPUT_MODES),
+});
+export type Provenance = z.infer<typeof provenance>;
+
+const untested = fields({ instructions: texts, reason: text });
+const summary = z.record(z.enum(STATUSES), amount);
+
+/** What is said of one target with one config, in a run and in each cell of a matrix. */
+const aboutRun = {
+  provenance,
+  summary,
+  /** The compiler's messages about runtime sources that it refused. Only programs that need those fail. */
+  runtimeErrors: texts,
+  /** When the isa suite ran: the target's instructions that it has no program for. */
+  untested: list(untested).optional(),
+};
+
+export const runRecord = fields({ ...header("run"), ...aboutRun, results: list(runResult) });
+export type RunRecord = z.infer<typeof runRecord>;
+
+export const blessing = fields({
+  /** The second target, which had to agree. */
+  witness: text.describe("With --bless: the second target, which had to agree."),
+  written: texts,
+});
+export type BlessRecord = RunRecord & z.infer<typeof blessing>;
+
+export const matrixRun = fields({ ...origin, createdAt: header("run").createdAt, ...aboutRun });
+/** The record of one target with one config, but for its results. */
+export type MatrixRun = z.infer<typeof matrixRun>;
+
+export const matrixRecord = fields({ ...header("matrix"), summary, runs: list(matrixRun), results: list(runResult) });
+export type MatrixRecord = z.infer<typeof matrixRecord>;
