@@ -21,7 +21,7 @@ const programs = positionals.length > 0 ? positionals : ["ladder", "apps", "atta
 for (const cc of values.cc) {
   for (const level of values.level) {
     const cflags = level === "2" ? [] : [`-O${level}`];
-    const record = await run({ programs, target, config, cc, cflags, timeLimitMs: 60_000 });
+    const record = await run({ programs, target, config, cc, cflags, wholeRuntime: true, timeLimitMs: 60_000 });
     const { summary, results, runtimeErrors } = record;
     console.log(`${`${target} ${config} ${cc} -O${level}`.padEnd(48)} ${summary.pass} of ${results.length} pass`);
     if (summary.pass === results.length && runtimeErrors.length === 0) continue;

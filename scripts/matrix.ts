@@ -38,7 +38,7 @@ for (const [index, [target, family, config, mode]] of (values.sample ? SAMPLE : 
   const takesBenchmarks = index === 0 && positionals.length === 0;
   const programs = takesBenchmarks ? [...DEFAULT_SUITES, "core", "bytemark", "pro"] : positionals;
   if (takesBenchmarks) await buildWithHarness({ target, cc, config, cflags });
-  const record = await run({ programs, target, cc, config, mode, cflags, timeLimitMs: 120_000 });
+  const record = await run({ programs, target, cc, config, mode, cflags, wholeRuntime: true, timeLimitMs: 120_000 });
   const { summary, results, runtimeErrors } = record;
   // These targets are roomy, so the only fair skip is of RISC-V programs on the host.
   const due = results.filter(({ suite }) => target !== "host" || suite !== "isa").length;

@@ -22,7 +22,8 @@ import { withLibcRemedy } from "./messages.js";
 import { unmetMachineNeed, unmetMemoryNeed, unsafeFor } from "./needs.js";
 import { ObjectCompiler, type ObjectFile, type ObjectMaker } from "./objects.js";
 import type { LinkJob, OutputMode, Platform } from "./platform.js";
-import { buildRuntime, defineFlags, quoteForC, type Runtime } from "./runtime.js";
+import { defineFlags, type Library, quoteForC, Runtime } from "./runtime.js";
+import { identifiersIn } from "./source-names.js";
 import { BuildError, type BuildTools, keepBuildError } from "./tools.js";
 
 export interface BuildSettings {
@@ -37,6 +38,8 @@ export interface BuildSettings {
   readonly mode?: OutputMode;
   /** For `bench`: a `workload` times itself, and the harness is wrapped around a `program`. */
   readonly timed?: "workload" | "program";
+  /** Compile every runtime source, and not only those that a link needs. The images are the same. */
+  readonly wholeRuntime?: boolean;
 }
 
 export interface Image {
@@ -99,7 +102,9 @@ export class Builder {
   private readonly spareOutputBytes: number;
   private readonly linkContext: unknown;
   private readonly objects: ObjectMaker;
-  private shared: Promise<[(job: LinkJob) => string[], Runtime]> | undefined;
+  private readonly wholeRuntime: boolean;
+  private readonly linkers = new Map<boolean, ReturnType<Platform["linker"]>>();
+  private runtime: Runtime | undefined;
 
   private constructor(
     readonly tools: BuildTools,
@@ -107,12 +112,13 @@ export class Builder {
     readonly config: Config,
     readonly compiler: Compiler,
     private readonly platform: Platform,
-    { cflags = [], mode, timed }: BuildSettings,
+    { cflags = [], mode, timed, wholeRuntime = false }: BuildSettings,
     /** Takes the hardened programs that a smaller stack is enough for. It has a runtime of its own. */
     private readonly smaller?: { readonly stackBytes: number; readonly builder: Builder },
   ) {
     this.spareOutputBytes = timed ? OUTPUT_BUFFER.timingBytes : OUTPUT_BUFFER.spareBytes;
     this.mode = outputModeFor(target, mode);
+    this.wholeRuntime = wholeRuntime;
     this.ownFlags = [...platform.flags, ...COMMON_FLAGS, ...config.cflags];
     const usersFlags = [...target.cflags, ...cflags];
     this.usersFlags = usersFlags;
@@ -148,33 +154,14 @@ export class Builder {
     return tooBig ? { status: "skipped", reason: tooBig } : { status: "built", image };
   }
 
-  /** The compiler's messages about runtime sources that it refused, whether or not a program needed them. */
+  /** The compiler's messages about runtime sources that it refused. Only those that a link might need are tried. */
   async runtimeErrors(): Promise<string[]> {
-    const parts = await this.shared?.catch(keepBuildError);
-    const own = Array.isArray(parts) ? parts[1].errors.map(({ message }) => message) : [];
+    const own = ((await this.runtime?.errors()) ?? []).map(({ message }) => message);
     return [...new Set([...own, ...((await this.smaller?.builder.runtimeErrors()) ?? [])])];
   }
 
   private compileFlags(...extra: string[]): string[] {
     return [...this.ownFlags, ...RUNTIME_HEADERS, ...extra, ...this.usersCompilerFlags];
-  }
-
-  /** The linker and the runtime, which every program needs, and the first to ask sets going. */
-  private sharedParts(): NonNullable<Builder["shared"]> {
-    const { tools, compiler, objects, mode, platform } = this;
-    this.shared ??= (async () => {
-      const linker = platform.linker();
-      const runtime = buildRuntime(tools, {
-        compiler,
-        objects,
-        mode,
-        flags: this.compileFlags(),
-        port: platform.port(mode),
-      });
-      await Promise.allSettled([linker, runtime]);
-      return Promise.all([linker, runtime]);
-    })();
-    return this.shared;
   }
 
   /** So that `__FILE__`, and with it the output, does not depend on where the folder is. */
@@ -207,24 +194,40 @@ export class Builder {
     return lengths.length > 0 ? Math.max(...lengths) + this.spareOutputBytes : OUTPUT_BUFFER.defaultBytes;
   }
 
-  private async link(program: Program): Promise<Image> {
+  /** Returns the image's path, or the linker's refusal. */
+  private async linkWith(library: Library, job: Pick<LinkJob, "objects" | "script">): Promise<string | BuildError> {
     const { tools, platform } = this;
+    const linker = this.linkers.get(library.wantsHelpers) ?? platform.linker(library.wantsHelpers);
+    this.linkers.set(library.wantsHelpers, linker);
+    const command = (await linker)({ ...job, runtime: library.archive, flags: this.flags });
+    return tools.cache
+      .entry("images", [this.compiler.identity, this.linkContext, command], async (folder) => {
+        await tools.run([...command, "-o", join(folder, platform.imageName)]);
+      })
+      .then((entry) => join(entry, platform.imageName), keepBuildError);
+  }
+
+  private async link(program: Program): Promise<Image> {
+    const { tools, platform, compiler, mode } = this;
     const own = await this.compile(program);
-    const [linker, runtime] = await this.sharedParts();
+    this.runtime ??= new Runtime(tools, {
+      compiler,
+      objects: this.objects,
+      mode,
+      flags: this.compileFlags(),
+      port: platform.port(mode),
+    });
+    const { runtime } = this;
     const scriptText = platform.linkScript({ ...program.needs, outputBufferBytes: this.outputBufferBytes(program) });
     const script = scriptText && join(await tools.cache.store({ "link.ld": scriptText }), "link.ld");
-    const objects = [...runtime.startup, ...own.map(({ path }) => path)];
-    const command = linker({ objects, runtime: runtime.archive, script, flags: this.flags });
-    const entry = await tools.cache.entry(
-      "images",
-      [this.compiler.identity, this.linkContext, command],
-      async (folder) => {
-        const linked = await tools.run([...command, "-o", join(folder, platform.imageName)]).catch(keepBuildError);
-        if (!(linked instanceof BuildError)) return;
-        throw new BuildError([...runtime.errors.slice(0, 3), linked].map(({ message }) => message).join("\n"));
-      },
-    );
-    const path = join(entry, platform.imageName);
+    const job = { objects: [...(await runtime.startup()), ...own.map(({ path }) => path)], script };
+    const mentioned = identifiersIn([scriptText ?? "", ...this.usersFlags].join(" "));
+    const library = await (this.wholeRuntime ? runtime.wholeLibrary() : runtime.libraryFor(job.objects, mentioned));
+    let path = await this.linkWith(library, job);
+    // A user's own library, or a script that theirs includes, may want a name that no object here does.
+    if (path instanceof BuildError && !this.wholeRuntime) path = await this.linkWith(await runtime.wholeLibrary(), job);
+    if (path instanceof BuildError)
+      throw new BuildError([...library.errors.slice(0, 3), path].map(({ message }) => message).join("\n"));
     const isElf = this.target.arch !== "host" || process.platform === "linux";
     const elf = isElf ? parseElf(readFileSync(path), program.name) : undefined;
     if (elf) platform.checkImage?.(elf);

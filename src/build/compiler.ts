@@ -125,3 +125,12 @@ async function usersCompiler(tools: BuildTools, name: string): Promise<Compiler>
 export function findCompiler(tools: BuildTools, name: string | undefined): Promise<Compiler> {
   return name === undefined || name === "bundled" ? bundledCompiler(tools) : usersCompiler(tools, name);
 }
+
+/** A cross GCC's `ar` finds no symbols in objects for link-time optimisation until it is given the compiler's plug-in. */
+export async function archiverFor(tools: BuildTools, compiler: Compiler, flags: readonly string[]): Promise<string[]> {
+  if (compiler.family !== "gcc" || !flags.some((flag) => flag.startsWith("-flto"))) return [...compiler.archiver];
+  const plugin = await tools.probe(["plugin", compiler.identity], async () =>
+    (await tools.run([...compiler.command, "-print-file-name=liblto_plugin.so"])).stdout.trim(),
+  );
+  return [...compiler.archiver, ...(isFile(plugin) ? ["--plugin", plugin] : [])];
+}

@@ -38,8 +38,8 @@ export interface Platform {
   readonly imageName: string;
   port(mode: OutputMode): Port;
   linkScript(reservations: Reservations): string | undefined;
-  /** The command, without its output file. It may first have to make something slow, such as a helper library. */
-  linker(): Promise<(job: LinkJob) => string[]>;
+  /** The command, without its output file. A helper library is slow to make, so it may be left out if not wanted. */
+  linker(wantsHelpers: boolean): Promise<(job: LinkJob) => string[]>;
   /** For a platform that does more to a source than compile it. */
   objectMaker?(compiler: ObjectCompiler): ObjectMaker;
   /** Throws a BuildError if the linked image is not what was asked for. */

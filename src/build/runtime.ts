@@ -1,19 +1,15 @@
+import { readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { filesUnder } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { allFinished } from "../process/limit.js";
-import type { Compiler } from "./compiler.js";
+import { archiverFor, type Compiler } from "./compiler.js";
 import { HARNESS_SOURCES } from "./harness.js";
+import { type ObjectSymbols, readObjectSymbols } from "./object-symbols.js";
 import type { ObjectMaker } from "./objects.js";
 import type { OutputMode, Port } from "./platform.js";
+import { namesInSource, type SourceNames } from "./source-names.js";
 import { BuildError, type BuildTools, keepBuildError } from "./tools.js";
-
-export interface Runtime {
-  readonly startup: readonly string[];
-  readonly archive: string;
-  /** Library sources that the compiler refused. Only the programs that need them fail. */
-  readonly errors: readonly BuildError[];
-}
 
 export function defineFlags(defines: Port["defines"]): string[] {
   return Object.entries(defines).map(
@@ -43,34 +39,135 @@ export interface RuntimeJob {
   readonly mode: OutputMode;
 }
 
-/** Compiles the port and libmin. They go into an archive, so that a program links only what it uses. */
-export async function buildRuntime(
-  tools: BuildTools,
-  { compiler, objects, flags, port, mode }: RuntimeJob,
-): Promise<Runtime> {
-  const modeDefines = { OUTPUT_HASH_ALONE: mode === "hash-alone", OUTPUT_STANDALONE: mode === "standalone" };
-  // Assembly and the link script use the port's symbols where link-time optimisation cannot see it.
-  const portFlags = [...flags, "-fno-lto", ...defineFlags({ ...port.defines, ...modeDefines })];
-  const libmin = filesUnder(shippedPath("guest", "runtime")).filter((path) => path.endsWith(".c"));
-  const { own = [] } = port;
-  const compiled = await allFinished(
-    [
-      ...own.map(({ path, defines }) => objects.compile(path, [...flags, "-fno-lto", ...defineFlags(defines)])),
-      ...[...port.startup, ...port.library, ...HARNESS_SOURCES].map((source) => objects.compile(source, portFlags)),
-      ...libmin.map((source) => objects.compile(source, libminFlags(source, flags))),
-    ].map((object) => object.then(({ path }) => path, keepBuildError)),
-  );
-  const startup = compiled.splice(0, own.length + port.startup.length).map((object) => {
-    if (object instanceof BuildError) throw object;
-    return object;
-  });
-  const members = compiled.filter((object) => typeof object === "string");
-  const entry = await tools.cache.entry("archives", members, async (folder) => {
-    await tools.run([...compiler.archiver, "qcs", join(folder, "runtime.a"), ...members]);
-  });
-  return {
-    startup,
-    archive: join(entry, "runtime.a"),
-    errors: compiled.filter((object) => object instanceof BuildError),
-  };
+/** The part of the runtime's library that one link gets. */
+export interface Library {
+  readonly archive: string;
+  /** Of the sources that were chosen, those that the compiler refused. */
+  readonly errors: readonly BuildError[];
+  /** Whether the link may need a name that neither its objects nor this library define. */
+  readonly wantsHelpers: boolean;
+}
+
+interface Member extends SourceNames {
+  readonly source: string;
+  readonly flags: readonly string[];
+}
+
+const EMPTY_ARCHIVE = "!<arch>\n";
+
+let libmin: string[] | undefined;
+
+/**
+ * The port and libmin. A library source is compiled only once a link wants a name that it may define. The linker still
+ * chooses among them from an archive in a fixed order, so an image is what the whole library would give.
+ */
+export class Runtime {
+  private readonly portFlags: readonly string[];
+  private readonly members: readonly Member[];
+  private readonly definers = new Map<string, Member[]>();
+  private readonly compiled = new Map<Member, Promise<string | BuildError>>();
+  private readonly symbols = new Map<string, ObjectSymbols | undefined>();
+  private startupObjects: Promise<string[]> | undefined;
+
+  constructor(
+    private readonly tools: BuildTools,
+    private readonly job: RuntimeJob,
+  ) {
+    const { flags, port, mode } = job;
+    const modeDefines = { OUTPUT_HASH_ALONE: mode === "hash-alone", OUTPUT_STANDALONE: mode === "standalone" };
+    // Assembly and the link script use the port's symbols where link-time optimisation cannot see it.
+    this.portFlags = [...flags, "-fno-lto", ...defineFlags({ ...port.defines, ...modeDefines })];
+    libmin ??= filesUnder(shippedPath("guest", "runtime")).filter((path) => path.endsWith(".c"));
+    this.members = [
+      ...[...port.library, ...HARNESS_SOURCES].map((source) => ({ source, flags: this.portFlags })),
+      ...libmin.map((source) => ({ source, flags: libminFlags(source, flags) })),
+    ].map((file) => ({ ...file, ...namesInSource(file.source, file.flags) }));
+    for (const member of this.members)
+      for (const name of member.names) this.definers.set(name, [...(this.definers.get(name) ?? []), member]);
+  }
+
+  /** The objects that every program is linked with. */
+  startup(): Promise<string[]> {
+    const { objects, flags, port } = this.job;
+    this.startupObjects ??= allFinished([
+      ...(port.own ?? []).map(({ path, defines }) =>
+        objects.compile(path, [...flags, "-fno-lto", ...defineFlags(defines)]),
+      ),
+      ...port.startup.map((source) => objects.compile(source, this.portFlags)),
+    ]).then((compiled) => compiled.map(({ path }) => path));
+    return this.startupObjects;
+  }
+
+  /** For a link of these objects, whose script and flags mention these names. */
+  async libraryFor(objects: readonly string[], mentioned: readonly string[]): Promise<Library> {
+    const own = new Set(objects.flatMap((object) => this.symbolsOf(object)?.defined ?? []));
+    const [wanted, supplied, chosen] = [new Set<string>(), new Set([...own, ...mentioned]), new Set<Member>()];
+    let hasUnreadable = false;
+    let wantsHelpers = false;
+    for (let added = objects; ; ) {
+      for (const object of added) {
+        const symbols = this.symbolsOf(object);
+        hasUnreadable ||= !symbols;
+        for (const name of symbols?.defined ?? []) supplied.add(name);
+        for (const name of symbols?.wanted ?? this.namesInBytes(object)) wanted.add(name);
+      }
+      const names = [...wanted, ...mentioned].filter((name) => !own.has(name));
+      let next = names.flatMap((name) => this.definers.get(name) ?? []).filter((member) => !chosen.has(member));
+      if (next.length === 0) {
+        // Another library's code, and code that the linker generates, may call memcpy and its kin.
+        wantsHelpers ||= hasUnreadable || names.some((name) => !supplied.has(name));
+        next = this.members.filter((member) => wantsHelpers && member.isImplicit && !chosen.has(member));
+      }
+      if (next.length === 0) return this.archive(chosen, wantsHelpers);
+      for (const member of next) chosen.add(member);
+      added = (await this.compile(next)).filter((object) => typeof object === "string");
+    }
+  }
+
+  wholeLibrary(): Promise<Library> {
+    return this.archive(new Set(this.members), true);
+  }
+
+  /** The refusals of all library sources that have been tried so far. */
+  async errors(): Promise<BuildError[]> {
+    const tried = await this.compile(this.members.filter((member) => this.compiled.has(member)));
+    return tried.filter((object) => object instanceof BuildError);
+  }
+
+  private symbolsOf(object: string): ObjectSymbols | undefined {
+    if (!this.symbols.has(object)) this.symbols.set(object, readObjectSymbols(object));
+    return this.symbols.get(object);
+  }
+
+  /** Every format of object holds the names that it refers to as plain text. The library's all have a prefix. */
+  private namesInBytes(object: string): string[] {
+    const bytes = readFileSync(object);
+    return [...this.definers.keys()].filter((name) => name.includes("_") && bytes.includes(name));
+  }
+
+  private compile(members: readonly Member[]): Promise<(string | BuildError)[]> {
+    return allFinished(
+      members.map((member) => {
+        const object =
+          this.compiled.get(member) ??
+          this.job.objects.compile(member.source, member.flags).then(({ path }) => path, keepBuildError);
+        this.compiled.set(member, object);
+        return object;
+      }),
+    );
+  }
+
+  private async archive(chosen: ReadonlySet<Member>, wantsHelpers: boolean): Promise<Library> {
+    const { tools, job } = this;
+    const compiled = await this.compile(this.members.filter((member) => chosen.has(member)));
+    const objects = compiled.filter((object) => typeof object === "string");
+    const archiver = await archiverFor(tools, job.compiler, job.flags);
+    const entry = await (objects.length === 0
+      ? tools.cache.store({ "runtime.a": EMPTY_ARCHIVE })
+      : tools.cache.entry("archives", [archiver, objects], async (folder) => {
+          await tools.run([...archiver, "qcs", join(folder, "runtime.a"), ...objects]);
+        }));
+    const errors = compiled.filter((object) => object instanceof BuildError);
+    return { archive: join(entry, "runtime.a"), errors, wantsHelpers };
+  }
 }

@@ -49,7 +49,8 @@ export async function armPlatform(tools: BuildTools, target: ArmTarget, compiler
     imageName: "image.elf",
     port: (mode) => barePort(target, mode, armPort(target)),
     linkScript: (reservations) => linkScript(target, { addressBits: 32 }, reservations),
-    async linker() {
+    async linker(wantsHelpers) {
+      if (!wantsHelpers) return (job) => bareLinkCommand(compiler, [], job);
       // The libgcc of a compiler for Linux holds Arm-state code, which no Cortex-M runs.
       const libgcc =
         compiler.family === "gcc" && hostedFlags.length === 0 && (await ownHelpers(tools, compiler, flags));

@@ -59,7 +59,8 @@ export async function otherPlatform(tools: BuildTools, target: OtherTarget, comp
     imageName: "image.elf",
     port: (mode) => barePort(target, mode, { ...PORTABLE, defines }),
     linkScript: (reservations) => linkScript(target, { addressBits }, reservations),
-    async linker() {
+    async linker(wantsHelpers) {
+      if (!wantsHelpers) return (job) => bareLinkCommand(compiler, [], job);
       const own = await ownHelpers(tools, compiler, flags);
       const helpers = own ? [own] : compiler.family === "clang" ? await helpersForClang(tools, compiler, flags) : [];
       return (job) => bareLinkCommand(compiler, helpers, job);

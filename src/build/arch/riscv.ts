@@ -131,7 +131,8 @@ export async function riscvPlatform(tools: BuildTools, target: RiscvTarget, comp
     port: (mode) => barePort(target, mode, riscvPort(target)),
     linkScript: (reservations) =>
       linkScript(target, { addressBits: target.isa.xlen, skipsToMain: !target.port.startup }, reservations),
-    async linker() {
+    async linker(wantsHelpers) {
+      if (!wantsHelpers) return (job) => bareLinkCommand(compiler, [], job);
       const libgcc =
         compiler.family === "gcc" &&
         (await tools.probe(["libgcc", key], (scratch) => probeLibgcc(tools, target, compiler, flags, scratch)));
