@@ -1,7 +1,8 @@
 import { Argument, type Command } from "commander";
-import { Cache } from "../build/cache.js";
+import { Builder } from "../build/builder.js";
 import { allConfigs } from "../build/config.js";
 import { generatedStore } from "../build/generated-store.js";
+import { BuildTools } from "../build/tools.js";
 import { UsageError } from "../errors.js";
 import { isFolder } from "../files/folders.js";
 import { type FolderStore, findPrograms, listShipped, suiteNames } from "../program/find.js";
@@ -48,8 +49,8 @@ async function programsIn(topic: string, target: Target, store: FolderStore): Pr
 
 async function action(topic: string | undefined, flags: Flags): Promise<void> {
   const shows = (name: string): boolean => topic === undefined || topic === name;
-  const store = generatedStore(new Cache());
-  const target = loadTarget(flags.target);
+  const [tools, target] = [new BuildTools({}), loadTarget(flags.target)];
+  const store = generatedStore(tools.cache, () => Builder.create(tools, target));
   const chosen = topic && !TOPICS.includes(topic) ? await programsIn(topic, target, store) : undefined;
   const programs = chosen ?? (shows("programs") ? await listShipped(target, store) : undefined);
   const targets = shows("targets") ? shippedTargetNames().map((name) => loadTarget(name)) : undefined;

@@ -16,7 +16,7 @@ const suspect = fields({
   instruction: text,
   /** Compressed instructions that expand to it and share the blame. */
   compressedForms: texts,
-  /** How many of the programs that execute it failed, and how many passed. */
+  /** How many of the programs that execute it failed, and how many passed. A split program counts once. */
   failures: amount,
   passes: amount,
   /** The verdict of its own program in the isa suite, if that ran. */

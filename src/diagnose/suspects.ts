@@ -6,6 +6,7 @@ import { openSession, type SessionOptions } from "../run/session.js";
 import { hasTwin } from "../run/twin.js";
 import type { Suspect, Suspects } from "./run-schema.js";
 import { footprintOf } from "./suspects/evidence.js";
+import { joinParts } from "./suspects/parts.js";
 import { type ProgramEvidence, type Ranking, rankSuspects } from "./suspects/ranking.js";
 import { findSetupFault } from "./suspects/setup.js";
 
@@ -80,7 +81,7 @@ export function weighEvidence(evidence: readonly ProgramEvidence[], failOnTwinTo
   const [shortest] = failures.toSorted((a, b) => a.instructions - b.instructions);
   const rungs = failures.filter((each) => suiteOf(each).isOrdered).map(({ program }) => program);
   return {
-    ...find(evidence),
+    ...find(joinParts(evidence)),
     shortestFailure: shortest ? { program: shortest.program, instructions: shortest.instructions } : null,
     lowestFailingRung: rungs.sort()[0] ?? null,
     failOnTwinToo,

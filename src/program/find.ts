@@ -3,18 +3,20 @@ import { UsageError } from "../errors.js";
 import { filesIn, foldersIn, isFile, isFolder } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { didYouMean } from "../suggest.js";
-import { settingsOf, type Target } from "../target/load.js";
-import { GENERATED_SUITES, type ProgramFiles } from "./generated.js";
+import type { Target } from "../target/load.js";
+import { GENERATED_SUITES } from "./generated.js";
+import { type FolderStore, generatedLoader } from "./generated-folders.js";
+import { wholeName } from "./parts.js";
 import { isExpectation, isProgramFile, isSource, loadProgram, type Program } from "./program.js";
 import { DEFAULT_SUITES } from "./suites.js";
 
-/** Gives generated files a folder on disk, and returns its path. For a key that it knows, it need not generate them. */
-export type FolderStore = (key: unknown, generate: () => ProgramFiles) => Promise<string>;
+export type { FolderStore };
 
 /** A program that has been found, and is read only if it is chosen. */
 interface Listing {
   readonly name: string;
-  load(): Promise<Program> | Program;
+  /** More than one for a program that is split into parts. */
+  load(): Promise<Program[]> | Program[];
 }
 
 export function suiteNames(): string[] {
@@ -36,20 +38,22 @@ function isProgramFolder(folder: string): boolean {
 function listFolder(folder: string): Listing[] {
   return foldersIn(folder)
     .filter((name) => isProgramFolder(join(folder, name)))
-    .map((name) => ({ name, load: () => loadProgram(join(folder, name), basename(resolve(folder))) }));
+    .map((name) => ({ name, load: () => [loadProgram(join(folder, name), basename(resolve(folder)))] }));
 }
 
 async function listSuite(suite: string, target: Target, store: FolderStore): Promise<Listing[]> {
   const generate = GENERATED_SUITES[suite];
   if (!generate) return listFolder(shippedPath("guest", "programs", suite));
-  return (await generate(target)).map(({ name, files }) => ({
-    name,
-    async load() {
-      const nested = () =>
-        Object.fromEntries(Object.entries(files()).map(([file, contents]) => [join(name, file), contents]));
-      return loadProgram(join(await store([suite, name, settingsOf(target)], nested), name), suite);
-    },
-  }));
+  const load = generatedLoader(suite, target, store);
+  return (await generate(target)).map((program) => ({ name: program.name, load: () => load(program) }));
+}
+
+async function listPart(whole: Listing, name: string, target: Target): Promise<Listing> {
+  const parts = await whole.load();
+  const part = parts.find((each) => each.name === name);
+  if (part) return { name, load: () => [part] };
+  const has = parts.length > 1 ? `is ${parts[0]?.name} to ${parts.at(-1)?.name}` : "is not split";
+  throw new UsageError(`There is no ${name} on ${target.name}, where ${whole.name} ${has}. Ask for ${whole.name}.`);
 }
 
 function listPath(path: string): Listing[] {
@@ -57,7 +61,7 @@ function listPath(path: string): Listing[] {
     throw new UsageError(`${path} is a file, and a program is a folder. Name ${dirname(path)} instead.`);
   if (!isFolder(path)) throw new UsageError(`There is no folder ${path}. Check the path.`);
   const isProgram = filesIn(path).some((name) => isSource(name) || isProgramFile(name));
-  const listings = isProgram ? [{ name: path, load: () => loadProgram(path) }] : listFolder(path);
+  const listings = isProgram ? [{ name: path, load: () => [loadProgram(path)] }] : listFolder(path);
   if (listings.length > 0) return listings;
   throw new UsageError(`${path} holds no .c file, and no program's folder. Check the path.`);
 }
@@ -77,8 +81,12 @@ async function listRequest(request: string, target: Target, store: FolderStore):
   // Generated suites come last, since listing them means generating them.
   for (const suite of suites.toSorted((a, b) => Number(a in GENERATED_SUITES) - Number(b in GENERATED_SUITES))) {
     const listings = await listSuite(suite, target, store);
-    const found = listings.find(({ name }) => [name, `${suite}/${name}`, name.replace(/^\d+-/, "")].includes(wanted));
+    const named = (asked: string) =>
+      listings.find(({ name }) => [name, `${suite}/${name}`, name.replace(/^\d+-/, "")].includes(asked));
+    const found = named(wanted);
     if (found) return [found];
+    const whole = suite in GENERATED_SUITES && named(wholeName(wanted));
+    if (whole) return [await listPart(whole, basename(wanted), target)];
     names.push(...listings.flatMap(({ name }) => [name, `${suite}/${name}`]));
   }
   if (/[\\/]/.test(request) || isFolder(request) || isFile(request)) return listPath(request);
@@ -91,8 +99,8 @@ async function loadAll<T>(keys: readonly T[], list: (key: T) => Promise<Listing[
   const byFolder = new Map<string, Program>();
   for (const key of keys) {
     for (const listing of await list(key)) {
-      const program = await listing.load();
-      if (!byFolder.has(program.folder)) byFolder.set(program.folder, program);
+      for (const program of await listing.load())
+        if (!byFolder.has(program.folder)) byFolder.set(program.folder, program);
     }
   }
   return withUniqueNames([...byFolder.values()]);

@@ -5,8 +5,19 @@ export type ProgramFiles = Readonly<Record<string, string | Uint8Array>>;
 
 export interface GeneratedProgram {
   readonly name: string;
-  /** Only called for a program that is chosen, and once for each target: the result is cached. */
+  /** All that its files depend on, beyond its name and our own code. The default is every setting of the target. */
+  readonly dependsOn?: unknown;
+  /** Only called for a program that is chosen, and the result is cached. */
   files(): ProgramFiles;
+  /** For a program that may be too big for the target, and can be divided. */
+  readonly splitting?: Splitting;
+}
+
+export interface Splitting {
+  /** The program with nothing in it to divide. Building it shows how much memory the runtime leaves. */
+  readonly probe: GeneratedProgram;
+  /** The files of each part, by a name from parts.ts. A program that fits is one part, with its own name. */
+  parts(spareBytes: number): Readonly<Record<string, ProgramFiles>>;
 }
 
 /** Makes the programs that suit a target, or none. It must depend on nothing but the target and our own files. */

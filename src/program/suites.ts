@@ -4,7 +4,7 @@ export interface SuiteProperties {
   readonly isDefault?: boolean;
   /** Each program relies only on what those before it tested, so the first failure is the one to look at. */
   readonly isOrdered?: boolean;
-  /** Each program tests one instruction, and is named after it. */
+  /** Each program tests one instruction, and is named after it, or as a part of that: see parts.ts. */
   readonly testsInstructions?: boolean;
 }
 

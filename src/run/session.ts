@@ -54,10 +54,12 @@ export function chooseTarget(options: Pick<SessionOptions, "target" | "simulator
 export async function openSession(options: SessionOptions): Promise<Session> {
   const tools = new BuildTools(options);
   const target = chooseTarget(options);
-  const programs = await findPrograms(options.programs ?? [], target, generatedStore(tools.cache));
   // The twin must get the very images that the real runner would.
   const mode = options.golden ? outputModeFor(loadTarget(options.target), options.mode) : options.mode;
-  const builder = await Builder.create(tools, target, { ...options, mode });
+  let creating: Promise<Builder> | undefined;
+  const getBuilder = (): Promise<Builder> => (creating ??= Builder.create(tools, target, { ...options, mode }));
+  const programs = await findPrograms(options.programs ?? [], target, generatedStore(tools.cache, getBuilder));
+  const builder = await getBuilder();
   return {
     builder,
     programs,

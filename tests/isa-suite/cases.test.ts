@@ -11,7 +11,7 @@ import { TestedInstruction } from "../../src/program/isa/subject.js";
 import { programsFor } from "../../src/program/isa/suite.js";
 
 const EVERYTHING = "gc_zicond_zba_zbb_zbs";
-const coreOf = (set) => ({ set, allowsMisaligned: false, codeBytes: 128 << 10 });
+const coreOf = (set) => ({ set, allowsMisaligned: false });
 
 function planner(set) {
   const oracle = new Oracle(set);

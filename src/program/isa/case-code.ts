@@ -1,6 +1,6 @@
 // Writes one case as assembly: set up, run the instruction, check everything that it could have changed.
 import { disassemble } from "../../isa/disassemble.js";
-import { type Datum, Draft, HARNESS_REGISTERS, type Messages, nameOf, type Register, shown } from "./draft.js";
+import { type Datum, Draft, HARNESS_REGISTERS, Messages, nameOf, type Register, shown } from "./draft.js";
 import { upTo } from "./integers.js";
 import { shortJump } from "./operand-cases.js";
 import { ORACLE_PC } from "./oracle.js";
@@ -14,6 +14,10 @@ export interface CaseCode {
   readonly record: readonly string[];
   /** A register that the code leaves alone. */
   readonly free: string;
+  /** The text of each message that the code refers to, by its label. */
+  readonly messages: ReadonlyMap<string, string>;
+  /** Most of its size is the distance that it jumps. */
+  readonly jumpsFar: boolean;
 }
 
 /** The instruction under test has the label 1, and its records come after it. */
@@ -21,6 +25,7 @@ const HERE = "1b";
 const UNTOUCHED = 0x0ddba11c_afe5a1adn;
 /** The architecture promises only that a store-conditional succeeds in the end. */
 const RESERVATION_TRIES = 8;
+const FAR_JUMP_BYTES = 256;
 
 const same = (a: Register | undefined, b: Register): boolean => a?.file === b.file && a.index === b.index;
 
@@ -100,7 +105,8 @@ class CaseWriter {
       draft.check("fcsr", this.scratch, skipped ? BigInt(test.fcsr ?? 0) : outcome.fcsr);
     }
     draft.finish();
-    return { code: draft.code, record: draft.record, free };
+    const jumpsFar = Math.abs(offset) >= FAR_JUMP_BYTES;
+    return { code: draft.code, record: draft.record, free, messages: draft.texts, jumpsFar };
   }
 
   /** A register that a faulty core might write: the one that bits 11 to 7 name or, if that is rd, one a bit away. */
@@ -219,6 +225,7 @@ class CaseWriter {
   }
 }
 
-export function writeCase(subject: TestedInstruction, test: PlannedCase, messages: Messages): CaseCode {
-  return new CaseWriter(subject, test, messages).write();
+export function writeCases(subject: TestedInstruction, cases: readonly PlannedCase[]): CaseCode[] {
+  const messages = new Messages();
+  return cases.map((test) => new CaseWriter(subject, test, messages).write());
 }

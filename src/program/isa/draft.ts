@@ -33,16 +33,14 @@ export class Messages {
     this.labels.set(text, label);
     return label;
   }
-
-  get lines(): string[] {
-    return [...this.labels].map(([text, label]) => `${label}: .asciz "${text}"`);
-  }
 }
 
 /** A case's code, and its record: the data that the code reads. Cases with the same code can share a loop. */
 export class Draft {
   readonly code: string[] = [];
   readonly record: string[] = [];
+  /** The text of each message that the code refers to, by its label. */
+  readonly texts = new Map<string, string>();
   /** The label of the message that describes the case. */
   heading = "";
   private recordBytes = 0;
@@ -115,12 +113,12 @@ export class Draft {
     if (isHarnessLoad && typeof expected === "bigint") this.emit(...constant("WANTED", BigInt.asIntN(8 * x, expected)));
     else this.emit(`LOAD WANTED, ${offset}(RECORD)`);
     this.settle();
-    const finding = this.messages.label(`: ${what}: expected ${shown(offset, x)}, got ${shown(0, x, 2)}\\n`);
+    const finding = this.label(`: ${what}: expected ${shown(offset, x)}, got ${shown(0, x, 2)}\\n`);
     this.emit(`check ${nameOf(actual)}, ${this.heading}, ${finding}`);
   }
 
   describe(text: string): void {
-    this.heading = this.messages.label(text);
+    this.heading = this.label(text);
   }
 
   /** Moves on to the next record. */
@@ -128,6 +126,12 @@ export class Draft {
     const { widths, isFloat } = this.subject;
     this.alignRecord(Math.max(widths.x, isFloat ? widths.f : 0));
     this.emit(`addi RECORD, RECORD, ${this.recordBytes}`);
+  }
+
+  private label(text: string): string {
+    const label = this.messages.label(text);
+    this.texts.set(label, text);
+    return label;
   }
 
   private alignRecord(bytes: number): void {

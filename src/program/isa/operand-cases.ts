@@ -139,12 +139,11 @@ export function operandCases(subject: TestedInstruction, random: Random): Case[]
 /** The padding of all the jumps of one program comes to about three times this. */
 const LONGEST_JUMP = 2 ** 14;
 
-/** Each bit of a jump's offset that the target's memory has room for, and both directions. */
+/** Each bit of a jump's offset up to the longest jump, and both directions. */
 export function jumpOffsets(subject: TestedInstruction): number[] {
   const { min, max } = fieldRange(subject.fields.get("imm") as Field);
-  const reach = Math.min(LONGEST_JUMP, subject.core.codeBytes / 8);
   const halfwords = subject.core.set.isa.extensions.has("c") ? [18, -18] : [];
   const alone = upTo(16).map((position) => 16 * 2 ** position);
   const offsets = [subject.length + 4, 20, 24, -8, -12, -16, ...halfwords, ...alone, Math.max(min, -4096)];
-  return offsets.filter((offset) => offset <= max && Math.abs(offset) <= reach);
+  return offsets.filter((offset) => offset <= max && Math.abs(offset) <= LONGEST_JUMP);
 }

@@ -7,8 +7,6 @@ import { type RegisterFile, type RegisterOperand, registerUse } from "../../isa/
 export interface TestedCore {
   readonly set: InstructionSet;
   readonly allowsMisaligned: boolean;
-  /** The size of the memory that holds code, which bounds how far a test may jump. */
-  readonly codeBytes: number;
 }
 
 /** The instruction under test, and what its table entry says about how to test it. */

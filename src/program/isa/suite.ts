@@ -2,13 +2,26 @@
 import { readFileSync } from "node:fs";
 import { shippedPath } from "../../files/shipped.js";
 import { instructionSetFor } from "../../isa/instruction-set.js";
+import { formatIsa } from "../../isa/isa-string.js";
 import type { Target } from "../../target/load.js";
-import type { GeneratedProgram } from "../generated.js";
+import type { GeneratedProgram, ProgramFiles } from "../generated.js";
+import { partName } from "../parts.js";
+import { type CaseCode, writeCases } from "./case-code.js";
 import { whyUntestable } from "./coverage.js";
 import { Oracle } from "./oracle.js";
 import { planCases } from "./plan.js";
+import { nameBytes } from "./size.js";
 import { expectedOutput, writeSource } from "./source.js";
+import { type Capacity, splitCases } from "./split.js";
 import { type TestedCore, TestedInstruction } from "./subject.js";
+
+/** Four times the largest program. A target with this much memory for code needs no measuring. */
+const ROOMY_BYTES = 256 << 10;
+/** For padding between sections, calls that the linker cannot shorten, and the harness's variants. */
+const SLACK_BYTES = 112;
+/** The harness and the runtime of any shipped mode and config together, with some to spare. */
+const USUAL_OVERHEAD_BYTES = 2560;
+const PROBE_NAME = "probe";
 
 const settings = (description: string): string =>
   `description = "${description}"\n\n[needs]\narch = "riscv"\nstack = 256\n`;
@@ -19,34 +32,65 @@ const PLACEHOLDER: GeneratedProgram = {
   files: () => ({ "program.toml": settings("One program for each RISC-V instruction"), "isa.S": "", "isa.out": "" }),
 };
 
-export function programsFor(core: TestedCore): GeneratedProgram[] {
-  const harness = readFileSync(shippedPath("guest", "isa", "harness.h"));
-  let oracle: Oracle | undefined;
-  return core.set.instructions
+function filesOf(subject: TestedInstruction, name: string, cases: readonly CaseCode[], note = ""): ProgramFiles {
+  return {
+    "program.toml": settings(`${cases.length} cases of ${subject.instruction.name}${note}`),
+    "harness.h": readFileSync(shippedPath("guest", "isa", "harness.h")),
+    [`${name}.S`]: writeSource(subject, name, cases),
+    [`${name}.out`]: expectedOutput(name),
+  };
+}
+
+/**
+ * Parts are cut for the usual overhead where the real one is no larger. A part then holds the same cases in every mode
+ * and config, so one that failed in a run can be looked at in another.
+ */
+function capacityFor(whole: string, spareBytes: number, memoryBytes: number): Capacity {
+  const under = (name: string, bytes: number): number => bytes - SLACK_BYTES - nameBytes(name) + nameBytes(PROBE_NAME);
+  const longestName = partName({ whole, number: 9999, count: 9999 });
+  const usual = memoryBytes - USUAL_OVERHEAD_BYTES;
+  // In the smallest memories every byte counts for more than that.
+  const cutBytes = usual < memoryBytes / 4 ? spareBytes : Math.min(spareBytes, usual);
+  return { whole: under(whole, spareBytes), part: under(longestName, spareBytes), cut: under(longestName, cutBytes) };
+}
+
+function partsOf(subject: TestedInstruction, cases: CaseCode[], capacity: Capacity): Record<string, ProgramFiles> {
+  const whole = subject.instruction.name;
+  const { parts, tooFar } = splitCases(subject, cases, capacity);
+  const note = tooFar.length > 0 ? `; ${tooFar.length} more would jump too far for the memory` : "";
+  return Object.fromEntries(
+    parts.map((part, index) => {
+      const name = parts.length === 1 ? whole : partName({ whole, number: index + 1, count: parts.length });
+      return [name, filesOf(subject, name, part, index === parts.length - 1 ? note : "")];
+    }),
+  );
+}
+
+/** `memoryBytes` is the size of the memory that holds code. */
+export function programsFor(core: TestedCore, memoryBytes = Infinity): GeneratedProgram[] {
+  const { set, allowsMisaligned } = core;
+  const subjects = set.instructions
     .map((instruction) => new TestedInstruction(core, instruction))
-    .filter(({ base }) => !whyUntestable(base))
-    .map((subject) => ({
-      name: subject.instruction.name,
-      files() {
-        const { name } = subject.instruction;
-        oracle ??= new Oracle(core.set);
-        const cases = planCases(subject, oracle);
-        return {
-          "program.toml": settings(`${cases.length} cases of ${name}`),
-          "harness.h": harness,
-          [`${name}.S`]: writeSource(subject, cases),
-          [`${name}.out`]: expectedOutput(subject),
-        };
-      },
-    }));
+    .filter(({ base }) => !whyUntestable(base));
+  const isRoomy = memoryBytes >= ROOMY_BYTES;
+  const dependsOn = [formatIsa(set.isa), allowsMisaligned, isRoomy || memoryBytes];
+  const probe = { name: PROBE_NAME, dependsOn, files: () => filesOf(subjects[0] as TestedInstruction, PROBE_NAME, []) };
+  let oracle: Oracle | undefined;
+  return subjects.map((subject) => {
+    const { name } = subject.instruction;
+    const cases = (): CaseCode[] => {
+      oracle ??= new Oracle(set);
+      return writeCases(subject, planCases(subject, oracle));
+    };
+    const parts = (spareBytes: number) => partsOf(subject, cases(), capacityFor(name, spareBytes, memoryBytes));
+    const files = () => filesOf(subject, name, cases());
+    return { name, dependsOn, files, splitting: isRoomy ? undefined : { probe, parts } };
+  });
 }
 
 export function isaSuite(target: Target): GeneratedProgram[] {
   if (target.arch !== "riscv") return [PLACEHOLDER];
-  const { rom, ram } = target.memory;
-  return programsFor({
-    set: instructionSetFor(target.isa),
-    allowsMisaligned: target.core.misaligned === "allow",
-    codeBytes: (rom ?? ram).size,
-  });
+  const { base, size } = target.memory.rom ?? target.memory.ram;
+  const core = { set: instructionSetFor(target.isa), allowsMisaligned: target.core.misaligned === "allow" };
+  return programsFor(core, base + size - target.reset);
 }
