@@ -1,25 +1,33 @@
+import { askedAs } from "../program/parts.js";
 import { runOf } from "../run/matrix.js";
 import { isFault, type ProgramResult, type RunRecord } from "../run/record.js";
 import type { MatrixRecord } from "../run/record-schema.js";
+import { mostlySkipped } from "./skips.js";
 import { explainRun, foldedSuites, heading, paintStatus, type TerminalOptions, tally } from "./terminal.js";
 import { printable, table } from "./text.js";
 
-const keyOf = ({ suite, program }: ProgramResult): string => JSON.stringify([suite, program]);
-
-/** A row for each program. Those of a generated suite that pass wherever they exist share one. */
+/** A row for each program, whatever its parts. Those of a generated suite that pass wherever they exist share one. */
 function rowsOf(results: readonly ProgramResult[], runs: readonly RunRecord[], options: TerminalOptions): string[][] {
   const { paint, verbose } = options;
+  const nameOf = (result: ProgramResult): string => (verbose ? result.program : askedAs(result));
+  const keyOf = (result: ProgramResult): string => JSON.stringify([result.suite, nameOf(result)]);
   const notable = new Set(results.filter(({ status }) => status !== "pass").map(keyOf));
   const suites = verbose ? [] : foldedSuites(results);
   const folds = (result: ProgramResult): boolean => suites.includes(result.suite) && !notable.has(keyOf(result));
   const rowKey = (result: ProgramResult): string => (folds(result) ? `${result.suite}` : keyOf(result));
   const cell = (members: readonly ProgramResult[]): string => {
-    const [first] = members;
-    if (!first) return paint("dim", "-");
-    return paintStatus(paint, first.status, folds(first) ? `${members.length} pass` : first.status);
+    const worst = members.find(isFault) ?? members.find(({ status }) => status !== "pass") ?? members[0];
+    if (!worst) return paint("dim", "-");
+    const alike = members.filter(({ status }) => status === worst.status).length;
+    const share = alike < members.length ? `${alike} of ${members.length}` : `${alike}`;
+    return paintStatus(
+      paint,
+      worst.status,
+      folds(worst) || members.length > 1 ? `${share} ${worst.status}` : worst.status,
+    );
   };
   return [...new Map(results.map((result) => [rowKey(result), result]))].map(([key, result]) => [
-    printable(folds(result) ? `${result.suite} (suite)` : result.program),
+    printable(folds(result) ? `${result.suite} (suite)` : nameOf(result)),
     ...runs.map((run) => cell(run.results.filter((each) => rowKey(each) === key))),
   ]);
 }
@@ -30,6 +38,19 @@ function notesOn(run: RunRecord, title: string, options: TerminalOptions): strin
     .map(({ program, reason }) => printable(`${program}: skipped: ${reason}`));
   const notes = [...(skips.length > 0 ? ["", ...skips] : []), ...explainRun(run, options)];
   return notes.length > 0 ? ["", options.paint("bold", `== ${title}`), ...notes] : [];
+}
+
+/** Each run is judged alone, since a target that tested nothing must not hide behind those that tested everything. */
+function skipWarning(matrix: MatrixRecord, runs: readonly RunRecord[], { paint }: TerminalOptions): string[] {
+  const warnings = matrix.runs.flatMap(({ target, config }, index) => {
+    const warning = mostlySkipped(runs[index]?.results ?? []);
+    return warning ? [`${printable(`${target} with ${config}`)} ${warning}`] : [];
+  });
+  if (warnings.length === 0) return [];
+  return [
+    "",
+    paint("yellow", `Most programs were skipped in ${warnings.length} of ${runs.length} runs: ${warnings[0]}`),
+  ];
 }
 
 export function formatMatrix(matrix: MatrixRecord, options: TerminalOptions): string {
@@ -53,6 +74,7 @@ export function formatMatrix(matrix: MatrixRecord, options: TerminalOptions): st
       "ll",
     ),
     ...(failing > 0 ? ["", paint("red", `Faults in ${failing} of ${runs.length} runs.`)] : []),
+    ...skipWarning(matrix, runs, options),
     "",
   ].join("\n");
 }

@@ -1,10 +1,12 @@
 import { firstError } from "../build/messages.js";
 import type { DiagnosedRun, Pinning } from "../diagnose/run-schema.js";
 import { GENERATED_SUITES } from "../program/generated.js";
+import { askedAs } from "../program/parts.js";
 import { suiteOf } from "../program/suites.js";
 import type { Manifest } from "../run/manifest.js";
 import { type Difference, isFault, type ProgramResult, type Provenance, type RunRecord } from "../run/record.js";
 import { earliestDivergence, pinningLines } from "./pinning.js";
+import { mostlySkipped, type Outcome } from "./skips.js";
 import { suspectLines } from "./suspects.js";
 import { count, type Paint, printable, table } from "./text.js";
 
@@ -16,6 +18,7 @@ export interface TerminalOptions {
 
 export type Explained = Pick<ProgramResult, "program" | "reason" | "difference" | "detail" | "folder"> &
   Pinning & {
+    readonly suite?: string | null;
     readonly status: string;
   };
 
@@ -34,20 +37,27 @@ export function heading({ target, config, compiler, mode }: Provenance): string 
 
 /** The generated suites whose passes share one row. A few programs that were picked by name keep their own. */
 export function foldedSuites(results: readonly ProgramResult[]): (string | null)[] {
-  const programsOf = (name: string) => new Set(results.filter(({ suite }) => suite === name).map((r) => r.program));
+  const programsOf = (name: string) => new Set(results.filter(({ suite }) => suite === name).map(askedAs));
   return Object.keys(GENERATED_SUITES).filter((name) => programsOf(name).size > MOST_UNFOLDED_ROWS);
 }
 
+/** The passes of a folded suite share a row, and elsewhere so do those of a split program's parts. */
 function foldGenerated(results: readonly ProgramResult[]): ProgramResult[] {
   const suites = foldedSuites(results);
-  const folds = ({ suite, status }: ProgramResult): boolean => status === "pass" && suites.includes(suite);
+  const rowOf = (result: ProgramResult): string =>
+    suites.includes(result.suite) ? `${result.suite}` : `${result.suite}/${askedAs(result)}`;
+  const rows = new Map<string, ProgramResult[]>();
+  for (const result of results.filter(({ status }) => status === "pass"))
+    rows.set(rowOf(result), [...(rows.get(rowOf(result)) ?? []), result]);
   return results.flatMap((result) => {
-    if (!folds(result)) return [result];
-    const group = results.filter((other) => folds(other) && other.suite === result.suite);
+    if (result.status !== "pass") return [result];
+    const group = rows.get(rowOf(result)) as ProgramResult[];
     if (group.length === 1) return [result];
     if (group[0] !== result) return [];
     const total = (key: "instructions" | "modelledCycles") => group.reduce((sum, each) => sum + (each[key] ?? 0), 0);
-    const program = `${result.suite} (${group.length} programs)`;
+    const program = suites.includes(result.suite)
+      ? `${result.suite} (${group.length} programs)`
+      : `${askedAs(result)} (${group.length} parts)`;
     return [
       {
         ...result,
@@ -106,7 +116,11 @@ export function evidenceLines({ difference, detail }: Explained, { paint, verbos
 
 export function explainFaults(results: readonly Explained[], { paint, verbose }: TerminalOptions): string[] {
   const faults = results.filter(isFault);
-  const shown = verbose ? faults : faults.slice(0, MOST_FAULTS_EXPLAINED);
+  // A split program's first failure is the one that it would have stopped at if it were whole.
+  const isFirstOfProgram = (fault: Explained): boolean =>
+    askedAs(fault) === fault.program ||
+    faults.find((other) => other.suite === fault.suite && askedAs(other) === askedAs(fault)) === fault;
+  const shown = verbose ? faults : faults.filter(isFirstOfProgram).slice(0, MOST_FAULTS_EXPLAINED);
   const lines = shown.flatMap((fault) => {
     const title = `${paintStatus(paint, fault.status, `${printable(fault.program)}: ${fault.status}`)}: ${printable(fault.reason ?? "")}`;
     // A broken runtime or flag gives every program the same message.
@@ -123,7 +137,7 @@ export function explainFaults(results: readonly Explained[], { paint, verbose }:
     : [...lines, "", `(--verbose explains ${faults.length - shown.length} more)`];
 }
 
-/** Each rung leans on those before it, so only the lowest failure is a clue. */
+/** Each rung relies on those before it, so only the lowest failure is a clue. */
 function firstClue(results: readonly ProgramResult[], { paint }: TerminalOptions): string[] {
   const clue = results.find(({ pointsTo }) => pointsTo);
   if (!clue) return [];
@@ -165,10 +179,29 @@ function untestedLines({ untested = [] }: RunRecord): string[] {
   return untested.map(({ instructions, reason }) => printable(`isa leaves out ${instructions.join(", ")}: ${reason}.`));
 }
 
+function splitLines(results: readonly ProgramResult[]): string[] {
+  const parts = results.filter((result) => askedAs(result) !== result.program);
+  const wholes = new Set(parts.map(askedAs)).size;
+  if (wholes === 0) return [];
+  const which = wholes === 1 ? "1 instruction" : `${wholes} instructions`;
+  return [printable(`isa tests ${which} in parts, such as ${parts[0]?.program}, to fit the memory.`)];
+}
+
+function lastLines(results: readonly Outcome[], work: string, options: TerminalOptions): string[] {
+  const warning = mostlySkipped(results);
+  return ["", tally(results, options), ...(warning ? [options.paint("yellow", `This ${work} ${warning}`)] : []), ""];
+}
+
 export function formatRun(record: DiagnosedRun, options: TerminalOptions): string {
   const { provenance, results } = record;
-  const lines = [heading(provenance), "", ...resultTable(results, options), ...untestedLines(record)];
-  return [...lines, ...explainRun(record, options), "", tally(results, options), ""].join("\n");
+  const lines = [
+    heading(provenance),
+    "",
+    ...resultTable(results, options),
+    ...splitLines(results),
+    ...untestedLines(record),
+  ];
+  return [...lines, ...explainRun(record, options), ...lastLines(results, "run", options)].join("\n");
 }
 
 export function formatBuild({ provenance, results, runtimeErrors }: Manifest, options: TerminalOptions): string {
@@ -188,5 +221,5 @@ export function formatBuild({ provenance, results, runtimeErrors }: Manifest, op
     ...runtimeNote(runtimeErrors, options),
     ...explainFaults(results, options),
   ];
-  return [...lines, "", tally(results, options), ""].join("\n");
+  return [...lines, ...lastLines(results, "build", options)].join("\n");
 }
