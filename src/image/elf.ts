@@ -33,7 +33,7 @@ const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
 const ET_REL = 1;
 const ET_EXEC = 2;
 const ET_DYN = 3;
-const MACHINES: Record<number, string> = {
+export const MACHINES: Record<number, string> = {
   3: "x86",
   4: "m68k",
   8: "mips",

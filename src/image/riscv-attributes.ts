@@ -31,3 +31,15 @@ function findArch(attributes: Buffer): string | undefined {
   }
   return undefined;
 }
+
+/** A section that states only the arch string. */
+export function riscvAttributes(arch: string): Buffer {
+  // A length counts itself, and what goes before it in its part.
+  const part = (before: Buffer, after: Buffer): Buffer => {
+    const length = Buffer.alloc(4);
+    length.writeUInt32LE(before.length + length.length + after.length);
+    return Buffer.concat([before, length, after]);
+  };
+  const file = part(Buffer.of(TAG_FILE), Buffer.concat([Buffer.of(TAG_RISCV_ARCH), Buffer.from(`${arch}\0`)]));
+  return Buffer.concat([Buffer.from("A"), part(Buffer.alloc(0), Buffer.concat([Buffer.from("riscv\0"), file]))]);
+}
