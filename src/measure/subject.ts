@@ -5,13 +5,13 @@ import type { Builder, Image } from "../build/builder.js";
 import { firstError } from "../build/messages.js";
 import { type ImageSize, imageSize } from "../build/needs.js";
 import { parseElf } from "../image/elf.js";
-import { type Expected, MAX_OUTPUT_BYTES } from "../program/expected.js";
+import type { Expected } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { attempt, resultOf } from "../run/attempt.js";
-import { defaultTimeLimit } from "../run/golden.js";
+import { estimateFor } from "../run/golden.js";
 import type { Observation } from "../run/observation.js";
 import { requireExpected } from "../run/run.js";
-import { RUNNERS } from "../run/runners/index.js";
+import { runImage } from "../run/run-image.js";
 import { unescapeBraces } from "../run/runners/placeholders.js";
 import { timingLines, withoutTimings } from "../run/timings.js";
 import { judge } from "../run/verdict.js";
@@ -116,11 +116,10 @@ export class MeasuredProgram {
       const path = join(scratch, basename(this.image.path));
       writeFileSync(path, bytes, { mode: 0o755 });
       const image = { ...this.image, path, elf: this.image.elf && parseElf(bytes, this.program.name) };
-      const { scaledTimeLimitMs } = timeLimitMs === undefined ? defaultTimeLimit(builder, this.program, image) : {};
-      return RUNNERS[target.runner.kind]({
-        ...{ target, mode, image, maxOutputBytes: MAX_OUTPUT_BYTES, signal: tools.signal },
-        timeLimitMs: timeLimitMs ?? Math.max(FIRST_TIME_LIMIT_MS, 1000 * this.program.needs.seconds),
-        scaledTimeLimitMs,
+      return runImage({
+        ...{ target, mode, image, timeLimitMs, signal: tools.signal },
+        ...estimateFor(builder, this.program, image),
+        leastTimeMs: Math.max(FIRST_TIME_LIMIT_MS, 1000 * this.program.needs.seconds),
         moreArguments: [
           ...contextArguments(target, parameters.contexts),
           // QEMU takes the last value of an option.

@@ -5,11 +5,11 @@ import { type Expected, MAX_OUTPUT_BYTES } from "../program/expected.js";
 import { formatHash } from "../program/fnv.js";
 import type { Program } from "../program/program.js";
 import { judgeAttack } from "./attack.js";
-import { defaultTimeLimit } from "./golden.js";
+import { estimateFor } from "./golden.js";
 import type { Observation, RunExtras } from "./observation.js";
 import { isFault, type ProgramResult, type Verdict } from "./record.js";
+import { runImage } from "./run-image.js";
 import { checkRunner } from "./runners/check.js";
-import { RUNNERS } from "./runners/index.js";
 import { withoutTimings } from "./timings.js";
 import { hashOf, judge } from "./verdict.js";
 
@@ -33,11 +33,10 @@ export async function attempt(
   const { target, mode, tools } = builder;
   const longest = expected?.outputs.at(-1)?.length;
   const maxOutputBytes = longest === undefined ? MAX_OUTPUT_BYTES : longest + SPARE_OUTPUT_BYTES;
-  const time = timeLimitMs === undefined ? defaultTimeLimit(builder, program, built.image) : { timeLimitMs };
-  const signal = extras.stop ? AbortSignal.any([extras.stop, ...(tools.signal ? [tools.signal] : [])]) : tools.signal;
-  const request = { ...extras, ...time, target, mode, image: built.image, maxOutputBytes, signal };
-  const observation = await RUNNERS[target.runner.kind](request);
-  return { status: "ran", image: built.image, observation: withoutTimings(observation) };
+  const { image } = built;
+  const limits = { ...estimateFor(builder, program, image), timeLimitMs, maxOutputBytes };
+  const observation = await runImage({ ...extras, ...limits, image, target, mode, signal: tools.signal });
+  return { status: "ran", image, observation: withoutTimings(observation) };
 }
 
 function verdictOf({ attack }: Program, tried: Attempt, expected: Expected): Verdict {

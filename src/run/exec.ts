@@ -9,13 +9,14 @@ import { runMachine, type SimulateOptions } from "../sim/simulate.js";
 import type { MachineSpec } from "../sim/spec.js";
 import type { Stop } from "../sim/stop.js";
 import { isaOfElf, virtSpec } from "../sim/virt.js";
-import { readConsole, readProbe } from "./evidence.js";
 import type { ExecRecord } from "./exec-schema.js";
-import { DEFAULT_TIME_LIMIT_MS, type Ending, exitedWith, type Observation, stoppedEnding } from "./observation.js";
+import { DEFAULT_TIME_LIMIT_MS, type Ending } from "./observation.js";
 import type { Verdict } from "./record.js";
+import { observeStopped, readEvidence, reportingOf } from "./twin-ending.js";
 import { judgeEnding } from "./verdict.js";
 
 const MAX_OUTPUT_BYTES = 64 << 20;
+const ENDED_BY_GDB: Ending = { kind: "unreported", how: "GDB ended the run" };
 
 export interface ExecOptions
   extends Pick<SimulateOptions, "maxInstructions" | "onOutput" | "onCommit" | "onProgress" | "signal" | "profile"> {
@@ -46,14 +47,6 @@ async function drive(machine: Machine, options: ExecOptions & { timeLimitMs: num
   return runMachine(machine, options);
 }
 
-/** Our own images can say how they ended on the console or in memory, where the target's exit cannot. */
-export async function ownEvidence(machine: Machine, elf: Elf): Promise<Partial<Observation>> {
-  const read = (address: number, length: number): Uint8Array => machine.readMemory(address, length);
-  if (elf.symbol(Symbols.exitStatus))
-    return readProbe(elf, elf.symbol(Symbols.outputHash) ? "hash-alone" : "standalone", read);
-  return readConsole(Buffer.from(machine.output()), elf.symbol(Symbols.successSpin) !== undefined);
-}
-
 /** Runs one ELF on the built-in simulator. */
 export async function exec(elf: Elf, spec: MachineSpec, options: ExecOptions = {}): Promise<ExecRecord> {
   const timeLimitMs =
@@ -67,19 +60,18 @@ export async function exec(elf: Elf, spec: MachineSpec, options: ExecOptions = {
   if (options.input instanceof Uint8Array) machine.type(options.input);
   else options.input?.on("data", (bytes: Buffer) => machine.type(bytes));
   const stop = await drive(machine, { ...options, timeLimitMs });
-  const seen = await ownEvidence(machine, elf);
-
-  let ending: Ending = { kind: "unreported", how: "GDB ended the run" };
-  if (stop)
-    ending = seen.ending ?? (stop.kind === "exit" ? exitedWith(stop.code) : stoppedEnding(stop, machine, limits));
+  const reporting = reportingOf(elf);
+  const { ending, output, hash } = stop
+    ? await observeStopped(machine, stop, elf, reporting, limits)
+    : { ...(await readEvidence(machine, elf, reporting)), ending: ENDED_BY_GDB };
   const verdict: Verdict =
     ending.kind === "success" ? { status: "pass", reason: null, exitCode: 0 } : judgeEnding(ending, elf);
   return {
     schema: 1,
     ...verdict,
     exitCode: verdict.exitCode ?? null,
-    output: seen.output?.toString() ?? "",
-    hash: seen.hash === undefined ? undefined : hex(seen.hash, 16),
+    output: output?.toString() ?? "",
+    hash: hash === undefined ? undefined : hex(hash, 16),
     instructions: machine.instructions,
     cycles: machine.cycles,
     cycleKind: "modelled",

@@ -74,18 +74,32 @@ export function scaledTimeLimitMs(runner: OutsideRunner, length: GoldenLength | 
   return 100 * Math.ceil(10 * (startup_seconds + SLACK * (length.instructions / instructions_per_second + sending)));
 }
 
-/** The time that a program has when the user gives no limit. */
+/** What is known of how long an image runs. */
+export interface TimeEstimate {
+  /** The default limit is never below this. */
+  readonly leastTimeMs?: number;
+  /** The default is to run the image itself on the twin, if the target has one. */
+  readonly length?: (signal: AbortSignal) => Promise<GoldenLength | undefined>;
+}
+
+export function estimateFor(builder: Builder, program: Program, image: Image): TimeEstimate {
+  return {
+    leastTimeMs: 1000 * program.needs.seconds,
+    length: (signal) => goldenLength(builder, program, image, signal),
+  };
+}
+
+/** The time that an image has when the user gives no limit. */
 export function defaultTimeLimit(
-  builder: Builder,
-  program: Program,
-  image: Image,
+  target: Target,
+  { elf }: Image,
+  { leastTimeMs = 0, length }: TimeEstimate,
 ): Pick<RunRequest, "timeLimitMs" | "scaledTimeLimitMs"> {
-  const { target } = builder;
-  const neededMs = 1000 * program.needs.seconds;
-  if (!runsOutside(target)) return { timeLimitMs: Math.max(DEFAULT_TIME_LIMIT_MS, neededMs) };
+  if (!runsOutside(target)) return { timeLimitMs: Math.max(DEFAULT_TIME_LIMIT_MS, leastTimeMs) };
+  const measure =
+    length ?? ((signal: AbortSignal) => (elf && twinKnowsPort(target) ? lengthOnTwin(target, elf, signal) : undefined));
   return {
     timeLimitMs: 1000 * target.runner.startup_seconds,
-    scaledTimeLimitMs: async (signal) =>
-      Math.max(neededMs, scaledTimeLimitMs(target.runner, await goldenLength(builder, program, image, signal))),
+    scaledTimeLimitMs: async (signal) => Math.max(leastTimeMs, scaledTimeLimitMs(target.runner, await measure(signal))),
   };
 }

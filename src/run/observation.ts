@@ -1,7 +1,5 @@
 import type { Image } from "../build/builder.js";
 import type { OutputMode } from "../build/platform.js";
-import type { Machine } from "../sim/machine.js";
-import type { Stop } from "../sim/stop.js";
 import type { Target } from "../target/load.js";
 
 /** Short enough that a command whose program hangs is over within ten seconds. */
@@ -76,10 +74,13 @@ export interface RunRequest extends RunExtras {
   /** The real limit, which is only worked out once `timeLimitMs` has passed. */
   readonly scaledTimeLimitMs?: (signal: AbortSignal) => Promise<number>;
   readonly maxOutputBytes: number;
+  readonly maxInstructions?: number;
+  /** The image has none of our start-up code, so it cannot be expected to print an end marker. */
+  readonly isForeign?: boolean;
   readonly signal?: AbortSignal;
 }
 
-type Limits = Pick<RunRequest, "timeLimitMs" | "maxOutputBytes">;
+export type Limits = Pick<RunRequest, "timeLimitMs" | "maxOutputBytes">;
 
 export type Runner = (request: RunRequest) => Promise<Observation>;
 
@@ -93,23 +94,4 @@ export function stoppedAt(limit: "time-limit" | "output-limit", request: Limits,
       ? `still running after ${request.timeLimitMs / 1000} s (--timeout allows longer)`
       : `still printing after ${request.maxOutputBytes} bytes`;
   return { kind: "hang", how, pc };
-}
-
-/** The ending of a run on the built-in simulator that did not reach its exit. */
-export function stoppedEnding(stop: Stop, machine: Machine, limits: Limits): Ending {
-  switch (stop.kind) {
-    case "trap":
-      return { kind: "trap", trap: { ...stop.trap, cause: BigInt(stop.trap.cause) } };
-    case "spin":
-      return { kind: "hang", how: "stuck in a jump to itself", pc: stop.pc };
-    case "asleep":
-      return { kind: "hang", how: "asleep in wfi with nothing to wake it", pc: stop.pc };
-    case "time-limit":
-    case "output-limit":
-      return stoppedAt(stop.kind, limits, machine.pc);
-    case "limit":
-      return { kind: "hang", how: `still running after ${machine.instructions} instructions`, pc: machine.pc };
-    default:
-      return { kind: "unreported", how: `the simulator stopped at a ${stop.kind}` };
-  }
 }

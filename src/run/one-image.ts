@@ -1,10 +1,9 @@
-import { resolve } from "node:path";
 import type { Builder, Image } from "../build/builder.js";
 import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
-import { readElf } from "../image/elf.js";
 import type { Program } from "../program/program.js";
 import type { Target } from "../target/load.js";
+import { imageFromFile } from "./run-image.js";
 import { chooseTarget, openSession, type SessionOptions } from "./session.js";
 
 /** For the commands that work on one program: builds it, or takes the ELF file that is named in its place. */
@@ -13,7 +12,7 @@ export async function oneImage(
   options: SessionOptions,
 ): Promise<{ target: Target; image: Image; built?: { program: Program; builder: Builder } }> {
   if (isFile(name) && !/\.[csh]$/i.test(name)) {
-    return { target: chooseTarget(options), image: { path: resolve(name), elf: readElf(name), warnings: "" } };
+    return { target: chooseTarget(options), image: imageFromFile(name) };
   }
   const { builder, programs } = await openSession({ ...options, programs: [name] });
   const [program, second] = programs;

@@ -4,8 +4,8 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { UsageError } from "../../errors.js";
 import type { Elf } from "../../image/elf.js";
 import { Symbols } from "../../image/symbols.js";
-import { ownEvidence } from "../../run/exec.js";
 import type { Observation } from "../../run/observation.js";
+import { readEvidence, reportingOf } from "../../run/twin-ending.js";
 import { judgeEnding } from "../../run/verdict.js";
 import type { Injector, Range } from "../../sim/injector.js";
 import { Machine, type Snapshot } from "../../sim/machine.js";
@@ -67,7 +67,7 @@ async function runOnce(spec: MachineSpec, elf: Elf, signal?: AbortSignal): Promi
   const [{ instructions }, printed] = [machine, Buffer.from(machine.output())];
   reader.learnFrom(printed);
   const { ending, bytes } = reader.read(machine, stop);
-  const seen = await ownEvidence(machine, elf);
+  const seen = await readEvidence(machine, elf, reportingOf(elf));
   if (ending.kind === "success")
     return { instructions, printed, result: bytes, resultRanges: reader.rangesRead(machine), reader, seen };
   throw new UsageError(

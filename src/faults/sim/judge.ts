@@ -6,6 +6,7 @@ import { Symbols } from "../../image/symbols.js";
 import { EXIT_STATUS, readConsole } from "../../run/evidence.js";
 import { type Ending, exitedWith } from "../../run/observation.js";
 import { withoutTimings } from "../../run/timings.js";
+import { endingOfStop } from "../../run/twin-ending.js";
 import type { Range } from "../../sim/injector.js";
 import type { Machine } from "../../sim/machine.js";
 import type { Stop } from "../../sim/stop.js";
@@ -28,10 +29,14 @@ const HANGS: Partial<Record<Stop["kind"], string>> = {
   "output-limit": "still printing",
 };
 
-function endingOf(stop: Stop, needsWord: boolean): Ending {
-  if (stop.kind === "trap") return { kind: "trap", trap: { name: stop.trap.name, pc: stop.trap.pc } };
-  if (stop.kind !== "exit") return { kind: "hang", how: HANGS[stop.kind] ?? "still running" };
-  return needsWord && stop.code === 0 ? { kind: "unreported", how: "exit without success" } : exitedWith(stop.code);
+const NO_LIMITS = { timeLimitMs: Infinity, maxOutputBytes: Infinity };
+
+/** In words that hold no count or limit, so that a campaign can tally them. */
+function endingOf(stop: Stop, machine: Machine, needsWord: boolean): Ending {
+  const ending = endingOfStop(stop, machine, needsWord ? "failure" : "either", NO_LIMITS);
+  if (ending.kind === "trap") return { kind: "trap", trap: { name: ending.trap.name, pc: ending.trap.pc } };
+  if (ending.kind === "hang") return { kind: "hang", how: HANGS[stop.kind] ?? "still running" };
+  return ending.kind === "unreported" ? { kind: "unreported", how: "exit without success" } : ending;
 }
 
 const WORDS = { __exitstatus: 4, __hashval: 8, __outbuf_length: 4 };
@@ -72,7 +77,7 @@ export class ResultReader {
   read(machine: Machine, stop: Stop): Result {
     if (!this.inMemory) {
       const { output, ending } = readConsole(Buffer.from(machine.output()), this.marksEnd);
-      const seen = withoutTimings({ ending: ending ?? endingOf(stop, this.marksEnd), output });
+      const seen = withoutTimings({ ending: ending ?? endingOf(stop, machine, this.marksEnd), output });
       return { ending: seen.ending, bytes: seen.output as Buffer };
     }
     const all = Buffer.concat(this.rangesRead(machine).map(({ address, size }) => machine.readMemory(address, size)));
@@ -81,7 +86,10 @@ export class ResultReader {
     if (status === EXIT_STATUS.success || (code > 0 && code < 256))
       return { ending: exitedWith(status === EXIT_STATUS.success ? 0 : code), bytes };
     const trapped = status === EXIT_STATUS.trap && stop.kind !== "trap";
-    return { ending: trapped ? { kind: "trap", trap: { name: "trap handler entered" } } : endingOf(stop, true), bytes };
+    return {
+      ending: trapped ? { kind: "trap", trap: { name: "trap handler entered" } } : endingOf(stop, machine, true),
+      bytes,
+    };
   }
 }
 

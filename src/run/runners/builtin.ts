@@ -6,20 +6,19 @@ import type { Machine } from "../../sim/machine.js";
 import { type SimulateOptions, type Stop, simulate } from "../../sim/simulate.js";
 import { exitCarriesStatus } from "../../target/board.js";
 import type { RiscvTarget } from "../../target/riscv.js";
-import { readConsole, readProbe } from "../evidence.js";
-import { type Ending, exitedWith, type Observation, type RunRequest, stoppedEnding } from "../observation.js";
+import type { Observation, RunRequest } from "../observation.js";
 import { machineSpecFor } from "../twin.js";
+import { type ExitProof, observeStopped } from "../twin-ending.js";
 
 /** Simulations share one thread, so side by side each would use up the other's time limit. */
 const oneAtATime = limiter(1);
 
-function endingOf(machine: Machine, stop: Stop, target: RiscvTarget, request: RunRequest): Ending {
-  if (stop.kind !== "exit") return stoppedEnding(stop, machine, request);
-  // A program with a marker to print, or a status word to write, has not ended properly without it.
-  if (request.mode === "console" && exitCarriesStatus(target) && (stop.code !== 0 || !target.marksEnd)) {
-    return exitedWith(stop.code);
-  }
-  return { kind: "unreported", how: "the exit was taken" };
+/** A program with a marker to print, or a status word to write, has not succeeded without it. */
+function exitProofOf(target: RiscvTarget, machine: Machine, { mode, isForeign }: RunRequest): ExitProof {
+  if (mode !== "console") return "nothing";
+  if (isForeign && machine.spec.devices.some(({ kind }) => kind === "htif")) return "either";
+  if (!exitCarriesStatus(target)) return "nothing";
+  return target.marksEnd && !isForeign ? "failure" : "either";
 }
 
 const STACK_POINTER = 2;
@@ -35,24 +34,23 @@ function explainOverflow(machine: Machine, { port, memory }: RiscvTarget, elf: E
   return `sp is ${hex(sp, 8)}, below the end of static data at ${hex(dataEnd, 8)}: the stack seems to have overflowed`;
 }
 
-export function twinOptions({ image, timeLimitMs, maxOutputBytes, signal }: RunRequest): SimulateOptions {
+export function twinOptions(request: RunRequest): SimulateOptions {
+  const { image, timeLimitMs, maxInstructions, maxOutputBytes, signal } = request;
   // Stopping at the handler shows a trap even when the console is what caused it.
-  return { timeLimitMs, maxOutputBytes, signal, fatalTrapHandler: image.elf?.symbol(Symbols.trapHandler)?.address };
+  const fatalTrapHandler = image.elf?.symbol(Symbols.trapHandler)?.address;
+  return { timeLimitMs, maxInstructions, maxOutputBytes, signal, fatalTrapHandler };
 }
 
 /** Reads what a machine that has stopped was left with. */
 export async function observe(machine: Machine, stop: Stop, request: RunRequest): Promise<Observation> {
   const [target, elf] = [request.target as RiscvTarget, request.image.elf as Elf];
-  const seen =
-    request.mode === "console"
-      ? readConsole(Buffer.from(machine.output()), target.marksEnd, target)
-      : await readProbe(elf, request.mode, (address, length) => machine.readMemory(address, length));
-  const ending = seen.ending ?? endingOf(machine, stop, target, request);
+  const exitProves = exitProofOf(target, machine, request);
+  const reporting = { mode: request.mode, marksEnd: target.marksEnd, exitProves, dialect: target };
+  const seen = await observeStopped(machine, stop, elf, reporting, request);
+  const { kind } = seen.ending;
   return {
     ...seen,
-    ending,
-    log: ending.kind === "trap" || ending.kind === "hang" ? explainOverflow(machine, target, elf) : undefined,
-    instructions: machine.instructions,
+    log: kind === "trap" || kind === "hang" ? explainOverflow(machine, target, elf) : undefined,
     modelledCycles: target.cycles && machine.cycles,
   };
 }
