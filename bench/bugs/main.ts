@@ -1,5 +1,6 @@
 // Plants CPU bugs one at a time, and measures how soon a bare `run --hash-alone` catches each and whether it names it.
-// Usage: npm run bench:bugs -- [--verbose] [TEXT...]   (only the bugs whose name or kind holds one of the texts)
+// Usage: npm run bench:bugs -- [--verbose] [--small] [TEXT...]   (only the bugs whose name or kind holds one of the texts)
+// --small runs the isa suite alone, split to fit 8 KB.
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { instructionSetFor } from "../../src/isa/instruction-set.js";
@@ -12,16 +13,22 @@ import { Rig } from "./rig.js";
 
 const GOALS = { caught: 0.98, named: 0.9 };
 const NARROW = { target: "rv32imc", set: instructionSetFor(parseIsa("rv32imc_zifencei")) };
-const WIDE_TARGET = fileURLToPath(new URL("rv64-all.toml", import.meta.url));
+const targetFile = (name: string): string => fileURLToPath(new URL(`${name}.toml`, import.meta.url));
 
-const { values, positionals } = parseArgs({ allowPositionals: true, options: { verbose: { type: "boolean" } } });
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { verbose: { type: "boolean" }, small: { type: "boolean" } },
+});
 
 const rigs = new Map<string, Rig>();
 
 /** The default target where it has the broken part. */
 async function rigFor({ wide, instructions }: Bug): Promise<Rig> {
-  const target = !wide && instructions.every((name) => NARROW.set.has(name)) ? NARROW.target : WIDE_TARGET;
-  const rig = rigs.get(target) ?? (await Rig.build({ target, mode: "hash-alone" }));
+  const isNarrow = !wide && instructions.every((name) => NARROW.set.has(name));
+  const roomy = isNarrow ? NARROW.target : targetFile("rv64-all");
+  const target = values.small ? targetFile(isNarrow ? "rv32-8k" : "rv64-8k") : roomy;
+  const rig =
+    rigs.get(target) ?? (await Rig.build({ target, mode: "hash-alone", programs: values.small ? ["isa"] : [] }));
   rigs.set(target, rig);
   return rig;
 }

@@ -117,3 +117,20 @@ test("a program does not depend on which others were generated before it", () =>
       .reverse(),
   ).toEqual(forwards);
 });
+
+test("a program that two cores share through the cache is the same for both", () => {
+  const programsOf = (isa, allowsMisaligned) =>
+    programsFor({ set: instructionSetFor(parseIsa(isa)), allowsMisaligned });
+  const plain = new Map(programsOf("rv32ic", false).map((program) => [program.name, program]));
+  const sharedWith = (isa, allowsMisaligned) =>
+    programsOf(isa, allowsMisaligned).filter(
+      ({ name, dependsOn }) => JSON.stringify(dependsOn) === JSON.stringify(plain.get(name)?.dependsOn),
+    );
+  const shared = sharedWith("rv32imac_zicntr_zicond_zifencei_zba_zbb_zbs", true);
+  expect(shared.map(({ name }) => name)).toContain("add");
+  for (const { name, files } of shared) {
+    const source = `${name}.S`;
+    expect(files()[source] === plain.get(name).files()[source], name).toBe(true);
+  }
+  for (const isa of ["rv32i", "rv32ec", "rv64ic", "rv32ifc"]) expect(sharedWith(isa, false), isa).toEqual([]);
+});

@@ -19,9 +19,17 @@ export const nameOf = ({ file, index }: Register): string => (file === "x" ? X_N
 
 const octal = (byte: number): string => `\\${byte.toString(8).padStart(3, "0")}`;
 
+const shownTexts = new Map<number, string>();
+
 /** Text that the harness prints as the number at this offset: in the case's record (1) or the actual value (2). */
 export function shown(offset: number, bytes: number, from: 1 | 2 = 1): string {
-  return `0x${upTo(bytes).reduce((text, index) => octal(from) + octal(offset + index) + text, "")}`;
+  const key = (offset << 16) | (bytes << 2) | from;
+  let text = shownTexts.get(key);
+  if (text === undefined) {
+    text = ["0x", ...upTo(bytes).map((index) => octal(from) + octal(offset + bytes - 1 - index))].join("");
+    shownTexts.set(key, text);
+  }
+  return text;
 }
 
 /** Hands out labels for messages, one for each different text. */
@@ -29,7 +37,9 @@ export class Messages {
   private readonly labels = new Map<string, string>();
 
   label(text: string): string {
-    const label = this.labels.get(text) ?? `.Ltext${this.labels.size}`;
+    const known = this.labels.get(text);
+    if (known) return known;
+    const label = `.Ltext${this.labels.size}`;
     this.labels.set(text, label);
     return label;
   }

@@ -2,7 +2,13 @@
 import { type Field, fieldRange } from "../../isa/encoding.js";
 import type { Random } from "./random.js";
 
-export const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
+/** A loop, since `Array.from` is ten times slower and the generator calls this for every case. */
+export function upTo(count: number): number[] {
+  const numbers: number[] = [];
+  for (let index = 0; index < count; index++) numbers.push(index);
+  return numbers;
+}
+
 export const bit = (position: number): bigint => 1n << BigInt(position);
 
 export function pairsOf<T>(items: readonly T[]): T[][] {

@@ -2,10 +2,10 @@
 import { readFileSync } from "node:fs";
 import { shippedPath } from "../../files/shipped.js";
 import { instructionSetFor } from "../../isa/instruction-set.js";
-import { formatIsa } from "../../isa/isa-string.js";
 import type { Target } from "../../target/load.js";
 import type { GeneratedProgram, ProgramFiles } from "../generated.js";
 import { partName } from "../parts.js";
+import { cacheKey } from "./cache-key.js";
 import { type CaseCode, writeCases } from "./case-code.js";
 import { whyUntestable } from "./coverage.js";
 import { Oracle } from "./oracle.js";
@@ -68,13 +68,14 @@ function partsOf(subject: TestedInstruction, cases: CaseCode[], capacity: Capaci
 
 /** `memoryBytes` is the size of the memory that holds code. */
 export function programsFor(core: TestedCore, memoryBytes = Infinity): GeneratedProgram[] {
-  const { set, allowsMisaligned } = core;
+  const { set } = core;
   const subjects = set.instructions
     .map((instruction) => new TestedInstruction(core, instruction))
     .filter(({ base }) => !whyUntestable(base));
   const isRoomy = memoryBytes >= ROOMY_BYTES;
-  const dependsOn = [formatIsa(set.isa), allowsMisaligned, isRoomy || memoryBytes];
-  const probe = { name: PROBE_NAME, dependsOn, files: () => filesOf(subjects[0] as TestedInstruction, PROBE_NAME, []) };
+  const keyOf = (subject: TestedInstruction): unknown => [cacheKey(subject), isRoomy || memoryBytes];
+  const first = subjects[0] as TestedInstruction;
+  const probe = { name: PROBE_NAME, dependsOn: keyOf(first), files: () => filesOf(first, PROBE_NAME, []) };
   let oracle: Oracle | undefined;
   return subjects.map((subject) => {
     const { name } = subject.instruction;
@@ -84,7 +85,7 @@ export function programsFor(core: TestedCore, memoryBytes = Infinity): Generated
     };
     const parts = (spareBytes: number) => partsOf(subject, cases(), capacityFor(name, spareBytes, memoryBytes));
     const files = () => filesOf(subject, name, cases());
-    return { name, dependsOn, files, splitting: isRoomy ? undefined : { probe, parts } };
+    return { name, dependsOn: keyOf(subject), files, splitting: isRoomy ? undefined : { probe, parts } };
   });
 }
 
