@@ -38,7 +38,7 @@ const otherCommands = {
   name: "other commands",
   setup: (plugin) =>
     plugin.onResolve({ filter: /^\.\// }, ({ kind, importer, path }) =>
-      kind === "dynamic-import" && importer.endsWith("main.ts") && path !== "./exec.js"
+      kind === "dynamic-import" && importer.endsWith("commands.ts") && path !== "./exec.js"
         ? { external: true }
         : undefined,
     ),

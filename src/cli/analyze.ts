@@ -11,6 +11,8 @@ import { interruptSignal } from "./exit.js";
 import { withExamples } from "./help.js";
 import { parseConfidence } from "./numbers.js";
 import { paint, print, printJson, withRunsRead } from "./output.js";
+import { declareOutput } from "./overwrite.js";
+import { isPartOfPulse } from "./pulse-inputs.js";
 
 interface AnalyzeFlags extends Pick<AnalyzeOptions, "node" | "confidence" | "window"> {
   readonly csv?: string;
@@ -60,6 +62,11 @@ export function define(command: Command): void {
     .option("--json", "print the record as JSON")
     .option("-v, --verbose", "show every row of every table")
     .action(action);
+  declareOutput(command, "--csv", {
+    endings: [".csv"],
+    start: /^(campaign,)?run,register,/,
+    isReadThrough: isPartOfPulse,
+  });
   withExamples(
     command,
     "analyze campaign",

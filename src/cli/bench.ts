@@ -11,12 +11,16 @@ import { addMeasureFlags, type MeasureFlags, measureOptions, setMeasuredStatus }
 import { parseCount } from "./numbers.js";
 import { addToolchainFlags } from "./options.js";
 import { paint, print, printJson, withProgress } from "./output.js";
+import { type FileOutput, guardFile, inputsOf } from "./overwrite.js";
 
 interface BenchFlags extends MeasureFlags {
   readonly commandFile?: string;
   readonly patterns?: string;
   readonly contexts?: number;
 }
+
+/** The results are added at its end, so it may hold any earlier text, but not JSON or an ELF image. */
+const OUT_FILE: FileOutput = { endings: [".txt", ".log"], start: /^(?!.ELF|\s*\{)/ };
 
 /** Before the run, which may take hours. */
 function checkAppendable(path: string): void {
@@ -32,10 +36,13 @@ function checkAppendable(path: string): void {
   if (!existed) rmSync(path);
 }
 
-async function action(programs: string[], flags: BenchFlags): Promise<void> {
+async function action(programs: string[], flags: BenchFlags, command: Command): Promise<void> {
   const commandFile = flags.commandFile === undefined ? undefined : readCommandFile(flags.commandFile);
   const { OUTFILE: outFile, ALLSTATS: allStatistics } = commandFile?.settings ?? {};
-  if (typeof outFile === "string") checkAppendable(outFile);
+  if (typeof outFile === "string") {
+    await guardFile("OUTFILE", outFile, OUT_FILE, inputsOf(command));
+    checkAppendable(outFile);
+  }
   const options = {
     ...measureOptions(commandFile && programs.length === 0 ? ["bytemark"] : programs, flags),
     commandFile,

@@ -1,6 +1,4 @@
 import { type Command, Option } from "commander";
-import { UsageError } from "../errors.js";
-import { isSameFile } from "../files/folders.js";
 import { readBytes } from "../files/read.js";
 import { writingTo } from "../files/text-sink.js";
 import { readElf } from "../image/elf.js";
@@ -13,6 +11,7 @@ import { EXIT_WRONG, interrupt, interruptSignal } from "./exit.js";
 import { withExamples } from "./help.js";
 import { parseCount, parsePort, parseSeconds } from "./numbers.js";
 import { note, print, printJson } from "./output.js";
+import { declareOutput } from "./overwrite.js";
 
 interface ExecFlags {
   readonly target?: string;
@@ -40,9 +39,6 @@ function explain(record: ExecRecord, flags: ExecFlags): void {
 
 async function runElf(path: string, flags: ExecFlags, input: ExecOptions["input"]): Promise<void> {
   const elf = readElf(path);
-  const { trace = "" } = flags;
-  if ([path, flags.target, flags.input].some((file) => file && isSameFile(file, trace)))
-    throw new UsageError(`--trace would replace ${trace}. Name a file to write, such as trace.log.`);
   const spec = await specForElf(elf, flags.target);
   const isTyping = flags.interactive && process.stdin.isTTY;
   let streamed = false;
@@ -105,6 +101,7 @@ export function define(command: Command): void {
     .option("--stats", "print the instruction and modelled cycle counts")
     .option("--json", "print the result as JSON")
     .action(action);
+  declareOutput(command, "--trace", { endings: [".log", ".trace"], start: /^core +0: / });
   withExamples(
     command,
     "exec program.elf",

@@ -6,6 +6,7 @@ import { initTarget, type TargetSketch } from "../target/scaffold.js";
 import { withExamples } from "./help.js";
 import { parseHertz } from "./numbers.js";
 import { print } from "./output.js";
+import { ADDS_TO_FOLDER, declareOutput } from "./overwrite.js";
 
 const EXAMPLES = {
   program: "init program my-test",
@@ -57,7 +58,10 @@ function defineExample(command: Command): Command {
 
 export function define(command: Command): void {
   withExamples(command.description("Starts something new from a working example."), ...Object.values(EXAMPLES));
-  withExamples(defineProgram(command.command("program")), EXAMPLES.program);
-  withExamples(defineTarget(command.command("target")), EXAMPLES.target);
-  withExamples(defineExample(command.command("example")), EXAMPLES.example);
+  const program = withExamples(defineProgram(command.command("program")), EXAMPLES.program);
+  const target = withExamples(defineTarget(command.command("target")), EXAMPLES.target);
+  const example = withExamples(defineExample(command.command("example")), EXAMPLES.example);
+  declareOutput(program, "<name>", ADDS_TO_FOLDER);
+  declareOutput(target, "<file>", ADDS_TO_FOLDER);
+  declareOutput(example, "<folder>", ADDS_TO_FOLDER);
 }

@@ -10,6 +10,7 @@ import { withExamples } from "./help.js";
 import { parseConfidence, parseCount, parsePort, parseWhole } from "./numbers.js";
 import { addToolchainFlags, append, collect, hashAloneFlag, sessionOptions, standaloneFlag } from "./options.js";
 import { paint, print, printJson, withTimeLeft } from "./output.js";
+import { ADDS_TO_FOLDER, declareOutput } from "./overwrite.js";
 import type { ReplayFlags } from "./replay.js";
 
 type AsInLibrary =
@@ -108,6 +109,7 @@ export function define(command: Command): void {
     .option("-v, --verbose", "show every row of every table")
     .action(action);
   addEngineFlags(command);
+  declareOutput(command, "--out", ADDS_TO_FOLDER);
   withExamples(
     command,
     "inject core --faults 10000 --seed 1 --out campaign",

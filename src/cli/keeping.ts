@@ -1,6 +1,6 @@
 // What `run`, `bench` and `compare` leave behind: their record, and a JUnit file if one is asked for.
+
 import type { Command } from "commander";
-import { UsageError } from "../errors.js";
 import { isFile, isFolder, statusOf } from "../files/folders.js";
 import { writeText } from "../files/text-sink.js";
 import type { AnyRecord } from "../records/kinds.js";
@@ -8,16 +8,20 @@ import { recordsFolder, saveRecord } from "../records/saved.js";
 import type { Named } from "../report/document/blocks.js";
 import { printable } from "../report/text.js";
 import { note } from "./output.js";
+import { declareOutput, type FileOutput } from "./overwrite.js";
 
 export interface KeepFlags {
   readonly junit?: string;
   readonly save?: boolean;
 }
 
+export const JUNIT_FILE: FileOutput = { endings: [".xml"], start: /^<\?xml.*\s*<testsuites/ };
+
 export function addKeepFlags(command: Command): Command {
-  return command
+  command
     .option("--junit <file>", "also write the verdicts as JUnit XML")
     .option("--no-save", "do not save the record for `firstlight report`");
+  return declareOutput(command, "--junit", JUNIT_FILE);
 }
 
 /** The results matter more than their copy, so a folder that cannot be written only gets a note. */
@@ -43,8 +47,6 @@ export async function withJunit<T>(
   recordsOf: (result: T) => readonly Named<AnyRecord>[],
 ): Promise<T> {
   if (path === undefined) return work();
-  if (!/\.xml$/i.test(path) && isFile(path) && statusOf(path)?.size !== 0)
-    throw new UsageError(`--junit would replace ${printable(path)}. Name a file that ends in .xml.`);
   const { formatJunit, formatUnfinished } = await import("../report/junit.js");
   // A pipe cannot take back what it was given.
   if (statusOf(path) === undefined || isFile(path) || isFolder(path))

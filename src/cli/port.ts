@@ -6,6 +6,7 @@ import { printable } from "../report/text.js";
 import { withExamples } from "./help.js";
 import { parseCount, parseHertz } from "./numbers.js";
 import { print, printJson } from "./output.js";
+import { declareOutput, type FileOutput } from "./overwrite.js";
 
 interface Flags extends Omit<PortOptions, "clockHz" | "perMHz"> {
   readonly clock?: number;
@@ -19,6 +20,9 @@ const WRAPS: Record<WrapHandling, string> = {
   "avr-timer1": "Timer 1's interrupt counts its wraps",
   refused: "the port refuses a run in which it could wrap",
 };
+
+/** `portCoremark` itself refuses a file that differs, unless it is given --force. */
+const PORT_FILE: FileOutput = { endings: [".c", ".h", ".toml"], start: /^$/ };
 
 function parsePerMHz(text: string): number {
   if (!(Number(text) > 0 && Number(text) <= 1000)) throw new InvalidArgumentError("Give a figure such as 2.5.");
@@ -58,5 +62,8 @@ export function define(command: Command): void {
     .option("--force", "replace files that differ")
     .option("--json", "print the record as JSON")
     .action(action);
+  declareOutput(command, "--out", {
+    files: { "core_portme.h": PORT_FILE, "core_portme.c": PORT_FILE, "program.toml": PORT_FILE },
+  });
   withExamples(command, "port coremark --target my-core.toml --clock 50MHz --out coremark-port");
 }

@@ -10,8 +10,10 @@ import { FORMATS, gather, type ReportFormat, report } from "../report/report.js"
 import { printable } from "../report/text.js";
 import { interruptSignal } from "./exit.js";
 import { withExamples } from "./help.js";
-import { withJunit } from "./keeping.js";
+import { JUNIT_FILE, withJunit } from "./keeping.js";
 import { print, printJson, withRunsRead } from "./output.js";
+import { declareOutput } from "./overwrite.js";
+import { isPartOfPulse } from "./pulse-inputs.js";
 
 interface ReportFlags {
   readonly out?: string;
@@ -24,6 +26,9 @@ interface ReportFlags {
 }
 
 const FORMAT_NAMES = Object.keys(FORMATS) as ReportFormat[];
+
+/** A page, Markdown, CSV or JUnit XML. */
+const REPORT_START = /^(<!doctype html|# .*\n\n## |record,table,|<\?xml.*\s*<testsuites)/i;
 
 function formatOf({ out, format }: ReportFlags): ReportFormat {
   if (format !== undefined || out === undefined) return format ?? "html";
@@ -55,12 +60,6 @@ function openInBrowser(url: string): void {
 async function action(given: string[], flags: ReportFlags): Promise<void> {
   const { out, junit, title, node, json } = flags;
   const format = formatOf(flags);
-  const replaced = given.find((path) =>
-    [out, junit].some((each) => each !== undefined && resolve(each) === resolve(path)),
-  );
-  if (replaced) throw new UsageError(`The report would replace ${printable(replaced)}. Give it another name.`);
-  if (out !== undefined && junit !== undefined && resolve(out) === resolve(junit))
-    throw new UsageError("--out and --junit name one file. Give each its own.");
   const goesToOutput = out === undefined && format !== "html";
   if (goesToOutput && json) throw new UsageError("Standard output can hold the report or the JSON. Add --out FILE.");
 
@@ -104,6 +103,9 @@ export function define(command: Command): void {
     .option("--no-open", "without --out, do not open the page in a browser")
     .option("--json", "print what was written as JSON")
     .action(action);
+  const endings = FORMAT_NAMES.flatMap((name) => FORMATS[name].endings);
+  declareOutput(command, "--out", { endings, start: REPORT_START, isReadThrough: isPartOfPulse });
+  declareOutput(command, "--junit", { ...JUNIT_FILE, isReadThrough: isPartOfPulse });
   withExamples(
     command,
     "report",

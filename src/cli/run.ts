@@ -17,6 +17,7 @@ import { addKeepFlags, type KeepFlags, keeping } from "./keeping.js";
 import { parseCount, parseSeconds } from "./numbers.js";
 import { addBuildFlags, type BuildFlags, sessionOptions, setExitStatus } from "./options.js";
 import { note, paint, print, printJson, withProgress } from "./output.js";
+import { ADDS_TO_FOLDER, declareOutput } from "./overwrite.js";
 
 interface RunFlags extends Omit<BuildFlags, "target" | "config">, KeepFlags {
   readonly target?: string[];
@@ -113,6 +114,7 @@ export function define(command: Command): void {
       ]),
     );
   addKeepFlags(command).action(action);
+  declareOutput(command, "--keep", ADDS_TO_FOLDER);
   withExamples(
     command,
     "run",

@@ -1,4 +1,4 @@
-import { type Dirent, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
+import { type Dirent, readdirSync, type Stats, statSync } from "node:fs";
 import { join } from "node:path";
 
 /** Follows links. Undefined for whatever cannot be reached. */
@@ -15,7 +15,9 @@ export const isFolder = (path: string): boolean => statusOf(path)?.isDirectory()
 
 /** By any two names, links included. */
 export function isSameFile(a: string, b: string): boolean {
-  return isFile(a) && isFile(b) && realpathSync(a) === realpathSync(b);
+  if (!isFile(a) || !isFile(b)) return false;
+  const [first, second] = [statSync(a, { bigint: true }), statSync(b, { bigint: true })];
+  return first.dev === second.dev && first.ino === second.ino;
 }
 
 /** Sorted names, without hidden ones: editors and macOS leave `.#a.c` and `._a.c` beside sources. */

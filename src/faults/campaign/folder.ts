@@ -1,4 +1,5 @@
 // A campaign's folder: plan.json, image.elf and shards/. Each file appears by one rename and never changes.
+
 import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { UsageError } from "../../errors.js";
@@ -7,6 +8,7 @@ import { readBytes } from "../../files/read.js";
 import { readText } from "../../files/text.js";
 import { writeAtomically } from "../../files/write.js";
 import { type Elf, MAX_ELF_BYTES, readElf } from "../../image/elf.js";
+import { IMAGE_FILE, PLAN_FILE } from "./layout.js";
 import { type CampaignPlan, DESIGN_KEYS, type Design, designDigest, imageDigest } from "./plan.js";
 
 export interface Campaign<Setup = unknown> {
@@ -15,11 +17,10 @@ export interface Campaign<Setup = unknown> {
   readonly plan: CampaignPlan<Setup>;
 }
 
-const [PLAN, IMAGE] = ["plan.json", "image.elf"];
 const MOST_PLAN_BYTES = 256 << 20;
 
-export const isCampaign = (folder: string): boolean => isFile(join(folder, PLAN));
-export const imagePath = ({ folder }: Campaign): string => join(folder, IMAGE);
+export const isCampaign = (folder: string): boolean => isFile(join(folder, PLAN_FILE));
+export const imagePath = ({ folder }: Campaign): string => join(folder, IMAGE_FILE);
 
 /** Undefined if the text is not JSON. */
 export function parseJson<T>(text: string): Partial<T> | undefined {
@@ -31,7 +32,7 @@ export function parseJson<T>(text: string): Partial<T> | undefined {
 }
 
 export function openCampaign<Setup = unknown>(folder: string): Campaign<Setup> {
-  const path = join(folder, PLAN);
+  const path = join(folder, PLAN_FILE);
   if (!isCampaign(folder))
     throw new UsageError(`${folder} holds no campaign. Name a folder that \`firstlight inject\` made.`);
   const plan = parseJson<CampaignPlan<Setup>>(readText(path, MOST_PLAN_BYTES));
@@ -65,7 +66,7 @@ export function establishCampaign<Setup>(folder: string, plan: CampaignPlan<Setu
   } else {
     if (existsSync(folder) && (!isFolder(folder) || readdirSync(folder).some((name) => !name.startsWith("."))))
       throw new UsageError(`${folder} exists, and is neither a campaign nor an empty folder. Choose another --out.`);
-    writeAtomically(join(folder, PLAN), `${JSON.stringify(plan, null, 2)}\n`);
+    writeAtomically(join(folder, PLAN_FILE), `${JSON.stringify(plan, null, 2)}\n`);
   }
   const campaign = openCampaign<Setup>(folder);
   if (!isFile(imagePath(campaign))) writeAtomically(imagePath(campaign), readBytes(elfPath, MAX_ELF_BYTES));

@@ -1,12 +1,14 @@
 // Keeps a campaign's logs in PULSE's layout. Each starts with lines of our own, which the INI file names as its markers.
+
 import { join } from "node:path";
 import { writeAtomically } from "../../files/write.js";
+import { INI_FILE, LOGS_FOLDER } from "../campaign/layout.js";
 import type { FaultRecord } from "../campaign/shard.js";
 import type { Simulated } from "./bench.js";
 import { outputDigest } from "./golden.js";
 import type { RtlRegister } from "./registers.js";
 
-const FILES = { directory: "data", golden: "golden.log", seu: "log.txt", vpi: "reg_tree.txt" };
+const FILES = { directory: LOGS_FOLDER, golden: "golden.log", seu: "log.txt", vpi: "reg_tree.txt" };
 const METADATA = ["register", "injection_cycle", "bit_number", "value_before", "value_after"] as const;
 
 const marker = (name: string): string => `@firstlight ${name}:`;
@@ -67,5 +69,5 @@ export function writeLayout(folder: string, { registers, cycles, alerts, golden 
   });
   writeAtomically(join(folder, FILES.directory, FILES.golden), logOf({}, golden));
   writeAtomically(join(folder, FILES.directory, FILES.vpi), registers.map(({ path }) => `${path}\n`).join(""));
-  writeAtomically(join(folder, "campaign.ini"), text.join("\n"));
+  writeAtomically(join(folder, INI_FILE), text.join("\n"));
 }
