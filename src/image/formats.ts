@@ -2,7 +2,7 @@ import { UsageError } from "../errors.js";
 import { formatSize } from "../files/size.js";
 import type { Segment } from "./elf.js";
 
-type Loadable = Pick<Segment, "address" | "bytes">;
+export type Loadable = Pick<Segment, "address" | "bytes">;
 
 export const IMAGE_FORMATS = ["elf", "bin", "hex", "vmem"] as const;
 export type ImageFormat = (typeof IMAGE_FORMATS)[number];
@@ -77,15 +77,39 @@ function bigEndian(value: number, length: number): Buffer {
   return bytes;
 }
 
-/** Intel HEX with 32-bit addresses. Every record is full but the last, since home-made loaders stumble over the rest. */
-export function toIntelHex(flat: Uint8Array, base: number, entry: number): string {
-  if (base + flat.length > 2 ** 32)
-    throw new UsageError("Intel HEX cannot address above 4 GB. Use --format bin or vmem.");
-  const records: string[] = [];
-  for (let at = 0; at < flat.length; at += HEX_RECORD_BYTES) {
-    const address = base + at;
-    if (at === 0 || address % 0x10000 === 0) records.push(hexRecord(4, 0, bigEndian(address >>> 16, 2)));
-    records.push(hexRecord(0, address & 0xffff, flat.subarray(at, at + HEX_RECORD_BYTES)));
+/** In order of address, with neighbours joined. */
+function joinedRuns(pieces: readonly Loadable[]): Loadable[] {
+  const runs: { address: number; end: number; parts: Loadable[] }[] = [];
+  for (const piece of pieces.filter(({ bytes }) => bytes.length > 0).sort((a, b) => a.address - b.address)) {
+    const [last, end] = [runs.at(-1), piece.address + piece.bytes.length];
+    if (last && piece.address <= last.end) {
+      last.parts.push(piece);
+      last.end = Math.max(last.end, end);
+    } else runs.push({ address: piece.address, end, parts: [piece] });
   }
-  return [...records, hexRecord(5, 0, bigEndian(entry, 4)), hexRecord(1, 0, [])].join("");
+  return runs.map(({ address, parts }) => ({ address, bytes: flatten(parts, address) }));
+}
+
+/**
+ * Intel HEX with 32-bit addresses. Gaps are left out, since a programmer would erase whatever the flash holds there.
+ * Records are as full as they can be, since some home-made loaders expect that.
+ */
+export function toIntelHex(pieces: readonly Loadable[], entry: number): string {
+  const records: string[] = [];
+  let page: number | undefined;
+  for (const { address: start, bytes } of joinedRuns(pieces)) {
+    if (start + bytes.length > 2 ** 32)
+      throw new UsageError("Intel HEX cannot address above 4 GB. Use --format bin or vmem.");
+    for (let at = 0; at < bytes.length; ) {
+      const [high, low] = [(start + at) >>> 16, (start + at) & 0xffff];
+      if (high !== page) records.push(hexRecord(4, 0, bigEndian(high, 2)));
+      page = high;
+      // A record's addresses wrap within its 64 KB page.
+      const data = bytes.subarray(at, at + Math.min(HEX_RECORD_BYTES, 0x10000 - low));
+      records.push(hexRecord(0, low, data));
+      at += data.length;
+    }
+  }
+  const start = entry < 2 ** 32 ? [hexRecord(5, 0, bigEndian(entry, 4))] : [];
+  return [...records, ...start, hexRecord(1, 0, [])].join("");
 }

@@ -27,7 +27,7 @@ test("vmem words are little-endian, and the last is padded", () => {
 test("objcopy reads our Intel HEX back, across a 64 KB boundary", (context) => {
   requireTool(context, "objcopy");
   const flat = Buffer.from(Array.from({ length: 70_001 }, (_, index) => (index * 7) % 251));
-  const hex = write("a.hex", toIntelHex(flat, 0x4000_ffe0, 0x4000_ffe4));
+  const hex = write("a.hex", toIntelHex([{ address: 0x4000_ffe0, bytes: flat }], 0x4000_ffe4));
   execFileSync("objcopy", ["-I", "ihex", "-O", "binary", hex, join(root, "a.bin")]);
   expect(readFileSync(join(root, "a.bin")).equals(flat)).toBe(true);
   const headers = execFileSync("objdump", ["-b", "ihex", "-fh", hex], { encoding: "utf8" });
