@@ -2,17 +2,20 @@
 // Each access that gets through opens a window around itself, in which the interpreter need not ask again.
 import type { Device, DeviceHost } from "./devices/device.js";
 import type { Range } from "./injector.js";
-import { ARENA, Atomicity, Control, State, Window } from "./layout.js";
-import type { PlacedRegion } from "./memory.js";
+import { Atomicity, Control, State, Window } from "./layout.js";
 import { Permission, type Zone } from "./pmp.js";
 import { Cause, type Stop, type Watchpoint } from "./stop.js";
 
 const WINDOWS = [Control.fetchWindow, Control.loadWindow, Control.storeWindow];
 const NOTHING: Device = { address: 0, size: 0 };
 
+export type AccessWatcher = (address: number, bytes: number, isStore: boolean) => void;
+
 export class Bus {
   breakpoints: readonly number[] = [];
   watchpoints: readonly Watchpoint[] = [];
+  /** Told of each load from memory and each store to it. No window opens for them meanwhile. */
+  onAccess: AccessWatcher | undefined;
   /** The devices' addresses. Devices have many shapes, which would make a search through them slow. */
   private readonly ranges: readonly Range[];
   /** Views of the value that is being stored. */
@@ -28,6 +31,7 @@ export class Bus {
     private readonly isOpen = false,
   ) {
     for (const { address, size } of devices) board.memory.reserveForDevice(address, size);
+    board.memory.onMove = () => this.closeWindows();
     this.valueOfWidth = Array.from({ length: 9 }, (_, bytes) =>
       board.memory.bytes.subarray(Control.accessValue, Control.accessValue + bytes),
     );
@@ -37,7 +41,7 @@ export class Bus {
   /** Translated code checks only that an address is in memory, so it may run only while nothing else could object. */
   get isUnrestricted(): boolean {
     const { memory, privileged } = this.board;
-    if (this.breakpoints.length > 0 || this.watchpoints.length > 0) return false;
+    if (this.breakpoints.length > 0 || this.watchpoints.length > 0 || this.onAccess) return false;
     return memory.regions.every(({ base, size }) => {
       const { end, permissions } = privileged.state.pmp.zoneAt(base, privileged.accessesAsMachine);
       return permissions === Permission.all && end >= base + size;
@@ -70,7 +74,6 @@ export class Bus {
           Control.fetchWindow,
           4,
           pc,
-          region,
           zone,
           this.breakpoints.map((address) => ({ address, length: 1 })),
         );
@@ -86,8 +89,9 @@ export class Bus {
     if (!zone) return 0;
     const region = memory.regionAt(address, bytes);
     if (region) {
-      if (!asStore) this.open(Control.loadWindow, 8, address, region, zone, this.watchpoints);
-      return ARENA + region.offset + (address - region.base);
+      if (this.onAccess) this.onAccess(address, bytes, false);
+      else if (!asStore) this.open(Control.loadWindow, 8, address, zone, this.watchpoints);
+      return memory.locate(address, bytes) as number;
     }
     const device = this.deviceAt(address) ?? (this.isOpen ? NOTHING : undefined);
     if (device) hart.view.setBigUint64(Control.accessValue, device.read?.(address - device.address, bytes) ?? 0n, true);
@@ -109,8 +113,9 @@ export class Bus {
         BigInt.asUintN(8 * bytes, hart.view.getBigUint64(Control.accessValue, true)),
       );
     } else if (region?.writable) {
-      memory.write(ARENA + region.offset + (address - region.base), this.valueOfWidth[bytes] as Uint8Array, true);
-      this.open(Control.storeWindow, 8, address, region, zone, this.watchpoints);
+      memory.write(address, this.valueOfWidth[bytes] as Uint8Array, true);
+      if (this.onAccess) this.onAccess(address, bytes, true);
+      else this.open(Control.storeWindow, 8, address, zone, this.watchpoints);
     } else if (region || !this.isOpen) privileged.raise(Cause.storeFault, hart.word(Control.accessAddress));
     if (memory.codeIsStale || memory.codeIsAltered) hart.yield();
   }
@@ -162,11 +167,11 @@ export class Bus {
     window: number,
     reach: number,
     at: number,
-    region: PlacedRegion,
     zone: Zone,
     holes: readonly { address: number; length: number }[],
   ): void {
-    const { hart } = this.board;
+    const { hart, memory } = this.board;
+    const region = memory.placement.pieceAt(at);
     let start = Math.max(region.base, zone.start);
     let end = Math.min(region.base + region.size, zone.end);
     for (const { address, length } of holes) {

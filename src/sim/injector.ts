@@ -1,4 +1,5 @@
 import { GRANULE } from "./layout.js";
+import type { PlacedRegion } from "./placement.js";
 import type { Scheduler } from "./scheduler.js";
 import type { Snapshot, Snapshots } from "./snapshots.js";
 
@@ -62,8 +63,8 @@ export class Injector {
     return this.snapshots.matches(snapshot, { register, byte: atOffset });
   }
 
-  private regionOf(at: number): { base: number; size: number; offset: number } {
-    const { regions } = this.scheduler.memory;
-    return regions.findLast(({ offset }) => offset <= at) as (typeof regions)[number];
+  private regionOf(at: number): PlacedRegion {
+    const { placement } = this.scheduler.memory;
+    return placement.pieceAtOffset(at) as PlacedRegion;
   }
 }

@@ -43,6 +43,9 @@ export const Control = {
   storeWindow: 704,
 } as const;
 
+/** For a short read of bytes that do not lie side by side in the arena. */
+export const SCRATCH = { start: 2048, size: 64 } as const;
+
 /** A range of guest addresses that the interpreter may reach without asking the host. */
 export const Window = { base: 0, span: 8, offset: 16 } as const;
 

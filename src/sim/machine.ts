@@ -3,6 +3,7 @@ import { hex } from "../hex.js";
 import { Csr } from "../isa/csr-names.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
 import type { RegisterFile } from "../isa/registers.js";
+import type { AccessWatcher } from "./bus.js";
 import { type Commit, effectsOf, readRegister } from "./commit.js";
 import { Injector } from "./injector.js";
 import { Control, State } from "./layout.js";
@@ -153,13 +154,14 @@ export class Machine {
   }
 
   readMemory(address: number, length: number): Uint8Array {
-    const at = this.locate(address, length);
-    return this.scheduler.memory.bytes.slice(at, at + length);
+    this.requireMemory(address, length);
+    return this.scheduler.memory.read(address, length);
   }
 
   /** ROM can be written too. */
   writeMemory(address: number, bytes: Uint8Array): void {
-    if (bytes.length > 0) this.scheduler.memory.write(this.locate(address, bytes.length), bytes);
+    if (bytes.length > 0) this.requireMemory(address, bytes.length);
+    this.scheduler.memory.write(address, bytes);
   }
 
   get outputLength(): number {
@@ -179,6 +181,12 @@ export class Machine {
   /** Replaces all breakpoints and watchpoints. While there are any, the machine only interprets. */
   setDebugStops(breakpoints: readonly number[], watchpoints: readonly Watchpoint[] = []): void {
     Object.assign(this.scheduler.bus, { breakpoints: [...breakpoints], watchpoints: [...watchpoints] });
+    this.scheduler.reconsiderProtection();
+  }
+
+  /** Reports each load from memory and each store to it. Meanwhile the machine only interprets. */
+  watchAccesses(onAccess: AccessWatcher | undefined): void {
+    this.scheduler.bus.onAccess = onAccess;
     this.scheduler.reconsiderProtection();
   }
 
@@ -205,9 +213,8 @@ export class Machine {
     return index;
   }
 
-  private locate(address: number, length: number): number {
-    const at = this.scheduler.memory.locate(address, length);
-    if (at !== undefined) return at;
+  private requireMemory(address: number, length: number): void {
+    if (this.isMemory(address, length)) return;
     const map = this.spec.memory.map(({ base, size }) => `${hex(base)}-${hex(base + size - 1)}`).join(", ");
     throw new UsageError(
       `The ${length} bytes at ${hex(address)} are outside the target's memory (${map}). Choose the target that the image was linked for.`,

@@ -1,59 +1,28 @@
-import { UsageError } from "../errors.js";
-import { hex } from "../hex.js";
-import { ARENA, GRANULE, GRANULE_BITS, STORE_MAP } from "./layout.js";
+import { ARENA, GRANULE, GRANULE_BITS, SCRATCH, STORE_MAP } from "./layout.js";
 import { GRANULE_WORDS, MemoryHistory, type MemoryImage } from "./memory-history.js";
+import { type PlacedRegion, Placement } from "./placement.js";
 import type { MemoryRegion } from "./spec.js";
 
-export interface PlacedRegion extends MemoryRegion {
-  /** Where the region starts in the arena. */
-  readonly offset: number;
-}
+export type { PlacedRegion };
 
-const MAX_TOTAL_BYTES = 3 * 2 ** 30;
 const WASM_PAGE = 2 ** 16;
+/** The store map is filled in this many granules at a time, so that RAM which is never written costs nothing. */
+const OPENED_TOGETHER = 256;
 /** Copying this many granules back costs less than finding out, one slow store each, which were written again. */
 const ALWAYS_DIRTY_LIMIT = 64;
 
 const granuleAt = (at: number): number => (at - ARENA) >>> GRANULE_BITS;
-
-function joinNeighbours(regions: readonly MemoryRegion[]): MemoryRegion[] {
-  const joined: MemoryRegion[] = [];
-  for (const region of regions.toSorted((a, b) => a.base - b.base)) {
-    const last = joined.at(-1);
-    if (last?.writable === region.writable && last.base + last.size === region.base)
-      joined[joined.length - 1] = { ...last, size: last.size + region.size };
-    else joined.push(region);
-  }
-  return joined;
-}
-
-/** Stores are fastest in the first region, so that is the RAM most likely to hold the data: one without the code. */
-function placeRegions(regions: readonly MemoryRegion[], entry: number): PlacedRegion[] {
-  const rank = ({ base, size, writable }: MemoryRegion): number =>
-    !writable ? 0 : entry >= base && entry < base + size ? 1 : 2;
-  let end = 0;
-  const placed = joinNeighbours(regions)
-    .sort((a, b) => rank(b) - rank(a) || b.size - a.size)
-    .map((region) => {
-      if (region.base % 8 !== 0)
-        throw new UsageError(`The memory at ${hex(region.base)} is not aligned. Start it at a multiple of 8.`);
-      const offset = end;
-      end += Math.ceil(region.size / GRANULE + 1) * GRANULE;
-      return { ...region, offset };
-    });
-  if (placed.length === 0 || end > MAX_TOTAL_BYTES)
-    throw new UsageError(
-      "The built-in simulator needs some memory, and holds at most 3 GB. Change the target's memory sizes.",
-    );
-  return placed;
-}
 
 /** Guest memory. It keeps the store map true, so that a store into code, a device or a snapshot is never missed. */
 export class Memory {
   readonly wasm: WebAssembly.Memory;
   readonly bytes: Uint8Array;
   readonly view: DataView;
+  readonly placement: Placement;
+  /** What always lies at the same place in the arena, which is all that translated code reaches. */
   readonly regions: readonly PlacedRegion[];
+  /** Told when a page has moved in the arena. */
+  onMove: (() => void) | undefined;
   /** Set when translated code has been overwritten. */
   codeIsStale = false;
   /** Set by a caller that will undo any change to code by a restore. Translations are then set aside, not discarded. */
@@ -68,75 +37,100 @@ export class Memory {
   private readonly rewritten = new Set<number>();
   private readonly deviceGranules = new Set<number>();
   private readonly fastGranules: number;
+  private readonly opened = new Set<number>();
+  private pagesInSnapshots = 0;
   history: MemoryHistory | undefined;
 
   constructor(regions: readonly MemoryRegion[], entry: number) {
-    this.regions = placeRegions(regions, entry);
-    const [main, last] = [this.regions[0], this.regions.at(-1)] as [PlacedRegion, PlacedRegion];
-    const pages = Math.ceil((ARENA + last.offset + last.size + GRANULE) / WASM_PAGE);
+    this.placement = new Placement(regions, entry);
+    this.regions = this.placement.fixed;
+    const main = this.regions[0] as PlacedRegion;
+    const pages = Math.ceil((ARENA + this.placement.arenaBytes) / WASM_PAGE);
     // Nothing shares it. But V8 counts unshared memory, touched or not, and runs a full collection for each machine.
     this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
     this.bytes = new Uint8Array(this.wasm.buffer);
     this.view = new DataView(this.wasm.buffer);
     this.fastGranules = main.writable ? Math.floor(main.size / GRANULE) : 0;
-    this.bytes.fill(1, STORE_MAP, STORE_MAP + this.fastGranules);
   }
 
   get codeIsAltered(): boolean {
     return this.altered.size > 0;
   }
 
-  regionAt(address: number, length: number): PlacedRegion | undefined {
-    // Lockstep asks at every step, where a closure for `find` would be allocated each time.
-    for (const region of this.regions)
-      if (address >= region.base && address + length <= region.base + region.size) return region;
-    return undefined;
+  regionAt(address: number, length: number): MemoryRegion | undefined {
+    return this.placement.regionAt(address, length);
   }
 
-  /** The offset in `bytes` of a range that lies wholly in one region. */
+  /** Where in `bytes` to read at most `SCRATCH.size` bytes of one region. Bytes that lie in two pieces are copied together. */
   locate(address: number, length: number): number | undefined {
-    const region = this.regionAt(address, length);
-    return region && ARENA + region.offset + (address - region.base);
+    const fixed = this.fixedOffset(address, length);
+    if (fixed !== undefined || !this.regionAt(address, length)) return fixed;
+    const { base, size, offset } = this.placement.pieceAt(address);
+    if (address + length <= base + size) return ARENA + offset + (address - base);
+    this.bytes.set(this.read(address, length), SCRATCH.start);
+    return SCRATCH.start;
+  }
+
+  /** For a device that is about to read or write a range: whether it lies in one region. */
+  admitsDevice(address: number, length: number): boolean {
+    const isMemory = this.regionAt(address, length) !== undefined;
+    if (isMemory) this.onDeviceAccess?.(address, length);
+    return isMemory;
   }
 
   locateForDevice(address: number, length: number): number | undefined {
-    const at = this.locate(address, length);
-    if (at !== undefined) this.onDeviceAccess?.(address, length);
-    return at;
+    return this.admitsDevice(address, length) ? this.locate(address, length) : undefined;
   }
 
-  /** Writes at an offset from `locate`, ROM or not. */
-  write(at: number, data: Uint8Array, byGuest = false): void {
-    if (data.length === 0) return;
-    for (let granule = granuleAt(at); granule <= granuleAt(at + data.length - 1); granule++) {
-      this.noticeCodeChange(granule, at, data, byGuest);
-      this.history?.beforeWrite(granule);
-      this.refresh(granule);
+  /** A copy of a range that lies in one region. */
+  read(address: number, length: number): Uint8Array {
+    const data = new Uint8Array(length);
+    for (let done = 0; done < length; ) {
+      const { base, size, offset } = this.placement.pieceAt(address + done);
+      const [at, count] = [
+        ARENA + offset + (address + done - base),
+        Math.min(length - done, base + size - address - done),
+      ];
+      data.set(this.bytes.subarray(at, at + count), done);
+      done += count;
     }
-    this.bytes.set(data, at);
+    return data;
+  }
+
+  /** Writes to a range that lies in one region, ROM or not. */
+  write(address: number, data: Uint8Array, byGuest = false): void {
+    for (let done = 0; done < data.length; ) {
+      const { base, size, offset } = this.ownPieceAt(address + done);
+      const count = Math.min(data.length - done, base + size - address - done);
+      const part = count === data.length ? data : data.subarray(done, done + count);
+      this.writeInPiece(ARENA + offset + (address + done - base), part, byGuest);
+      done += count;
+    }
   }
 
   /** Sends every store to this range through the host. */
   reserveForDevice(address: number, length: number): void {
-    const at = this.locate(address, length);
-    if (at === undefined || length === 0) return;
-    for (let granule = granuleAt(at); granule <= granuleAt(at + length - 1); granule++) {
+    if (!this.regionAt(address, length)) return;
+    for (let byte = address; byte < address + length; byte++) {
+      const { base, offset } = this.ownPieceAt(byte);
+      const granule = granuleAt(ARENA + offset + (byte - base));
       this.deviceGranules.add(granule);
       this.refresh(granule);
     }
   }
 
-  /** The bits of the instruction at this pc, unless it is outside memory or the guest keeps changing it. */
+  /** The bits of the instruction at this pc, unless it has no fixed place or the guest keeps changing it. */
   stableCodeAt(pc: number): number | undefined {
-    const at = this.locate(pc, 2);
+    const at = this.fixedOffset(pc, 2);
     if (at === undefined || this.rewritten.has(at)) return undefined;
     const low = this.view.getUint16(at, true);
     if ((low & 3) !== 3) return low;
-    return this.regionAt(pc, 4) && !this.rewritten.has(at + 2) ? this.view.getUint32(at, true) : undefined;
+    return this.placement.fixedAt(pc, 4) && !this.rewritten.has(at + 2) ? this.view.getUint32(at, true) : undefined;
   }
 
   watchCode(pc: number, length: number): void {
-    const start = this.locate(pc, length) as number;
+    const start = this.fixedOffset(pc, length);
+    if (start === undefined) return;
     for (let at = start; at < start + length; at += 2) {
       const granule = granuleAt(at);
       this.code.set(granule, (this.code.get(granule) ?? new Set<number>()).add(at));
@@ -155,8 +149,9 @@ export class Memory {
   capture(): MemoryImage {
     if (!this.history) {
       this.history = new MemoryHistory(this.bytes);
-      this.bytes.fill(0, STORE_MAP, STORE_MAP + this.fastGranules);
+      for (const first of this.opened) this.bytes.fill(0, STORE_MAP + first, STORE_MAP + first + OPENED_TOGETHER);
     }
+    this.pagesInSnapshots = this.placement.pageCount;
     const image = this.history.capture();
     this.history.clean(() => true, this.close);
     return image;
@@ -171,6 +166,47 @@ export class Memory {
     }
     if (history.dirty.length > ALWAYS_DIRTY_LIMIT) history.clean((granule) => !history.isInImage(granule), this.close);
     if (history.dirty.length > ALWAYS_DIRTY_LIMIT) history.clean(() => true, this.close);
+    // No snapshot has the later pages, so they are zero again. A campaign's wild stores would otherwise use up the arena.
+    if (this.placement.pageCount > this.pagesInSnapshots) {
+      this.placement.keepPages(this.pagesInSnapshots);
+      this.onMove?.();
+    }
+  }
+
+  private fixedOffset(address: number, length: number): number | undefined {
+    const piece = this.placement.fixedAt(address, length);
+    return piece && ARENA + piece.offset + (address - piece.base);
+  }
+
+  private ownPieceAt(address: number): PlacedRegion {
+    const piece = this.placement.pieceAt(address);
+    if (piece.offset !== this.placement.zeroPageOffset) return piece;
+    this.onMove?.();
+    return this.placement.place(piece);
+  }
+
+  private writeInPiece(at: number, data: Uint8Array, byGuest: boolean): void {
+    for (let granule = granuleAt(at); granule <= granuleAt(at + data.length - 1); granule++) {
+      this.noticeCodeChange(granule, at, data, byGuest);
+      this.history?.beforeWrite(granule);
+      this.refresh(granule);
+    }
+    this.bytes.set(data, at);
+  }
+
+  private openAround(granule: number): void {
+    const first = granule - (granule % OPENED_TOGETHER);
+    if (this.opened.has(first)) return;
+    this.opened.add(first);
+    for (let each = first; each < first + OPENED_TOGETHER; each++) this.refresh(each);
+  }
+
+  /** On a map that is placed whole, RV32's translated stores rely on the store map to keep them in the main RAM. */
+  private allowsFastStores(granule: number): boolean {
+    if (granule < this.fastGranules) return true;
+    if (this.placement.zeroPageOffset === undefined) return false;
+    const piece = this.placement.pieceAtOffset(granule * GRANULE);
+    return piece?.writable === true && (granule + 1) * GRANULE <= piece.offset + piece.size;
   }
 
   private readonly putBack = (granule: number, content: Int32Array): true => {
@@ -202,6 +238,8 @@ export class Memory {
   private refresh(granule: number): void {
     const watched =
       this.code.has(granule) || this.deviceGranules.has(granule) || this.history?.isDirty(granule) === false;
-    this.bytes[STORE_MAP + granule] = granule < this.fastGranules && !watched ? 1 : 0;
+    const isOpen = !watched && this.allowsFastStores(granule);
+    this.bytes[STORE_MAP + granule] = isOpen ? 1 : 0;
+    if (isOpen && !this.history) this.openAround(granule);
   }
 }

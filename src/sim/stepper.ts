@@ -55,7 +55,7 @@ export class Stepper {
 
   /** The bits of the instruction at an address; undefined outside memory. */
   bitsAt(address: number): number | undefined {
-    const at = this.locate(address, 2);
+    const at = this.locate(address, 4) ?? this.locate(address, 2);
     if (at === undefined) return undefined;
     const low = this.view.getUint16(at, true);
     return (low & 3) === 3 ? this.view.getInt32(at, true) : low;

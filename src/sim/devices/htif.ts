@@ -71,9 +71,9 @@ export class Htif implements Device {
     const { memory, console, hart } = this.board;
     if (file !== 1n && file !== 2n) return -Errno.badFile;
     // RV32 programs often sign-extend the pointer as they widen it.
-    const at = memory.locateForDevice(Number(BigInt.asUintN(hart.xlen, buffer)), Number(length));
-    if (at === undefined) return -Errno.badAddress;
-    console.write(memory.bytes.subarray(at, at + Number(length)));
+    const address = Number(BigInt.asUintN(hart.xlen, buffer));
+    if (!memory.admitsDevice(address, Number(length))) return -Errno.badAddress;
+    console.write(memory.read(address, Number(length)));
     return length;
   }
 
@@ -83,7 +83,7 @@ export class Htif implements Device {
   }
 
   private poke(address: number, value: bigint): void {
-    const at = this.board.memory.locateForDevice(address, 8);
-    if (at !== undefined) this.board.memory.write(at, new Uint8Array(BigInt64Array.of(value).buffer), true);
+    const { memory } = this.board;
+    if (memory.admitsDevice(address, 8)) memory.write(address, new Uint8Array(BigInt64Array.of(value).buffer), true);
   }
 }

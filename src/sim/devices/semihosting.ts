@@ -116,12 +116,11 @@ export class Semihosting {
   /** Empty if the range is not in memory. */
   private peek(address: number, length: number): Uint8Array {
     const { memory } = this.board;
-    const at = length > 0 ? memory.locateForDevice(address, length) : undefined;
-    return at === undefined ? new Uint8Array() : memory.bytes.subarray(at, at + length);
+    return length > 0 && memory.admitsDevice(address, length) ? memory.read(address, length) : new Uint8Array();
   }
 
   private poke(address: number, data: Uint8Array): void {
-    const at = this.board.memory.locateForDevice(address, data.length);
-    if (at !== undefined) this.board.memory.write(at, data, true);
+    const { memory } = this.board;
+    if (memory.admitsDevice(address, data.length)) memory.write(address, data, true);
   }
 }

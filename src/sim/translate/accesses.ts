@@ -71,7 +71,7 @@ export class AccessEmitter {
   private fixedLocation(address: Int, bytes: number): Location | undefined {
     const at = Number(BigInt.asUintN(address.bits, address.constant as bigint));
     const region = this.regions.find(({ base, size }) => at >= base && at + bytes <= base + size);
-    return region && { pointer: i32(0), offset: region.offset + at - region.base };
+    return region && { pointer: i32(0), offset: region.offset + (at - region.base) };
   }
 
   private requireAligned(node: Node, base: Int, bytes: number): void {
@@ -115,9 +115,17 @@ export class AccessEmitter {
     const pointer = frame.namedLocal(`writable:${rs1}`, "i32") as Int;
     const distance = frame.f.hold(base.add(low - this.main.base));
     const isOpen = (offset: Int): Int => loadFrom("i32", offset.shr(GRANULE_BITS), STORE_MAP, 1);
-    // The store map covers every 32-bit distance, so RV32 needs no range check.
-    if (distance.bits === 64) frame.interpretIf(distance.geUnsigned(this.main.size), node.step.pc);
+    const top = this.regions.find(({ isTopOfMain }) => isTopOfMain);
+    // The store map covers every 32-bit distance, so RV32 needs no range check unless its RAM is in pieces.
+    if (!top && distance.bits === 64) frame.interpretIf(distance.geUnsigned(this.main.size), node.step.pc);
     frame.f.set(pointer, distance.low32());
+    if (top) {
+      frame.f.if(distance.geUnsigned(this.main.size), () => {
+        const intoTop = frame.f.hold(base.add(low - top.base));
+        frame.interpretIf(intoTop.geUnsigned(top.size), node.step.pc);
+        frame.f.set(pointer, intoTop.low32().add(top.offset));
+      });
+    }
     const lone = high - low === bytes;
     // An aligned store lies in one granule, and any span that is no longer than a granule lies in two.
     if (lone) this.requireAligned(node, base, bytes);
