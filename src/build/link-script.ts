@@ -9,6 +9,8 @@ import type { Reservations } from "./platform.js";
 
 const PAGE_BYTES = 4096;
 const ROOMY_RAM_BYTES = 1 << 20;
+/** How much stack is cleared for a program that does not say what it needs, and beyond twice what one does say. */
+const CLEARED_STACK = { guessedBytes: 1 << 20, spareBytes: 4096 };
 
 /** What an architecture changes in the script. */
 export interface Layout {
@@ -30,6 +32,21 @@ function ownScript(path: string, { heap, stack, outputBufferBytes }: Reservation
   const includable = filesIn(folder).filter((name) => /\.(lds?|x)$/.test(name));
   const stamp = digest(JSON.stringify(includable.map((name) => stampOf(join(folder, name)))));
   return `SEARCH_DIR("${folder}") ${sizes} /* ${stamp} */ ${readText(path)}`;
+}
+
+/**
+ * For `memory.ram.clear`: the static data with the heap that the program asked for, and the top of the stack. Clearing
+ * all of a large RAM would take a simulator days. `libtarg_sbrk` clears the rest of the heap as it hands it out.
+ */
+function clearedRanges({ heap, stack, stackIsGuessed }: Reservations, hasRom: boolean, lowStackBytes: number): string {
+  const whole = (bytes: number): number => 16 * Math.ceil(bytes / 16);
+  const depth = whole(Math.max(2 * stack + CLEARED_STACK.spareBytes, stackIsGuessed ? CLEARED_STACK.guessedBytes : 0));
+  const floor = lowStackBytes ? "__ram_start" : "__clear_end";
+  return `__clear_start = ABSOLUTE(${hasRom ? "__data_start" : "__bss_start"});
+__clear_end = ABSOLUTE(__heap_start) + ${whole(heap)};
+__clear_stack_start = MIN(__stack_top, MAX(${floor}, __stack_top - MIN(__stack_top, ${depth})));
+__clear_shadow_start = __clear_stack_start + ${lowStackBytes};
+`;
 }
 
 /**
@@ -56,7 +73,7 @@ MEMORY {
 ${rom ? `  rom : ${region(reset)}\n  ram : ${region(ram.base + 2 * lowStackBytes)}` : `  ram : ${region(reset)}`}
 }
 SECTIONS {
-  .text ${hex(reset)} : { KEEP(*(.firstlight.start)) ${earlyCode} *(.text .text.*) ${separateDataAt ? ". = ALIGN(16);" : ""} } > ${code}
+  .text ${hex(reset)} : { KEEP(*(.firstlight.start)) ${earlyCode} *(.text .text.*) ${separateDataAt || ram.clear ? ". = ALIGN(16);" : ""} } > ${code}
   ${separateDataAt ? "" : `.rodata : { ${constants} . = ALIGN(16); } > ${code}`}
   .data : ALIGN(${dataAlignment}) {
     __data_start = .;
@@ -84,5 +101,5 @@ __image_end = LOADADDR(.data) + (__data_end - __data_start);
 __stack_top = ${hex(lowStackBytes ? ram.base + lowStackBytes : top)};
 __heap_end = MAX(ABSOLUTE(__heap_start), ${lowStackBytes ? hex(top) : halfway});
 ${skipsToMain ? `__after_reset = ${afterReset};` : ""}
-`;
+${ram.clear ? clearedRanges(reserve, rom !== undefined, lowStackBytes) : ""}`;
 }

@@ -19,6 +19,7 @@ export interface Port {
 }
 
 export interface Reservations extends Pick<Needs, "heap" | "stack"> {
+  readonly stackIsGuessed?: boolean;
   readonly outputBufferBytes: number;
 }
 

@@ -24,7 +24,14 @@ const suspect = fields({
 });
 export type Suspect = z.infer<typeof suspect>;
 
-const SETUP_FAULTS = ["nothing-passes", "initialised-data", "read-only-data", "stack", "large-programs"] as const;
+const SETUP_FAULTS = [
+  "nothing-passes",
+  "initialised-data",
+  "read-only-data",
+  "stack",
+  "large-programs",
+  "unwritten-ram",
+] as const;
 export type SetupFaultKind = (typeof SETUP_FAULTS)[number];
 
 const suspects = fields({

@@ -16,7 +16,10 @@ export async function diagnoseRun(options: DiagnoseOptions, ran: RunRecord): Pro
   // The built-in simulator is the golden twin, so what fails on it is no fault of a core.
   if (ran.provenance.target.runner === "builtin") return ran;
   const results = options.lockstep === false ? ran.results : await pinFailures(options, ran.results);
-  return { ...ran, results, suspects: await findSuspects(options, ran.results) };
+  const suspects = await findSuspects(options, ran.results);
+  if (suspects?.kind !== "unwritten-ram") return { ...ran, results, suspects };
+  // What a program is meant to test is then not why it failed.
+  return { ...ran, results: results.map((result) => ({ ...result, pointsTo: undefined })), suspects };
 }
 
 /** Builds programs, runs them, judges them, and says what their failures point to. Progress starts again for that last step. */

@@ -23,6 +23,9 @@ export const Symbols = {
   heapStart: "__heap_start",
   heapEnd: "__heap_end",
   stackTop: "__stack_top",
+  /** With `memory.ram.clear`: where start-up code stops clearing the heap, and starts clearing the stack. */
+  clearedEnd: "__clear_end",
+  clearedStack: "__clear_stack_start",
   /** In a hardened image. This one's value is the set of defences. */
   hardening: "__hardening",
   shadowStart: "__shadow_start",

@@ -90,7 +90,7 @@ export function machineSpecFor(target: Target, elf?: Elf): MachineSpec {
   }
   const { core } = target;
   const { rom, ram } = target.memory;
-  const memory = [{ ...ram, writable: true }, ...(rom ? [{ ...rom, writable: false }] : [])];
+  const memory = [{ base: ram.base, size: ram.size, writable: true }, ...(rom ? [{ ...rom, writable: false }] : [])];
   if (elf) checkFit(target, memory, elf);
   return {
     isa: target.isa,

@@ -1,5 +1,5 @@
 import { UsageError } from "../errors.js";
-import { checkKinds, checkPortFiles, checkRegisters } from "./checks.js";
+import { checkClearing, checkKinds, checkPortFiles, checkRegisters } from "./checks.js";
 import { contains, describeRegion, overlap } from "./region.js";
 import type { BareFile, BoardFile } from "./schema.js";
 
@@ -26,6 +26,7 @@ export function exitCarriesStatus({ exit, port }: BoardFile): boolean {
 export function resolveBoard(file: BareFile, addressBits: number): Board {
   checkKinds(file);
   checkPortFiles(file);
+  checkClearing(file);
   const { rom, ram } = file.memory;
   for (const [name, region] of Object.entries(file.memory)) {
     if (region.size === 0 || region.base % 16 !== 0 || region.size % 16 !== 0) {

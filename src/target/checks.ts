@@ -1,6 +1,7 @@
 // What a target file can get wrong, beyond the type of a key, on any bare-metal architecture.
 import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
+import { readText } from "../files/text.js";
 import { hex } from "../hex.js";
 import { describeRegion, overlap } from "./region.js";
 import type { BareFile, Region } from "./schema.js";
@@ -40,6 +41,19 @@ export function checkPortFiles({ port }: BareFile): void {
       throw new UsageError(`port.${key} names ${path}. Name a .c or .S file.`);
     }
   }
+}
+
+/** What start-up code clears. The generated link script defines them all. */
+const CLEAR_SYMBOLS = ["__clear_start", "__clear_end", "__clear_stack_start"];
+
+export function checkClearing({ memory, port }: BareFile): void {
+  if (!memory.ram.clear || !port.link_script) return;
+  const script = readText(port.link_script);
+  const missing = CLEAR_SYMBOLS.filter((name) => !script.includes(name));
+  if (missing.length === 0) return;
+  throw new UsageError(
+    `memory.ram.clear must know what to clear. Define ${missing.join(", ")} in ${port.link_script}, as docs/ports.md describes.`,
+  );
 }
 
 interface Register {

@@ -38,7 +38,11 @@ const board = {
   reset: address.optional().describe("Where the image starts. The default is the base of ROM, or else of RAM."),
   memory: strictTable({
     rom: region.optional().describe("For code and constants. Start-up code copies data from here to RAM."),
-    ram: region,
+    ram: strictTable({
+      ...region.shape,
+      // With no default, so that a file which lacks it keeps its digest.
+      clear: z.boolean().optional().describe("For RAM with check bits: write whole words to it before it is used."),
+    }),
   }),
   console: consoleSchema.default({ kind: "hook", escape: false }),
   exit: exitSchema.default({ kind: "hook" }),

@@ -13,6 +13,18 @@
   .word \name
 .endm
 
+/* For RAM with check bits. Both ends are multiples of 16, and r2 to r5 hold zero. */
+.macro clear from, to
+  ldr r0, =\from
+  ldr r1, =\to
+  b 2f
+1:
+  stmia r0!, {r2-r5}
+2:
+  cmp r0, r1
+  blo 1b
+.endm
+
   .section .firstlight.start, "ax", %progbits
   .globl __vectors
   .type __vectors, %object
@@ -38,6 +50,16 @@ _start:
   /* A debugger that loads the image starts here, without the core having read the table. */
   ldr r0, =__stack_top
   mov sp, r0
+#if MEMORY_CLEAR
+  .irp register, r2, r3, r4, r5
+    movs \register, #0
+  .endr
+  clear __clear_start, __clear_end
+  clear __clear_stack_start, __stack_top
+#if HARDENED
+  clear __clear_shadow_start, __shadow_end
+#endif
+#endif
 #if CORE_MOVED_VECTORS
   ldr r0, =VTOR
   ldr r1, =__vectors

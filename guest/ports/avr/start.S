@@ -20,6 +20,20 @@
 #endif
 .endm
 
+/* For RAM with check bits. Here a word is a byte. */
+.macro clear from, to
+  ldi r26, lo8(\from)
+  ldi r27, hi8(\from)
+  ldi r17, hi8(\to)
+  rjmp 2f
+1:
+  st X+, r1
+2:
+  cpi r26, lo8(\to)
+  cpc r27, r17
+  brne 1b
+.endm
+
 /* A program or a hooks file takes over an interrupt by defining __vector_N, as ISR() does. */
 .macro vector number
   JUMP __vector_\number
@@ -51,6 +65,10 @@ _start:
 __do_copy_data:
 __do_clear_bss:
   reset_registers
+#if MEMORY_CLEAR
+  clear __clear_start, __clear_end
+  clear __clear_stack_start, __stack_top
+#endif
   ldi r26, lo8(__data_start)
   ldi r27, hi8(__data_start)
   ldi r30, lo8(__data_image)

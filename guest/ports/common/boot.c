@@ -8,6 +8,10 @@ typedef volatile uint32_t Word;
 extern Word __data_start[], __data_end[], __data_image[], __bss_start[], __bss_end[];
 
 void libtarg_boot(void) {
+#if MEMORY_CLEAR && OWN_STARTUP /* which must clear the stack, since that is in use by now */
+  extern volatile uintptr_t __clear_start[], __clear_end[];
+  for (volatile uintptr_t *word = __clear_start; word < __clear_end;) *word++ = 0;
+#endif
 #if MEMORY_ROM && !defined(__AVR__) /* where flash takes other instructions: see avr/start.S */
   for (Word *to = __data_start, *from = __data_image; to < __data_end;) *to++ = *from++;
 #endif

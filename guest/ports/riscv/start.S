@@ -1,6 +1,20 @@
 /* Reset. A program with no data reaches main without a load, a store or a branch. */
 #include "port.h"
 
+/* For RAM with check bits, a whole register at a time. Both ends are multiples of 16. */
+.macro clear from, to
+  beq \from, \to, 2f
+1:
+  .set .Loffset, 0
+  .rept 16 / WORD_BYTES
+    STORE_WORD zero, .Loffset(\from)
+    .set .Loffset, .Loffset + WORD_BYTES
+  .endr
+  addi \from, \from, 16
+  bltu \from, \to, 1b
+2:
+.endm
+
   .section .firstlight.start, "ax", @progbits
   .globl _start
   .type _start, @function
@@ -24,6 +38,13 @@ _start:
   CONSOLE_SETUP
 #endif
   lla sp, __stack_top
+#if MEMORY_CLEAR
+  lla t0, __clear_start
+  lla t1, __clear_end
+  clear t0, t1
+  lla t0, __clear_stack_start
+  clear t0, sp
+#endif
 
 #if !OWN_LINK_SCRIPT
   /* The link script points this at __call_main when there is nothing to copy or clear. */

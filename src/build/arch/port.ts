@@ -134,6 +134,7 @@ export function barePort(board: Board, mode: OutputMode, arch: ArchPort): Port {
       TIMER_ACCESS_BITS: 32,
       ...arch.defines,
       MEMORY_ROM: board.memory.rom !== undefined,
+      ...(board.memory.ram.clear && { MEMORY_CLEAR: true, OWN_STARTUP: startup !== undefined }),
       OWN_HOOKS: hooks !== undefined,
       OWN_LINK_SCRIPT: link_script !== undefined,
       CONSOLE_PUTC: putc,

@@ -12,6 +12,7 @@ import type { Platform } from "../platform.js";
 import { BuildError, type BuildTools, keepBuildError } from "../tools.js";
 import { type ArchPort, barePort } from "./port.js";
 import { bareMetalFlags } from "./probe.js";
+import { farObjectMaker, reachOf } from "./riscv-reach.js";
 
 function without(isa: Isa, names: readonly string[]): string {
   return formatIsa({ ...isa, extensions: new Set([...isa.extensions].filter((name) => !names.includes(name))) });
@@ -102,7 +103,8 @@ async function probeLibgcc(
   return null;
 }
 
-function riscvPort({ core, devices, port }: RiscvTarget): ArchPort {
+function riscvPort(target: RiscvTarget): ArchPort {
+  const { core, devices, port } = target;
   const clint = devices.find(({ kind }) => kind === "clint");
   // Only the shipped start-up code parks the other harts.
   const wakesHarts = core.harts > 1 && clint !== undefined && !port.startup;
@@ -113,6 +115,7 @@ function riscvPort({ core, devices, port }: RiscvTarget): ArchPort {
     contexts: wakesHarts ? "riscv/harts.c" : undefined,
     defines: {
       CORE_CSRS: core.csrs,
+      ...(reachOf(target) && { MEMORY_FAR: true }),
       CORE_TRAP_ALIGNMENT: core.vectored_traps ? 256 : 4,
       ...(wakesHarts && { CORE_HARTS: core.harts, CLINT_ADDRESS: hex(clint.address) }),
     },
@@ -124,7 +127,9 @@ export async function riscvPlatform(tools: BuildTools, target: RiscvTarget, comp
   const { flags, macros } = await tools.probe<{ flags: string[]; macros: Macros }>(["march", key], (scratch) =>
     probeFlags(tools, target, compiler, scratch),
   );
+  const reach = reachOf(target);
   return {
+    objectMaker: reach && ((objects) => farObjectMaker(tools, compiler, reach, objects)),
     flags: [...flags, ...bareMetalFlags(macros)],
     macros,
     imageName: "image.elf",

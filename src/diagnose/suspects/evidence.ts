@@ -11,6 +11,7 @@ import { machineSpecFor } from "../../run/twin.js";
 import { judge } from "../../run/verdict.js";
 import { Machine } from "../../sim/machine.js";
 import { runMachine, type SimulateOptions } from "../../sim/simulate.js";
+import { type UnwrittenUses, watchUnwritten } from "./unwritten.js";
 
 export const LOADED_SECTIONS = [".data", ".rodata"] as const;
 export type LoadedSection = (typeof LOADED_SECTIONS)[number];
@@ -25,6 +26,9 @@ export interface Footprint {
   readonly reads: readonly LoadedSection[];
   /** Whether it leaves anything at the top of its stack, which is the top of RAM. */
   readonly usesStack: boolean;
+  readonly unwritten?: UnwrittenUses;
+  /** Whether it was built with `memory.ram.clear`. */
+  readonly clearsRam?: boolean;
   /** What the loader must place, and what the program needs of RAM besides its stack. */
   readonly sizes: { readonly image: number; readonly ram: number };
 }
@@ -59,7 +63,14 @@ export async function runOnTwin(builder: Builder, image: Image, expected: Expect
 /** Undefined for a program that fails on the twin too. */
 export async function footprintOf(builder: Builder, program: Program, image: Image): Promise<Footprint | undefined> {
   const [elf, expected] = [image.elf as Elf, readExpected(program) as Expected];
-  const { machine, passed } = await runOnTwin(builder, image, expected, { profile: true });
+  let unwritten: UnwrittenUses | undefined;
+  const { machine, passed } = await runOnTwin(builder, image, expected, {
+    profile: true,
+    drive(loaded, options) {
+      unwritten = watchUnwritten(loaded, elf);
+      return runMachine(loaded, options);
+    },
+  });
   if (!passed) return undefined;
   const executes = new Map<string, string>();
   for (const bits of new Set(machine.profile?.map((site) => site.bits))) {
@@ -91,6 +102,16 @@ export async function footprintOf(builder: Builder, program: Program, image: Ima
   };
   const top = addressOf(Symbols.stackTop) - TOP_FRAME_BYTES;
   const usesStack = machine.isMemory(top, TOP_FRAME_BYTES) && machine.readMemory(top, TOP_FRAME_BYTES).some(Boolean);
-  const { instructions } = machine;
-  return { program: program.name, suite: program.suite, instructions, executes, reads, usesStack, sizes };
+  const [{ instructions }, clearsRam] = [machine, elf.symbol(Symbols.clearedStack) !== undefined];
+  return {
+    program: program.name,
+    suite: program.suite,
+    instructions,
+    executes,
+    reads,
+    usesStack,
+    sizes,
+    unwritten,
+    clearsRam,
+  };
 }

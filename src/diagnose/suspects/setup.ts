@@ -1,10 +1,12 @@
 // Patterns of failure that come from the loader or the target file, and not from any instruction.
 
 import { formatSize } from "../../files/size.js";
+import { hex } from "../../hex.js";
 import { suiteOf } from "../../program/suites.js";
 import type { SetupFaultKind, Suspect } from "../run-schema.js";
 import type { LoadedSection } from "./evidence.js";
 import type { ProgramEvidence } from "./ranking.js";
+import type { UnwrittenUse } from "./unwritten.js";
 
 export interface SetupFault {
   readonly kind: SetupFaultKind;
@@ -51,18 +53,49 @@ function missingSection(
   return undefined;
 }
 
+/** For a fault that may not be the cause after all. */
+function otherwise(
+  failures: readonly ProgramEvidence[],
+  passes: readonly ProgramEvidence[],
+  condition: string,
+): string {
+  const theirs = sharedBy(failures).filter((name) => !passes.some(({ executes }) => executes.has(name)));
+  return theirs.length > 0 ? ` ${condition}, suspect what only they execute: ${theirs.join(", ")}.` : "";
+}
+
 function missingStack(
   failures: readonly ProgramEvidence[],
   passes: readonly ProgramEvidence[],
 ): SetupFault | undefined {
   const usesStack = (each: ProgramEvidence): boolean => each.usesStack;
   if (failures.length < 2 || !failures.every(usesStack) || passes.some(usesStack)) return undefined;
-  const theirs = sharedBy(failures).filter((name) => !passes.some(({ executes }) => executes.has(name)));
-  const otherwise = theirs.length > 0 ? ` If it does, suspect what only they execute: ${theirs.join(", ")}.` : "";
   return {
     kind: "stack",
-    summary: `Only programs that use the stack fail. It starts at the top of memory.ram: check that the core's RAM reaches that far.${otherwise}`,
+    summary: `Only programs that use the stack fail. It starts at the top of memory.ram: check that the core's RAM reaches that far.${otherwise(failures, passes, "If it does")}`,
   };
+}
+
+function unwrittenRam(
+  failures: readonly ProgramEvidence[],
+  passes: readonly ProgramEvidence[],
+): (SetupFault & { readonly remedy: string }) | undefined {
+  for (const wordBytes of [4, 8]) {
+    const useOf = ({ unwritten }: ProgramEvidence) => unwritten?.[wordBytes] ?? "none";
+    const users = failures.filter((each) => typeof useOf(each) === "object");
+    if (2 * users.length <= failures.length || failures.some((each) => useOf(each) === "none")) continue;
+    if (passes.some((each) => typeof useOf(each) === "object")) continue;
+    const [first] = users as [ProgramEvidence];
+    const { kind, address, pc } = useOf(first) as UnwrittenUse;
+    const remedy = first.clearsRam
+      ? "memory.ram.clear clears only as much stack as a program needs: raise needs.stack in its program.toml, and take no RAM but through libtarg_sbrk."
+      : "RAM with check bits (ECC or parity) does not allow that: set memory.ram.clear = true.";
+    return {
+      kind: "unwritten-ram",
+      remedy,
+      summary: `Only programs that use unwritten RAM fail. On the twin, ${first.program} ${kind} the ${8 * wordBytes}-bit word at ${hex(address, 8)} (pc ${hex(pc, 8)}) before anything has written all of it. ${remedy}${otherwise(failures, passes, "If the RAM has no check bits")}`,
+    };
+  }
+  return undefined;
 }
 
 function tooLarge(failures: readonly ProgramEvidence[], passes: readonly ProgramEvidence[]): SetupFault | undefined {
@@ -92,9 +125,10 @@ export function findSetupFault(
   if (fitsExactly && likeliest.ownTest === "failed") return undefined;
   // The tests of related instructions are alike in size, so among them alone size is no clue.
   const sizeTells = !fitsExactly && failures.some((each) => !suiteOf(each).testsInstructions);
-  return (
-    missingSection(failures, passes) ??
-    missingStack(failures, passes) ??
-    (sizeTells ? tooLarge(failures, passes) : undefined)
-  );
+  const missing = missingSection(failures, passes) ?? missingStack(failures, passes);
+  // One failure that an instruction explains as well is too little to go on.
+  const unwritten = fitsExactly && failures.length < 2 ? undefined : unwrittenRam(failures, passes);
+  if (!unwritten) return missing ?? (sizeTells ? tooLarge(failures, passes) : undefined);
+  if (!missing) return { kind: unwritten.kind, summary: unwritten.summary };
+  return { ...missing, summary: `${missing.summary} They also all use unwritten RAM. ${unwritten.remedy}` };
 }
