@@ -165,9 +165,7 @@ test("misuse is refused with its remedy", () => {
   expect(() => machine.run(1.5)).toThrow(/whole number/);
   expect(() => machine.readMemory(0, 4)).toThrow(/outside the target's memory/);
   expect(() => machine.restore(machineFor(elf).snapshot())).toThrow(/not of this machine/);
-  expect(() => new Machine({ ...machine.spec, memory: [{ base: RAM, size: 2 ** 32, writable: true }] }, elf)).toThrow(
-    /at most 3 GB/,
-  );
+  expect(() => new Machine({ ...machine.spec, memory: [] }, elf)).toThrow(/needs some memory/);
 });
 
 test("a threaded interpreter, whose jumps share one dispatch, goes on at the right handler wherever a run stops", () => {
