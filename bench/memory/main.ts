@@ -18,7 +18,8 @@ const MAPS = {
   "128 MB": 'memory.ram.size = "128M"',
   "2 GB": 'memory.ram.size = "2G"',
   "16 GB": 'memory.ram.size = "16G"',
-  "128 MB, far from ROM": 'memory.ram = { base = 0x1_0000_0000, size = "128M" }\nmemory.rom = { base = 0, size = "1M" }',
+  "128 MB, far from ROM":
+    'memory.ram = { base = 0x1_0000_0000, size = "128M" }\nmemory.rom = { base = 0, size = "1M" }',
 };
 
 const { values, positionals } = parseArgs({
@@ -60,7 +61,8 @@ try {
   if (values.peer) contenders.push({ ...(contenders[0] as Contender), name: "128 MB, the peer", cli: values.peer });
   for (const program of programs) {
     const rounds = Array.from({ length: Number(values.rounds) }, () => contenders.map((one) => measure(one, program)));
-    const of = (index: number, key: "ms" | "megabytes"): number => median(rounds.map((round) => round[index]?.[key] ?? 0));
+    const of = (index: number, key: "ms" | "megabytes"): number =>
+      median(rounds.map((round) => round[index]?.[key] ?? 0));
     const rows = contenders.map(({ name }, index) => [
       name,
       of(index, "ms").toFixed(0),

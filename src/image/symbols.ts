@@ -1,6 +1,8 @@
 // The symbols through which the host finds its way in an image that Firstlight linked.
 export const Symbols = {
   entry: "_start",
+  /** On RISC-V, where the start-up code has finished with memory. */
+  callMain: "__call_main",
   /** Where the start-up code sends a trap that the program does not handle. */
   trapHandler: "__trap_handler",
   /** The cause, pc and value of that trap. */

@@ -28,10 +28,19 @@ export interface ExecOptions
   readonly gdb?: Pick<GdbOptions, "port" | "onListening">;
 }
 
+/** One of our own images says how large its RAM is, as `-m` would tell QEMU. */
+function withRoomForStack(spec: MachineSpec, elf: Elf): MachineSpec {
+  const [start, top = 0] = [Symbols.ramStart, Symbols.stackTop].map((name) => elf.symbol(name)?.address);
+  const memory = spec.memory.map((ram) =>
+    ram.base === start ? { ...ram, size: Math.max(ram.size, top - start) } : ram,
+  );
+  return { ...spec, memory };
+}
+
 /** The golden twin of a target, given by name or path; with none, the ELF's own ISA on QEMU's virt board. */
 export async function specForElf(elf: Elf, target?: string): Promise<MachineSpec> {
   requireMachine(elf, "riscv");
-  if (target === undefined) return virtSpec(isaOfElf(elf), elf);
+  if (target === undefined) return withRoomForStack(virtSpec(isaOfElf(elf), elf), elf);
   // Loaded on use: the schema library alone takes longer than the rest of a short run.
   const [{ loadTarget }, { machineSpecFor }] = await Promise.all([import("../target/load.js"), import("./twin.js")]);
   return machineSpecFor(loadTarget(target), elf);

@@ -1,8 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { withFarAddresses } from "../../src/build/arch/riscv-reach.js";
+import { simulateElf } from "../../src/run/exec.js";
+import { oneImage } from "../../src/run/one-image.js";
 import { randomSource } from "../sim/random.js";
 import { requireTool } from "../support/tools.js";
-import { runAll, runOne, workspace } from "../support/workspace.js";
+import { cacheFolder, runAll, runOne, workspace } from "../support/workspace.js";
 
 const { write, program } = workspace();
 const [KB, MB, GB] = [2 ** 10, 2 ** 20, 2 ** 30];
@@ -61,6 +63,13 @@ test("an image for far RAM runs on QEMU too", async (context) => {
   const target = write("qemu-far.toml", `extends = "qemu-rv64"\n${memory}${command}\n`);
   const results = await runAll([tour("qemu", ram), "lw"], { target });
   expect(results.map(({ status }) => status)).toEqual(["pass", "pass"]);
+});
+
+test("with no target, exec gives an image the RAM that it was linked for", async () => {
+  const ram = { base: 2 * GB, size: 4 * GB };
+  const target = write("4g.toml", `extends = "rv64imac"\n${region("ram", ram)}`);
+  const { image } = await oneImage(tour("alone", ram), { target, cacheFolder });
+  expect(await simulateElf(image.elf)).toMatchObject({ status: "pass", output: "ok\n" });
 });
 
 describe("the assembly for far RAM", () => {

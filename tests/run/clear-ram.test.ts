@@ -1,7 +1,10 @@
 import { expect, test } from "vitest";
 import { footprintOf } from "../../src/diagnose/suspects/evidence.js";
 import { weighEvidence } from "../../src/diagnose/suspects.js";
+import { Golden } from "../../src/faults/sim/golden.js";
+import { oneImage } from "../../src/run/one-image.js";
 import { openSession } from "../../src/run/session.js";
+import { machineSpecFor } from "../../src/run/twin.js";
 import { loadTarget } from "../../src/target/load.js";
 import { requireTool } from "../support/tools.js";
 import { cacheFolder, runOne, workspace } from "../support/workspace.js";
@@ -74,6 +77,17 @@ test.for([
   const target = targetFile(base, "memory.ram.clear = true");
   expect(await runOne(restarting, { target })).toMatchObject({ status: "pass" });
   expect(await runOne(restarting, { target: base })).toMatchObject({ status: "failed" });
+});
+
+test("RAM that is only cleared is no place for a fault", async () => {
+  const writtenBy = async (target) => {
+    const { image } = await oneImage("13-printf", { target, cacheFolder });
+    const { written } = await Golden.record(machineSpecFor(loadTarget(target), image.elf), image.elf, 2);
+    return written.filter(({ address }) => address >= image.elf.symbol("__heap_end").address);
+  };
+  const plain = await writtenBy("rv32imc");
+  expect(plain.length).toBeGreaterThan(0);
+  expect(await writtenBy(targetFile("rv32imc", "memory.ram.clear = true"))).toEqual(plain);
 });
 
 test("the key has no default, which would change every target's digest", () => {

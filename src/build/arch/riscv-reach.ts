@@ -158,9 +158,10 @@ export function farObjectMaker(
     async compile(source, flags) {
       const isC = source.endsWith(".c");
       const last = (pattern: RegExp): string => flags.findLast((flag) => pattern.test(flag)) ?? "";
-      if (isC && (reach.far === "top" || last(/^-mcmodel=/) === "-mcmodel=large"))
-        return objects.compile(source, flags);
+      if (isC && reach.far === "top") return objects.compile(source, flags);
+      // Link-time optimisation leaves no assembly to change.
       if (isC && last(/^-f(no-)?lto\b/).startsWith("-flto")) {
+        if (last(/^-mcmodel=/) === "-mcmodel=large") return objects.compile(source, flags);
         throw new BuildError(
           "error: with RAM more than 2 GB from ROM, -flto needs the compiler's large code model. Add -mcmodel=large to the flags, or leave out -flto.",
         );

@@ -103,6 +103,7 @@ export class Golden {
   static async record(spec: MachineSpec, elf: Elf, hangFactor: number, signal?: AbortSignal): Promise<Golden> {
     const golden = new Golden(spec, elf, await runOnce(spec, elf, signal), hangFactor);
     await golden.takeCheckpoints(signal);
+    if (elf.symbol(Symbols.clearedStack)) await golden.forgetClearing(signal);
     return golden;
   }
 
@@ -128,6 +129,18 @@ export class Golden {
     if (fromReset || !this.isOnCourse || !isNearer) machine.restore(checkpoint);
     this.isOnCourse = true;
     return runFor(machine, time - machine.instructions, signal);
+  }
+
+  /** RAM that start-up code only clears is not in use, and faults in it would dilute every rate. */
+  private async forgetClearing(signal?: AbortSignal): Promise<void> {
+    const [machine, cleared] = [this.freshMachine(), this.elf.symbol(Symbols.callMain)?.address];
+    if (cleared === undefined) return;
+    machine.setDebugStops([cleared]);
+    await runMachine(machine, { maxInstructions: this.facts.instructions, signal });
+    machine.setDebugStops([]);
+    machine.snapshot();
+    await runFor(machine, this.facts.instructions - machine.instructions, signal);
+    this.written = machine.injector().writtenBlocks();
   }
 
   private async takeCheckpoints(signal?: AbortSignal): Promise<void> {
