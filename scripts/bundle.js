@@ -7,6 +7,16 @@ import { build } from "esbuild";
 
 const common = { bundle: true, platform: "node", target: "node20", logLevel: "warning" };
 
+/** Node takes longer to load zod's hundred files than all of ours, so it goes into the bundle, in English only. */
+const zodInEnglish = {
+  name: "zod in English",
+  setup: (plugin) =>
+    plugin.onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({
+      contents: 'export { default as en } from "./en.js";',
+    })),
+};
+const { dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+
 rmSync("dist", { recursive: true, force: true });
 await build({
   ...common,
@@ -19,8 +29,10 @@ await build({
   outdir: "dist",
   splitting: true,
   format: "esm",
-  packages: "external",
+  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => name !== "zod"),
+  plugins: [zodInEnglish],
 });
+writeFileSync("dist/zod.LICENSE", readFileSync("node_modules/zod/LICENSE"));
 
 // The script and the style sheet that every HTML report carries inside it. Lab machines keep old browsers.
 await build({

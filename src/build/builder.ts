@@ -21,7 +21,7 @@ import { aroundProgram } from "./harness.js";
 import { withLibcRemedy } from "./messages.js";
 import { unmetMachineNeed, unmetMemoryNeed, unsafeFor } from "./needs.js";
 import { ObjectCompiler, type ObjectFile, type ObjectMaker } from "./objects.js";
-import type { LinkJob, OutputMode, Platform } from "./platform.js";
+import type { HelperSet, LinkJob, OutputMode, Platform } from "./platform.js";
 import { defineFlags, type Library, quoteForC, Runtime } from "./runtime.js";
 import { identifiersIn } from "./source-names.js";
 import { BuildError, type BuildTools, keepBuildError } from "./tools.js";
@@ -103,7 +103,7 @@ export class Builder {
   private readonly linkContext: unknown;
   private readonly objects: ObjectMaker;
   private readonly wholeRuntime: boolean;
-  private readonly linkers = new Map<boolean, ReturnType<Platform["linker"]>>();
+  private readonly linkers = new Map<HelperSet, ReturnType<Platform["linker"]>>();
   private runtime: Runtime | undefined;
 
   private constructor(
@@ -195,10 +195,14 @@ export class Builder {
   }
 
   /** Returns the image's path, or the linker's refusal. */
-  private async linkWith(library: Library, job: Pick<LinkJob, "objects" | "script">): Promise<string | BuildError> {
+  private async linkWith(
+    library: Library,
+    helpers: HelperSet,
+    job: Pick<LinkJob, "objects" | "script">,
+  ): Promise<string | BuildError> {
     const { tools, platform } = this;
-    const linker = this.linkers.get(library.wantsHelpers) ?? platform.linker(library.wantsHelpers);
-    this.linkers.set(library.wantsHelpers, linker);
+    const linker = this.linkers.get(helpers) ?? platform.linker(helpers);
+    this.linkers.set(helpers, linker);
     const command = (await linker)({ ...job, runtime: library.archive, flags: this.flags });
     return tools.cache
       .entry("images", [this.compiler.identity, this.linkContext, command], async (folder) => {
@@ -223,9 +227,11 @@ export class Builder {
     const job = { objects: [...(await runtime.startup()), ...own.map(({ path }) => path)], script };
     const mentioned = identifiersIn([scriptText ?? "", ...this.usersFlags].join(" "));
     const library = await (this.wholeRuntime ? runtime.wholeLibrary() : runtime.libraryFor(job.objects, mentioned));
-    let path = await this.linkWith(library, job);
+    let path = await this.linkWith(library, library.wantsHelpers ? "common" : "none", job);
+    if (path instanceof BuildError) path = await this.linkWith(library, "all", job);
     // A user's own library, or a script that theirs includes, may want a name that no object here does.
-    if (path instanceof BuildError && !this.wholeRuntime) path = await this.linkWith(await runtime.wholeLibrary(), job);
+    if (path instanceof BuildError && !this.wholeRuntime)
+      path = await this.linkWith(await runtime.wholeLibrary(), "all", job);
     if (path instanceof BuildError)
       throw new BuildError([...library.errors.slice(0, 3), path].map(({ message }) => message).join("\n"));
     const isElf = this.target.arch !== "host" || process.platform === "linux";

@@ -23,6 +23,9 @@ export interface Reservations extends Pick<Needs, "heap" | "stack"> {
   readonly outputBufferBytes: number;
 }
 
+/** How many of the compiler's helper routines a link needs. They are slow to build; a platform may still give more. */
+export type HelperSet = "none" | "common" | "all";
+
 export interface LinkJob {
   readonly objects: readonly string[];
   readonly runtime: string;
@@ -39,8 +42,8 @@ export interface Platform {
   readonly imageName: string;
   port(mode: OutputMode): Port;
   linkScript(reservations: Reservations): string | undefined;
-  /** The command, without its output file. A helper library is slow to make, so it may be left out if not wanted. */
-  linker(wantsHelpers: boolean): Promise<(job: LinkJob) => string[]>;
+  /** The command, without its output file. It may first have to build the helper routines. */
+  linker(helpers: HelperSet): Promise<(job: LinkJob) => string[]>;
   /** For a platform that does more to a source than compile it. */
   objectMaker?(compiler: ObjectCompiler): ObjectMaker;
   /** Throws a BuildError if the linked image is not what was asked for. */

@@ -58,7 +58,7 @@ describe.for([
   ["Clang with -flto", { cflags: ["-flto"] }, []],
   ["GCC with -flto", { cc: "riscv64-unknown-elf-gcc", cflags: ["-flto"] }, ["riscv64-unknown-elf-gcc"]],
   ["GCC for the host", { cc: "gcc", target: "host" }, ["gcc"]],
-  ["hardened", { target: "lm3s6965", config: "hardened" }, []],
+  ["hardened", { target: "lm3s6965", config: "hardened", cc: "arm-none-eabi-gcc" }, ["arm-none-eabi-gcc"]],
   ["AVR", { target: "atmega1284p" }, ["avr-gcc"]],
 ])("%s", ([, options, tools]) => {
   test("a part of the runtime gives the image that the whole does", async (context) => {
@@ -76,6 +76,11 @@ describe.for([
     // The hardening pass adds marks with a dot in their names, which are only ever weak references.
     expect(unseen.filter((name) => !name.includes("."))).toEqual([]);
   });
+});
+
+test("a helper routine that is seldom needed is found", async () => {
+  const folder = program("wide", 'volatile long double x = 3; if (x * x / 4 == 2.25L) libmin_puts("ok");');
+  expect(await runOne(folder)).toMatchObject({ status: "pass" });
 });
 
 test("a name that only the user's own library wants is found", async () => {

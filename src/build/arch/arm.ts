@@ -1,7 +1,8 @@
 import { hex } from "../../hex.js";
 import type { ArmTarget } from "../../target/arm.js";
-import { bareLinkCommand, bundledHelpers } from "../bare-linker.js";
+import { bareLinkCommand } from "../bare-linker.js";
 import type { Compiler } from "../compiler.js";
+import { bundledHelpers } from "../helpers.js";
 import { linkScript } from "../link-script.js";
 import type { Platform } from "../platform.js";
 import type { BuildTools } from "../tools.js";
@@ -49,12 +50,12 @@ export async function armPlatform(tools: BuildTools, target: ArmTarget, compiler
     imageName: "image.elf",
     port: (mode) => barePort(target, mode, armPort(target)),
     linkScript: (reservations) => linkScript(target, { addressBits: 32 }, reservations),
-    async linker(wantsHelpers) {
-      if (!wantsHelpers) return (job) => bareLinkCommand(compiler, [], job);
+    async linker(set) {
+      if (set === "none") return (job) => bareLinkCommand(compiler, [], job);
       // The libgcc of a compiler for Linux holds Arm-state code, which no Cortex-M runs.
       const libgcc =
         compiler.family === "gcc" && hostedFlags.length === 0 && (await ownHelpers(tools, compiler, flags));
-      const helpers = libgcc || (await bundledHelpers(tools, zigMachine(target)));
+      const helpers = libgcc || (await bundledHelpers(tools, zigMachine(target), set));
       return (job) => bareLinkCommand(compiler, [helpers], job);
     },
   };

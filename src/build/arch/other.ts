@@ -1,11 +1,12 @@
 // An architecture of which only its compiler knows. The target's cflags select the machine.
 import { UsageError } from "../../errors.js";
 import type { OtherTarget } from "../../target/other.js";
-import { bareLinkCommand, bundledHelpers } from "../bare-linker.js";
+import { bareLinkCommand } from "../bare-linker.js";
 import type { Compiler } from "../compiler.js";
 import { compilerFlags } from "../flags.js";
+import { bundledHelpers } from "../helpers.js";
 import { linkScript } from "../link-script.js";
-import type { Platform } from "../platform.js";
+import type { HelperSet, Platform } from "../platform.js";
 import { BuildError, type BuildTools, keepBuildError } from "../tools.js";
 import { barePort, PORTABLE } from "./port.js";
 import { bareMetalFlags, ownHelpers, probeMachine } from "./probe.js";
@@ -19,7 +20,12 @@ const ZIG_NAMES: [RegExp, string][] = [
 ];
 
 /** Builds the bundled helper routines for the CPU and features that Clang makes of the flags. */
-async function helpersForClang(tools: BuildTools, compiler: Compiler, flags: readonly string[]): Promise<string[]> {
+async function helpersForClang(
+  tools: BuildTools,
+  compiler: Compiler,
+  flags: readonly string[],
+  set: HelperSet,
+): Promise<string[]> {
   const plan = await tools.probe(["plan", compiler.identity, flags], async () => {
     return (await tools.run([...compiler.command, ...flags, "-###", "-c", "-x", "c", "-"])).stderr;
   });
@@ -32,7 +38,7 @@ async function helpersForClang(tools: BuildTools, compiler: Compiler, flags: rea
   const cpu = zigWord(valuesOf("-target-cpu")[0] ?? "baseline");
   let features = valuesOf("-target-feature").map(zigWord);
   for (;;) {
-    const built = await bundledHelpers(tools, ["-target", triple, `-mcpu=${cpu}${features.join("")}`]).catch(
+    const built = await bundledHelpers(tools, ["-target", triple, `-mcpu=${cpu}${features.join("")}`], set).catch(
       keepBuildError,
     );
     if (!(built instanceof BuildError)) return [built];
@@ -59,10 +65,14 @@ export async function otherPlatform(tools: BuildTools, target: OtherTarget, comp
     imageName: "image.elf",
     port: (mode) => barePort(target, mode, { ...PORTABLE, defines }),
     linkScript: (reservations) => linkScript(target, { addressBits }, reservations),
-    async linker(wantsHelpers) {
-      if (!wantsHelpers) return (job) => bareLinkCommand(compiler, [], job);
+    async linker(set) {
+      if (set === "none") return (job) => bareLinkCommand(compiler, [], job);
       const own = await ownHelpers(tools, compiler, flags);
-      const helpers = own ? [own] : compiler.family === "clang" ? await helpersForClang(tools, compiler, flags) : [];
+      const helpers = own
+        ? [own]
+        : compiler.family === "clang"
+          ? await helpersForClang(tools, compiler, flags, set)
+          : [];
       return (job) => bareLinkCommand(compiler, helpers, job);
     },
   };

@@ -5,8 +5,9 @@ import { hex } from "../../hex.js";
 import { readElf } from "../../image/elf.js";
 import { formatIsa, type Isa, isExtension, makeIsa, splitIsaString } from "../../isa/isa-string.js";
 import type { RiscvTarget } from "../../target/riscv.js";
-import { bareLinkCommand, bundledHelpers } from "../bare-linker.js";
+import { bareLinkCommand } from "../bare-linker.js";
 import { type Compiler, type Macros, predefinedMacros } from "../compiler.js";
+import { bundledHelpers } from "../helpers.js";
 import { linkScript } from "../link-script.js";
 import type { Platform } from "../platform.js";
 import { BuildError, type BuildTools, keepBuildError } from "../tools.js";
@@ -136,12 +137,12 @@ export async function riscvPlatform(tools: BuildTools, target: RiscvTarget, comp
     port: (mode) => barePort(target, mode, riscvPort(target)),
     linkScript: (reservations) =>
       linkScript(target, { addressBits: target.isa.xlen, skipsToMain: !target.port.startup }, reservations),
-    async linker(wantsHelpers) {
-      if (!wantsHelpers) return (job) => bareLinkCommand(compiler, [], job);
+    async linker(set) {
+      if (set === "none") return (job) => bareLinkCommand(compiler, [], job);
       const libgcc =
         compiler.family === "gcc" &&
         (await tools.probe(["libgcc", key], (scratch) => probeLibgcc(tools, target, compiler, flags, scratch)));
-      const helpers = libgcc || (await bundledHelpers(tools, zigMachine(target)));
+      const helpers = libgcc || (await bundledHelpers(tools, zigMachine(target), set));
       return (job) => bareLinkCommand(compiler, [helpers], job);
     },
   };
