@@ -58,7 +58,8 @@ void libtarg_fail(int code) {
   exit(code & 255 ? code & 255 : 1);
 }
 
-void *libtarg_sbrk(size_t increment) {
+/* Weak, so that a program may bring its own, as it may on bare metal. */
+__attribute__((weak)) void *libtarg_sbrk(size_t increment) {
   static char *heap;
   static size_t used;
   if (!heap) heap = calloc(HEAP_BYTES, 1);

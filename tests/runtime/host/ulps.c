@@ -81,11 +81,11 @@ static double error_of(long double ours, long double exact) {
   return (double)scalbnl(fabsl(ours - exact), precision - 1 - exponent);
 }
 
-/* The argument is the precision that the samples must have. */
-int main(int argc, char **argv) {
+/* PRECISION is the precision that the samples must have. */
+int main(void) {
   char line[128], name[32], worst_line[128];
   double worst = -1;
-  if (scanf("precision %d\n", &precision) != 1 || argc != 2 || precision != atoi(argv[1])) return 1;
+  if (scanf("precision %d\n", &precision) != 1 || precision != PRECISION) return 1;
   while (fgets(line, sizeof line, stdin)) {
     uint64_t x, y, result;
     if (sscanf(line, "%31s %" SCNx64 " %" SCNx64 " %" SCNx64, name, &x, &y, &result) == 4) {

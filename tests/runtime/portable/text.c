@@ -79,10 +79,5 @@ static void memory(void) {
 
 int main(void) {
   for (long i = 0; i < ROUNDS; i++) integers(), floats(), memory();
-#ifdef HOST_LIBRARY
-  puts("success");
   return 0;
-#else
-  libmin_success();
-#endif
 }

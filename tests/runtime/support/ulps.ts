@@ -1,16 +1,15 @@
 import type { Readable } from "node:stream";
+import { execa } from "execa";
 import { expect } from "vitest";
-import { call, compile, link, testFile } from "./platforms.js";
+import { build } from "./programs.js";
 
 const ROUNDED = "exp exp2 log log2 log10 sin cos tan asin acos atan sinh cosh tanh pow atan2 hypot".split(" ");
 const FUNCTIONS = 34;
-let judge: Promise<string>;
 
 /** Holds the output of portable/maths.c to 1 ulp, and to none for the functions that are exact. */
-export async function expectAccurate(samples: () => string | Readable, precision) {
-  judge ??= compile("host", [testFile("host/ulps.c")], ["-O1"]).then((objects) => link("host", objects));
-  const command = [await judge, String(precision)];
-  const report = (await call(command, { input: samples(), timeout: 0 })).stdout;
+export async function expectAccurate(context, samples: () => string | Readable, precision) {
+  const judge = await build(context, "host", "host/ulps.c", { defines: { PRECISION: precision } });
+  const report = (await execa(judge.path, { input: samples() })).stdout;
   if (process.env.MATHS_ROUNDS) console.log(report);
   const worst = report.split("\n");
   expect(worst).toHaveLength(FUNCTIONS);
