@@ -1,35 +1,74 @@
-import { expect, test, vi } from "vitest";
+import { beforeAll, describe, expect, test, vi } from "vitest";
 import { shippedPath } from "../../src/files/shipped.js";
+import reference from "../../src/measure/suites/pro-reference.json" with { type: "json" };
 import { formatBench } from "../../src/report/bench.js";
 import { plain } from "../../src/report/text.js";
 import * as session from "../../src/run/session.js";
 import { benchOf } from "../measure/support.js";
 import { requireTool } from "../support/tools.js";
-import { runAll, runOne, workspace } from "../support/workspace.js";
+import { cacheFolder, runAll, runOne, workspace } from "../support/workspace.js";
+import { countIteration } from "./counts.js";
 
-const { program } = workspace();
+const { program, write } = workspace();
 const SMALL = { target: "ibex-model", size: "small", iterations: 1 };
 
-function expectReference(index, score) {
-  expect(Math.abs(index.value / score - 1), "After a change to the workloads, run pro-reference").toBeLessThan(0.01);
+function expectNear(value, expected) {
+  expect(Math.abs(value / expected - 1), "After a change to the workloads, run pro-reference").toBeLessThan(0.01);
 }
 
-test("the reference machine scores 1000, and twice that at twice its clock", async () => {
-  const record = await benchOf("pro", { ...SMALL, clockHz: 200e6 });
-  const { workloads, indices, provenance } = record;
-  expect(workloads.map(({ status, verified }) => [status, verified])).toEqual(Array(9).fill(["pass", true]));
-  expect(Object.keys(indices)).toEqual(["proSmallMark", "proSmallMarkPerClock"]);
-  expect(indices.proSmallMark).toMatchObject({ baseline: "ibex-model at 100 MHz", partial: false, comparable: true });
-  expectReference(indices.proSmallMark, 2000);
-  expectReference(indices.proSmallMarkPerClock, 1000);
-  expect(formatBench(record, { paint: plain })).toContain(`flags: ${provenance.flags.join(" ")}\n`);
+async function countsOf(programs, small) {
+  const { builder, each } = await session.openSession({
+    programs,
+    target: "ibex-model",
+    timed: "workload",
+    cacheFolder,
+  });
+  return each(async (one) => ({
+    name: one.name,
+    ...(await countIteration((await builder.build(one)).image.path, small)),
+  }));
+}
+
+/** The mark of a core that takes one cycle an instruction, at the reference machine's clock. */
+const idealMark = (counts) =>
+  1000 *
+  counts.reduce((product, { cycles, instructions }) => product * (cycles / instructions), 1) ** (1 / counts.length);
+
+const COSTS = ["taken_branch", "load", "store", "jump", "multiply", "multiply_high", "divide"];
+const ideal = write("ideal.toml", `extends = "ibex-model"\n${COSTS.map((name) => `cycles.${name} = 1\n`).join("")}`);
+
+describe("the small size", () => {
+  let counts = [];
+  beforeAll(async () => {
+    counts = await countsOf(["pro"], true);
+  });
+
+  test("the reference machine takes the cycles counted here, scores 1000, and twice that at twice its clock", async () => {
+    const record = await benchOf("pro", { ...SMALL, clockHz: 200e6 });
+    const { workloads, indices, provenance } = record;
+    expect(workloads.map(({ status, verified }) => [status, verified])).toEqual(Array(9).fill(["pass", true]));
+    for (const [index, { name, cycles }] of counts.entries()) {
+      expectNear(reference.cycles.small[name], cycles);
+      expectNear(workloads[index].rate, 200e6 / cycles);
+    }
+    expect(Object.keys(indices)).toEqual(["proSmallMark", "proSmallMarkPerClock"]);
+    expect(indices.proSmallMark).toMatchObject({ baseline: "ibex-model at 100 MHz", partial: false, comparable: true });
+    expectNear(indices.proSmallMark.value, 2000);
+    expectNear(indices.proSmallMarkPerClock.value, 1000);
+    expect(formatBench(record, { paint: plain })).toContain(`flags: ${provenance.flags.join(" ")}\n`);
+  });
+
+  test("a core that takes one cycle an instruction scores the geometric mean of Ibex's cycles an instruction", async () => {
+    const { indices } = await benchOf("pro", { ...SMALL, target: ideal });
+    expectNear(indices.proSmallMark.value, idealMark(counts));
+  });
 });
 
 test("some of the workloads give a partial mark, here at the standard size", async () => {
-  const { proMark } = (await benchOf(["xml", "jpeg"], { target: "ibex-model" })).indices;
+  const { proMark } = (await benchOf(["xml", "jpeg"], { target: ideal })).indices;
   expect(proMark).toMatchObject({ partial: true, comparable: false });
   expect(proMark.missing).toEqual(["core-large", "linear", "loops", "nnet", "radix2", "sha", "zip"]);
-  expectReference(proMark, 1000);
+  expectNear(proMark.value, idealMark(await countsOf(["xml", "jpeg"], false)));
 });
 
 test("a workload with flags of its own is not comparable", async () => {
