@@ -1,12 +1,10 @@
-import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { isaSuite } from "../../src/program/isa/suite.js";
+import { runProcess } from "../../src/process/run.js";
 import { formatRun } from "../../src/report/terminal.js";
 import { plain } from "../../src/report/text.js";
 import { run } from "../../src/run/run.js";
 import { openSession } from "../../src/run/session.js";
-import { loadTarget } from "../../src/target/load.js";
 import { requireTool } from "../support/tools.js";
 import { cacheFolder } from "../support/workspace.js";
 
@@ -14,9 +12,6 @@ const GCC = "riscv64-unknown-elf-gcc";
 const targetFile = (name) => fileURLToPath(new URL(`targets/${name}.toml`, import.meta.url));
 const inSuite = (names) => names.split(" ").map((name) => `isa/${name}`);
 const notPassing = ({ results }) => results.filter(({ status }) => status !== "pass");
-
-/** For all of it: FIRSTLIGHT_ISA=all npx vitest run isa-suite/run */
-const isSampled = (_, index) => process.env.FIRSTLIGHT_ISA === "all" || index % 9 === 2;
 
 test("the default target passes, cheaply, and is told what is left out", async () => {
   const record = await run({ cacheFolder, programs: ["isa"] });
@@ -45,23 +40,26 @@ test("the largest programs fit in 64 KB, code and all", async (context) => {
   for (const { codeBytes, dataBytes } of record.results) expect(codeBytes + dataBytes + 256).toBeLessThan(64 << 10);
 });
 
+/** QEMU 7.2 counts on into the upper word when the low word is zero. */
+const QEMU_CTZW_BUG = /^ctzw .*=0x[0-9a-f]{8}00000000: \w+: expected 0x0*20, got/;
+
 test.for([
   [32, GCC],
   [64, "bundled"],
-])("QEMU passes it on RV%i, built by %s", async ([xlen, cc], context) => {
+])("QEMU passes all of it on RV%i, built by %s", async ([xlen, cc], context) => {
   const qemu = `qemu-system-riscv${xlen}`;
   requireTool(context, qemu, GCC);
   const target = targetFile(`rv${xlen}-all`);
-  // QEMU 7.2 gets ctzw wrong when the low word is zero.
-  const names = isaSuite(loadTarget(target)).flatMap(({ name }) => (name === "ctzw" ? [] : [`isa/${name}`]));
-  const { builder, each } = await openSession({ cacheFolder, programs: names.filter(isSampled), target, cc });
-  await each(async (program) => {
+  const { builder, each } = await openSession({ cacheFolder, programs: ["isa"], target, cc });
+  const machine = ["-M", "virt", "-bios", "none", "-display", "none", "-monitor", "none", "-serial", "stdio"];
+  const results = await each(async (program) => {
     const { image } = await builder.build(program);
-    const machine = ["-M", "virt", "-bios", "none", "-display", "none", "-monitor", "none", "-serial", "stdio"];
-    const options = { encoding: "utf8", timeout: 60_000, killSignal: "SIGKILL" };
-    const { status, stdout } = spawnSync(qemu, [...machine, "-kernel", image.path], options);
-    expect({ status, stdout }).toEqual({ status: 0, stdout: `${program.name} passed\n` });
+    const { exitCode, stdout } = await runProcess([qemu, ...machine, "-kernel", image.path], { timeLimitMs: 60_000 });
+    return { name: program.name, exitCode, output: stdout.toString() };
   });
+  expect(results.length).toBeGreaterThan(150);
+  const failed = results.filter(({ name, exitCode, output }) => exitCode !== 0 || output !== `${name} passed\n`);
+  expect(failed.filter(({ output }) => !QEMU_CTZW_BUG.test(output))).toEqual([]);
 });
 
 test("on another architecture it is skipped, with the reason", async () => {

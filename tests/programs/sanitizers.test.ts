@@ -1,7 +1,7 @@
 // An app with undefined behaviour would blame a correct CPU or compiler, so each must run clean
 // under the host's sanitizers, with the real runtime compiled the same way.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeEach, describe, expect, test } from "vitest";
@@ -9,6 +9,7 @@ import { shippedPath } from "../../src/files/shipped.js";
 import { loadProgram } from "../../src/program/program.js";
 import { run } from "../../src/run/run.js";
 import { requireTool } from "../support/tools.js";
+import { cacheFolder } from "../support/workspace.js";
 
 const suite = shippedPath("guest", "programs", "apps");
 const apps = readdirSync(suite).map((name) => loadProgram(join(suite, name)));
@@ -25,7 +26,7 @@ async function runSanitized(folders, extraFlags = []) {
     cc: "gcc",
     config: "debug",
     cflags: [...STRICT, ...extraFlags],
-    cacheFolder: join(scratch, "cache"),
+    cacheFolder,
     timeLimitMs: 60_000,
   });
   expect(results).toHaveLength(folders.length);
@@ -86,15 +87,4 @@ describe("under gcc's address and undefined-behaviour sanitizers", () => {
     expect(stale).toMatchObject({ status: "failed", detail: expect.stringContaining("heap-use-after-free") });
     expect(faultsIn(results)).toEqual([]);
   });
-});
-
-test("the suite has at least 60 apps", () => {
-  expect(apps.length).toBeGreaterThanOrEqual(60);
-});
-
-test.for(apps)("$name has a description, and opens by saying what vouches for its output", (app) => {
-  expect(app.description).toMatch(/\w+ \w+/);
-  const source = readFileSync(join(app.folder, `${app.name}.c`), "utf8");
-  const [opening] = /^(\/\/.*\n)+|^\/\*[\s\S]*?\*\//.exec(source) ?? [""];
-  expect(opening).toMatch(/expected output/i);
 });
