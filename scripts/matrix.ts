@@ -1,7 +1,7 @@
 // Runs the default suites on every target, compiler and config of the matrix, with warnings as errors.
 // The first cell also takes the benchmarks, and the harness that `bench` puts around a program.
 //   npm run matrix               all 24 cells
-//   npm run matrix -- --sample   three cells that, with `npm start`, use every value and both modes without I/O
+//   npm run matrix -- --sample   six cells that between them use every value, and both modes without I/O
 //   npm run matrix -- ladder     only these programs or suites
 import { parseArgs } from "node:util";
 import { type RunOptions, run } from "../src/index.js";
@@ -20,8 +20,11 @@ const FULL: Cell[] = ["host", "rv32i", "rv32imc", "rv64gc"].flatMap((target) =>
 
 const SAMPLE: Cell[] = [
   ["host", "gcc", "baseline"],
-  ["rv32i", "gcc", "size", "standalone"],
-  ["rv64gc", "clang", "debug", "hash-alone"],
+  ["host", "clang", "size", "standalone"],
+  ["rv32i", "gcc", "size"],
+  ["rv32imc", "clang", "baseline", "hash-alone"],
+  ["rv64gc", "clang", "debug"],
+  ["rv64gc", "gcc", "baseline", "standalone"],
 ];
 
 async function buildWithHarness(options: RunOptions): Promise<void> {

@@ -23,7 +23,6 @@ async function serve(context, elf) {
 }
 
 async function debug(context, elf, commands) {
-  requireTool(context, "gdb-multiarch");
   const { port, ended } = await serve(context, elf);
   const script = [`target remote 127.0.0.1:${port}`, ...commands].flatMap((command) => ["-ex", command]);
   const { stdout, stderr } = await promisify(execFile)("gdb-multiarch", ["-nx", "-batch", elf, ...script], {
@@ -32,13 +31,18 @@ async function debug(context, elf, commands) {
   return { transcript: stdout + stderr, ...(await ended) };
 }
 
-function built(name, target, body) {
+function built(context, name, target, body) {
+  requireTool(context, "gdb-multiarch");
   cli(["build", program(name, body), "--target", target, "--config", "debug", "--out", target]);
   return join(root, target, `${name}.elf`);
 }
 
-test.for(["rv32imc", "rv64gc"])("GDB breaks, watches, steps, reads and writes on %s", async (target, context) => {
+const TARGETS = ["rv32e", "rv32imc", "rv32imafc", "rv64gc"];
+
+test.for(TARGETS)("GDB breaks, watches, steps, reads and writes on %s", async (target, context) => {
+  const hasFloats = /[fg]c$/.test(target);
   const elf = built(
+    context,
     "counting",
     target,
     'static int total;\nfor (int i = 1; i <= 4; i++)\ntotal += i;\nlibmin_printf("%d\\n", total);\nreturn 7;',
@@ -59,7 +63,7 @@ test.for(["rv32imc", "rv64gc"])("GDB breaks, watches, steps, reads and writes on
     "print $pc != $before",
     "set $mscratch = 0x1234",
     "print/x $mscratch",
-    ...(target === "rv32imc" ? [] : ["set $ft11 = 2.5", "print $ft11"]),
+    ...(hasFloats ? ["set $ft11 = 2.5", "print $ft11"] : []),
     "break 6",
     "continue",
     "set var total = 55",
@@ -68,7 +72,7 @@ test.for(["rv32imc", "rv64gc"])("GDB breaks, watches, steps, reads and writes on
   expect(transcript).toMatch(/Breakpoint 1, main/);
   expect(transcript).toMatch(/Old value = 0\nNew value = 1\n[\s\S]*Old value = 1\nNew value = 3\n[\s\S]*Value = 3\n/);
   expect(transcript).toMatch(/\$1 = 1\n\$2 = 0x1234\n/);
-  if (target !== "rv32imc") expect(transcript).toMatch(/\$3 = .*2\.5/);
+  if (hasFloats) expect(transcript).toMatch(/\$3 = .*2\.5/);
   expect(transcript).toMatch(/exited with code 07/);
   expect([status, stdout]).toEqual([7, "55\n"]);
 });
@@ -76,7 +80,7 @@ test.for(["rv32imc", "rv64gc"])("GDB breaks, watches, steps, reads and writes on
 test("a fault stops GDB at the faulting line", async (context) => {
   const { transcript, status } = await debug(
     context,
-    built("faulty", "rv32imc", "\n*(volatile int *)0x40 = 1;\nreturn 0;"),
+    built(context, "faulty", "rv32imc", "\n*(volatile int *)0x40 = 1;\nreturn 0;"),
     ["continue"],
   );
   expect(transcript).toMatch(/SIGSEGV[\s\S]*faulty\.c:4/);
@@ -84,7 +88,7 @@ test("a fault stops GDB at the faulting line", async (context) => {
 });
 
 test("the program runs on after GDB detaches", async (context) => {
-  const ended = await debug(context, built("alone", "rv32imc", 'libmin_printf("ok\\n");\nreturn 0;'), [
+  const ended = await debug(context, built(context, "alone", "rv32imc", 'libmin_printf("ok\\n");\nreturn 0;'), [
     "break main",
     "continue",
     "detach",

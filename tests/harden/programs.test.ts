@@ -36,7 +36,7 @@ describe.each(SAMPLES)(
 
     test("random stores leave memory, registers and flags as QEMU's own stores do", async (context) => {
       requireTool(context, ...tools);
-      const { cases, files } = storeCases(120, 10, options.target === "mps2-an386");
+      const { cases, files } = storeCases(250, 10, options.target === "mps2-an386");
       const folder = program("stores", "", { ...needs, ...files });
       const unhardened = await runForOutput({
         programs: [folder],

@@ -13,11 +13,12 @@ const failing = program("failing", 'libmin_printf("ok\\n"); libmin_fail(0xa7);')
 const example = (name) => shippedPath("examples", name, `${name}.toml`);
 const GCC = { cc: "arm-none-eabi-gcc", cflags: ["-Wall", "-Wextra", "-Werror"] };
 
-/** Each has its own sample of apps. ieee754 divides into the subnormal range. tests/harden runs GCC on mps2-an386. */
+/** Each has its own sample of apps. ieee754 divides into the subnormal range. */
 const BOARDS = [
   ["lm3s6965", {}, ["qemu-system-arm"], ["ieee754", "forth", "sha256"]],
   ["lm3s6965", GCC, ["qemu-system-arm", GCC.cc], ["fft", "json-parser", "avl-tree"]],
   ["mps2-an386", {}, ["qemu-system-arm"], ["ieee754", "kalman", "lisp"]],
+  ["mps2-an386", GCC, ["qemu-system-arm", GCC.cc], ["ray-tracer", "varargs-pack", "inflate"]],
   ["microbit", {}, ["qemu-system-arm"], ["ieee754", "aes128", "stack-vm"]],
   ["microbit", GCC, ["qemu-system-arm", GCC.cc], ["cordic", "ledger", "siphash"]],
   ["atmega1284p", {}, ["simavr", "avr-gcc"], ["calendar", "crc-catalogue", "stack-vm"]],
@@ -29,7 +30,14 @@ for (const [target, settings, tools, apps] of BOARDS) {
   test(`${target.split("/").at(-1)} with ${settings.cc ?? "its own compiler"}`, async (context) => {
     requireTool(context, ...tools);
     const programs = ["ladder", ...apps, failing];
-    const { results, runtimeErrors } = await run({ programs, target, ...settings, cacheFolder, timeLimitMs: 60_000 });
+    const { results, runtimeErrors } = await run({
+      programs,
+      target,
+      ...settings,
+      wholeRuntime: true,
+      cacheFolder,
+      timeLimitMs: 60_000,
+    });
     expect(runtimeErrors).toEqual([]);
     expect(results).toHaveLength(13 + apps.length + 1);
     expect(results.filter(({ status }) => status !== "pass")).toMatchObject([{ program: "failing", exitCode: 0xa7 }]);
