@@ -8,7 +8,7 @@ import { UsageError } from "../../src/errors.js";
 import { parseElf, readElf } from "../../src/image/elf.js";
 import { build } from "../../src/run/export.js";
 import { requireTool } from "../support/tools.js";
-import { cacheFolder, runOne, workspace } from "../support/workspace.js";
+import { buildOne, cacheFolder, workspace } from "../support/workspace.js";
 import { SMALL_STACK } from "./builds.js";
 
 const { root, program, cli } = workspace();
@@ -131,7 +131,7 @@ test.for([
     /stray label .* in main\.c/,
   ],
 ])("a build fails on %s", async ([, body, reason]) => {
-  const result = await runOne(program("open", body, SMALL_STACK), { target: "lm3s6965", config: "hardened" });
+  const result = await buildOne(program("open", body, SMALL_STACK), { target: "lm3s6965", config: "hardened" });
   expect(result).toMatchObject({ status: "build-error", reason: expect.stringMatching(reason) });
 });
 

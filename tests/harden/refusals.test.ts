@@ -7,7 +7,7 @@ import { DEFENCES } from "../../src/checker/marks.js";
 import { UsageError } from "../../src/errors.js";
 import { shippedPath } from "../../src/files/shipped.js";
 import { loadTarget } from "../../src/target/load.js";
-import { runOne, workspace } from "../support/workspace.js";
+import { buildOne, workspace } from "../support/workspace.js";
 
 const { root, write, program } = workspace();
 const HARDENING = { defences: DEFENCES, stackBase: 0x2000_0000, stackBytes: 16384 };
@@ -46,7 +46,7 @@ describe("the pass refuses, with the line,", () => {
 
   test("inline assembly in C, by its line there", { timeout: 300_000 }, async () => {
     const folder = program("inline", '\n__asm__("strex r2, r0, [r1]");\nreturn 0;');
-    const { status, reason } = await runOne(folder, { target: "lm3s6965", config: "hardened" });
+    const { status, reason } = await buildOne(folder, { target: "lm3s6965", config: "hardened" });
     expect([status, reason]).toEqual([
       "build-error",
       expect.stringMatching(/^inline\.c:4: error: cannot harden `strex/),
@@ -82,7 +82,7 @@ describe("a target that cannot be protected is refused:", () => {
     planHardening(loadTarget(write("board.toml", `extends = "lm3s6965"\n${keys}`)), findConfig("cfi"), cflags);
 
   test.each(["rv32imc", "host", "microbit"])("%s", async (target) => {
-    const refusal = await runOne("hanoi", { target, config: "hardened" }).catch((error) => error);
+    const refusal = await buildOne("hanoi", { target, config: "hardened" }).catch((error) => error);
     expect(refusal).toBeInstanceOf(UsageError);
     expect(refusal.message).toContain(`cannot protect ${target}: it needs a Cortex-M3`);
   });

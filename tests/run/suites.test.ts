@@ -81,7 +81,8 @@ test("the lowest failing rung is explained in plain words", async () => {
     target,
     cflags: [`-Wl,-T,${lazy}`],
     cacheFolder,
-    timeLimitMs: 60_000,
+    // A higher rung never ends without its data.
+    timeLimitMs: 2000,
   });
   expect(record.results.find(({ status }) => status !== "pass").program).toBe("07-data");
   expect(formatRun(record, { paint: plain })).toContain(

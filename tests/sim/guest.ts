@@ -1,10 +1,9 @@
 // Assembles test programs with the bundled Clang, so that no encoding under test comes from our own table.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { afterAll } from "vitest";
 import { parseElf } from "../../src/image/elf.js";
 import { parseIsa } from "../../src/isa/isa-string.js";
 import { Machine } from "../../src/sim/machine.js";
@@ -15,7 +14,6 @@ const platformPackage = createRequire(import.meta.url).resolve(
 );
 const zig = join(dirname(platformPackage), "bin", "zig");
 const folder = mkdtempSync(join(tmpdir(), "firstlight-sim-"));
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
 let count = 0;
 
 export const RAM = 0x80000000;

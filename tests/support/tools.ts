@@ -1,6 +1,9 @@
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
 
+/** Whether this is `npm test`, which leaves every test that needs an outside tool to `npm run test:tools`. */
+export const ONLY_NODE = process.env.FIRSTLIGHT_TEST_ONLY_NODE === "true";
+
 export function hasTool(name) {
   return (process.env.PATH ?? "").split(delimiter).some((folder) => {
     try {
@@ -19,6 +22,7 @@ export function unavailable(context, reason) {
 }
 
 export function requireTool(context, ...names) {
+  if (ONLY_NODE && names.length > 0) context.skip(`needs ${names.join(" and ")}: npm run test:tools runs it`);
   const missing = names.filter((name) => !hasTool(name));
   if (missing.length > 0) unavailable(context, `${missing.join(" and ")} not found on PATH`);
 }

@@ -3,8 +3,10 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "vitest";
+import { firstError } from "../../src/build/messages.js";
 import { shippedPath } from "../../src/files/shipped.js";
 import { run } from "../../src/run/run.js";
+import { openSession } from "../../src/run/session.js";
 
 /** One cache for all test files, so that the runtime is compiled once for each set of flags. */
 const CACHE_PARENT = shippedPath(".firstlight", "tests");
@@ -54,6 +56,13 @@ export async function runAll(programs, options = {}) {
 
 export async function runOne(program, options = {}) {
   return (await runAll([program], options))[0];
+}
+
+/** Unlike a run, this needs no simulator. */
+export async function buildOne(program, options = {}) {
+  const { builder, programs } = await openSession({ programs: [program], cacheFolder, ...options });
+  const built = await builder.build(programs[0]);
+  return built.status === "build-error" ? { ...built, reason: firstError(built.message) } : built;
 }
 
 /** The ways that people's editors save a text. */
