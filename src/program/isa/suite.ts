@@ -34,7 +34,9 @@ const PLACEHOLDER: GeneratedProgram = {
 
 function filesOf(subject: TestedInstruction, name: string, cases: readonly CaseCode[], note = ""): ProgramFiles {
   return {
-    "program.toml": settings(`${cases.length} cases of ${subject.instruction.name}${note}`),
+    "program.toml": settings(
+      `${cases.length} case${cases.length === 1 ? "" : "s"} of ${subject.instruction.name}${note}`,
+    ),
     "harness.h": readFileSync(shippedPath("guest", "isa", "harness.h")),
     [`${name}.S`]: writeSource(subject, name, cases),
     [`${name}.out`]: expectedOutput(name),
