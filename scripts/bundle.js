@@ -23,8 +23,11 @@ await build({
   entryPoints: {
     index: "src/index.ts",
     cli: "src/cli/main.ts",
-    "inject-worker": "src/faults/campaign/worker.ts",
-    "inject-task": "src/cli/inject-task.ts",
+    "job-worker": "src/jobs/worker.ts",
+    "job-task": "src/cli/job-task.ts",
+    // The first release's name for it, which tasks that are still in a queue will run.
+    "inject-task": "src/cli/job-task.ts",
+    "campaign-kind": "src/faults/campaign/kind.ts",
   },
   outdir: "dist",
   splitting: true,

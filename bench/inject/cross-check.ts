@@ -1,10 +1,12 @@
 // Holds a campaign's records against QEMU, fault for fault.
 import { execFileSync } from "node:child_process";
 import { imageOf, imagePath, openCampaign } from "../../src/faults/campaign/folder.js";
-import { allShards, type FaultRecord, readShard } from "../../src/faults/campaign/shard.js";
+import type { FaultRecord } from "../../src/faults/campaign/shard.js";
 import { hangLimit } from "../../src/faults/sim/golden.js";
 import { openReplay, struckMachine } from "../../src/faults/sim/replay.js";
 import { type SimSetup, specOf } from "../../src/faults/sim/setup.js";
+import { allShards } from "../../src/jobs/job.js";
+import { readShard } from "../../src/jobs/shard.js";
 import { Machine } from "../../src/sim/machine.js";
 import { injectOnQemu, isMappedOnQemu, type QemuGuest, qemuCommand, type Seen } from "./qemu.js";
 

@@ -1,9 +1,9 @@
 // Where `inject` runs its faults.
 import { type Command, Option } from "commander";
 import { UsageError } from "../errors.js";
-import type { ShardEngine } from "../faults/campaign/complete.js";
-import { slurmEngine } from "../faults/slurm/engine.js";
-import type { SlurmEvent } from "../faults/slurm/follower.js";
+import type { ShardEngine } from "../jobs/complete.js";
+import { slurmEngine } from "../jobs/slurm/engine.js";
+import type { SlurmEvent } from "../jobs/slurm/follower.js";
 import { splitWords } from "../process/words.js";
 import { printable } from "../report/text.js";
 import { note } from "./output.js";

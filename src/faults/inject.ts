@@ -2,6 +2,9 @@
 import { basename } from "node:path";
 import { UsageError } from "../errors.js";
 import type { Elf } from "../image/elf.js";
+import { Arrivals } from "../jobs/arrivals.js";
+import { completeJob, type JobProgress, type ShardEngine } from "../jobs/complete.js";
+import { localEngine } from "../jobs/local.js";
 import { readExpected } from "../program/expected.js";
 import { readConsole } from "../run/evidence.js";
 import { specForElf } from "../run/exec.js";
@@ -13,11 +16,10 @@ import { machineSpecFor } from "../run/twin.js";
 import { judge } from "../run/verdict.js";
 import { analyze } from "./analysis/analyze.js";
 import type { AnalysisRecord } from "./analysis/record.js";
-import { Arrivals } from "./campaign/arrivals.js";
-import { type CampaignProgress, completeCampaign, type ShardEngine } from "./campaign/complete.js";
-import { type Campaign, establishCampaign } from "./campaign/folder.js";
-import { localEngine } from "./campaign/local.js";
-import { type Design, planOf, type Sampling } from "./campaign/plan.js";
+import { establishCampaign } from "./campaign/folder.js";
+import type { Campaign } from "./campaign/kind.js";
+import { type Design, planOf } from "./campaign/plan.js";
+import type { Sampling } from "./campaign/plan-file.js";
 import { type SamplingOptions, samplingFor } from "./campaign/sampling.js";
 import { campaignSource } from "./campaign/source.js";
 import { type FaultOptions, hangFactorOf, windowOf } from "./options.js";
@@ -28,8 +30,8 @@ export interface InjectOptions extends Omit<SessionOptions, "programs" | "onProg
   /** The campaign's folder: a new one, an empty one, or that of the same campaign. */
   readonly out: string;
   /** What makes the shards. The default is `jobs` of this machine's processors. */
-  readonly engine?: ShardEngine;
-  readonly onProgress?: (progress: CampaignProgress) => void;
+  readonly engine?: ShardEngine<Campaign>;
+  readonly onProgress?: (progress: JobProgress) => void;
 }
 
 type InjectedProgram = Awaited<ReturnType<typeof oneImage>>;
@@ -104,7 +106,7 @@ export async function inject(name: string, options: InjectOptions): Promise<Anal
   const analysis = analyze(campaignSource(options.out, arrivals), { confidence, signal });
   // Its failure is thrown below, once the engine has stopped.
   analysis.catch(() => {});
-  await completeCampaign(campaign, engine, { signal, onProgress, onShard: (shard) => arrivals.add(shard) });
+  await completeJob(campaign, engine, { signal, onProgress, onShard: (shard) => arrivals.add(shard) });
   arrivals.end();
   return analysis;
 }

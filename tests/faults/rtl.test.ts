@@ -3,9 +3,10 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { analyze } from "../../src/faults/analysis/analyze.js";
 import { openCampaign } from "../../src/faults/campaign/folder.js";
-import { allShards, readShard } from "../../src/faults/campaign/shard.js";
 import { inject } from "../../src/faults/inject.js";
 import { listedRegisters } from "../../src/faults/rtl/registers.js";
+import { allShards } from "../../src/jobs/job.js";
+import { readShard } from "../../src/jobs/shard.js";
 import { verilatedCore } from "../support/verilator.js";
 import { cacheFolder, SAVED_FORMS, workspace } from "../support/workspace.js";
 

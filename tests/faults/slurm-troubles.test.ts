@@ -2,13 +2,12 @@
 import { join } from "node:path";
 import { beforeEach, expect, test, vi } from "vitest";
 import { UsageError } from "../../src/errors.js";
-import { planOf } from "../../src/faults/campaign/plan.js";
-import { writeShard } from "../../src/faults/campaign/shard.js";
-import { statesOf, submit } from "../../src/faults/slurm/commands.js";
-import { slurmEngine } from "../../src/faults/slurm/engine.js";
+import { writeShard } from "../../src/jobs/shard.js";
+import { statesOf, submit } from "../../src/jobs/slurm/commands.js";
+import { slurmEngine } from "../../src/jobs/slurm/engine.js";
 import { workspace } from "../support/workspace.js";
 
-vi.mock("../../src/faults/slurm/commands.js", async (original) => ({
+vi.mock("../../src/jobs/slurm/commands.js", async (original) => ({
   ...(await original()),
   ...{ checkSlurm: vi.fn(), submit: vi.fn(), statesOf: vi.fn(), cancel: vi.fn() },
 }));
@@ -17,8 +16,8 @@ vi.mock("node:timers/promises", () => ({ setTimeout: async (ms) => vi.advanceTim
 vi.useFakeTimers({ toFake: ["performance"] });
 
 const { root } = workspace();
-const plan = planOf({ runner: "builtin", records: 1, shardSize: 1 }, {});
-const record = { id: 0, register: "r", bit: 0, time: 0, weight: 1, outcome: "ne", alerts: [] };
+const plan = { digest: "one", records: 1, shardSize: 1 };
+const kind = { module: "", store: (result) => result, restore: (file) => file };
 const taskIs = (state) => new Map([[0, { state, reason: "None" }]]);
 
 beforeEach(() => {
@@ -28,13 +27,13 @@ beforeEach(() => {
 
 /** Follows one shard, which appears after this many seconds. Gives the events other than the queue's state. */
 async function follow(name, seconds, answer) {
-  const [campaign, startedAt, events] = [{ folder: join(root, name), plan }, performance.now(), []];
+  const [job, startedAt, events] = [{ folder: join(root, name), plan, kind }, performance.now(), []];
   statesOf.mockImplementation(async () => {
     const elapsed = (performance.now() - startedAt) / 1000;
-    if (elapsed >= seconds) writeShard(campaign, 0, [record]);
+    if (elapsed >= seconds) writeShard(job, 0, {});
     return answer(elapsed);
   });
-  await slurmEngine({ onEvent: ({ kind }) => kind === "queue" || events.push(kind) })(campaign, [0], { onShard() {} });
+  await slurmEngine({ onEvent: ({ kind }) => kind === "queue" || events.push(kind) })(job, [0], { onShard() {} });
   return events;
 }
 
@@ -61,7 +60,7 @@ test("a task may be preempted any number of times", async () => {
   expect(events.filter((kind) => kind === "lost").length).toBeGreaterThan(5);
 });
 
-test("an hour's campaign asks the controller about a hundred times", async () => {
+test("an hour's job asks the controller about a hundred times", async () => {
   await follow("long", 3600, () => taskIs("RUNNING"));
   expect(statesOf.mock.calls.length).toBeLessThan(120);
 });

@@ -5,8 +5,10 @@ import { join } from "node:path";
 import { beforeAll, expect, test, vi } from "vitest";
 import { chooseEngine } from "../../src/cli/engines.js";
 import { inject } from "../../src/faults/inject.js";
-import { slurmEngine } from "../../src/faults/slurm/engine.js";
+import { completeJob } from "../../src/jobs/complete.js";
+import { slurmEngine } from "../../src/jobs/slurm/engine.js";
 import { build } from "../../src/run/export.js";
+import { FOUND, foundBy, startSearch } from "../jobs/search.js";
 import { eventually, oneNodeSlurm } from "../support/slurm.js";
 import { verilatedCore } from "../support/verilator.js";
 import { BIN, CLI_ENVIRONMENT, cacheFolder, workspace } from "../support/workspace.js";
@@ -146,4 +148,11 @@ test("what cannot work is refused before anything is made", () => {
   const { status, stderr } = cli([...CAMPAIGN, "--out", "never", "--engine", "slurm"], { PATH: "" });
   expect([status, stderr]).toEqual([2, expect.stringMatching(/sbatch is not on PATH/)]);
   expect(existsSync(join(root, "never"))).toBe(false);
+});
+
+test.concurrent("a job that is no campaign runs on the cluster too", async (context) => {
+  await cluster(context);
+  const job = startSearch(join(root, "primes"));
+  await completeJob(job, slurmEngine({ jobs: 1 }), {});
+  expect(foundBy(job)).toEqual(FOUND);
 });

@@ -1,14 +1,15 @@
 // Which files belong to a campaign. `exec` loads this, so it imports no schema.
+
 import { basename, dirname, join } from "node:path";
 import { startOf } from "../../files/start.js";
+import { PLAN_FILE, SHARDS_FOLDER, SLURM_FOLDER } from "../../jobs/layout.js";
 
-export const PLAN_FILE = "plan.json";
 export const IMAGE_FILE = "image.elf";
 /** On RTL, the logs in PULSE's layout and the file that describes them. */
 export const LOGS_FOLDER = "data";
 export const INI_FILE = "campaign.ini";
 
-const OWN_ENTRIES = [PLAN_FILE, IMAGE_FILE, "shards", "slurm", LOGS_FOLDER, INI_FILE];
+const OWN_ENTRIES = [PLAN_FILE, IMAGE_FILE, SHARDS_FOLDER, SLURM_FOLDER, LOGS_FOLDER, INI_FILE];
 
 export const hasCampaignPlan = (folder: string): boolean =>
   /"kind":\s*"campaign"/.test(startOf(join(folder, PLAN_FILE)));

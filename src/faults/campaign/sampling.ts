@@ -1,7 +1,7 @@
 // Uniform draws that depend only on the seed and the fault's id, so that no shard needs the ones before it.
 import { UsageError } from "../../errors.js";
 import { zFor } from "../analysis/intervals.js";
-import type { Sampling } from "./plan.js";
+import type { Sampling } from "./plan-file.js";
 
 export interface SamplingOptions {
   readonly faults?: number;

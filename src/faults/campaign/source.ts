@@ -1,10 +1,13 @@
 // Reads a campaign for the analysis, one shard at a time.
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Arrivals } from "../../jobs/arrivals.js";
+import { allShards } from "../../jobs/job.js";
+import { readShard, shardPath } from "../../jobs/shard.js";
 import { LIMITS } from "../analysis/record.js";
 import type { Reading, ReadOptions, Run, Source } from "../analysis/source.js";
-import type { Arrivals } from "./arrivals.js";
-import { type Campaign, openCampaign } from "./folder.js";
-import { allShards, type FaultRecord, readShard, shardPath } from "./shard.js";
+import { openCampaign } from "./folder.js";
+import type { Campaign } from "./kind.js";
+import type { FaultRecord } from "./shard.js";
 
 const DETAILS = ["detail", "before", "after", "address", "pc"] as const;
 

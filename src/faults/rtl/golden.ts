@@ -1,19 +1,12 @@
 // The run without a fault: what the others are held against, and how long they may take.
+
 import { digest } from "../../build/cache.js";
 import { UsageError } from "../../errors.js";
 import { MAX_OUTPUT_BYTES } from "../../program/expected.js";
 import { lengthOnTwin, scaledTimeLimitMs, twinKnowsPort } from "../../run/golden.js";
 import { judgeEnding } from "../../run/verdict.js";
+import type { RtlGolden } from "../campaign/plan-file.js";
 import type { Bench, Limits, Simulated } from "./bench.js";
-
-export interface RtlGolden {
-  readonly cycles: number;
-  /** A digest. */
-  readonly output: string;
-  readonly outputBytes: number;
-  /** A run has hung once it is this many times as long. */
-  readonly hangFactor: number;
-}
 
 const SPARE_CYCLES = 1000;
 /** The time limit's room for a busy machine. It is only a backstop where cycles can be limited. */

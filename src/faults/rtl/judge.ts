@@ -1,8 +1,9 @@
 import { UsageError } from "../../errors.js";
 import type { Ending } from "../../run/observation.js";
+import type { RtlGolden } from "../campaign/plan-file.js";
 import type { FaultRecord } from "../campaign/shard.js";
 import type { Bench, Flip, Simulated } from "./bench.js";
-import { firstMatch, outputDigest, type RtlGolden } from "./golden.js";
+import { firstMatch, outputDigest } from "./golden.js";
 
 const ENDED_FROM_OUTSIDE = /killed by SIG(KILL|TERM|HUP|INT|XFSZ|XCPU)$/;
 const ENDED_CALMLY = /status 0$/;

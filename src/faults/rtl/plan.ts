@@ -1,13 +1,15 @@
 import type { Image } from "../../build/builder.js";
 import { UsageError } from "../../errors.js";
 import type { Elf } from "../../image/elf.js";
+import { shardSizeFor } from "../../jobs/job.js";
 import type { Target } from "../../target/load.js";
 import { RegisterTree } from "../analysis/tree.js";
-import { type Design, imageDigest, type Sampling, shardSizeFor } from "../campaign/plan.js";
+import { type Design, imageDigest } from "../campaign/plan.js";
+import type { RtlGolden, RtlSetup, Sampling } from "../campaign/plan-file.js";
 import { MOST_RECORDS } from "../campaign/sampling.js";
 import { Bench, type Limits } from "./bench.js";
-import { findGolden, firstMatch, type RtlGolden, repeatGolden } from "./golden.js";
-import { type RtlSetup, savedBench, simulatorDigest } from "./setup.js";
+import { findGolden, firstMatch, repeatGolden } from "./golden.js";
+import { savedBench, simulatorDigest } from "./setup.js";
 
 export interface RtlChoice {
   readonly sampling: Sampling;

@@ -1,14 +1,14 @@
 import { UsageError } from "../../errors.js";
-import type { Campaign } from "../campaign/folder.js";
+import type { Campaign, FaultRunner } from "../campaign/kind.js";
 import type { CampaignPlan } from "../campaign/plan.js";
-import type { ShardRunner } from "../campaign/runners.js";
+import type { RtlSetup } from "../campaign/plan-file.js";
 import { Draws, Spread } from "../campaign/sampling.js";
 import type { FaultRecord } from "../campaign/shard.js";
 import type { Flip } from "./bench.js";
 import { repeatGolden } from "./golden.js";
 import { judgeFlip, ranOutOfTime } from "./judge.js";
 import { writeLayout, writeRunLog } from "./logs.js";
-import { type RtlSetup, restoredBench, simulatorDigest } from "./setup.js";
+import { restoredBench, simulatorDigest } from "./setup.js";
 
 /** Uniform over bits and cycles, so a wide register is hit more often than a narrow one. */
 function flipOf({ sampling, setup }: CampaignPlan<RtlSetup>, bits: Spread, id: number): Flip {
@@ -20,7 +20,7 @@ function flipOf({ sampling, setup }: CampaignPlan<RtlSetup>, bits: Spread, id: n
 }
 
 /** Makes a campaign's records with one run of the user's simulator for each, and keeps the logs. */
-export async function openRtl(opened: Campaign, signal?: AbortSignal): Promise<ShardRunner> {
+export async function openRtl(opened: Campaign, signal?: AbortSignal): Promise<FaultRunner> {
   const campaign = opened as Campaign<RtlSetup>;
   const { folder, plan } = campaign;
   const { golden, chosen, window, simulator } = plan.setup;

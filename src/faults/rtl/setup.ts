@@ -1,4 +1,5 @@
-// What a campaign on RTL keeps in its plan, so that any machine can make any shard.
+// Puts a test bench into a campaign's plan, and makes it again from there.
+
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { basename } from "node:path";
@@ -7,22 +8,10 @@ import type { Elf } from "../../image/elf.js";
 import { simulatorCommand } from "../../run/runners/command.js";
 import { locateTool } from "../../run/runners/tool.js";
 import { settingsOf, type Target } from "../../target/load.js";
-import { type Campaign, imageOf, imagePath } from "../campaign/folder.js";
+import { imageOf, imagePath } from "../campaign/folder.js";
+import type { Campaign } from "../campaign/kind.js";
+import type { RtlSetup } from "../campaign/plan-file.js";
 import { Bench } from "./bench.js";
-import type { RtlGolden } from "./golden.js";
-
-export interface RtlSetup {
-  readonly targetName: string;
-  /** The target as JSON, with its list of registers written out. */
-  readonly target: { readonly runner: { readonly jobs?: number } };
-  readonly programName: string;
-  /** A digest of its executable. */
-  readonly simulator: string;
-  readonly golden: RtlGolden;
-  /** The registers to hit, by their places in the list. */
-  readonly chosen: readonly number[];
-  readonly window: { readonly from: number; readonly to: number };
-}
 
 export async function simulatorDigest({ target }: Bench): Promise<string> {
   const hash = createHash("sha256");

@@ -1,6 +1,7 @@
 import { Slot } from "../../sim/stepper.js";
 import type { CodeTrace } from "../analysis/source.js";
-import { type Campaign, imageOf } from "../campaign/folder.js";
+import { imageOf } from "../campaign/folder.js";
+import type { Campaign } from "../campaign/kind.js";
 import { Golden, keepStepping } from "./golden.js";
 import { addressIn } from "./moments.js";
 import { placesIn } from "./places.js";

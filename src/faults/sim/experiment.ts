@@ -2,9 +2,12 @@
 import { digest } from "../../build/cache.js";
 import { UsageError } from "../../errors.js";
 import type { Elf } from "../../image/elf.js";
+import { shardSizeFor } from "../../jobs/job.js";
 import type { Range } from "../../sim/injector.js";
-import { type Campaign, imageOf } from "../campaign/folder.js";
-import { type Design, designDigest, imageDigest, type Sampling, shardSizeFor } from "../campaign/plan.js";
+import { imageOf } from "../campaign/folder.js";
+import type { Campaign } from "../campaign/kind.js";
+import { type Design, designDigest, imageDigest } from "../campaign/plan.js";
+import type { Sampling } from "../campaign/plan-file.js";
 import { Accesses } from "./accesses.js";
 import { bytesOfBurst } from "./fault.js";
 import { allFaults, type FaultList, randomFaults, type Space } from "./fault-list.js";

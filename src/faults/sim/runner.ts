@@ -1,7 +1,6 @@
 // Makes a campaign's shards on the built-in simulator.
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Campaign } from "../campaign/folder.js";
-import type { ShardRunner } from "../campaign/runners.js";
+import type { Campaign, FaultRunner } from "../campaign/kind.js";
 import type { FaultRecord } from "../campaign/shard.js";
 import { experimentOf } from "./experiment.js";
 import type { Fault } from "./fault.js";
@@ -9,7 +8,7 @@ import { Trials } from "./trials.js";
 
 const TURN_MS = 50;
 
-export async function openRunner(campaign: Campaign, signal?: AbortSignal): Promise<ShardRunner> {
+export async function openRunner(campaign: Campaign, signal?: AbortSignal): Promise<FaultRunner> {
   const { golden, faults, accesses } = await experimentOf(campaign, signal);
   const trials = new Trials(golden, await accesses());
   return async (first, count, signal) => {

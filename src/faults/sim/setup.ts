@@ -1,37 +1,19 @@
 // What a campaign on the built-in simulator asks for, and how its plan holds that.
+import type { z } from "zod";
 import { UsageError } from "../../errors.js";
 import { type Extension, makeIsa, type Xlen } from "../../isa/isa-string.js";
 import type { MachineSpec } from "../../sim/spec.js";
 import { didYouMean } from "../../suggest.js";
+import type { simSetup } from "../campaign/plan-file.js";
+import { FAULT_KINDS, type FaultKind } from "../campaign/plan-file.js";
 import { type FaultOptions, hangFactorOf, windowOf } from "../options.js";
 
-export const FAULT_KINDS = ["register", "pc", "float", "csr", "memory", "code", "skip"] as const;
-export type FaultKind = (typeof FAULT_KINDS)[number];
-
-export interface Selection {
-  readonly kinds: readonly FaultKind[];
-  readonly registers: readonly string[];
-  readonly symbols: readonly string[];
-  readonly functions: readonly string[];
-  readonly from: number;
-  readonly to: number | null;
-  readonly burst: number;
-}
+export { FAULT_KINDS, type FaultKind, type Selection } from "../campaign/plan-file.js";
 
 type StoredSpec = Omit<MachineSpec, "isa"> & { isa: { xlen: Xlen; embedded: boolean; extensions: Extension[] } };
 
-export interface Request {
-  readonly machine: StoredSpec;
-  readonly selection: Selection;
-  readonly hangFactor: number;
-  readonly prune: boolean;
-}
-
-export interface SimSetup extends Request {
-  /** Goes up when the same plan would give other records, so that two versions never share a folder. */
-  readonly revision: number;
-  readonly golden: { readonly instructions: number; readonly result: string };
-}
+export type SimSetup = Omit<z.infer<typeof simSetup>, "machine"> & { readonly machine: StoredSpec };
+export type Request = Omit<SimSetup, "revision" | "golden">;
 
 export const REVISION = 1;
 const MOST_BURST_BITS = 64;

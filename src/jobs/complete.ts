@@ -1,10 +1,10 @@
-// Makes whichever shards a campaign lacks. Starting and resuming are the same thing.
+// Makes whichever shards a job lacks. Starting and resuming are the same thing.
+
 import { rmSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { UsageError } from "../../errors.js";
-import type { Campaign } from "./folder.js";
-import { idsOfShard } from "./plan.js";
-import { allShards, readShard, removeDrafts, shardPath } from "./shard.js";
+import { UsageError } from "../errors.js";
+import { allShards, idsOfShard, type Job } from "./job.js";
+import { readShard, removeDrafts, shardPath } from "./shard.js";
 
 export interface EngineHooks {
   readonly signal?: AbortSignal;
@@ -13,9 +13,13 @@ export interface EngineHooks {
 }
 
 /** Gets these shards written, here or elsewhere. */
-export type ShardEngine = (campaign: Campaign, shards: readonly number[], hooks: EngineHooks) => Promise<void>;
+export type ShardEngine<Handled extends Job = Job> = (
+  job: Handled,
+  shards: readonly number[],
+  hooks: EngineHooks,
+) => Promise<void>;
 
-export interface CampaignProgress {
+export interface JobProgress {
   /** Records on the disk, of which `resumed` were there at the start. */
   readonly done: number;
   readonly resumed: number;
@@ -26,32 +30,32 @@ export interface CompleteOptions {
   /** The default is all of them. */
   readonly shards?: readonly number[];
   readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: CampaignProgress) => void;
+  readonly onProgress?: (progress: JobProgress) => void;
   /** Told of each shard that is on the disk, whenever it was made. */
   readonly onShard?: (shard: number) => void;
 }
 
-async function lacking(campaign: Campaign, shards: readonly number[], signal?: AbortSignal): Promise<number[]> {
+async function lacking(job: Job, shards: readonly number[], signal?: AbortSignal): Promise<number[]> {
   const found: number[] = [];
   for (const shard of shards) {
-    const records = readShard(campaign, shard);
-    if (records === "damaged") rmSync(shardPath(campaign, shard), { force: true });
-    if (typeof records === "string") found.push(shard);
+    const result = readShard(job, shard);
+    if (result === "damaged") rmSync(shardPath(job, shard), { force: true });
+    if (typeof result === "string") found.push(shard);
     else await nextTurn();
     signal?.throwIfAborted();
   }
   return found;
 }
 
-export async function completeCampaign(
-  campaign: Campaign,
-  engine: ShardEngine,
+export async function completeJob<Handled extends Job>(
+  job: Handled,
+  engine: ShardEngine<Handled>,
   options: CompleteOptions,
 ): Promise<void> {
-  const { shards = allShards(campaign), signal, onProgress } = options;
+  const { shards = allShards(job), signal, onProgress } = options;
   const recordsIn = (some: readonly number[]): number =>
-    some.reduce((sum, shard) => sum + idsOfShard(campaign.plan, shard).count, 0);
-  const wanted = await lacking(campaign, shards, signal);
+    some.reduce((sum, shard) => sum + idsOfShard(job.plan, shard).count, 0);
+  const wanted = await lacking(job, shards, signal);
   const total = recordsIn(shards);
   const resumed = total - recordsIn(wanted);
   let done = resumed;
@@ -64,14 +68,14 @@ export async function completeCampaign(
   for (const shard of shards) if (!isWanted.has(shard)) options.onShard?.(shard);
   onProgress?.({ done, resumed, total });
   try {
-    if (wanted.length > 0) await engine(campaign, wanted, { signal, onShard });
+    if (wanted.length > 0) await engine(job, wanted, { signal, onShard });
   } catch (error) {
     if (!["ENOSPC", "EDQUOT", "EFBIG"].includes((error as NodeJS.ErrnoException).code ?? "")) throw error;
     throw new UsageError(
-      `The disk is full, with ${done} of ${total} runs saved in ${campaign.folder}. Free some space, and the same command goes on.`,
+      `The disk is full, with ${done} of ${total} runs saved in ${job.folder}. Free some space, and the same command goes on.`,
     );
   } finally {
     // With only a part to do, the drafts may be those of the other parts.
-    if (!options.shards) removeDrafts(campaign);
+    if (!options.shards) removeDrafts(job);
   }
 }

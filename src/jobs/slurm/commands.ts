@@ -1,14 +1,10 @@
 // Slurm's three commands. Accounting is not needed, since many clusters do not keep it.
+
 import { UsageError } from "../../errors.js";
 import { describeExit } from "../../process/background.js";
 import { runProcess } from "../../process/run.js";
 import { findExecutable } from "../../process/which.js";
-
-export interface SlurmJob {
-  readonly id: string;
-  /** Set if sbatch sent it to another cluster. */
-  readonly cluster?: string;
-}
+import type { SlurmJob } from "./array-file.js";
 
 export interface TaskState {
   /** Such as PENDING, RUNNING or TIMEOUT. */

@@ -1,10 +1,10 @@
-// The engine that hands a campaign's shards to Slurm, as job arrays.
+// The engine that hands a job's shards to Slurm, as job arrays.
 import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../../errors.js";
 import { mapLimited } from "../../process/limit.js";
-import type { ShardEngine } from "../campaign/complete.js";
-import { runnerKindOf } from "../campaign/runners.js";
-import { JobArray, type Work } from "./arrays.js";
+import type { ShardEngine } from "../complete.js";
+import type { Work } from "./array-file.js";
+import { JobArray } from "./arrays.js";
 import { cancel, checkSlurm, isLive } from "./commands.js";
 import { QueueWatcher, type SlurmEvent } from "./follower.js";
 
@@ -18,7 +18,7 @@ export interface SlurmOptions {
 
 const DEFAULT_TASKS = 64;
 const LOOK_MS = 500;
-/** The controller serves everyone, so the longer a campaign has run, the less often it is asked. */
+/** The controller serves everyone, so the longer a job has run, the less often it is asked. */
 const ASKING = { leastMs: 1000, mostMs: 60_000, shareOfElapsed: 0.1 };
 /** A controller that restarts, or a queue that is full, refuses us for a while, and the other tasks go on. */
 const MOST_TROUBLE_MS = 15 * 60_000;
@@ -35,7 +35,7 @@ function dealt(shards: readonly number[], most: number): Work[] {
 async function cancelAll(arrays: readonly JobArray[], onEvent: (event: SlurmEvent) => void): Promise<void> {
   const until = performance.now() + CANCEL_WAIT_MS;
   const end = async (array: JobArray): Promise<void> => {
-    await cancel(array.job);
+    await cancel(array.slurmJob);
     array.forget();
     while (performance.now() < until && [...(await array.states()).values()].some(isLive)) await sleep(LOOK_MS);
   };
@@ -71,22 +71,22 @@ async function follow(
   }
 }
 
-/** The campaign's folder, and Firstlight itself, must have the same paths on the nodes as here. */
+/** The job's folder, and Firstlight itself, must have the same paths on the nodes as here. */
 export function slurmEngine({ jobs = DEFAULT_TASKS, sbatch = [], onEvent = () => {} }: SlurmOptions = {}): ShardEngine {
   if (!(Number.isInteger(jobs) && jobs >= 1)) throw new UsageError("jobs must be a whole number from 1 up.");
   checkSlurm(sbatch);
-  return async (campaign, shards, { signal, onShard }) => {
+  return async (job, shards, { signal, onShard }) => {
     // A simulator's licences are for the whole cluster.
-    const licences = runnerKindOf(campaign).mostJobs?.(campaign);
+    const licences = job.kind.mostAtOnce?.(job);
     const width = Math.min(jobs, shards.length, licences ?? jobs);
     const mostJobs = licences && Math.floor(licences / width);
-    const follower = new QueueWatcher(campaign, shards, onShard, onEvent);
+    const follower = new QueueWatcher(job, shards, onShard, onEvent);
     const start = async (tasks: readonly Work[]): Promise<void> => {
       signal?.throwIfAborted();
       if (tasks.length === 0) return;
-      const array = await JobArray.submit(campaign, { tasks, mostJobs }, sbatch);
+      const array = await JobArray.submit(job, { tasks, mostJobs }, sbatch);
       follower.arrays.push(array);
-      onEvent({ kind: "submitted", job: array.job.id, tasks: tasks.length });
+      onEvent({ kind: "submitted", job: array.slurmJob.id, tasks: tasks.length });
     };
     try {
       const unclaimed = await follower.adopt();

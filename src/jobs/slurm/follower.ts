@@ -1,11 +1,12 @@
-// Sees a campaign's shards through Slurm. A shard counts when it is sound on the disk, whatever Slurm says of its task.
+// Sees a job's shards through Slurm. A shard counts when it is sound on the disk, whatever Slurm says of its task.
 import { readdirSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { UsageError } from "../../errors.js";
 import { isFolder } from "../../files/folders.js";
-import type { Campaign } from "../campaign/folder.js";
-import { readShard, shardPath } from "../campaign/shard.js";
-import { JobArray, type Work } from "./arrays.js";
+import type { Job } from "../job.js";
+import { readShard, shardPath } from "../shard.js";
+import type { Work } from "./array-file.js";
+import { JobArray } from "./arrays.js";
 import { isLive, type TaskState } from "./commands.js";
 
 export type SlurmEvent =
@@ -22,7 +23,7 @@ const SHARED_DISK_LAG_MS = 90_000;
 function failureOf(array: JobArray, task: number, state: string): UsageError {
   const log = array.logOf(task);
   const start = `${MOST_FAILURES} Slurm tasks in a row made no shard. The last ended as ${state}`;
-  if (!log) return new UsageError(`${start}, with no log. Check that the nodes can write to the campaign's folder.`);
+  if (!log) return new UsageError(`${start}, with no log. Check that the nodes can write to the --out folder.`);
   const remedies: Record<string, string> = { TIMEOUT: "--time", OUT_OF_MEMORY: "--mem" };
   const said = log.lastLines.findLast((line) => /error|firstlight:/i.test(line)) ?? log.lastLines.at(-1);
   const remedy = remedies[state] ? `Raise ${remedies[state]} in --sbatch` : `See ${log.path}`;
@@ -35,7 +36,7 @@ export class QueueWatcher {
   private readonly completedAt = new Map<Work, number>();
 
   constructor(
-    private readonly campaign: Campaign,
+    private readonly job: Job,
     shards: readonly number[],
     private readonly onShard: (shard: number) => void,
     private readonly onEvent: (event: SlurmEvent) => void,
@@ -46,14 +47,14 @@ export class QueueWatcher {
   /** Takes up the tasks that an earlier run left in the queue, and gives the shards that none of them has. */
   async adopt(): Promise<number[]> {
     const unclaimed = new Set(this.missing);
-    for (const array of JobArray.leftIn(this.campaign)) {
+    for (const array of JobArray.leftIn(this.job)) {
       const states = await array.states();
       for (const [task, { shards, failures }] of array.open) {
         if (!isLive(states.get(task))) array.open.delete(task);
         else array.open.set(task, { shards: shards.filter((shard) => unclaimed.delete(shard)), failures });
       }
       this.arrays.push(array);
-      if (array.open.size > 0) this.onEvent({ kind: "found", job: array.job.id, tasks: array.open.size });
+      if (array.open.size > 0) this.onEvent({ kind: "found", job: array.slurmJob.id, tasks: array.open.size });
     }
     this.dropFinished();
     this.collect();
@@ -62,11 +63,11 @@ export class QueueWatcher {
 
   /** One listing, since asking a shared disk after each missing file is slow. */
   collect(): void {
-    const folder = dirname(shardPath(this.campaign, 0));
+    const folder = dirname(shardPath(this.job, 0));
     for (const name of isFolder(folder) ? readdirSync(folder) : []) {
       const shard = Number.parseInt(name, 10);
-      if (!this.missing.has(shard) || name !== basename(shardPath(this.campaign, shard))) continue;
-      if (typeof readShard(this.campaign, shard) === "string") continue;
+      if (!this.missing.has(shard) || name !== basename(shardPath(this.job, shard))) continue;
+      if (typeof readShard(this.job, shard) === "string") continue;
       this.missing.delete(shard);
       this.onShard(shard);
     }
@@ -100,7 +101,7 @@ export class QueueWatcher {
     if (shards.length === 0) return undefined;
     const failures = shards.length < work.shards.length ? 0 : work.failures + (state === "PREEMPTED" ? 0 : 1);
     if (failures >= MOST_FAILURES) throw failureOf(array, task, state);
-    this.onEvent({ kind: "lost", task: `${array.job.id}_${task}`, state, shards: shards.length });
+    this.onEvent({ kind: "lost", task: `${array.slurmJob.id}_${task}`, state, shards: shards.length });
     return { shards, failures };
   }
 
