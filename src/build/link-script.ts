@@ -21,6 +21,8 @@ export interface Layout {
   readonly earlyCode?: string;
   /** The start-up code jumps to `__after_reset`, so that a program with no data needs no branch to reach main. */
   readonly skipsToMain?: boolean;
+  /** RAM is out of the code's reach, so the addresses that Clang's large code model loads must lie in ROM. */
+  readonly dataIsFar?: boolean;
   /** A stack of a fixed size at the bottom of RAM, with as much again left free above it. */
   readonly lowStackBytes?: number;
 }
@@ -58,7 +60,7 @@ export function linkScript({ memory, reset, port }: Board, layout: Layout, reser
   const { addressBits, separateDataAt, earlyCode = "", skipsToMain, lowStackBytes = 0 } = layout;
   const { rom } = memory;
   const ram = { ...memory.ram, base: memory.ram.base + (separateDataAt ?? 0) };
-  const constants = "*(.rodata .rodata.* .srodata .srodata.*)";
+  const constants = `*(.rodata .rodata.* .srodata .srodata.*${layout.dataIsFar ? " .data.rel.ro .data.rel.ro.*" : ""})`;
   const afterReset = `__bss_end != __bss_start${rom ? " || __data_end != __data_start" : ""} ? __prepare_memory : __call_main`;
   const region = (origin: number) =>
     `ORIGIN = ${hex(origin)}, LENGTH = ${hex(Math.min(2 ** 32, 2 ** addressBits - origin))}`;

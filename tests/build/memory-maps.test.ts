@@ -65,6 +65,17 @@ test("an image for far RAM runs on QEMU too", async (context) => {
   expect(results.map(({ status }) => status)).toEqual(["pass", "pass"]);
 });
 
+test("link-time optimisation for far RAM needs the large code model, and says so", async () => {
+  const ram = { base: 4 * GB, size: MB };
+  const target = write(
+    "lto.toml",
+    `extends = "rv64imac"\n${region("rom", { base: 0, size: MB })}${region("ram", ram)}`,
+  );
+  const run = (...cflags) => runOne(tour("lto", ram), { target, cflags });
+  expect((await run("-flto")).reason).toContain("Add -mcmodel=large");
+  expect(await run("-flto", "-mcmodel=large")).toMatchObject({ status: "pass" });
+});
+
 test("with no target, exec gives an image the RAM that it was linked for", async () => {
   const ram = { base: 2 * GB, size: 4 * GB };
   const target = write("4g.toml", `extends = "rv64imac"\n${region("ram", ram)}`);

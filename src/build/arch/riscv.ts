@@ -136,7 +136,11 @@ export async function riscvPlatform(tools: BuildTools, target: RiscvTarget, comp
     imageName: "image.elf",
     port: (mode) => barePort(target, mode, riscvPort(target)),
     linkScript: (reservations) =>
-      linkScript(target, { addressBits: target.isa.xlen, skipsToMain: !target.port.startup }, reservations),
+      linkScript(
+        target,
+        { addressBits: target.isa.xlen, skipsToMain: !target.port.startup, dataIsFar: reach?.far === "data" },
+        reservations,
+      ),
     async linker(set) {
       if (set === "none") return (job) => bareLinkCommand(compiler, [], job);
       const libgcc =
