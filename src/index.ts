@@ -19,7 +19,8 @@ export type { AnalysisComparison } from "./faults/analysis/comparison-record.js"
 export type { AnalysisRecord } from "./faults/analysis/record.js";
 export type { FaultRecord } from "./faults/campaign/shard.js";
 export { type InjectOptions, inject } from "./faults/inject.js";
-export { type ReplayOptions, type ReplayRecord, replayFault } from "./faults/sim/replay.js";
+export { type ReplayOptions, replayFault } from "./faults/sim/replay.js";
+export type { ReplayRecord } from "./faults/sim/replay-record.js";
 export { type Elf, parseElf, readElf } from "./image/elf.js";
 export { type Isa, parseIsa } from "./isa/isa-string.js";
 export { type SlurmOptions, slurmEngine } from "./jobs/slurm/engine.js";

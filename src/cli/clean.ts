@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { Cache } from "../build/cache.js";
+import type { CleanAnswer } from "../records/answers.js";
 import { withExamples } from "./help.js";
 import { print, printJson } from "./output.js";
 
@@ -9,7 +10,7 @@ export function define(command: Command): void {
     .option("--json", "print JSON")
     .action(({ json }: { json?: boolean }) => {
       const cache = new Cache();
-      const result = { schema: 1 as const, folder: cache.folder, removed: cache.clean() };
+      const result: CleanAnswer = { schema: 1, folder: cache.folder, removed: cache.clean() };
       if (json) printJson(result);
       else print(result.removed ? `Removed ${cache.folder}.\n` : `There is no cache at ${cache.folder}.\n`);
     });

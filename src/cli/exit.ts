@@ -1,4 +1,5 @@
 import { UsageError } from "../errors.js";
+import type { ErrorAnswer } from "../records/answers.js";
 import { printable } from "../report/text.js";
 
 /** The thing under test is wrong. */
@@ -55,6 +56,6 @@ export function reportFailure(error: unknown, json: boolean): void {
   const message = interrupted ? "interrupted" : describe(error);
   // A message quotes names from files that anyone may have written.
   process.stderr.write(`firstlight: ${message.split("\n").map(printable).join("\n")}\n`);
-  if (json) process.stdout.write(`${JSON.stringify({ schema: 1, error: message })}\n`);
+  if (json) process.stdout.write(`${JSON.stringify({ schema: 1, error: message } satisfies ErrorAnswer)}\n`);
   process.exitCode = interrupted ? EXIT_INTERRUPTED : EXIT_UNABLE;
 }

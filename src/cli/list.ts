@@ -8,6 +8,7 @@ import { isFolder } from "../files/folders.js";
 import { type FolderStore, findPrograms, listShipped, suiteNames } from "../program/find.js";
 import { GENERATED_SUITES } from "../program/generated.js";
 import type { Program } from "../program/program.js";
+import type { ListAnswer } from "../records/answers.js";
 import { printable, table } from "../report/text.js";
 import { didYouMean } from "../suggest.js";
 import { loadTarget, shippedTargetNames, type Target } from "../target/load.js";
@@ -56,8 +57,8 @@ async function action(topic: string | undefined, flags: Flags): Promise<void> {
   const targets = shows("targets") ? shippedTargetNames().map((name) => loadTarget(name)) : undefined;
   const configs = shows("configs") ? allConfigs() : undefined;
   if (flags.json) {
-    const listing = {
-      schema: 1 as const,
+    const listing: ListAnswer = {
+      schema: 1,
       programs: programs?.map(({ name, suite = null, description, needs }) => ({ name, suite, description, needs })),
       targets: targets?.map(({ name, description, arch, runner }) => ({
         name,

@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { type Command, Option } from "commander";
 import { UsageError } from "../errors.js";
 import { writeText } from "../files/text-sink.js";
+import type { ReportAnswer } from "../records/answers.js";
 import { latestRecord, prepareFolder, recordsFolder } from "../records/saved.js";
 import { when } from "../report/document/cells.js";
 import { FORMATS, gather, type ReportFormat, report } from "../report/report.js";
@@ -79,7 +80,7 @@ async function action(given: string[], flags: ReportFlags): Promise<void> {
   const file = resolve(isJunitAlone ? junit : (out ?? join(prepareFolder(recordsFolder()), "report.html")));
   if (!isJunitAlone) await writeText(file, await report(inputs, { format, title }));
   const records = inputs.map(({ name, record: { kind, createdAt } }) => ({ path: name, kind, createdAt }));
-  const written = { schema: 1, kind: "report", file, format: isJunitAlone ? "junit" : format, records } as const;
+  const written: ReportAnswer = { schema: 1, kind: "report", file, format: isJunitAlone ? "junit" : format, records };
   if (json) return printJson(written);
   for (const { path, kind, createdAt } of records) print(`${printable(path)}: ${kind} of ${when(createdAt)}\n`);
   const url = pathToFileURL(file).href;

@@ -1,11 +1,18 @@
-// The JSON Schemas of records. `npm run schema` writes each to schemas/NAME.json.
+// The JSON Schemas of every stored file and every `--json` output. `npm run schema` writes each to schemas/NAME.json.
+
 import { z } from "zod";
 import { hardeningRecord } from "../checker/record.js";
 import { doctorRecord } from "../doctor/record.js";
+import { planFile } from "../faults/campaign/plan-file.js";
+import { shardFile } from "../faults/campaign/shard.js";
+import { replayRecord } from "../faults/sim/replay-record.js";
 import { SCHEMA_VERSION } from "../fields.js";
+import { arrayFile } from "../jobs/slurm/array-file.js";
 import { auditRecord } from "../measure/audit/record.js";
+import { portRecord } from "../measure/port/record.js";
 import { execRecord } from "../run/exec-schema.js";
 import { manifestRecord } from "../run/manifest.js";
+import { cleanAnswer, errorAnswer, listAnswer, reportAnswer } from "./answers.js";
 import { RECORD_SCHEMAS } from "./kinds.js";
 
 export const PUBLISHED: Readonly<Record<string, z.ZodType>> = {
@@ -15,6 +22,15 @@ export const PUBLISHED: Readonly<Record<string, z.ZodType>> = {
   audit: auditRecord,
   doctor: doctorRecord,
   hardening: hardeningRecord,
+  port: portRecord,
+  replay: replayRecord,
+  campaign: planFile,
+  shard: shardFile,
+  "slurm-array": arrayFile,
+  list: listAnswer,
+  report: reportAnswer,
+  clean: cleanAnswer,
+  error: errorAnswer,
 };
 
 /** It admits unknown keys, since a later release may add some within one version. */

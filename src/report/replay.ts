@@ -1,6 +1,5 @@
 import type { FaultRecord } from "../faults/campaign/shard.js";
-import type { Place } from "../faults/sim/places.js";
-import type { ControlFlowChange, Moment, ReplayRecord } from "../faults/sim/replay.js";
+import type { ControlFlowChange, Moment, Place, ReplayRecord } from "../faults/sim/replay-record.js";
 import { count, type Paint, plain, printable, table } from "./text.js";
 
 const OUTCOMES = { ne: "no effect", sdc: "silent data corruption", sefi: "functional interrupt" } as const;

@@ -2,13 +2,7 @@ import { basename } from "node:path";
 import { hex } from "../../hex.js";
 import { sourceLines } from "../../image/dwarf-lines.js";
 import type { Elf } from "../../image/elf.js";
-
-export interface Place {
-  readonly pc: string;
-  readonly function: string | null;
-  /** Without the file's folder, so that a record is the same wherever its program was built. */
-  readonly line: string | null;
-}
+import type { Place } from "./replay-record.js";
 
 export function placesIn(elf: Elf): (pc: number | bigint) => Place {
   const [lineAt, known] = [sourceLines(elf), new Map<number, Place>()];

@@ -1,4 +1,5 @@
 // Runs one fault again, beside the golden run, to find where the two part.
+
 import { isDeepStrictEqual } from "node:util";
 import { UsageError } from "../../errors.js";
 import { hex } from "../../hex.js";
@@ -7,49 +8,16 @@ import { disassemble } from "../../isa/disassemble.js";
 import { F_NAMES, registerUse, X_NAMES } from "../../isa/registers.js";
 import { readShard } from "../../jobs/shard.js";
 import { commonLength, firstDifference } from "../../run/difference.js";
-import type { Difference } from "../../run/record.js";
 import type { Machine } from "../../sim/machine.js";
 import { Slot, type Stepper } from "../../sim/stepper.js";
 import { openCampaign } from "../campaign/folder.js";
 import type { Campaign } from "../campaign/kind.js";
-import type { FaultRecord } from "../campaign/shard.js";
 import { experimentOf } from "./experiment.js";
 import { type Fault, strike } from "./fault.js";
 import { type Golden, keepStepping, runFor } from "./golden.js";
-import { type Place, placesIn } from "./places.js";
+import { placesIn } from "./places.js";
+import type { ControlFlowChange, Moment, ReplayRecord } from "./replay-record.js";
 import { Trials } from "./trials.js";
-
-/** An instruction of the faulty run. */
-export interface Moment extends Place {
-  /** How many had retired before it. */
-  readonly time: number;
-  readonly disassembly: string | null;
-}
-
-export interface ControlFlowChange extends Moment {
-  /** Where each run goes next. */
-  readonly expected: Place;
-  readonly actual: Place;
-  /** The trap that only the faulty run takes here. */
-  readonly trap: string | null;
-  /** The instruction's operands that differ. */
-  readonly operands: readonly { readonly register: string; readonly expected: string; readonly actual: string }[];
-}
-
-export interface ReplayRecord {
-  readonly schema: 1;
-  readonly kind: "replay";
-  readonly campaign: string;
-  /** From this run, which takes no shortcut. */
-  readonly fault: FaultRecord;
-  /** Whether the campaign's own record is the same. Null if it has yet to be made. */
-  readonly agrees: boolean | null;
-  readonly controlFlow: ControlFlowChange | null;
-  /** The first byte of output that is wrong. `printedBy` is null if it is only missing. */
-  readonly output: (Difference & { readonly printedBy: Moment | null }) | null;
-  /** Of the faulty run and of the golden one. */
-  readonly instructions: { readonly expected: number; readonly actual: number };
-}
 
 export interface Replay {
   readonly campaign: Campaign;

@@ -6,7 +6,8 @@ import type { Accesses } from "./accesses.js";
 import { cellOfFault, type Fault, isDead, strike } from "./fault.js";
 import { type Golden, runFor } from "./golden.js";
 import { type Judgement, judge, NO_EFFECT } from "./judge.js";
-import { type Place, placesIn } from "./places.js";
+import { placesIn } from "./places.js";
+import type { Place } from "./replay-record.js";
 import { isInMemory } from "./sites.js";
 
 /** Stopping to compare costs as much as thousands of instructions, so each look is this much further off than the last. */
