@@ -30,6 +30,7 @@ const shapes = filesIn("src")
   .flatMap((text) => blocksIn(text.split("\n")))
   .sort((a, b) => b.size - a.size);
 
+let copied = 0;
 for (const path of filesIn(join("dist", "types"))) {
   const lines = readFileSync(path, "utf8").split("\n");
   if (!lines.some((line) => line.includes('from "zod"'))) continue;
@@ -38,9 +39,12 @@ for (const path of filesIn(join("dist", "types"))) {
     const parts = shapes.filter((shape) => [...shape.keys()].every((name) => block.has(name)));
     for (const [name, { index, comment }] of block) {
       const written = parts.find((shape) => shape.has(name))?.get(name).comment;
+      if (written) copied++;
       if (written && !comment)
         lines[index] = lines[index].replace(/^\s+/, (indent) => `${indent}${written}\n${indent}`);
     }
   }
   writeFileSync(path, lines.join("\n"));
 }
+if (copied === 0)
+  throw new Error("No field of a schema was found in dist/types/. Has the compiler changed its layout?");

@@ -1,6 +1,6 @@
 // inject --replay.
 import { UsageError } from "../errors.js";
-import { isCampaign, openCampaign } from "../faults/campaign/folder.js";
+import { imageFor, isCampaign, openCampaign } from "../faults/campaign/folder.js";
 import { imageDigest } from "../faults/campaign/plan.js";
 import { debugFault } from "../faults/sim/debug.js";
 import { replayFault } from "../faults/sim/replay.js";
@@ -23,10 +23,11 @@ export interface ReplayFlags extends BuildFlags {
 async function folderOf(name: string | undefined, flags: ReplayFlags): Promise<string> {
   const { out = name !== undefined && isCampaign(name) ? name : undefined, golden } = flags;
   if (out === undefined) throw new UsageError("--replay needs the campaign's folder. Add --out DIR.");
-  const { plan } = openCampaign(out);
+  const campaign = openCampaign(out);
   if (name === undefined || name === out) return out;
-  const { elf } = (await oneImage(name, { ...sessionOptions([], flags), golden })).image;
-  if (elf && imageDigest(elf) === plan.image) return out;
+  const { image, built } = await oneImage(name, { ...sessionOptions([], flags), golden });
+  const { elf } = imageFor(campaign, image, built);
+  if (elf && imageDigest(elf) === campaign.plan.image) return out;
   throw new UsageError(`${out} holds a campaign with a different image. To replay that one, leave out ${name}.`);
 }
 

@@ -1,4 +1,5 @@
 // Plans a campaign, or takes one up again; runs what it lacks; and analyses it.
+
 import { basename } from "node:path";
 import { UsageError } from "../errors.js";
 import type { Elf } from "../image/elf.js";
@@ -16,10 +17,11 @@ import { machineSpecFor } from "../run/twin.js";
 import { judge } from "../run/verdict.js";
 import { analyze } from "./analysis/analyze.js";
 import type { AnalysisRecord } from "./analysis/record.js";
-import { establishCampaign } from "./campaign/folder.js";
+import { establishCampaign, imageFor, isCampaign, openCampaign } from "./campaign/folder.js";
 import type { Campaign } from "./campaign/kind.js";
-import { type Design, planOf } from "./campaign/plan.js";
+import { type Design, designDigest, planOf } from "./campaign/plan.js";
 import type { Sampling } from "./campaign/plan-file.js";
+import { sourceDigest } from "./campaign/same-program.js";
 import { type SamplingOptions, samplingFor } from "./campaign/sampling.js";
 import { campaignSource } from "./campaign/source.js";
 import { type FaultOptions, hangFactorOf, windowOf } from "./options.js";
@@ -49,7 +51,7 @@ function establish(design: Design, { target, image, built }: InjectedProgram, op
   const about = built
     ? { program: built.program.name, target: target.name, config: built.builder.config.name }
     : { program: basename(image.path), ...(options.target !== undefined && { target: target.name }) };
-  return establishCampaign(options.out, planOf(design, about), image.path);
+  return establishCampaign(options.out, planOf(design, about, built ? sourceDigest(built) : design.image), image.path);
 }
 
 async function planOnBuiltin(subject: InjectedProgram, sampling: Sampling, options: InjectOptions): Promise<Campaign> {
@@ -62,7 +64,7 @@ async function planOnBuiltin(subject: InjectedProgram, sampling: Sampling, optio
   const isConsole = subject.built?.builder.mode === "console";
   requireRightOutput(subject, isConsole ? readConsole(seen.output as Buffer, false, subject.target) : seen);
   const campaign = establish(experiment.design, subject, options);
-  prepared.set(campaign, experiment);
+  if (designDigest(experiment.design) === campaign.plan.digest) prepared.set(campaign, experiment);
   return campaign;
 }
 
@@ -88,7 +90,9 @@ async function planOnRtl(subject: InjectedProgram, sampling: Sampling, options: 
 /** Makes a campaign's folder with its plan, or checks that the folder is that of the same campaign. */
 async function planCampaign(name: string, options: InjectOptions): Promise<Campaign> {
   const sampling = samplingFor(options);
-  const subject = await oneImage(name, { ...options, onProgress: undefined });
+  const made = await oneImage(name, { ...options, onProgress: undefined });
+  const image = isCampaign(options.out) ? imageFor(openCampaign(options.out), made.image, made.built) : made.image;
+  const subject = { ...made, image };
   const { runner, name: targetName, arch } = subject.target;
   if (runner.kind === "builtin") return planOnBuiltin(subject, sampling, options);
   if (runner.kind === "command" && runner.inject) return planOnRtl(subject, sampling, options);

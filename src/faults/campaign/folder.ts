@@ -1,15 +1,18 @@
 // A campaign's folder: a job's, with the image beside the plan.
 
 import { join } from "node:path";
+import type { Image } from "../../build/builder.js";
 import { UsageError } from "../../errors.js";
 import { isFile } from "../../files/folders.js";
 import { readBytes } from "../../files/read.js";
 import { writeAtomically } from "../../files/write.js";
 import { type Elf, MAX_ELF_BYTES, readElf } from "../../image/elf.js";
 import { establishJob, hasPlan, openJob } from "../../jobs/folder.js";
+import { differenceOf } from "./difference.js";
 import { type Campaign, kind } from "./kind.js";
 import { IMAGE_FILE } from "./layout.js";
-import { type CampaignPlan, DESIGN_KEYS, imageDigest } from "./plan.js";
+import { type CampaignPlan, imageDigest } from "./plan.js";
+import { type BuiltProgram, isSameProgram } from "./same-program.js";
 
 export const isCampaign = hasPlan;
 export const imagePath = ({ folder }: Campaign): string => join(folder, IMAGE_FILE);
@@ -24,12 +27,16 @@ export function imageOf(campaign: Campaign): Elf {
   throw new UsageError(`${elf.name} is not the image that was planned for. Remove it, and run inject again.`);
 }
 
-function differenceOf(old: CampaignPlan, wanted: CampaignPlan): string {
-  const key = DESIGN_KEYS.find((each) => JSON.stringify(old[each]) !== JSON.stringify(wanted[each]));
-  if (key === "image") return "a different image";
-  if (key !== "sampling") return "a different plan (another target, or other faults)";
-  const { sampling } = old;
-  return `a different plan (${sampling.method === "random" ? `--faults ${sampling.faults} --seed ${sampling.seed}` : "--exhaustive"})`;
+/**
+ * The campaign's own image, if `image` is only another build of the same program. Even one with the same loaded bytes
+ * may have other symbols and line numbers, which records hold.
+ */
+export function imageFor(campaign: Campaign, image: Image, built: BuiltProgram | undefined): Image {
+  const [{ elf }, { plan }, path] = [image, campaign, imagePath(campaign)];
+  if (!elf || !isFile(path)) return image;
+  const held = { ...imageOf(campaign), name: elf.name };
+  const isSame = imageDigest(elf) === plan.image || (built && isSameProgram(plan, held, elf, built));
+  return isSame ? { ...image, path, elf: held } : image;
 }
 
 /** Starts a campaign in a new or empty folder, or takes up the same campaign where it was left. */

@@ -34,6 +34,8 @@ export const anyPlan = fields({
   about: byName(z.unknown()),
   /** Of the design. Every shard carries it. */
   digest: text,
+  /** Of the sources and flags that the image was built from, or else of the image. The first release did not write it. */
+  sourceDigest: text.optional(),
   ...fieldsOf(design),
 });
 

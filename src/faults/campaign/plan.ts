@@ -32,7 +32,11 @@ export function imageDigest({ entry, segments }: Elf): string {
   return digest(JSON.stringify([entry, segments.map(({ address, bytes }) => [address, digest(bytes)])]));
 }
 
-export function planOf<Setup>(design: Design<Setup>, about: CampaignPlan["about"]): CampaignPlan<Setup> {
+export function planOf<Setup>(
+  design: Design<Setup>,
+  about: CampaignPlan["about"],
+  sourceDigest: string,
+): CampaignPlan<Setup> {
   const platform = `${process.platform}-${process.arch}`;
   return {
     schema: 1,
@@ -41,6 +45,7 @@ export function planOf<Setup>(design: Design<Setup>, about: CampaignPlan["about"
     provenance: { firstlight: manifest.version, node: process.versions.node, platform },
     about,
     digest: designDigest(design),
+    sourceDigest,
     ...design,
   };
 }

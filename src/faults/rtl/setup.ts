@@ -5,6 +5,7 @@ import { createReadStream } from "node:fs";
 import { basename } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { Elf } from "../../image/elf.js";
+import { makeIsa } from "../../isa/isa-string.js";
 import { simulatorCommand } from "../../run/runners/command.js";
 import { locateTool } from "../../run/runners/tool.js";
 import { settingsOf, type Target } from "../../target/load.js";
@@ -35,7 +36,9 @@ export function restoredBench(campaign: Campaign<RtlSetup>): Bench {
   const saved = { ...campaign.plan.setup.target, name: targetName } as Target;
   // JSON has no sets.
   const target =
-    saved.arch === "riscv" ? { ...saved, isa: { ...saved.isa, extensions: new Set(saved.isa.extensions) } } : saved;
+    saved.arch === "riscv"
+      ? { ...saved, isa: makeIsa(saved.isa.xlen, saved.isa.embedded, saved.isa.extensions) }
+      : saved;
   const elf: Elf = { ...imageOf(campaign), name: programName };
   return new Bench(target, { path: imagePath(campaign), elf, warnings: "" });
 }

@@ -1,0 +1,44 @@
+// Whether a stored plan is the one that is asked for, though another version of Firstlight made it.
+import { isDeepStrictEqual } from "node:util";
+import { isTable, type Table } from "../../files/toml.js";
+import { type Extension, makeIsa, type Xlen } from "../../isa/isa-string.js";
+import type { CampaignPlan } from "./plan.js";
+
+/** Settings that the first release leaves out of a plan when they are not set. Any other that it lacks came later. */
+const OPTIONAL_AT_FIRST = new Set([
+  ...["resetAddress", "resetTrapVector", "vectoredOnly", "cycleCosts", "cyclesPerTick"],
+  ...["compare", "countsDown", "success", "fromhost", "rom", "failure", "latch", "clock_hz", "cycles"],
+  ...["confirm", "extract", "simulator", "package", "jobs", "memory_dump", "reset_trap_vector"],
+]);
+
+/** A later version may name more of the extensions that others imply. */
+function withImplied({ xlen, embedded, extensions }: Table): unknown {
+  return [xlen, embedded, [...makeIsa(xlen as Xlen, embedded as boolean, extensions as Extension[]).extensions].sort()];
+}
+
+function isSameSetting(name: string, stored: unknown, wanted: unknown, isFromFirstRelease: boolean): boolean {
+  const isSame = (key: string, a: unknown, b: unknown): boolean => isSameSetting(key, a, b, isFromFirstRelease);
+  if (Array.isArray(stored) && Array.isArray(wanted))
+    return stored.length === wanted.length && stored.every((each, index) => isSame(name, each, wanted[index]));
+  // The keys of `alerts` are the user's own names, and no version adds to them.
+  if (!isTable(stored) || !isTable(wanted) || name === "alerts") return isDeepStrictEqual(stored, wanted);
+  if (name === "isa") return isDeepStrictEqual(withImplied(stored), withImplied(wanted));
+  // It is only the name of the ELF file, and the images have been compared.
+  const keys = Object.keys({ ...stored, ...wanted }).filter((key) => key !== "programName");
+  const bothKnow = (key: string): boolean => (key in stored && key in wanted) || OPTIONAL_AT_FIRST.has(key);
+  return keys.every((key) => (isFromFirstRelease && !bothKnow(key)) || isSame(key, stored[key], wanted[key]));
+}
+
+/** In words for a message; undefined if the two plans ask for the same faults. The rest of a plan follows from these. */
+export function differenceOf(stored: CampaignPlan, wanted: CampaignPlan): string | undefined {
+  const { sampling } = stored;
+  if (stored.image !== wanted.image && stored.runner === wanted.runner)
+    return "a different image (to finish it, name its own image.elf in place of the program)";
+  if (!isDeepStrictEqual(sampling, wanted.sampling))
+    return `a different plan (${sampling.method === "random" ? `--faults ${sampling.faults} --seed ${sampling.seed}` : "--exhaustive"})`;
+  const setup: unknown = JSON.parse(JSON.stringify(wanted.setup));
+  return stored.runner === wanted.runner &&
+    isSameSetting("setup", stored.setup, setup, stored.sourceDigest === undefined)
+    ? undefined
+    : "a different plan (another target, or other faults)";
+}
