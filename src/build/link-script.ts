@@ -65,7 +65,7 @@ export function linkScript({ memory, reset, port }: Board, layout: Layout, reser
   const region = (origin: number) =>
     `ORIGIN = ${hex(origin)}, LENGTH = ${hex(Math.min(2 ** 32, 2 ** addressBits - origin))}`;
   const code = rom ? "rom" : "ram";
-  // Simulators that translate code slow to a crawl when stores share a page with it.
+  // Simulators that translate code become very slow when stores share a page with it.
   const dataAlignment = !rom && ram.size >= ROOMY_RAM_BYTES ? PAGE_BYTES : 16;
   const top = Math.min(ram.base + ram.size, 2 ** addressBits - 16);
   // What the program has not asked for is shared equally between its heap and its stack.

@@ -34,7 +34,7 @@ export function unmetMachineNeed(
   return undefined;
 }
 
-/** An attack tramples memory on purpose, which is kept away from real boards. */
+/** An attack overwrites memory on purpose, so it never runs on a real board. */
 export function unsafeFor({ attack }: Program, { name, arch, runner }: Target): string | undefined {
   if (!attack || (arch === "arm" && runner.kind === "command")) return undefined;
   return `needs an emulated Cortex-M, such as lm3s6965, which ${name} is not`;

@@ -77,7 +77,7 @@ async function converse(
     clearTimeout(timer),
   );
   signal?.throwIfAborted();
-  // Only on the host is an exit status the program's own word.
+  // Only on the host does an exit status come from the program itself.
   if (isHost && exit.exitCode !== null) ending ??= exitedWith(exit.exitCode);
   return ending ?? { kind: "unreported", how: `${basename(command[0] ?? "")} ${describeExit(exit)}` };
 }

@@ -14,7 +14,7 @@ export interface TrapReport {
   readonly value?: bigint;
 }
 
-/** How a run ended. Only the program's own word makes a `success`. */
+/** How a run ended. It is a `success` only if the program reported one. */
 export type Ending =
   | { readonly kind: "success" }
   | { readonly kind: "failure"; readonly code: number }

@@ -68,7 +68,7 @@ export async function openSession(options: SessionOptions): Promise<Session> {
       let done = 0;
       options.onProgress?.({ done, total });
       return mapLimited(programs, tools.jobs, async (program) => {
-        // With everything cached nothing else yields to the event loop, and Ctrl-C would go unheard.
+        // With everything cached nothing else yields to the event loop, and Ctrl-C would not be handled.
         await new Promise(setImmediate);
         tools.signal?.throwIfAborted();
         const result = await task(program);

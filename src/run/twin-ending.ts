@@ -66,7 +66,7 @@ export function endingOfStop(stop: Stop, machine: Machine, exitProves: ExitProof
   }
 }
 
-/** Reads a machine that has stopped. The program's own word comes before the reason for the stop. */
+/** Reads a machine that has stopped. What the program reported comes before the reason for the stop. */
 export async function observeStopped(
   machine: Machine,
   stop: Stop,

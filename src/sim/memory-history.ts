@@ -5,7 +5,7 @@ export type MemoryImage = ReadonlyMap<number, ReadonlyMap<number, Int32Array>>;
 
 const CHUNK_BITS = 6;
 export const GRANULE_WORDS = GRANULE / 4;
-/** Most of what a program writes as it runs wild was empty before, and so takes no copy. */
+/** Most of what a program writes after a fault was empty before, and so takes no copy. */
 const ZEROS = new Int32Array(GRANULE_WORDS);
 const Flag = { written: 1, copied: 2, dirty: 4 } as const;
 

@@ -166,7 +166,7 @@ export class Memory {
     }
     if (history.dirty.length > ALWAYS_DIRTY_LIMIT) history.clean((granule) => !history.isInImage(granule), this.close);
     if (history.dirty.length > ALWAYS_DIRTY_LIMIT) history.clean(() => true, this.close);
-    // No snapshot has the later pages, so they are zero again. A campaign's wild stores would otherwise use up the arena.
+    // No snapshot has the later pages, so they are zero again. A campaign's stray stores would otherwise use up the arena.
     if (this.placement.pageCount > this.pagesInSnapshots) {
       this.placement.keepPages(this.pagesInSnapshots);
       this.onMove?.();

@@ -45,7 +45,7 @@ export function resolveBoard(file: BareFile, addressBits: number): Board {
   }
   const hasConsole = file.console.kind !== "none";
   if (file.exit.marker === true && !hasConsole) throw new UsageError("exit.marker needs a console. Add one.");
-  // Other simulators also exit with 0 after a cycle limit or a bad address, so only ours can vouch for an exit.
+  // Other simulators also exit with 0 after a cycle limit or a bad address, so only ours can tell that the exit was taken.
   const needsMarker = !exitCarriesStatus(file) || file.runner.kind !== "builtin";
   if (file.exit.marker === false && hasConsole && needsMarker) {
     const why = exitCarriesStatus(file) ? "a simulator's exit status proves nothing" : "this exit carries no status";

@@ -25,7 +25,7 @@ const STACK_POINTER = 2;
 /** A stack that ran out of the bottom of RAM traps within one frame of it. */
 const LARGEST_FRAME_BYTES = 1 << 16;
 
-/** An overflow wrecks data and code, and the trap or hang that follows says nothing of its cause. */
+/** An overflow overwrites data and code, and the trap or hang that follows says nothing of its cause. */
 function explainOverflow(machine: Machine, { port, memory }: RiscvTarget, elf: Elf): string | undefined {
   const dataEnd = elf.symbol(Symbols.heapStart)?.address;
   if (dataEnd === undefined || port.link_script) return undefined;

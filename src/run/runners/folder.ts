@@ -5,7 +5,7 @@ import { onExit } from "signal-exit";
 import { isFile } from "../../files/folders.js";
 import type { Observation, RunRequest } from "../observation.js";
 
-/** Lends a new, empty folder. Simulators write files with fixed names, and an old one must never be read as new. */
+/** Gives `use` a new, empty folder. Simulators write files with fixed names, and an old one must never be read as new. */
 export async function withRunFolder<T>(
   { image, keep }: Pick<RunRequest, "image" | "keep">,
   use: (folder: string) => Promise<T>,

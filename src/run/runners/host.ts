@@ -16,7 +16,7 @@ function endingOf({ limit, killedBy, exitCode }: ProcessResult, request: RunRequ
   return { kind: "trap", trap: { name: `${SIGNAL_MEANINGS[killedBy ?? ""] ?? "signal"} (${killedBy})` } };
 }
 
-/** The host port exits with 0 only from libtarg_success, so here the exit status is the program's own word. */
+/** The host port exits with 0 only from libtarg_success, so here the exit status comes from the program itself. */
 export async function runOnHost(request: RunRequest): Promise<Observation> {
   const result = await runProcess([request.image.path], request);
   const seen = { ending: endingOf(result, request), log: result.stderr.toString().trim() || undefined };
