@@ -1,5 +1,7 @@
 // The global symbols of an object file. Layouts are those of the System V gABI, chapter 4.
 import { readFileSync } from "node:fs";
+import { UsageError } from "../errors.js";
+import { isFile } from "../files/folders.js";
 import { readSections } from "../image/elf-tables.js";
 import { ElfView, stringAt } from "../image/elf-view.js";
 
@@ -15,10 +17,8 @@ const SHN_COMMON = 0xfff2;
 const STB_LOCAL = 0;
 const STB_WEAK = 2;
 
-/** Undefined for what is not machine code in ELF: another system's object, or one for link-time optimisation. */
-export function readObjectSymbols(path: string): ObjectSymbols | undefined {
-  const bytes = readFileSync(path);
-  if (bytes.toString("latin1", 0, 4) !== "\x7fELF") return undefined;
+function symbolsIn(bytes: Buffer, path: string): ObjectSymbols | undefined {
+  if (bytes.toString("latin1", 0, 4) !== "\x7fELF" || bytes.length < 64) return undefined;
   const file = new ElfView(bytes, path, bytes[4] === 2 ? 64 : 32, bytes[5] !== 2);
   const sections = readSections(file);
   // With 65,280 sections or more, the header's count is 0.
@@ -37,4 +37,20 @@ export function readObjectSymbols(path: string): ObjectSymbols | undefined {
     else if (binding !== STB_WEAK) wanted.push(name);
   }
   return { defined, wanted };
+}
+
+/** A compiler under development may report success and write nothing. The linker then says so. */
+export const readObject = (path: string): Buffer => (isFile(path) ? readFileSync(path) : Buffer.alloc(0));
+
+/**
+ * Undefined for what is not machine code in ELF: another system's object, one for link-time optimisation, or a damaged
+ * one, which is for the linker to report.
+ */
+export function readObjectSymbols(path: string): ObjectSymbols | undefined {
+  try {
+    return symbolsIn(readObject(path), path);
+  } catch (error) {
+    if (error instanceof UsageError) return undefined;
+    throw error;
+  }
 }

@@ -1,11 +1,10 @@
-import { readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { filesUnder } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { allFinished } from "../process/limit.js";
 import { archiverFor, type Compiler } from "./compiler.js";
 import { HARNESS_SOURCES } from "./harness.js";
-import { type ObjectSymbols, readObjectSymbols } from "./object-symbols.js";
+import { type ObjectSymbols, readObject, readObjectSymbols } from "./object-symbols.js";
 import type { ObjectMaker } from "./objects.js";
 import type { OutputMode, Port } from "./platform.js";
 import { namesInSource, type SourceNames } from "./source-names.js";
@@ -141,7 +140,7 @@ export class Runtime {
 
   /** Every format of object holds the names that it refers to as plain text. The library's all have a prefix. */
   private namesInBytes(object: string): string[] {
-    const bytes = readFileSync(object);
+    const bytes = readObject(object);
     return [...this.definers.keys()].filter((name) => name.includes("_") && bytes.includes(name));
   }
 

@@ -39,7 +39,9 @@ export function printablePainted(text: string): string {
 }
 
 export function count(value: number | null | undefined): string {
-  return value === null || value === undefined ? "" : value.toLocaleString("en-US");
+  if (value === null || value === undefined) return "";
+  // The first use of a locale takes 20 ms, a tenth of a short run.
+  return Number.isSafeInteger(value) ? String(value).replace(/\B(?=(\d{3})+$)/g, ",") : value.toLocaleString("en-US");
 }
 
 export const counted = (number: number, noun: string): string => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { bundle } from "../../src/build/bundled.js";
@@ -76,6 +76,18 @@ describe.for([
     // The hardening pass adds marks with a dot in their names, which are only ever weak references.
     expect(unseen.filter((name) => !name.includes("."))).toEqual([]);
   });
+});
+
+test("a damaged or missing object is left for the linker to report", async () => {
+  const { asked } = await build(["01-character"]);
+  const whole = readFileSync(asked.find(({ source }) => source.endsWith("start.S")).object);
+  expect(readObjectSymbols(write("start.o", whole))).toMatchObject({
+    defined: expect.arrayContaining(["_start"]),
+    wanted: expect.arrayContaining(["main"]),
+  });
+  for (const length of [0, 20, 100, whole.length - 1])
+    expect(readObjectSymbols(write("cut.o", whole.subarray(0, length)))).toBeUndefined();
+  expect(readObjectSymbols(join(root, "absent.o"))).toBeUndefined();
 });
 
 test("a helper routine that is seldom needed is found", async () => {

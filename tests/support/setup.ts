@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -25,7 +25,7 @@ export default function setup() {
   // Every start of Node would read these certificates, and the tests use no network.
   delete process.env.NODE_EXTRA_CA_CERTS;
   // The tests that start the command must never meet a stale dist/.
-  execFileSync(process.execPath, ["scripts/bundle.js"], { stdio: "inherit" });
+  execSync("npm run --silent build", { stdio: "inherit" });
   const scratch = mkdtempSync(join(tmpdir(), "firstlight-tests-"));
   // All that the tests leave in the temporary folder then goes with this one.
   process.env.TMPDIR = scratch;
