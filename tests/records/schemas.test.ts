@@ -3,16 +3,28 @@ import { join } from "node:path";
 import Ajv from "ajv";
 import { expect, test } from "vitest";
 import { shippedPath } from "../../src/files/shipped.js";
-import { bench, build, compareAnalyses, compareRecords, inject, run, runMatrix, simulate } from "../../src/index.js";
+import {
+  bench,
+  build,
+  compareAnalyses,
+  compareRecords,
+  inject,
+  portCoremark,
+  replayFault,
+  run,
+  runMatrix,
+  simulate,
+} from "../../src/index.js";
 import { RECORD_SCHEMAS } from "../../src/records/kinds.js";
 import { PUBLISHED, recordJsonSchema } from "../../src/records/published.js";
 import { cacheFolder, workspace } from "../support/workspace.js";
 import { FIXTURES, fixture } from "./fixtures.js";
 
-const { root, program } = workspace();
+const { root, program, cli } = workspace();
 const KINDS = Object.keys(RECORD_SCHEMAS);
-const published = (kind) => JSON.parse(readFileSync(shippedPath("schemas", `${kind}.json`), "utf8"));
-const ajv = new Ajv({ allowUnionTypes: true, code: { optimize: false } });
+const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));
+const published = (kind) => readJson(shippedPath("schemas", `${kind}.json`));
+const ajv = new Ajv({ allowUnionTypes: true, strictTuples: false, code: { optimize: false } });
 
 function errorsIn(record, name = record.kind) {
   const validate = ajv.getSchema(name) ?? ajv.addSchema(published(name), name).getSchema(name);
@@ -52,6 +64,11 @@ test("what the library gives today fits, and has no field that its schema lacks"
     compare: compareRecords({ name: "a", record: measured }, { name: "b", record: measured }, 0.03),
     analysis: campaign,
     "analysis-comparison": compareAnalyses(campaign, campaign),
+    campaign: readJson(join(root, "campaign", "plan.json")),
+    shard: readJson(join(root, "campaign", "shards", "000000.json")),
+    replay: await replayFault(join(root, "campaign"), 0),
+    port: portCoremark({ out: join(root, "port"), clockHz: 50e6 }),
+    list: JSON.parse(cli(["list", "--json"]).stdout),
     build: await build({ programs, out: join(root, "images"), cacheFolder }),
     exec: await simulate(join(root, "images", "crash.elf"), { target: "rv32imc", profile: true }),
   };

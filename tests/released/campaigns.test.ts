@@ -87,6 +87,15 @@ test("it is refused for a program that was edited, though its code and its outpu
   await expect(resume()).rejects.toThrow("a different image");
 });
 
+test("a shard whose row does not fit the schema is made again", async () => {
+  const { out, resume } = halfDone();
+  const shard = join(out, "shards", "000000.json");
+  writeFileSync(shard, readFileSync(shard, "utf8").replace('"sdc"', '"odd"'));
+  expect((await analyze(out)).unreadable.count).toBe(1);
+  await resume();
+  expect(shardsDigest(out)).toBe(FINISHED.registers.shardsSha256);
+});
+
 test("a new campaign knows its sources and flags exactly", async () => {
   const { home, resume, source } = halfDone();
   const out = join(home, "new");

@@ -1,11 +1,13 @@
 // A campaign holds its own image. A later Firstlight builds another from the same sources, since its runtime, start-up
 // code or link order has changed, and the command that started the campaign must still resume it.
+
 import { createHash } from "node:crypto";
 import { basename, join } from "node:path";
 import type { Builder } from "../../build/builder.js";
 import { digest } from "../../build/cache.js";
 import { filesIn } from "../../files/folders.js";
 import { readBytes } from "../../files/read.js";
+import { shippedPath } from "../../files/shipped.js";
 import { sourceLines } from "../../image/dwarf-lines.js";
 import { type Elf, type ElfSymbol, MAX_ELF_BYTES } from "../../image/elf.js";
 import { Symbols } from "../../image/symbols.js";
@@ -37,7 +39,9 @@ export function sourceDigest(built: BuiltProgram): string {
 /** Clang puts the MD5 of each source in the line table. An image from GCC has none, and so all its answers are false. */
 function knownSources(elf: Elf, built: BuiltProgram): boolean[] {
   const table = Buffer.from(elf.section(".debug_line")?.bytes ?? []);
-  return sourceFiles(built).map((path) => table.includes(createHash("md5").update(contentsOf(path)).digest()));
+  // A release may reword a shipped program, which users do not edit.
+  const usersFiles = sourceFiles(built).filter((path) => !path.startsWith(shippedPath("guest")));
+  return usersFiles.map((path) => table.includes(createHash("md5").update(contentsOf(path)).digest()));
 }
 
 function ownFunctions(elf: Elf, built: BuiltProgram): ElfSymbol[] {

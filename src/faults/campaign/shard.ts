@@ -37,21 +37,16 @@ export type FaultRecord = z.infer<typeof faultRecord>;
 const { shape } = faultRecord.unwrap();
 const COLUMNS = Object.keys(shape);
 
-const shardWith = <Row extends z.ZodType>(row: Row) =>
-  fields({
-    schema: version,
-    kind: z.literal("shard"),
-    plan: text.describe("The plan's digest."),
-    columns: texts.describe(`Each row starts with: ${COLUMNS.join(", ")}.`),
-    rows: list(row),
-  });
+export const shardFile = fields({
+  schema: version,
+  kind: z.literal("shard"),
+  plan: text.describe("The plan's digest."),
+  columns: texts.describe(`Each row starts with: ${COLUMNS.join(", ")}.`),
+  rows: list(z.tuple(Object.values<z.ZodType>(shape) as [z.ZodType, ...z.ZodType[]], z.unknown())),
+});
 
-export const shardFile = shardWith(
-  z.tuple(Object.values<z.ZodType>(shape) as [z.ZodType, ...z.ZodType[]], z.unknown()),
-);
-
-/** Rows are checked once they are records, since zod compiles its checks of objects and not those of tuples. */
-const envelope = shardWith(z.custom<unknown[]>(Array.isArray));
+/** A campaign may have millions of rows to check. */
+const compiledShardFile = z.compile(shardFile);
 
 // Written out, in the schema's order, since a loop over the columns slows the reading of millions of rows.
 // biome-ignore format: the two lists line up.
@@ -65,9 +60,6 @@ export const storeFaults = (records: readonly FaultRecord[]): object => ({
 });
 
 export function restoreFaults(file: unknown, { first, count }: IdRange): FaultRecord[] | undefined {
-  const records = envelope.safeParse(file).data?.rows.map(recordOf);
-  const unfrozen = faultRecord.unwrap();
-  const isSound = (record: FaultRecord, index: number): boolean =>
-    record.id === first + index && unfrozen.safeParse(record).success;
-  return records?.length === count && records.every(isSound) ? records : undefined;
+  if (!z.validate(compiledShardFile, file) || file.rows.length !== count) return undefined;
+  return file.rows.every(([id], index) => id === first + index) ? file.rows.map(recordOf) : undefined;
 }
