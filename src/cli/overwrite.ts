@@ -1,7 +1,7 @@
 // The one guard on what commands write. A flag that names an output says so with `declareOutput`, and is then checked
 // before its command starts.
 import { existsSync, realpathSync } from "node:fs";
-import { basename, dirname, extname, join, resolve } from "node:path";
+import { basename, dirname, extname, join, normalize, resolve } from "node:path";
 import type { Argument, Command, Option } from "commander";
 import { UsageError } from "../errors.js";
 import { campaignOwning, hasCampaignPlan } from "../faults/campaign/layout.js";
@@ -58,7 +58,11 @@ function destinationOf(path: string): string {
 const isStream = (path: string): boolean => /^\/(dev|proc\/self)\/(std(out|err)|fd\/\d+)$/.test(path);
 
 function refusal(name: string, path: string, what: string, remedy = "Choose another name"): UsageError {
-  return new UsageError(`${name} would replace ${printable(path)}, ${what}. ${remedy}.`);
+  const [shown, argument] = [printable(normalize(path)), /^<(.*)>$/.exec(name)?.[1]];
+  const problem = argument
+    ? `${shown} cannot be the ${argument}: that would replace ${what}`
+    : `${name} would replace ${shown}, ${what}`;
+  return new UsageError(`${problem}. ${remedy}.`);
 }
 
 function refuseCampaignPart(name: string, path: string): void {
@@ -72,26 +76,37 @@ function storedKindOf(start: string): string | undefined {
   return /^\s*\{\s*"schema":\s*\d/.test(start) ? "a record" : undefined;
 }
 
-export async function guardFile(name: string, path: string, output: FileOutput, inputs: readonly string[]) {
+export async function guardFile(
+  name: string,
+  path: string,
+  output: FileOutput,
+  inputs: readonly string[],
+): Promise<void> {
   if (isStream(path)) return;
   refuseCampaignPart(name, path);
   if (!isFile(path)) return;
   for (const input of [...inputs, "/dev/stdin"]) {
     if (isSameFile(input, path) || (await output.isReadThrough?.(input, path)))
-      throw refusal(name, path, "which the command reads");
+      throw refusal(name, path, "a file that the command reads");
   }
   const start = startOf(path);
   const ownEnding = extname(destinationOf(path)).toLowerCase();
   if (statusOf(path)?.size === 0 || (output.start.test(start) && !SOURCE_ENDINGS.includes(ownEnding))) return;
   const kind = storedKindOf(start);
-  if (kind) throw refusal(name, path, `which is ${kind}`);
+  if (kind) throw refusal(name, path, kind);
   if (output.endings.includes(ownEnding)) return;
   const [ending] = output.endings;
   const remedy = ending ? `Name a file that ends in ${ending}` : "Choose another name";
-  throw refusal(name, path, "which it did not write", `${remedy}, or remove that one first`);
+  throw refusal(name, path, "a file that it did not write", `${remedy}, or remove that one first`);
 }
 
-async function guardFolder(name: string, path: string, output: FolderOutput, inputs: string[], command: Command) {
+async function guardFolder(
+  name: string,
+  path: string,
+  output: FolderOutput,
+  inputs: string[],
+  command: Command,
+): Promise<void> {
   refuseCampaignPart(name, path);
   if (output !== ADDS_TO_FOLDER && hasCampaignPlan(path))
     throw new UsageError(`${printable(path)} holds a campaign. Give ${name} a folder of its own.`);

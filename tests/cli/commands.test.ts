@@ -55,7 +55,7 @@ test.each([
   [["build", "ladder"], "--out"],
   [["build", "01-character", "--out", "typo/typo.c/images"], "Check the path"],
   [["embed", "absent", "a.h", "a"], "does not exist"],
-  [["embed", "typo/typo.c", "typo/typo.c", "a"], "which the command reads"],
+  [["embed", "typo/typo.c", "typo/typo.c", "a"], "cannot be the header"],
   [["embed", "typo/typo.c", "a.h", "1st"], "not a C identifier"],
   [["init", "program", "typo"], "exists already"],
 ])("%j gets one line and exit status 2", (words, message) => {

@@ -99,14 +99,16 @@ test.each(WRITING.map((each) => [each.label, each]))("%s cannot replace what use
 test("the files that an input leads to are inputs too", async () => {
   const other = pulseCampaign((name, text) => write(`other/${name}`, text), [logOf("soc.uart", "ne")]);
   for (const path of filesUnder(dirname(other)))
-    await expect(runCommand(["analyze", dirname(other), "--csv", path])).rejects.toThrow("which the command reads");
+    await expect(runCommand(["analyze", dirname(other), "--csv", path])).rejects.toThrow(
+      "a file that the command reads",
+    );
   const logo = program("logo", "", { "program.toml": '[embed]\nlogo = "logo.bin"', "logo.bin": "pixels" });
   await expect(runCommand(["build", logo, "--format", "bin", "--out", logo])).rejects.toThrow("the command reads");
 });
 
 test("a folder's files are guarded, and so is a command file's OUTFILE", async () => {
   const site = dirname(write("site/manifest.json", '{"name": "a web page"}'));
-  await expect(runCommand(["build", "--out", site])).rejects.toThrow("which it did not write");
+  await expect(runCommand(["build", "--out", site])).rejects.toThrow("a file that it did not write");
   await expect(runCommand(["build", "--out", dirname(plan)])).rejects.toThrow("holds a campaign");
   const own = write("port/program.toml", 'extends = "rv32i"');
   await expect(runCommand(["port", "coremark", "-t", own, "-o", dirname(own), "--force"])).rejects.toThrow("reads");
