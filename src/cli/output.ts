@@ -24,7 +24,7 @@ export function paint(): Paint {
   return process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb" ? coloured : plain;
 }
 
-/** Lends `work` one line on standard error, if that is a terminal. */
+/** Gives `work` one line on standard error, if that is a terminal. */
 export async function withStatusLine<T>(work: (show: (line: string) => void) => Promise<T>): Promise<T> {
   const { stderr } = process;
   if (!stderr.isTTY || process.env.TERM === "dumb") return work(() => {});
@@ -42,7 +42,7 @@ const formatDuration = (seconds: number): string =>
       ? `${Math.round(seconds / 60)} min`
       : `${Math.round(seconds / 3600)} h`;
 
-/** Lends `work` a bar with the time left. `share` is the part that is done, from 0 to 1, where that is known. */
+/** Gives `work` a bar with the time left. `share` is the part that is done, from 0 to 1, where that is known. */
 export function withTimeLeft<T>(
   work: (show: (share: number | undefined, text: string) => void) => Promise<T>,
 ): Promise<T> {

@@ -1,4 +1,4 @@
-// Hands a machine that has just been struck to GDB.
+// Attaches GDB to a machine just after its fault.
 import { findGdb, gdbCommand } from "../../debug/gdb.js";
 import { alongside } from "../../debug/stub.js";
 import { runInForeground } from "../../process/attached.js";

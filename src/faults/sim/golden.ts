@@ -20,7 +20,7 @@ const MOST_OUTPUT_BYTES = 16 << 20;
 /** What a faulty run may do beyond its multiple of the golden one, so that a tiny program has room too. */
 const SPARE = { instructions: 10_000, outputBytes: 4096 };
 const CHECKPOINTS = { most: 1024, leastApart: 128, mostBytes: 32 << 20 };
-/** Anything longer lets the event loop hear Ctrl-C. */
+/** A longer run yields to the event loop, so that Ctrl-C works. */
 const LONGEST_UNBROKEN_RUN = 2 ** 22;
 const LONGEST_UNBROKEN_STEPS = 2 ** 17;
 const SP = 2;

@@ -1,4 +1,4 @@
-// Runs one fault again, beside the golden run, to find where the two part.
+// Runs one fault again, beside the golden run, to find where the two first differ.
 
 import { isDeepStrictEqual } from "node:util";
 import { UsageError } from "../../errors.js";

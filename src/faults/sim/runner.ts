@@ -14,7 +14,7 @@ export async function openRunner(campaign: Campaign, signal?: AbortSignal): Prom
   return async (first, count, signal) => {
     const records = new Array<FaultRecord>(count);
     // In order of time, one fault's moment is a short way on from the last one's. Those that need no run come first,
-    // since they leave the machine on its course.
+    // since they leave the machine in the golden run's state.
     const byTime = Array.from({ length: count }, (_, index) => faults.at(first + index)).sort(
       (a, b) => a.time - b.time,
     );

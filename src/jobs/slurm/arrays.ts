@@ -70,7 +70,7 @@ export class JobArray {
     return new JobArray(job, name, slurmJob, tasks);
   }
 
-  /** Those that earlier runs submitted and did not see to their ends. */
+  /** Those that earlier runs submitted and did not wait for. */
   static leftIn(job: Job): JobArray[] {
     const files = isFolder(slurmFolder(job)) ? filesIn(slurmFolder(job)) : [];
     return files.flatMap((file) => {

@@ -30,7 +30,7 @@ export function checkSlurm(sbatchOptions: readonly string[]): void {
   if (missing) throw new UsageError(`${missing} is not on PATH. Use a login node of the cluster, or --engine local.`);
 }
 
-/** It takes no signal: a job that was submitted unheard could not be cancelled. */
+/** It takes no signal: without sbatch's answer we would not know which job to cancel. */
 async function ask(command: readonly string[], remedy: string): Promise<string> {
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !PREFERENCES.test(name)));
   const result = await runProcess(command, { env, timeLimitMs: ANSWER_MS });

@@ -1,4 +1,4 @@
-// Sees a job's shards through Slurm. A shard counts when it is sound on the disk, whatever Slurm says of its task.
+// Tracks a job's shards in Slurm's queue. A shard counts when it is sound on the disk, whatever Slurm says of its task.
 import { readdirSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { UsageError } from "../../errors.js";
