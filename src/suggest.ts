@@ -1,5 +1,5 @@
 /** Edits between two words, where swapping neighbours counts as one. */
-function distance(a: string, b: string): number {
+export function editDistance(a: string, b: string): number {
   let older: number[] = [];
   let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {
@@ -20,7 +20,7 @@ export function didYouMean(typed: string, names: Iterable<string>): string {
   // Among names as close as each other, slips are rarer in the first letter, and mostly keep the length.
   const oddness = (name: string): number => 2 * Number(name[0] !== word[0]) + Number(name.length !== word.length);
   const [best] = [...names]
-    .map((name) => ({ name, edits: distance(word, name.toLowerCase()) }))
+    .map((name) => ({ name, edits: editDistance(word, name.toLowerCase()) }))
     .sort((a, b) => a.edits - b.edits || oddness(a.name) - oddness(b.name));
   return best && best.edits <= Math.ceil(word.length / 3) ? ` Did you mean "${best.name}"?` : "";
 }

@@ -4,7 +4,7 @@ import type { Int } from "../../src/isa/expression.js";
 import type { SystemHart } from "../../src/isa/hart.js";
 import { type BaseInstruction, type Decoded, type Instruction, isCompressed } from "../../src/isa/instruction.js";
 import { InstructionSet, instructionSetFor } from "../../src/isa/instruction-set.js";
-import type { Isa } from "../../src/isa/isa-string.js";
+import type { Isa } from "../../src/isa/isa.js";
 import type { Hazard } from "./pipeline.js";
 
 export interface Bug {
@@ -29,7 +29,7 @@ function withMeanings(names: string, what: string, alter: (meaning: Meaning, set
     instructionSet(isa) {
       const good = instructionSetFor(isa);
       const altered = (entry: Instruction): Instruction =>
-        instructions.includes(entry.name) && !isCompressed(entry)
+        instructions.includes(entry.name) && !isCompressed(entry) && entry.meaning
           ? { ...entry, interpretOnly: true, meaning: alter(entry.meaning, good) }
           : entry;
       return new InstructionSet(isa, good.instructions.map(altered));
@@ -42,7 +42,7 @@ export const computes = (names: string, what: string, result: (h: SystemHart) =>
   withMeanings(names, what, () => (h) => h.setRd(result(h)));
 
 export const actsAs = (name: string, other: string): Bug =>
-  withMeanings(name, `acts as ${other}`, (_, set) => (set.named(other) as BaseInstruction).meaning);
+  withMeanings(name, `acts as ${other}`, (_, set) => (set.named(other) as BaseInstruction).meaning as Meaning);
 
 /** Runs the right meaning on a hart with some of its parts replaced. */
 export const miswired = (names: string, what: string, parts: (h: SystemHart) => Partial<SystemHart>): Bug =>

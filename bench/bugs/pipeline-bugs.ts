@@ -1,5 +1,5 @@
 import type { CostClass } from "../../src/isa/costs.js";
-import { registerUse } from "../../src/isa/registers.js";
+import { traitsOf } from "../../src/isa/effects.js";
 import { type Bug, inPipeline, wide } from "./bug.js";
 import { type Hazard, peek, type Retired, stepAs, stepSeeing, withMemory } from "./pipeline.js";
 
@@ -17,7 +17,7 @@ const writes = (earlier: Retired | undefined, file: string, index: number): earl
 function stale({ port, distance, from, to }: Path): Bug {
   const name = `${port} of ${to ?? "any"} is stale ${distance} after ${from ?? "any"}`;
   return inPipeline(name, ({ machine, next, before }) => {
-    const file = registerUse(next.base).sources.find(({ operand }) => operand === port)?.file;
+    const file = traitsOf(next.base).sources.find(({ operand }) => operand === port)?.file;
     if (!file || (to && next.base.cost !== to)) return undefined;
     const latest = before.findIndex((earlier) => writes(earlier, file, next[port]));
     const writer = before[latest];
@@ -29,7 +29,7 @@ function stale({ port, distance, from, to }: Path): Bug {
 const olderWins =
   (port: "rs1" | "rs2"): Hazard =>
   ({ machine, next, before: [newer, older] }) => {
-    const reads = registerUse(next.base).sources.some(({ operand, file }) => operand === port && file === "x");
+    const reads = traitsOf(next.base).sources.some(({ operand, file }) => operand === port && file === "x");
     const isRace = reads && writes(newer, "x", next[port]) && writes(older, "x", next[port]);
     return isRace ? stepSeeing(machine, "x", next[port], newer.overwritten) : undefined;
   };
@@ -37,7 +37,7 @@ const olderWins =
 /** A register stands in for x0, which the simulator will not let hold anything. */
 const forwardsZero: Hazard = ({ machine, next, before: [last] }) => {
   const discarded = last?.decoded.base.name === "addi" && last.decoded.rd === 0 ? last.decoded : undefined;
-  if (!discarded || next.length !== 4 || next.rs1 !== 0 || !registerUse(next.base).sources.length) return undefined;
+  if (!discarded || next.length !== 4 || next.rs1 !== 0 || !traitsOf(next.base).sources.length) return undefined;
   const standIn = [28, 29, 30].find((index) => index !== next.rd && index !== next.rs2) as number;
   const actual = machine.readRegister("x", standIn);
   machine.writeRegister("x", standIn, machine.readRegister("x", discarded.rs1) + BigInt(discarded.imm));
@@ -66,7 +66,7 @@ const lateWriteBack =
   (cost: CostClass): Hazard =>
   ({ machine, next, before: [last] }) => {
     const write = last?.decoded.base.cost === cost ? last.commit.write : undefined;
-    const { destination, sources } = registerUse(next.base);
+    const { destination, sources } = traitsOf(next.base);
     if (!write || destination?.file !== write.file || next.rd !== write.index) return undefined;
     if (sources.some(({ operand }) => next[operand] === write.index)) return undefined;
     const commit = machine.step();

@@ -1,6 +1,8 @@
 // Steps a machine as a faulty pipeline would run it. A hazard sees each instruction coming, and what went before.
+
+import { traitsOf } from "../../src/isa/effects.js";
 import type { Decoded } from "../../src/isa/instruction.js";
-import { type RegisterFile, registerUse } from "../../src/isa/registers.js";
+import type { RegisterFile } from "../../src/isa/registers.js";
 import type { Commit } from "../../src/sim/commit.js";
 import type { Machine } from "../../src/sim/machine.js";
 import type { Stop } from "../../src/sim/stop.js";
@@ -37,7 +39,7 @@ export function runPipeline(machine: Machine, hazard: Hazard, maxInstructions: n
     const { pc } = machine;
     if (!program.has(pc)) program.set(pc, peek(machine, pc));
     const next = program.get(pc);
-    const file = next && registerUse(next.base).destination?.file;
+    const file = next && traitsOf(next.base).destination?.file;
     const overwritten = file ? machine.readRegister(file, next.rd) : 0n;
     const commit = (next && hazard({ machine, next, before })) ?? machine.step();
     if (commit.stop) return commit.stop;

@@ -12,6 +12,7 @@
 #define TALLY gp
 #define RECORD t1
 #define WANTED t2
+#define FCSR 0x003 /* an assembler without Zfinx may not know it by name */
 
 #if __riscv_xlen == 64
 #define LOAD ld

@@ -14,6 +14,7 @@ import { otherPlatform } from "./arch/other.js";
 import { riscvPlatform } from "./arch/riscv.js";
 import { type Compiler, findCompiler } from "./compiler.js";
 import { type Config, compilerOf, findConfig } from "./config.js";
+import { unmetCoreNeed } from "./core-needs.js";
 import { compilerFlags, contextOf } from "./flags.js";
 import { type HardeningPlan, planHardening } from "./harden/plan.js";
 import { hardenedPlatform } from "./harden/platform.js";
@@ -142,11 +143,19 @@ export class Builder {
     return make(whole, near && { stackBytes: near.stackBytes, builder: await make(near) });
   }
 
+  /** The extensions of the target that the compiler cannot build for. */
+  get lacking(): readonly string[] {
+    return this.platform.lacking ?? [];
+  }
+
   async build(program: Program): Promise<BuildResult> {
     if (this.smaller && !program.needs.stackIsGuessed && program.needs.stack <= this.smaller.stackBytes)
       return this.smaller.builder.build(program);
     const { target } = this;
-    const unsuited = unmetMachineNeed(program.needs, target, this.platform.macros) ?? unsafeFor(program, target);
+    const unsuited =
+      unmetMachineNeed(program.needs, target, this.platform.macros) ??
+      unmetCoreNeed(program.needs, target, this.lacking) ??
+      unsafeFor(program, target);
     if (unsuited) return { status: "skipped", reason: unsuited };
     const image = await this.link(program).catch(keepBuildError);
     if (image instanceof BuildError) return { status: "build-error", message: withLibcRemedy(image.message) };

@@ -39,6 +39,8 @@ export interface Platform {
   /** Select the machine. */
   readonly flags: readonly string[];
   readonly macros: Macros;
+  /** The extensions of the target that the compiler cannot build for. */
+  readonly lacking?: readonly string[];
   readonly imageName: string;
   port(mode: OutputMode): Port;
   linkScript(reservations: Reservations): string | undefined;

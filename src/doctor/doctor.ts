@@ -1,4 +1,4 @@
-import { Builder, type Image, outputModeFor } from "../build/builder.js";
+import { Builder, type BuildSettings, type Image, outputModeFor } from "../build/builder.js";
 import { generatedStore } from "../build/generated-store.js";
 import { firstError } from "../build/messages.js";
 import { BuildTools } from "../build/tools.js";
@@ -16,7 +16,8 @@ import { chooseTarget } from "../run/session.js";
 import type { Target } from "../target/load.js";
 import { CONSOLE_TEXT, checkConsole } from "./console.js";
 import { checkExit } from "./exit.js";
-import { type CheckResult, failed, failedWith, ok, skipped } from "./finding.js";
+import { checkExtensions } from "./extensions.js";
+import { type CheckResult, failed, failedWith, ok, skipped, warning } from "./finding.js";
 import { checkInstructions } from "./instructions.js";
 import type { Check, DoctorRecord } from "./record.js";
 import { checkTimer } from "./timer.js";
@@ -30,6 +31,7 @@ export interface DoctorOptions
 }
 
 const PROBES = ["console", "failure", "timer", "helpers"] as const;
+const RUN_PROBES: readonly Check["name"][] = ["runner", "console", "exit", "timer"];
 type Probe = (typeof PROBES)[number];
 
 /** The console's text is the longest that any probe prints, so it sizes the output buffer of them all. */
@@ -43,6 +45,7 @@ class Examination {
   private readonly images = new Map<Probe, Image>();
   private readonly elfs: Elf[] = [];
   private first!: Observation;
+  private claims: Promise<CheckResult> | undefined;
 
   constructor(
     private readonly tools: BuildTools,
@@ -54,9 +57,12 @@ class Examination {
     return outputModeFor(this.target) !== "console";
   }
 
+  private get settings(): DoctorOptions & BuildSettings {
+    return { ...this.options, mode: this.isSilent ? "standalone" : "console" };
+  }
+
   async compiler(programs: readonly Program[]): Promise<CheckResult> {
-    const mode = this.isSilent ? "standalone" : "console";
-    this.builder = await Builder.create(this.tools, this.target, { ...this.options, mode });
+    this.builder = await Builder.create(this.tools, this.target, this.settings);
     for (const [index, program] of [...PROBES.map(probe), ...programs].entries()) {
       const name = PROBES[index];
       const built = await this.builder.build(program);
@@ -71,8 +77,13 @@ class Examination {
       if (name) this.images.set(name, built.image);
       if (built.image.elf) this.elfs.push(built.image.elf);
     }
-    const { compiler } = this.builder;
-    return ok(`${compiler.bundled ? "bundled " : ""}${compiler.version} compiles and links`);
+    const { compiler, lacking } = this.builder;
+    const works = `${compiler.bundled ? "bundled " : ""}${compiler.version} compiles and links`;
+    if (lacking.length === 0) return ok(works);
+    return warning(
+      `${works}, but without ${lacking.join(", ")}`,
+      "Use a newer compiler for C code to use the whole ISA.",
+    );
   }
 
   instructions(given: readonly Elf[]): CheckResult {
@@ -109,6 +120,19 @@ class Examination {
     return checkTimer(target, await this.observe("timer"));
   }
 
+  async extensions(): Promise<CheckResult> {
+    const { tools, target } = this;
+    if (target.arch !== "riscv") return skipped("only RISC-V has an ISA string");
+    this.claims ??= checkExtensions(tools, target, this.settings);
+    return this.claims;
+  }
+
+  /** The probes are built for the whole ISA, so a false claim can make any of them fail. */
+  async unlessFalseClaim(finding: CheckResult): Promise<CheckResult> {
+    const isExplained = finding.status === "failed" && (await this.extensions()).status === "failed";
+    return isExplained ? skipped("mend the extensions first") : finding;
+  }
+
   private async observe(name: Probe): Promise<Observation> {
     const tried = await attempt(this.builder, probe(name), undefined, this.options.timeLimitMs);
     if (tried.status !== "ran") throw new Error(`${name} was built once, and then not again`);
@@ -129,18 +153,29 @@ export async function doctor(options: DoctorOptions = {}): Promise<DoctorRecord>
 
   const examination = new Examination(buildTools, target, options);
   const checks: Check[] = [];
+  /** For each check that did not pass: what to say of those that need it. */
+  const blockers = new Map<Check["name"], CheckResult>();
+  const examined = async (name: Check["name"], examine: () => Promise<CheckResult> | CheckResult) => {
+    try {
+      const finding = await examine();
+      const meant = RUN_PROBES.includes(name) ? await examination.unlessFalseClaim(finding) : finding;
+      if (meant !== finding) blockers.set(name, meant);
+      return meant;
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      return failedWith(error);
+    }
+  };
   const check = async (
     name: Check["name"],
     needs: Check["name"][],
     examine: () => Promise<CheckResult> | CheckResult,
   ) => {
-    const blocker = checks.find((each) => each.status === "failed" && needs.includes(each.name));
-    let finding: CheckResult;
-    try {
-      finding = blocker ? skipped(`mend the ${blocker.name} first`) : await examine();
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      finding = failedWith(error);
+    let finding = needs.map((each) => blockers.get(each)).find(Boolean);
+    if (finding) blockers.set(name, finding);
+    else {
+      finding = await examined(name, examine);
+      if (finding.status === "failed") blockers.set(name, skipped(`mend the ${name} first`));
     }
     checks.push({ name, ...finding });
     options.onCheck?.({ name, ...finding });
@@ -151,6 +186,14 @@ export async function doctor(options: DoctorOptions = {}): Promise<DoctorRecord>
   await check("console", ["compiler", "runner"], () => examination.console());
   await check("exit", ["compiler", "runner", "console"], () => examination.exit());
   await check("timer", ["compiler", "runner", "console", "exit"], () => examination.timer());
+  // A probe that was excused by a false claim does not hold up the check that reports the claim.
+  const broken = checks.filter(({ name, status }) => status === "failed" && !["instructions", "timer"].includes(name));
+  if (target.arch === "riscv")
+    await check(
+      "extensions",
+      broken.map(({ name }) => name),
+      () => examination.extensions(),
+    );
   const tools = options.target === undefined ? surveyTools() : undefined;
   return { schema: 1, kind: "doctor", target: target.name, checks, tools };
 }

@@ -1,9 +1,12 @@
 // Finds the instructions in a RISC-V image that a target does not have.
 import type { Elf, Section } from "../image/elf.js";
+import { privilegeOfCsr } from "../isa/csrs.js";
 import { disassemble } from "../isa/disassemble.js";
+import { traitsOf } from "../isa/effects.js";
+import { familiarName } from "../isa/extensions.js";
 import type { Decoded } from "../isa/instruction.js";
-import { instructionSetFor } from "../isa/instruction-set.js";
-import { EXTENSIONS, type Isa, makeIsa } from "../isa/isa-string.js";
+import { decodeOnAnyCore, instructionSetFor } from "../isa/instruction-set.js";
+import { hasExtension, type Isa } from "../isa/isa.js";
 
 export interface Stray {
   readonly address: number;
@@ -51,24 +54,23 @@ function* wordsOf(elf: Elf): Generator<{ address: number; bits: number }> {
   }
 }
 
-/** Bits 9 and 8 of a CSR's number are the privilege that it takes. */
 function needsMachineMode({ base, imm }: Decoded): boolean {
-  return ["mret", "wfi"].includes(base.name) || (base.name.startsWith("csr") && (imm & 0x300) !== 0);
+  const { kind, systemOperation } = traitsOf(base);
+  return systemOperation === "mret" || systemOperation === "wfi" || (kind === "csr" && privilegeOfCsr(imm) > 0);
 }
 
 function lacking(decoded: Decoded, { isa, core }: ClaimedCore): string | undefined {
   if (!core.csrs && needsMachineMode(decoded)) return "machine-mode CSRs";
   if (instructionSetFor(isa).decode(decoded.bits)) return undefined;
-  const missing = decoded.instruction.needs.filter((name) => !isa.extensions.has(name));
-  return missing.map((name) => (name === "zmmul" ? "m" : name)).join(" and ") || "registers x16 to x31";
+  const missing = decoded.instruction.needs.filter((name) => !hasExtension(isa, name));
+  return missing.map(familiarName).join(" and ") || "registers x16 to x31";
 }
 
 export function findStrays(elf: Elf, target: ClaimedCore): Stray[] {
-  const everything = instructionSetFor(makeIsa(target.isa.xlen, false, EXTENSIONS));
   const strays: Stray[] = [];
   for (const { address, bits } of wordsOf(elf)) {
     if (DELIBERATE.has(bits)) continue;
-    const decoded = everything.decode(bits);
+    const decoded = decodeOnAnyCore(bits, target.isa);
     const needs = decoded ? lacking(decoded, target) : "unknown";
     const text = decoded ? disassemble(decoded, BigInt(address)) : `.insn 0x${bits.toString(16)}`;
     if (needs) strays.push({ address, text, needs, function: elf.functionAt(address)?.name });

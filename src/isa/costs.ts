@@ -24,3 +24,9 @@ export type CycleCosts = Partial<Record<CostClass, number>>;
 export function stallCycles(costs: CycleCosts | undefined, cost: CostClass): number {
   return (costs?.[cost] ?? (cost === "multiply_high" ? costs?.multiply : undefined) ?? 1) - 1;
 }
+
+/** The most instructions that one sequence, such as `cm.popretz`, does the work of. */
+export const LONGEST_SEQUENCE = 16;
+
+/** Beyond its steps' own stalls, a sequence takes a cycle for each step after the first, where cycles are modelled. */
+export const sequenceCycles = (costs: CycleCosts | undefined, steps: number): number => (costs ? steps - 1 : 0);

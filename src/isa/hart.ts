@@ -38,7 +38,10 @@ export interface Hart {
   /** Jumps, and writes the following instruction's address to rd. */
   jumpAndLink(target: Int): void;
 
-  /** Floating-point source 1, 2 or 3. A single that is not NaN-boxed reads as the canonical NaN. */
+  /**
+   * Floating-point source 1, 2 or 3. A single that is not NaN-boxed reads as the canonical NaN.
+   * With Zfinx, this and `setFrd` use the integer registers.
+   */
   frs(index: 1 | 2 | 3, type: FloatType): Float;
   /** The register's low bits as they are, for stores and moves. */
   rawFrs(index: 1 | 2, type: FloatType): Float;

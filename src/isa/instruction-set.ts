@@ -1,3 +1,4 @@
+import { effectsOf } from "./effects.js";
 import {
   type Encoding,
   extractField,
@@ -13,17 +14,20 @@ import {
   type Instruction,
   isCompressed,
   operandWords,
+  type SequenceStep,
 } from "./instruction.js";
-import { formatIsa, type Isa } from "./isa-string.js";
-import { registerUse } from "./registers.js";
+import type { Isa } from "./isa.js";
+import { hasExtension, makeIsa, widened } from "./isa.js";
+import { formatIsa } from "./isa-string.js";
 import { INSTRUCTIONS } from "./table/index.js";
 
-const IMMEDIATE_WORDS = new Set(["offset", "upper", "csr", "ordering"]);
+const IMMEDIATE_WORDS = new Set(["offset", "upper", "csr", "ordering", "frame"]);
+const WORDS_IN_REGISTER_FIELDS: Record<string, OperandName> = { zimm: "rs1", sreg1: "rs1", sreg2: "rs2", rlist: "rs3" };
 
 /** The operand that a word of an instruction's syntax shows. */
 export function operandOf(word: string): OperandName {
   if (IMMEDIATE_WORDS.has(word)) return "imm";
-  return (word === "zimm" ? "rs1" : word.replace(/^f/, "")) as OperandName;
+  return WORDS_IN_REGISTER_FIELDS[word] ?? (word.replace(/^f/, "") as OperandName);
 }
 
 const noOperands = (): Operands => ({ rd: 0, rs1: 0, rs2: 0, rs3: 0, rm: 0, imm: 0 });
@@ -42,13 +46,14 @@ export class InstructionSet {
     readonly isa: Isa,
     table: readonly Instruction[] = INSTRUCTIONS,
   ) {
+    const has = (name: string | undefined): boolean => name !== undefined && hasExtension(isa, name);
     this.instructions = table.filter(
-      ({ needs, xlen = isa.xlen }) => xlen === isa.xlen && needs.every((name) => isa.extensions.has(name)),
+      ({ needs, alsoIn, xlen = isa.xlen }) => xlen === isa.xlen && (needs.every(has) || has(alsoIn)),
     );
     this.bases = this.instructions.filter((entry): entry is BaseInstruction => !isCompressed(entry));
     this.byName = new Map(this.instructions.map((entry) => [entry.name, entry]));
     for (const entry of this.instructions) {
-      const opcode = Number.parseInt(entry.pattern.slice(isCompressed(entry) ? -2 : -7), 2);
+      const opcode = Number.parseInt(entry.pattern.slice(entry.pattern.endsWith("11") ? -7 : -2), 2);
       this.byOpcode.set(opcode, [...(this.byOpcode.get(opcode) ?? []), entry]);
     }
   }
@@ -86,6 +91,7 @@ export class InstructionSet {
         ? this.expand(instruction, own)
         : [instruction, own];
       const decoded = { instruction, base, bits, length, rd, rs1, rs2, rs3, rm, imm };
+      if (base.steps) return this.withSteps(decoded, base.steps(own, this.isa.xlen));
       return this.isa.embedded && namesHighRegister(decoded) ? undefined : decoded;
     }
     return undefined;
@@ -105,8 +111,13 @@ export class InstructionSet {
     return bits >>> 0;
   }
 
+  private withSteps(whole: Decoded, sequence: SequenceStep[] | undefined): Decoded | undefined {
+    const steps = sequence?.map((step) => this.decode(this.encode(...step)));
+    return steps?.every((step) => step !== undefined) ? { ...whole, steps } : undefined;
+  }
+
   private expand({ expansion }: CompressedInstruction, own: Operands): [BaseInstruction, Operands] {
-    const [name = "", ...words] = operandWords(expansion);
+    const [name = "", ...words] = expansion.match(/-?[\w.]+/g) ?? [];
     const base = this.named(name) as BaseInstruction;
     const operands = noOperands();
     operandWords(base.syntax).forEach((word, position) => {
@@ -118,15 +129,29 @@ export class InstructionSet {
 }
 
 function namesHighRegister(decoded: Decoded): boolean {
-  const { destination, sources } = registerUse(decoded.base);
-  return [destination, ...sources].some((use) => use?.file === "x" && decoded[use.operand] >= 16);
+  const { reads, writes } = effectsOf(decoded);
+  return [...reads, ...writes].some(({ file, index }) => file === "x" && index >= 16);
 }
 
 const setsByIsa = new Map<string, InstructionSet>();
+const widestByIsa = new Map<string, InstructionSet>();
 
 export function instructionSetFor(isa: Isa): InstructionSet {
   const key = formatIsa(isa);
   const set = setsByIsa.get(key) ?? new InstructionSet(isa);
   setsByIsa.set(key, set);
   return set;
+}
+
+/** What the bits would be on a core like this one with more extensions; failing that, on the usual full core. */
+export function decodeOnAnyCore(word: number, like: Isa): Decoded | undefined {
+  const { xlen, extensions } = like;
+  const cores = [makeIsa(xlen, false, extensions), makeIsa(xlen, false, [])];
+  for (const core of cores) {
+    const key = formatIsa(core);
+    const set = widestByIsa.get(key) ?? instructionSetFor(widened(core));
+    const decoded = widestByIsa.set(key, set).get(key)?.decode(word);
+    if (decoded) return decoded;
+  }
+  return undefined;
 }

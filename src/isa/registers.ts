@@ -1,5 +1,3 @@
-import { type BaseInstruction, operandWords } from "./instruction.js";
-
 export const X_NAMES: readonly string[] =
   "zero ra sp gp tp t0 t1 t2 s0 s1 a0 a1 a2 a3 a4 a5 a6 a7 s2 s3 s4 s5 s6 s7 s8 s9 s10 s11 t3 t4 t5 t6".split(" ");
 
@@ -10,33 +8,9 @@ export const F_NAMES: readonly string[] =
 
 export type RegisterFile = "x" | "f";
 
-export interface RegisterOperand {
+export interface RegisterRef {
   readonly file: RegisterFile;
-  readonly operand: "rd" | "rs1" | "rs2" | "rs3";
+  readonly index: number;
 }
 
-export interface RegisterUse {
-  readonly destination: RegisterOperand | undefined;
-  readonly sources: readonly RegisterOperand[];
-  /** Whether the instruction needs the floating-point unit switched on. */
-  readonly float: boolean;
-}
-
-const usesBySyntax = new Map<string, RegisterUse>();
-
-/** Which registers an instruction reads and writes, from its syntax. */
-export function registerUse({ syntax }: BaseInstruction): RegisterUse {
-  let use = usesBySyntax.get(syntax);
-  if (!use) {
-    const registers = operandWords(syntax)
-      .filter((word) => /^f?r(d|s\d)$/.test(word))
-      .map((word) => ({ file: word[0] === "f" ? "f" : "x", operand: word.replace("f", "") }) as RegisterOperand);
-    use = {
-      destination: registers.find(({ operand }) => operand === "rd"),
-      sources: registers.filter(({ operand }) => operand !== "rd"),
-      float: registers.some(({ file }) => file === "f"),
-    };
-    usesBySyntax.set(syntax, use);
-  }
-  return use;
-}
+export const registerNameOf = ({ file, index }: RegisterRef): string => (file === "x" ? X_NAMES : F_NAMES)[index] ?? "";

@@ -5,9 +5,21 @@ import { UsageError } from "../errors.js";
 import { filesIn, isFile } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { checkTable, readToml, sizeSchema, strictTable } from "../files/toml.js";
+import { CSR_NAMES } from "../isa/csrs.js";
+import { expandShorthand, KNOWN_NAMES } from "../isa/extensions.js";
+import { didYouMean } from "../suggest.js";
 import { C_IDENTIFIER } from "./embed.js";
 
 const identifier = z.string().regex(C_IDENTIFIER, "must be a C identifier");
+
+function knownName(what: string, names: readonly string[], alsoKnown?: RegExp) {
+  const error = ({ input }: { input?: unknown }): string =>
+    `names no known ${what}.${didYouMean(String(input), names)}`.replace(/\.$/, "");
+  return z
+    .string()
+    .toLowerCase()
+    .refine((name) => names.includes(name) || alsoKnown?.test(name), { error });
+}
 
 const programSchema = strictTable({
   description: z.string().default(""),
@@ -22,6 +34,17 @@ const programSchema = strictTable({
     stack: sizeSchema.optional(),
     int_bits: z.literal([16, 32]).default(16),
     double_bits: z.literal([32, 64]).default(32),
+    extensions: z
+      .array(knownName("extension", KNOWN_NAMES, /^x\w+$/))
+      .transform((names) => names.flatMap(expandShorthand))
+      .optional(),
+    csrs: z
+      .union([z.boolean(), z.array(knownName("CSR", CSR_NAMES))], {
+        error: "must be true, or a list of the names of CSRs",
+      })
+      .optional(),
+    user_mode: z.boolean().optional(),
+    pmp_entries: z.int().min(0).max(64).optional(),
     seconds: z.number().min(0).max(86_400).default(0),
   }).prefault({}),
   attack: strictTable({ stopped_by: z.enum(DEFENCES), stopped_output: z.string() }).optional(),

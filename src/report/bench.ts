@@ -1,6 +1,7 @@
 import type { BenchRecord, Index, Scaling, ScalingRow, TimeBase, WorkloadResult } from "../measure/record.js";
 import { standardDeviation } from "../measure/statistics.js";
 import { SUITE_RULES } from "../measure/suites/index.js";
+import { leftOutLines } from "./left-out.js";
 import { percent } from "./rates.js";
 import { explainFaults, heading, paintStatus, type TerminalOptions } from "./terminal.js";
 import { count, printable, printablePainted, table } from "./text.js";
@@ -142,6 +143,7 @@ export function formatBench(record: BenchRecord, options: TerminalOptions): stri
   ];
   return [
     [heading(provenance), ...unusual].join(", "),
+    ...leftOutLines(provenance),
     describeTime(time),
     ...(options.verbose || mustShowFlags ? [printable(`flags: ${provenance.flags.join(" ")}`)] : []),
     ...(options.verbose ? [printable(`host: ${provenance.hostCpu}`)] : []),

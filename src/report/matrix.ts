@@ -2,6 +2,7 @@ import { askedAs } from "../program/parts.js";
 import { runOf } from "../run/matrix.js";
 import { isFault, type ProgramResult, type RunRecord } from "../run/record.js";
 import type { MatrixRecord } from "../run/record-schema.js";
+import { leftOutLines } from "./left-out.js";
 import { mostlySkipped } from "./skips.js";
 import { explainRun, foldedSuites, heading, paintStatus, type TerminalOptions, tally } from "./terminal.js";
 import { printable, table } from "./text.js";
@@ -36,7 +37,11 @@ function notesOn(run: RunRecord, title: string, options: TerminalOptions): strin
   const skips = run.results
     .filter(({ status }) => status === "skipped")
     .map(({ program, reason }) => printable(`${program}: skipped: ${reason}`));
-  const notes = [...(skips.length > 0 ? ["", ...skips] : []), ...explainRun(run, options)];
+  const notes = [
+    ...leftOutLines(run.provenance),
+    ...(skips.length > 0 ? ["", ...skips] : []),
+    ...explainRun(run, options),
+  ];
   return notes.length > 0 ? ["", options.paint("bold", `== ${title}`), ...notes] : [];
 }
 

@@ -5,6 +5,7 @@ import { askedAs } from "../program/parts.js";
 import { suiteOf } from "../program/suites.js";
 import type { Manifest } from "../run/manifest.js";
 import { type Difference, isFault, type ProgramResult, type Provenance, type RunRecord } from "../run/record.js";
+import { leftOutLines } from "./left-out.js";
 import { earliestDivergence, pinningLines } from "./pinning.js";
 import { mostlySkipped, type Outcome } from "./skips.js";
 import { suspectLines } from "./suspects.js";
@@ -196,6 +197,7 @@ export function formatRun(record: DiagnosedRun, options: TerminalOptions): strin
   const { provenance, results } = record;
   const lines = [
     heading(provenance),
+    ...leftOutLines(provenance),
     "",
     ...resultTable(results, options),
     ...splitLines(results),
@@ -216,6 +218,7 @@ export function formatBuild({ provenance, results, runtimeErrors }: Manifest, op
   const header = ["image", "status", "code bytes", "data bytes"].map((title) => paint("bold", title));
   const lines = [
     heading(provenance),
+    ...leftOutLines(provenance),
     "",
     ...table([header, ...rows], "llrrl"),
     ...runtimeNote(runtimeErrors, options),

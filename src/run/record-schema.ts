@@ -74,6 +74,8 @@ export const provenance = fields({
   compiler: z.object({ name: text, family: text, version: text }),
   flags: texts,
   mode: z.enum(OUTPUT_MODES),
+  /** The core's extensions that programs were not built for: those that are not modelled, and those that the compiler lacks. */
+  leftOut: list(fields({ reason: z.enum(["not-modelled", "compiler"]), extensions: texts })).optional(),
 });
 export type Provenance = z.infer<typeof provenance>;
 

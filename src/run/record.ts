@@ -2,6 +2,7 @@ import manifest from "../../package.json" with { type: "json" };
 import type { Builder } from "../build/builder.js";
 import { digest } from "../build/cache.js";
 import { instructionSetFor } from "../isa/instruction-set.js";
+import { unmodelledIn } from "../isa/isa.js";
 import { formatIsa } from "../isa/isa-string.js";
 import { untestedIn } from "../program/isa/coverage.js";
 import { suiteOf } from "../program/suites.js";
@@ -16,7 +17,17 @@ export function isFault({ status }: { readonly status: string }): boolean {
   return !["pass", "built", "skipped"].includes(status);
 }
 
-export function provenanceOf({ target, config, compiler, flags, mode }: Builder): Provenance {
+function leftOutBy({ target, lacking }: Builder): Provenance["leftOut"] {
+  const groups = [
+    { reason: "not-modelled", extensions: target.arch === "riscv" ? unmodelledIn(target.isa) : [] },
+    { reason: "compiler", extensions: lacking },
+  ] as const;
+  const present = groups.filter(({ extensions }) => extensions.length > 0);
+  return present.length > 0 ? present : undefined;
+}
+
+export function provenanceOf(builder: Builder): Provenance {
+  const { target, config, compiler, flags, mode } = builder;
   const isa = "isa" in target ? formatIsa(target.isa) : "cpu" in target ? target.cpu : undefined;
   const settings = digest(settingsOf(target));
   return {
@@ -29,6 +40,7 @@ export function provenanceOf({ target, config, compiler, flags, mode }: Builder)
     compiler: { name: compiler.name, family: compiler.family, version: compiler.version },
     flags,
     mode,
+    leftOut: leftOutBy(builder),
   };
 }
 

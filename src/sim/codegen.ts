@@ -4,6 +4,7 @@ import { type Float, type FloatType, type Int, type IntType, i32, type Value } f
 import { FloatFlag } from "../isa/float-format.js";
 import type { RoundedOperation } from "../isa/hart.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
+import { hasCompressed } from "../isa/isa.js";
 import { conversionName, type FloatOperation, floatOperation } from "./float/operations.js";
 import { Entry, PC_TABLE_MASK, State } from "./layout.js";
 import {
@@ -20,6 +21,8 @@ export class CompiledCore {
   readonly xType: IntType;
   readonly hasDouble: boolean;
   readonly hasCompressed: boolean;
+  /** Zfinx: floating-point operands are in the integer registers. */
+  readonly floatsInX: boolean;
   /** A translated region: (budget, depth) -> (pc, budget). An odd pc means "interpret the instruction at pc - 1". */
   readonly regionSignature: Signature;
   /** The interpreter: (pc, budget, depth, until) -> (pc, budget). It returns on a jump to `until`, or with no budget. */
@@ -33,7 +36,8 @@ export class CompiledCore {
     const xType = set.isa.xlen === 32 ? "i32" : "i64";
     this.xType = xType;
     this.hasDouble = set.isa.extensions.has("d");
-    this.hasCompressed = set.isa.extensions.has("c");
+    this.hasCompressed = hasCompressed(set.isa);
+    this.floatsInX = set.isa.extensions.has("zfinx");
     this.regionSignature = { params: ["i32", "i32"], results: [xType, "i32"] };
     this.interpret = {
       name: "interpret",

@@ -1,7 +1,8 @@
 // Spike's `--log-commits` lines, with the lines that its `-l` adds for traps.
 import { hex } from "../hex.js";
-import { csrName } from "../isa/csr-names.js";
-import type { Isa } from "../isa/isa-string.js";
+import { csrName } from "../isa/csrs.js";
+import type { Isa } from "../isa/isa.js";
+import { floatRegisterBits } from "../isa/isa.js";
 import type { Commit } from "./commit.js";
 import { Cause, type Trap } from "./stop.js";
 
@@ -19,18 +20,22 @@ function trapLines({ cause, interrupt, name, pc, value }: Trap, xlen: number): s
 }
 
 /** One step's lines, each with its newline. */
-export function formatCommit(commit: Commit, { xlen, extensions }: Isa): string {
-  const { pc, privilege, decoded, write, load, store, trap } = commit;
-  if (!commit.retired || !decoded) return trap ? trapLines(trap, xlen) : "";
-  let registers = "";
-  if (write)
-    registers = ` ${write.file}${String(write.index).padEnd(2)} ${hex(write.value, write.file === "x" ? xlen / 4 : extensions.has("d") ? 16 : 8)}`;
+export function formatCommit(commit: Commit, isa: Isa): string {
+  const { pc, privilege, decoded, write, trap, parts = [commit] } = commit;
+  const digits = isa.xlen / 4;
+  if (!commit.retired || !decoded) return trap ? trapLines(trap, isa.xlen) : "";
+  let [registers, accesses] = ["", ""];
+  // Spike sorts the writes by number, whichever kind of register they are to.
+  const sorted = parts.length > 1 ? parts.toSorted((a, b) => (a.write?.index ?? 0) - (b.write?.index ?? 0)) : parts;
+  for (const { write: each, load, store } of sorted) {
+    const width = each?.file === "f" ? floatRegisterBits(isa) / 4 : digits;
+    if (each) registers += ` ${each.file}${String(each.index).padEnd(2)} ${hex(each.value, width)}`;
+    if (load) accesses += ` mem ${hex(load.address, digits)}`;
+    if (store) accesses += ` mem ${hex(store.address, digits)} ${hex(store.value, 2 * store.bytes)}`;
+  }
   for (const { number, value } of commit.csrWrites) {
-    // Spike sorts the writes by number, whichever kind of register they are to.
-    const item = ` c${number}_${csrName(number)} ${hex(value, xlen / 4)}`;
+    const item = ` c${number}_${csrName(number)} ${hex(value, digits)}`;
     registers = write && write.index > number ? item + registers : registers + item;
   }
-  const loads = load ? ` mem ${hex(load.address, xlen / 4)}` : "";
-  const stores = store ? ` mem ${hex(store.address, xlen / 4)} ${hex(store.value, 2 * store.bytes)}` : "";
-  return `${CORE}${privilege} ${hex(pc, xlen / 4)} (${hex(decoded.bits, 2 * decoded.length)})${registers}${loads}${stores}\n`;
+  return `${CORE}${privilege} ${hex(pc, digits)} (${hex(decoded.bits, 2 * decoded.length)})${registers}${accesses}\n`;
 }

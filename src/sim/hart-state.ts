@@ -1,5 +1,5 @@
 import { FloatFlag, Rounding } from "../isa/float-format.js";
-import type { Xlen } from "../isa/isa-string.js";
+import type { Xlen } from "../isa/isa.js";
 import { Control, Event, FLOAT_OFF, State } from "./layout.js";
 
 /** The host's view of the registers and counters that generated code keeps in WebAssembly memory. */

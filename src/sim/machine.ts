@@ -1,10 +1,11 @@
 import { UsageError } from "../errors.js";
 import { hex } from "../hex.js";
-import { Csr } from "../isa/csr-names.js";
+import { Csr } from "../isa/csrs.js";
+import { traitsOf } from "../isa/effects.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
 import type { RegisterFile } from "../isa/registers.js";
 import type { AccessWatcher } from "./bus.js";
-import { type Commit, effectsOf, readRegister } from "./commit.js";
+import { type Commit, readRegister, resultsOf } from "./commit.js";
 import { Injector } from "./injector.js";
 import { Control, State } from "./layout.js";
 import type { MachineOptions, SimImage } from "./options.js";
@@ -93,12 +94,13 @@ export class Machine {
     const retired = this.instructions > instructions;
     const bits = hart.bits === NOTHING_FETCHED ? undefined : hart.bits;
     const decoded = bits === undefined ? undefined : scheduler.lastDecoded;
-    const { write, load, store } = retired && decoded ? effectsOf(decoded, hart) : {};
-    const implied =
-      retired && decoded?.base.name === "mret" ? Csr.mstatus : hart.fflags !== flagsBefore ? Csr.fflags : undefined;
+    const { write, load, store, parts } = retired && decoded ? resultsOf(decoded, hart) : {};
+    const returned = retired && decoded && traitsOf(decoded.base).systemOperation === "mret";
+    const implied = returned ? Csr.mstatus : hart.fflags !== flagsBefore ? Csr.fflags : undefined;
     const number = scheduler.csrWritten ?? implied;
     const csrWrites = number === undefined ? NO_CSR_WRITES : [{ number, value: this.readCsr(number) as bigint }];
-    return { pc, privilege, retired, bits, decoded, write, load, store, csrWrites, trap: scheduler.trap, stop };
+    const commit = { pc, privilege, retired, bits, decoded, write, load, store, csrWrites, trap: scheduler.trap, stop };
+    return parts ? { ...commit, parts } : commit;
   }
 
   /** For a caller that steps millions of times a second, which leaves no time to build a `Commit`. */

@@ -1,6 +1,3 @@
-// Physical memory protection (privileged manual, section 3.7), with a granularity of four bytes.
-import type { Xlen } from "../isa/isa-string.js";
-
 export const Permission = { read: 1, write: 2, execute: 4, all: 7 } as const;
 const LOCKED = 0x80;
 const Matching = { off: 0, topOfRange: 1, fourBytes: 2, powerOfTwo: 3 } as const;
@@ -36,15 +33,15 @@ export class Pmp {
   withConfig(index: number, value: number): Pmp {
     if (index >= this.configs.length || this.isLocked(index)) return this;
     // Write without read is reserved.
-    const legal = value & (value & Permission.read ? 0x9f : 0x9f & ~Permission.write);
+    const legal = value & Permission.read ? value : value & ~Permission.write;
     return new Pmp(this.configs.with(index, legal), this.addresses);
   }
 
-  withAddress(index: number, value: bigint, xlen: Xlen): Pmp {
+  withAddress(index: number, value: bigint): Pmp {
     const boundsLockedRange =
       this.isLocked(index + 1) && matchingOf(this.configs[index + 1] ?? 0) === Matching.topOfRange;
     if (index >= this.configs.length || this.isLocked(index) || boundsLockedRange) return this;
-    return new Pmp(this.configs, this.addresses.with(index, BigInt.asUintN(xlen === 32 ? 32 : 54, value)));
+    return new Pmp(this.configs, this.addresses.with(index, value));
   }
 
   /** An access is allowed only if it lies wholly in one zone that permits it. */

@@ -1,12 +1,12 @@
+import { Interrupt, Status } from "../isa/csrs.js";
 import type { HartState } from "./hart-state.js";
 import { Control } from "./layout.js";
 import { Pmp } from "./pmp.js";
 import type { MachineSpec } from "./spec.js";
-import { Cause, causeName, Interrupt, type Trap } from "./stop.js";
+import { Cause, causeName, type Trap } from "./stop.js";
 import type { Timer } from "./timer.js";
 
 export const Privilege = { user: 0, machine: 3 } as const;
-export const Status = { mie: 1 << 3, mpie: 1 << 7, mpp: 3 << 11, mprv: 1 << 17, tw: 1 << 21 } as const;
 
 export interface PrivilegedState {
   privilege: number;

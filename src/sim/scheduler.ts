@@ -1,11 +1,12 @@
-import { COST_CLASSES, stallCycles } from "../isa/costs.js";
+import { COST_CLASSES, LONGEST_SEQUENCE, stallCycles } from "../isa/costs.js";
+import { type InstructionKind, isRelative, kindOf } from "../isa/effects.js";
 import type { Decoded } from "../isa/instruction.js";
 import { instructionSetFor } from "../isa/instruction-set.js";
 import { Bus } from "./bus.js";
 import { CompiledCore } from "./codegen.js";
 import { GuestConsole } from "./console.js";
 import { Counters } from "./counters.js";
-import { buildCsrFile, type Register } from "./csr-file.js";
+import { buildCsrFile, type CsrRegister } from "./csr-file.js";
 import type { DeviceHost, Stateful } from "./devices/device.js";
 import { Htif } from "./devices/htif.js";
 import { createDevices } from "./devices/index.js";
@@ -32,7 +33,7 @@ export class Scheduler implements DeviceHost {
   readonly privileged: Privileged;
   readonly console: GuestConsole;
   readonly bus: Bus;
-  readonly csrs: ReadonlyMap<number, Register>;
+  readonly csrs: ReadonlyMap<number, CsrRegister>;
   readonly engine: SliceRunner;
   readonly stateful: readonly Stateful[];
   /** `halt` is a stop that the machine cannot go on from. */
@@ -58,12 +59,14 @@ export class Scheduler implements DeviceHost {
       spec.misaligned === "trap",
       spec.cycleCosts,
     );
-    this.slowestInstruction = 1 + Math.max(...COST_CLASSES.map((cost) => stallCycles(spec.cycleCosts, cost)));
+    const slowestStep = 1 + Math.max(...COST_CLASSES.map((cost) => stallCycles(spec.cycleCosts, cost)));
+    const hasSequences = spec.cycleCosts && this.core.set.bases.some(({ steps }) => steps);
+    this.slowestInstruction = slowestStep * (hasSequences ? LONGEST_SEQUENCE : 1);
     this.memory = new Memory(spec.memory, start);
     this.hart = new HartState(this.memory.view, spec.isa.xlen);
     this.hart.pc = BigInt(start);
-    // Nothing could switch the unit on in a core that has no mstatus.
-    if (!spec.privileged) this.hart.floatStatus = 3;
+    // Nothing could switch the unit on in a core that has no mstatus, and with Zfinx it is never off.
+    if (!spec.privileged || this.core.floatsInX) this.hart.floatStatus = 3;
     this.timer = new Timer(this.hart, spec.cyclesPerTick ?? 1);
     this.privileged = new Privileged(spec, this.hart, this.timer, options.fatalTrapHandler);
     this.privileged.onTrap = (trap, fatal) => {
@@ -96,8 +99,7 @@ export class Scheduler implements DeviceHost {
       onWait: () => this.waitFor("sleep"),
       onJumpToSelf: () => {
         // A `jalr` to itself may change its own base register, and `mret` changes the mode.
-        const base = this.lastDecoded?.base;
-        if (base?.cost === "branch" || base?.name === "jal") this.waitFor("spin");
+        if (isRelative(this.lastKind)) this.waitFor("spin");
       },
     });
     const translation = options.instructionSet ? "never" : (options.translation ?? "auto");
@@ -148,6 +150,10 @@ export class Scheduler implements DeviceHost {
     return this.state.halt ?? this.pause;
   }
 
+  private get lastKind(): InstructionKind {
+    return kindOf(this.lastDecoded as Decoded);
+  }
+
   private get cyclesUntilInterrupt(): number {
     return this.options.ownInterrupts === false ? Infinity : this.privileged.cyclesUntilInterrupt;
   }
@@ -184,7 +190,7 @@ export class Scheduler implements DeviceHost {
     const cycles = this.cyclesUntilInterrupt;
     if (cycles === Infinity) this.pause = { kind: "spin", pc: hart.pc };
     else if (!this.options.profile && this.bus.breakpoints.length === 0) {
-      const stall = stallCycles(this.core.costs, this.lastDecoded?.base.cost === "branch" ? "taken_branch" : "jump");
+      const stall = stallCycles(this.core.costs, this.lastKind === "branch" ? "taken_branch" : "jump");
       const turns = Math.min(limit, Math.ceil(cycles / (1 + stall)));
       hart.retiredBeforeSlice += turns;
       hart.stall += turns * stall;

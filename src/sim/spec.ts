@@ -1,5 +1,5 @@
 import type { CycleCosts } from "../isa/costs.js";
-import type { Isa } from "../isa/isa-string.js";
+import type { Isa } from "../isa/isa.js";
 
 export interface MemoryRegion {
   readonly base: number;

@@ -11,8 +11,6 @@ export const Cause = {
   machineCall: 11,
 } as const;
 
-export const Interrupt = { software: 3, timer: 7, external: 11 } as const;
-
 const EXCEPTION_NAMES: Record<number, string> = {
   0: "instruction address misaligned",
   1: "instruction access fault",

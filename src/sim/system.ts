@@ -1,18 +1,17 @@
-import { Csr } from "../isa/csr-names.js";
+import { isFloatCsr, Status } from "../isa/csrs.js";
 import { SYSTEM_OPERATIONS } from "../isa/hart.js";
 import type { Bus } from "./bus.js";
-import { type CsrParts, mayAccessCsr, type Register } from "./csr-file.js";
+import { type CsrParts, type CsrRegister, mayAccessCsr } from "./csr-file.js";
 import type { Semihosting } from "./devices/semihosting.js";
 import type { System } from "./engine.js";
 import { FLOAT_OPERATIONS, type FloatOperation } from "./float/operations.js";
 import { CSR_OPERATIONS } from "./host.js";
 import { Control } from "./layout.js";
-import { Status } from "./privileged.js";
 import { Cause } from "./stop.js";
 
 export interface SystemParts extends CsrParts {
   readonly bus: Bus;
-  readonly csrs: ReadonlyMap<number, Register>;
+  readonly csrs: ReadonlyMap<number, CsrRegister>;
   readonly semihosting: Semihosting | undefined;
   onCsrWrite(number: number): void;
   onWait(): void;
@@ -32,7 +31,7 @@ function accessCsr(parts: SystemParts, number: number, operation: number, writes
     register.write?.(kind === "write" ? operand : kind === "set" ? old | operand : old & ~operand);
     parts.onCsrWrite(number);
     // Any of the machine-level registers may have changed what is pending or what is protected.
-    if (number > Csr.fcsr) hart.yield();
+    if (!isFloatCsr(number)) hart.yield();
   }
   hart.setWord(Control.operands, old);
 }

@@ -1,24 +1,21 @@
 import type { Elf } from "../image/elf.js";
-import { EXTENSIONS, type Extension, type Isa, isExtension, makeIsa, splitIsaString } from "../isa/isa-string.js";
+import { aboutExtension, EXTENSIONS } from "../isa/extensions.js";
+import { hasCompressed, type Isa, makeIsa, widened, withExtensions } from "../isa/isa.js";
+import { readToolsIsa } from "../isa/isa-string.js";
 import type { MachineSpec } from "./spec.js";
 
 const EF_RISCV_RVC = 0x1;
 const EF_RISCV_RVE = 0x8;
-/** Newer toolchains name parts of an extension. */
-const PARENTS: Record<string, Extension> = { zca: "c", zaamo: "a", zalrsc: "a" };
-/** Older toolchains count these as part of the base, and leave them out of the attribute. */
-const ALWAYS: Extension[] = ["zicsr", "zifencei", "zicntr"];
+const ONCE_IN_BASE = EXTENSIONS.filter((name) => aboutExtension(name).onceInBase);
 
-/** The ISA that an ELF says it needs; everything that we have, if it does not say. What we lack will trap. */
+/** The ISA that an ELF says it needs; all that one core can have, if it does not say. What we lack will trap. */
 export function isaOfElf(elf: Elf): Isa {
-  const embedded = (elf.flags & EF_RISCV_RVE) !== 0;
-  if (!/^rv(32|64)[ieg][a-z0-9_]*$/.test(elf.riscvArch ?? "")) return makeIsa(elf.bits, embedded, EXTENSIONS);
-  const named = splitIsaString(elf.riscvArch as string).names.map((name) =>
-    Object.hasOwn(PARENTS, name) ? (PARENTS[name] as string) : name,
-  );
+  const base = makeIsa(elf.bits, (elf.flags & EF_RISCV_RVE) !== 0, ONCE_IN_BASE);
+  const named = readToolsIsa(elf.riscvArch);
+  if (!named) return widened(base);
   // `.option rvc` sets the flag and leaves the attribute alone.
-  if (elf.flags & EF_RISCV_RVC) named.push("c");
-  return makeIsa(elf.bits, embedded, [...named.filter(isExtension), ...ALWAYS]);
+  const flagged = elf.flags & EF_RISCV_RVC && !hasCompressed(named) ? ["c"] : [];
+  return withExtensions(base, [...named.extensions, ...flagged]);
 }
 
 /** QEMU's virt board, with HTIF too if the ELF has `tohost`. */

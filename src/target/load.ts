@@ -8,7 +8,7 @@ import { didYouMean } from "../suggest.js";
 import { type ArmTarget, resolveArm } from "./arm.js";
 import { type AvrTarget, resolveAvr } from "./avr.js";
 import { type OtherTarget, resolveOther } from "./other.js";
-import { type RiscvTarget, resolveRiscv } from "./riscv.js";
+import { type IsInherited, type RiscvTarget, resolveRiscv } from "./riscv.js";
 import { anchorRunner } from "./runner.js";
 import { type BareFile, type HostFile, targetSchema } from "./schema.js";
 
@@ -70,10 +70,10 @@ function merge(base: unknown, over: unknown): unknown {
   return { ...base, ...Object.fromEntries(Object.entries(over).map(([key, value]) => [key, merge(base[key], value)])) };
 }
 
-function resolveTarget(file: BareFile | HostFile, name: string): Target {
+function resolveTarget(file: BareFile | HostFile, name: string, isInherited: IsInherited): Target {
   switch (file.arch) {
     case "riscv":
-      return resolveRiscv(file, name);
+      return resolveRiscv(file, name, isInherited);
     case "arm":
       return resolveArm(file, name);
     case "avr":
@@ -90,12 +90,13 @@ export function loadTarget(nameOrPath: string = DEFAULT_TARGET): Target {
   const path = locate(nameOrPath);
   const layers = readLayers(path);
   const merged = layers.reduceRight<unknown>((base, { table }) => merge(base, table), { arch: "riscv" }) as Table;
-  const fileOf = (key: readonly PropertyKey[]) => layers.find(({ table }) => valueAt(table, key) !== undefined)?.path;
+  const depthOf = (key: readonly PropertyKey[]) => layers.findIndex(({ table }) => valueAt(table, key) !== undefined);
+  const fileOf = (key: readonly PropertyKey[]) => layers[depthOf(key)]?.path;
   const own = { ...merged, description: layers[0]?.table.description };
   const file = checkTable(targetSchema, own, (key) => fileOf(key) ?? path);
   const name = basename(path, extname(path));
   try {
-    return resolveTarget(file, name);
+    return resolveTarget(file, name, (key) => depthOf(key) > depthOf(["isa"]));
   } catch (error) {
     throw error instanceof UsageError ? new UsageError(`${path}: ${error.message}`) : error;
   }

@@ -1,5 +1,7 @@
 import { UsageError } from "../errors.js";
-import { type Isa, makeIsa, parseIsa } from "../isa/isa-string.js";
+import type { CsrCore } from "../isa/csrs.js";
+import { hasExtension, type Isa, withExtensions } from "../isa/isa.js";
+import { parseIsa } from "../isa/isa-string.js";
 import { type Board, resolveBoard } from "./board.js";
 import { checkPlace } from "./checks.js";
 import type { RiscvFile } from "./schema.js";
@@ -14,14 +16,27 @@ export interface RiscvTarget extends Board, Pick<RiscvFile, "arch" | "cycles" | 
 export const CLINT_BYTES = 0x10000;
 
 /** Best first. */
-function abisOf({ xlen, embedded, extensions }: Isa): string[] {
-  if (embedded) return ["ilp32e"];
+export function abisOf({ xlen, embedded, extensions }: Isa): string[] {
   const base = xlen === 32 ? "ilp32" : "lp64";
+  if (embedded) return [`${base}e`];
   return [...(["d", "f"] as const).filter((name) => extensions.has(name)).map((name) => base + name), base];
 }
 
+const NEED_MACHINE_MODE = ["user_mode", "pmp_entries", "vectored_traps"] as const;
+
+/** Whether a key comes from a file that the one with the `isa` extends, and so was written for another ISA. */
+export type IsInherited = (key: readonly string[]) => boolean;
+
+/** For an ISA with no CSRs, the inherited settings that would need them are dropped. */
+function withoutInheritedCsrs(file: RiscvFile, isInherited: IsInherited): RiscvFile {
+  const none = Object.entries({ user_mode: false, pmp_entries: 0, vectored_traps: false, harts: 1 });
+  const core = { ...file.core, ...Object.fromEntries(none.filter(([key]) => isInherited(["core", key]))) };
+  const losesTimer = file.timer.kind === "csr" && isInherited(["timer", "kind"]);
+  return { ...file, core, timer: losesTimer ? { kind: "none" } : file.timer };
+}
+
 function checkCore({ core, timer, isa, devices }: RiscvTarget): void {
-  const needsMachineMode = (["user_mode", "pmp_entries", "vectored_traps"] as const).find((key) => core[key]);
+  const needsMachineMode = NEED_MACHINE_MODE.find((key) => core[key]);
   if (needsMachineMode && !core.csrs) {
     throw new UsageError(`core.${needsMachineMode} needs CSRs. Set core.csrs = true, or turn it off.`);
   }
@@ -40,17 +55,29 @@ function checkDevices({ devices, memory, isa }: RiscvTarget): void {
   }
 }
 
-export function resolveRiscv(file: RiscvFile, name: string): RiscvTarget {
-  const stated = parseIsa(file.isa);
-  if (stated.embedded && stated.xlen === 64) throw new UsageError("RV64E is not modelled. Use rv32e or rv64i.");
-  const csrs = file.core.csrs ?? stated.extensions.has("zicsr");
-  const isa = csrs ? makeIsa(stated.xlen, stated.embedded, [...stated.extensions, "zicsr"]) : stated;
+export function resolveRiscv(written: RiscvFile, name: string, isInherited: IsInherited): RiscvTarget {
+  const stated = parseIsa(written.isa);
+  const namesCsrs = written.core.csrs ?? stated.extensions.has("zicsr");
+  const file = written.core.csrs === undefined && !namesCsrs ? withoutInheritedCsrs(written, isInherited) : written;
+  const csrs = written.core.csrs ?? (namesCsrs || NEED_MACHINE_MODE.some((key) => file.core[key]));
+  const isa = csrs ? withExtensions(stated, ["zicsr"]) : stated;
+  const userMode = file.core.user_mode || (csrs && hasExtension(isa, "u"));
   const abis = abisOf(isa);
   const abi = file.abi ?? abis[0] ?? "";
   if (!abis.includes(abi)) throw new UsageError(`abi "${abi}" does not suit ${file.isa}. Use ${abis.join(" or ")}.`);
   const board = resolveBoard(file, Math.min(isa.xlen, 53));
-  const target = { ...file, ...board, name, isa, abi, core: { ...file.core, csrs } };
+  const target = { ...file, ...board, name, isa, abi, core: { ...file.core, csrs, user_mode: userMode } };
   checkCore(target);
   checkDevices(target);
   return target;
+}
+
+export function csrCoreOf({ isa, core }: RiscvTarget): CsrCore {
+  return {
+    isa,
+    privileged: core.csrs,
+    userMode: core.user_mode,
+    pmpEntries: core.pmp_entries,
+    vectoredOnly: core.vectored_traps,
+  };
 }

@@ -52,8 +52,8 @@ const board = {
 
 const riscvSchema = strictTable({
   arch: z.literal("riscv"),
-  isa: z.string().describe("Such as rv32imc_zicsr."),
-  abi: z.enum(["ilp32", "ilp32e", "ilp32f", "ilp32d", "lp64", "lp64f", "lp64d"]).optional(),
+  isa: z.string().describe("Such as rv32imc_zicsr, or a profile such as rva22u64."),
+  abi: z.enum(["ilp32", "ilp32e", "ilp32f", "ilp32d", "lp64", "lp64e", "lp64f", "lp64d"]).optional(),
   ...board,
   core: strictTable({
     csrs: z.boolean().optional(),

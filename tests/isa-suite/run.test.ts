@@ -1,13 +1,16 @@
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
+import { instructionSetFor } from "../../src/isa/instruction-set.js";
+import { parseIsa } from "../../src/isa/isa-string.js";
 import { runProcess } from "../../src/process/run.js";
 import { formatRun } from "../../src/report/terminal.js";
 import { plain } from "../../src/report/text.js";
 import { run } from "../../src/run/run.js";
 import { openSession } from "../../src/run/session.js";
 import { requireTool } from "../support/tools.js";
-import { cacheFolder } from "../support/workspace.js";
+import { cacheFolder, workspace } from "../support/workspace.js";
 
+const { write } = workspace();
 const GCC = "riscv64-unknown-elf-gcc";
 const targetFile = (name) => fileURLToPath(new URL(`targets/${name}.toml`, import.meta.url));
 const inSuite = (names) => names.split(" ").map((name) => `isa/${name}`);
@@ -61,6 +64,30 @@ test.for([
   const failed = results.filter(({ name, exitCode, output }) => exitCode !== 0 || output !== `${name} passed\n`);
   expect(failed.filter(({ output }) => !QEMU_CTZW_BUG.test(output))).toEqual([]);
 });
+
+test.for([32, 64])(
+  "QEMU passes the programs of Zfinx and of the bit manipulation for cryptography on RV%i",
+  async (xlen, context) => {
+    const qemu = `qemu-system-riscv${xlen}`;
+    requireTool(context, qemu);
+    const cpu = `rv${xlen},f=false,d=false,zfinx=true,zbc=true,zbkb=true,zbkx=true,Zihintpause=true`;
+    const command = [qemu, "-M", "virt", "-cpu", cpu, "-bios", "none", "-display", "none", "-monitor", "none"];
+    const isa = `rv${xlen}i_zfinx_zbc_zbkb_zbkx_zihintntl_zihintpause`;
+    const runner = `runner.command = ${JSON.stringify([...command, "-serial", "stdio", "-kernel", "{elf}"])}`;
+    const target = write(`crypto${xlen}.toml`, `extends = "qemu-rv${xlen}"\nisa = "${isa}"\n${runner}`);
+    const added = instructionSetFor(parseIsa(isa)).instructions.filter(({ needs }) =>
+      needs.some((name) => name !== "zicsr"),
+    );
+    const record = await run({
+      cacheFolder,
+      programs: added.map(({ name }) => `isa/${name}`),
+      target,
+      timeLimitMs: 60_000,
+    });
+    expect(record.results.length).toBeGreaterThan(40);
+    expect(notPassing(record)).toEqual([]);
+  },
+);
 
 test("on another architecture it is skipped, with the reason", async () => {
   const { results, untested } = await run({ cacheFolder, programs: ["isa"], target: "host" });

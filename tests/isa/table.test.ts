@@ -2,11 +2,14 @@ import { describe, expect, test } from "vitest";
 import { disassemble } from "../../src/isa/disassemble.js";
 import { extractField } from "../../src/isa/encoding.js";
 import { instructionSetFor } from "../../src/isa/instruction-set.js";
-import { formatIsa, parseIsa } from "../../src/isa/isa-string.js";
-import { assemble, FULL_32, FULL_64 } from "../sim/guest.js";
+import { parseIsa } from "../../src/isa/isa-string.js";
+import { assemble, FULL_32, FULL_64, SMALL_32, SMALL_64 } from "../sim/guest.js";
 import { randomSource } from "../sim/random.js";
 
-describe.for([FULL_32, FULL_64])("the table for %s", (isa) => {
+/** An entry, and the later one of which it is a special case. */
+const SPECIAL_CASE = /^(pause fence|ntl\.\w+ add|c\.ntl\.\w+ c\.add|zext\.h packw?)$/;
+
+describe.for([FULL_32, FULL_64, SMALL_32, SMALL_64])("the table for %s", (isa) => {
   const set = instructionSetFor(parseIsa(isa));
   const operandsOf = (entry, bits) =>
     Object.fromEntries(set.encodingOf(entry).fields.map((field) => [field.name, extractField(field, bits)]));
@@ -22,12 +25,14 @@ describe.for([FULL_32, FULL_64])("the table for %s", (isa) => {
     const overlaps = long.flatMap((a, index) =>
       long.slice(0, index).flatMap((b) => {
         const [first, second] = [set.encodingOf(a), set.encodingOf(b)];
-        return (first.match ^ second.match) & first.mask & second.mask ? [] : [`${a.name} ${b.name}`];
+        return (first.match ^ second.match) & first.mask & second.mask ? [] : [`${b.name} ${a.name}`];
       }),
     );
-    for (let bits = 0; bits < 0x10000; bits++)
-      if (short.filter((entry) => accepts(entry, bits)).length > 1) overlaps.push(bits.toString(16));
-    expect(overlaps).toEqual([]);
+    for (let bits = 0; bits < 0x10000; bits++) {
+      const names = short.filter((entry) => accepts(entry, bits)).map(({ name }) => name);
+      if (names.length > 1) overlaps.push(names.join(" "));
+    }
+    expect(overlaps.filter((pair) => !SPECIAL_CASE.test(pair))).toEqual([]);
   });
 
   test("encodes, decodes and disassembles every instruction as Clang's assembler does", () => {
@@ -40,7 +45,8 @@ describe.for([FULL_32, FULL_64])("the table for %s", (isa) => {
           if (entry.syntax.includes("csr")) operands.imm = pick([0x340, 0x3b1, 0x7c5, 0xbff]);
           // The assembler has no spelling for a compressed hint.
           const isHint = entry.name.startsWith("c.") && Object.values(operands).includes(0);
-          if (accepts(entry, bits) && !isHint) return set.decode(set.encode(entry.name, operands));
+          const decoded = accepts(entry, bits) && !isHint && set.decode(set.encode(entry.name, operands));
+          if (decoded) return decoded;
         }
       }),
     );
@@ -66,17 +72,4 @@ describe.for([FULL_32, FULL_64])("the table for %s", (isa) => {
       expect(() => set.encode(name, operands)).toThrow(RangeError);
     }
   });
-});
-
-test.for([
-  ["RV64GC", "rv64imafdc_zicsr_zifencei"],
-  ["rv32i2p1_m2p0_c2p0_zmmul1p0", "rv32imc"],
-  ["rv32ec_zicntr", "rv32ec_zicntr_zicsr"],
-  ["rv32ibzicond", "rv32i_zicond_zba_zbb_zbs"],
-])("the ISA string %s means %s", ([text, canonical]) => {
-  expect(formatIsa(parseIsa(text))).toBe(canonical);
-});
-
-test.for(["rv32imv", "rv128i", "rv32m", "arm", ""])("the ISA string '%s' is refused", (text) => {
-  expect(() => parseIsa(text)).toThrow(/not modelled|not a RISC-V ISA string/);
 });

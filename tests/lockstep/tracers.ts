@@ -1,12 +1,14 @@
 // Prints commits as each tracer would. Each function gives one commit's text, which may be empty.
-import { F_NAMES, registerUse, X_NAMES } from "../../src/isa/registers.js";
+
+import { traitsOf } from "../../src/isa/effects.js";
+import { F_NAMES, X_NAMES } from "../../src/isa/registers.js";
 
 /** One step's commit, with the operands that it read. */
 export function observeStep(machine) {
   const registers = X_NAMES.map((_, index) => machine.readRegister("x", index));
   const commit = machine.step();
   const { decoded } = commit;
-  const reads = (decoded ? registerUse(decoded.base).sources : [])
+  const reads = (decoded ? traitsOf(decoded.base).sources : [])
     .filter(({ file }) => file === "x")
     .map(({ operand }) => ({ operand, index: decoded[operand], value: registers[decoded[operand]] }));
   return { ...commit, reads, xlen: machine.spec.isa.xlen };

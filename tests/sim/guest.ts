@@ -19,6 +19,9 @@ let count = 0;
 export const RAM = 0x80000000;
 export const FULL_32 = "rv32gc_zicntr_zicond_zba_zbb_zbs";
 export const FULL_64 = "rv64gc_zicntr_zicond_zba_zbb_zbs";
+/** What a microcontroller may have, and the full cores above cannot: Zfinx and Zcmp. */
+const SMALL = "imac_zihintntl_zihintpause_zfinx_zcb_zcmp_zba_zbb_zbc_zbkb_zbkx";
+export const [SMALL_32, SMALL_64] = [`rv32${SMALL}`, `rv64${SMALL}`];
 export const PATHS = ["never", "always"];
 
 /** Ends the run with exit code 0. */
@@ -28,7 +31,11 @@ export function assemble(source, isa = FULL_32, base = RAM) {
   const stem = join(folder, String(count++));
   const [xlen, embedded] = [isa.slice(2, 4), isa[4] === "e"];
   const abi = xlen === "64" ? "lp64" : embedded ? "ilp32e" : "ilp32";
-  writeFileSync(`${stem}.s`, `.option norvc\n.globl _start\n_start:\n${source.replaceAll(";", "\n")}\n`);
+  // `.option norvc` also turns off Zcb and Zcmp, which `.option rvc` does not turn on again.
+  const lines = source
+    .replaceAll(".option rvc", isa.includes("zcb") ? `.option arch, ${isa}` : "$&")
+    .replaceAll(";", "\n");
+  writeFileSync(`${stem}.s`, `.option norvc\n.globl _start\n_start:\n${lines}\n`);
   execFileSync(
     zig,
     [

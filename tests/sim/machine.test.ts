@@ -4,7 +4,7 @@ import { instructionSetFor } from "../../src/isa/instruction-set.js";
 import { parseIsa } from "../../src/isa/isa-string.js";
 import { Machine } from "../../src/sim/machine.js";
 import { simulate } from "../../src/sim/simulate.js";
-import { addressOf, assemble, EXIT, FULL_32, FULL_64, machineFor, PATHS, RAM, x } from "./guest.js";
+import { addressOf, assemble, EXIT, FULL_32, FULL_64, machineFor, PATHS, RAM, SMALL_32, SMALL_64, x } from "./guest.js";
 import { randomSource } from "./random.js";
 import { mixedStream } from "./streams.js";
 
@@ -118,7 +118,7 @@ test("breakpoints and watchpoints stop before the instruction, and the run goes 
   expect([machine.run().kind, x(machine, 11)]).toEqual(["exit", 9000n]);
 });
 
-describe.for(["rv32e_zicsr", FULL_32, FULL_64])("random bytes run as %s code", (isa) => {
+describe.for(["rv32e_zicsr", FULL_32, FULL_64, SMALL_32, SMALL_64])("random bytes run as %s code", (isa) => {
   // The handler steps over whatever trapped and back into the noise, so that a run does not end at its first fault.
   const elf = assemble(
     `la t0, handler; csrw mtvec, t0; li t0, 0x2000; csrs mstatus, t0; j noise

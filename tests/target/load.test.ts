@@ -82,7 +82,7 @@ test.each([
   ['memory.ram = { base = 0x200_0000, size = "1M" }', "write devices = []"],
   ['memory.rom = { base = 0x8000_0000, size = "1K" }', "overlaps RAM"],
   ["reset = 0x1000", "reset must be a multiple of 4 in RAM"],
-  ['isa = "rv32iq"', 'the extension "q"'],
+  ['isa = "rv32iw"', "no extension has that letter"],
   ['abi = "lp64"', "Use ilp32."],
   ["core.csrs = false", "core.user_mode needs CSRs"],
   ['exit = { kind = "spin", marker = false }', "nothing could pass"],

@@ -56,7 +56,7 @@ test.each([
   [{ console: "0x80000000" }, "lies in memory.ram"],
   [{ console: "uart" }, '"console.kind" must be'],
   [{ exit: "0x20000=1\nisa=2" }, "needs a number"],
-  [{ isa: "rv32iq" }, "not modelled"],
+  [{ isa: "rv32i_zicrs" }, 'Did you mean "zicsr"'],
   [{ cpu: "cortex-m3" }, "give --rom"],
 ])("%j is refused, and leaves no file", (sketch, message) => {
   expect(() => initTarget(join(root, "refused", "core"), sketch)).toThrow(message);

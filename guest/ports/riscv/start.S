@@ -27,8 +27,8 @@ _start:
   csrs mstatus, t0
 #endif
 #endif
-#ifdef __riscv_flen
-  csrw fcsr, zero
+#if defined(__riscv_flen) || defined(CORE_ZFINX)
+  csrw 0x003, zero /* fcsr, which an assembler without Zfinx may not know by name */
 #endif
 #if CORE_HARTS > 1
   csrr a0, mhartid

@@ -10,10 +10,10 @@ import type { Twin } from "./twin.js";
 const HTIF_BYTES = 8;
 
 /** What a load makes of the low bytes of `word`. A device chooses those, but not how they are extended. */
-function extended({ name, bytes, rd }: Shape, word: Word): bigint {
+function extended({ traits, bytes, rd }: Shape, word: Word): bigint {
   const raw = BigInt.asUintN(8 * bytes, word.value);
   if (rd >= FIRST_FLOAT) return bytes === 4 ? raw | (0xffffffffn << 32n) : raw;
-  return /^l.u$/.test(name) ? raw : BigInt.asIntN(8 * bytes, raw);
+  return traits?.access?.unsigned ? raw : BigInt.asIntN(8 * bytes, raw);
 }
 
 function showsLoaded({ rd, bytes }: Shape, { wrote, register, provisional, value }: Entry): boolean {
@@ -120,7 +120,7 @@ export class Accesses {
     this.dataIsKnown =
       loadIsKnown && (twin.registers.isKnown(rs2) || (!shape.loads && this.fillRegister(shape, entry)));
     // A store-conditional may fail at any time.
-    if (!shape.loads && shape.decoded?.base.cost === "atomic") {
+    if (shape.kind === "store-conditional") {
       const failed = entry.wrote === Shown.yes ? entry.value.low !== 0 : entry.stored === Shown.no;
       if (failed) twin.core.dropReservation();
     }

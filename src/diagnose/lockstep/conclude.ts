@@ -2,8 +2,9 @@
 import manifest from "../../../package.json" with { type: "json" };
 import { UsageError } from "../../errors.js";
 import { hex } from "../../hex.js";
-import { instructionSetFor } from "../../isa/instruction-set.js";
-import { EXTENSIONS, formatIsa, isExtension, makeIsa, splitIsaString } from "../../isa/isa-string.js";
+import { addsUnknownInstructions } from "../../isa/extensions.js";
+import { decodeOnAnyCore, instructionSetFor } from "../../isa/instruction-set.js";
+import { formatIsa, readToolsIsa } from "../../isa/isa-string.js";
 import type { TraceEnd } from "../trace/reader.js";
 import type { Comparison } from "./comparison.js";
 import { explain } from "./explain.js";
@@ -15,9 +16,6 @@ import type { Twin } from "./twin.js";
 
 type Conclusion = Pick<LockstepRecord, "verdict" | "reason"> & Partial<LockstepRecord>;
 
-/** The base, and names for parts of the extensions that the twin has. */
-const ALSO_MODELLED = /^([iegb]|zc[afd]|zaamo|zalrsc)$/;
-
 /** An instruction that the core ran and the twin does not know says nothing against the core. */
 function refuseUnmodelled(
   { kind, culprit, line }: FirstDifference,
@@ -25,16 +23,16 @@ function refuseUnmodelled(
   name: string,
 ): void {
   if (kind !== "missing-trap" || culprit.shape?.kind !== "illegal") return;
-  const arch = /^rv(32|64)[ieg][a-z0-9_]*$/.test(elf.riscvArch ?? "")
-    ? splitIsaString(elf.riscvArch as string).names
-    : [];
-  const lacking = arch.filter((each) => !isExtension(each) && !ALSO_MODELLED.test(each));
-  const needs = instructionSetFor(makeIsa(spec.isa.xlen, false, EXTENSIONS)).decode(culprit.shape.bits)?.instruction;
+  const built = readToolsIsa(elf.riscvArch);
+  const lacking = [...(built?.others ?? []), ...(spec.isa.others ?? [])].filter(addsUnknownInstructions);
+  const needs = decodeOnAnyCore(culprit.shape.bits, built ?? spec.isa)?.instruction;
   const start = `Line ${line} of ${name} runs ${needs?.name ?? hex(culprit.shape.bits >>> 0, 8)}`;
   if (!needs && lacking.length > 0) {
-    throw new UsageError(`${start}, which the twin does not model. Build ${elf.name} without ${lacking.join(", ")}.`);
+    throw new UsageError(
+      `${start}, which the twin does not model. Build ${elf.name} without ${[...new Set(lacking)].join(", ")}.`,
+    );
   }
-  if (needs && (!described || needs.needs.every((each) => arch.includes(each)))) {
+  if (needs && (!described || (built && instructionSetFor(built).decode(culprit.shape.bits)))) {
     throw new UsageError(`${start}, which ${formatIsa(spec.isa)} lacks. Give a --target with the core's whole ISA.`);
   }
 }

@@ -1,16 +1,17 @@
 // Which bits of a CSR the specification fixes, and which are the core's to choose.
-import { Csr } from "../../isa/csr-names.js";
-import { Privilege, Status } from "../../sim/privileged.js";
+import { aboutCsr, Csr, Status } from "../../isa/csrs.js";
+import { writesCsr } from "../../isa/effects.js";
+import { Privilege } from "../../sim/privileged.js";
 import { Cause, type Trap } from "../../sim/stop.js";
 import { type Entry, NONE, Shown } from "../trace/entry.js";
 import type { Shape } from "./shape.js";
 import type { Twin } from "./twin.js";
 
 const ALL = -1n;
-const FLOAT_STATE = 3n << 13n;
+const FLOAT_STATE = BigInt(Status.fs);
 const FLOAT_CSRS: number[] = [Csr.fflags, Csr.frm, Csr.fcsr];
-/** Every core with a machine mode has these. The twin keeps its copies in step with the core's. */
-const BASIC_CSRS = new Set<number>([Csr.mstatus, Csr.mtvec, Csr.mepc, Csr.mcause, Csr.mscratch, ...FLOAT_CSRS]);
+/** The twin keeps its copies of these in step with the core's. */
+const isUniversal = (number: number): boolean => aboutCsr(number)?.isUniversal ?? false;
 
 export class CsrLedger {
   /** The bits that the program, or a trap, has given a value. */
@@ -51,7 +52,7 @@ export class CsrLedger {
 
   /** Whether a core may lack this one, and trap. */
   isOptional(number: number): boolean {
-    return this.twin.machine.readCsr(number) === undefined || !(this.twin.described || BASIC_CSRS.has(number));
+    return this.twin.machine.readCsr(number) === undefined || !(this.twin.described || isUniversal(number));
   }
 
   noteTrap({ cause, interrupt }: Pick<Trap, "cause" | "interrupt">, otherInterrupts: readonly number[]): void {
@@ -79,7 +80,7 @@ export class CsrLedger {
     const shown = BigInt.asUintN(xlen, entry.value.value);
     const value = choices.includes(shown) ? shown : (own & certain) | (shown & ~certain);
     if (isOpen || value !== own) leniency.csrReads++;
-    if (BASIC_CSRS.has(number) || number === Csr.mtval) {
+    if (isUniversal(number) || number === Csr.mtval) {
       if (value !== own) machine.writeCsr(number, value);
       if (number !== Csr.mstatus) this.known.set(number, ALL);
       if (number === Csr.mcause) this.otherCauses = [];
@@ -88,15 +89,15 @@ export class CsrLedger {
   }
 
   /** To be called before the instruction runs, with its operand still in its register. */
-  write({ imm: number, name, rs1, decoded }: Shape): void {
-    const replaces = name.startsWith("csrrw");
-    if (!replaces && decoded?.rs1 === 0) return;
-    const operand = rs1 === NONE ? BigInt(decoded?.rs1 ?? 0) : this.twin.value(rs1);
+  write({ imm: number, traits, rs1, decoded }: Shape): void {
+    if (!decoded || !writesCsr(decoded)) return;
+    const [replaces, sets] = [traits?.csrOperation === "write", traits?.csrOperation === "set"];
+    const operand = rs1 === NONE ? BigInt(decoded.rs1) : this.twin.value(rs1);
     // mcause and mtval need only hold the values that a trap gives them.
     if (!this.twin.registers.isKnown(rs1) || number === Csr.mcause || number === Csr.mtval) this.forget(number);
     else this.learn(number, replaces ? ALL : operand);
     if (number !== Csr.mie) return;
-    this.enables = replaces ? operand : name.startsWith("csrrs") ? this.enables | operand : this.enables & ~operand;
+    this.enables = replaces ? operand : sets ? this.enables | operand : this.enables & ~operand;
   }
 
   private learn(number: number, bits: bigint): void {
@@ -106,19 +107,11 @@ export class CsrLedger {
   private certainBits(number: number): bigint {
     const { described, spec } = this.twin;
     const known = this.known.get(number) ?? 0n;
-    switch (number) {
-      case Csr.mstatus:
-        return known & BigInt(Status.mie | Status.mpie | (described ? Status.mpp : 0));
-      // A core may tie an enable to 0, but not to 1.
-      case Csr.mie:
-        return known & ~this.enables;
-      // It may want more alignment, or have one mode only.
-      case Csr.mtvec:
-        return known & ~0xffn;
-      case Csr.mepc:
-        return spec.isa.extensions.has("c") ? known : known & ~2n;
-      default:
-        return BASIC_CSRS.has(number) || number === Csr.mtval ? known : 0n;
-    }
+    // A core may tie an enable to 0, but not to 1.
+    if (number === Csr.mie) return known & ~this.enables;
+    // What a trap gave these is certain, though what software writes is not.
+    if (number === Csr.mcause || number === Csr.mtval) return known;
+    const previousMode = number === Csr.mstatus && described ? BigInt(Status.mpp) : 0n;
+    return known & ((aboutCsr(number)?.portable(spec) ?? 0n) | previousMode);
   }
 }

@@ -1,5 +1,9 @@
 // Runs one instruction on the twin, and holds what it did against the trace's line.
-import { Csr } from "../../isa/csr-names.js";
+
+import type { CostClass } from "../../isa/costs.js";
+import { Csr, isUserCounter, privilegeOfCsr } from "../../isa/csrs.js";
+import { writesCsr } from "../../isa/effects.js";
+import type { Decoded } from "../../isa/instruction.js";
 import { Privilege } from "../../sim/privileged.js";
 import type { Trap } from "../../sim/stop.js";
 import { type Entry, FIRST_FLOAT, NONE, Operand, Shown } from "../trace/entry.js";
@@ -10,14 +14,18 @@ import type { CsrLedger } from "./csrs.js";
 import { foundAt, type Mismatch, valueMismatch } from "./finding.js";
 import { LateResults } from "./late-results.js";
 import { Recent } from "./recent.js";
+import { Sequences } from "./sequences.js";
 import type { Shape } from "./shape.js";
 import type { Twin } from "./twin.js";
 
 const A0 = 10;
+/** Besides loads and floats, these may still be under way when they retire. */
+const SLOW: readonly (CostClass | undefined)[] = ["multiply", "multiply_high", "divide"];
 
 export class Executor {
   readonly recent = new Recent();
   readonly late: LateResults;
+  readonly sequences: Sequences;
   /** The trap that the twin took in place of the last instruction. */
   trap: Trap | undefined;
   /** Whether all that the last instruction read was known. If not, neither is where it goes. */
@@ -34,6 +42,7 @@ export class Executor {
   ) {
     this.accesses = new Accesses(twin);
     this.late = new LateResults(twin);
+    this.sequences = new Sequences(twin);
   }
 
   /** Some traces show the operands as the core read them. */
@@ -55,20 +64,21 @@ export class Executor {
 
   /** After a mismatch, the registers are as they were before the instruction. */
   run(shape: Shape, entry: Entry, pc: number): Mismatch | undefined {
+    if (shape.kind === "sequence") return this.runSequence(shape, entry, pc);
     const { twin } = this;
     const { core, registers } = twin;
     const { rd } = shape;
     const oldLow = rd === NONE ? 0 : core.low(rd);
     const oldHigh = rd === NONE ? 0 : core.high(rd);
     this.sawOperands = registers.isKnown(shape.rs1) && registers.isKnown(shape.rs2) && registers.isKnown(shape.rs3);
-    this.resultIsKnown = this.sawOperands || shape.kind === "jalr";
+    this.resultIsKnown = this.sawOperands || shape.kind === "indirect-jump";
     this.trap = undefined;
 
     let accessed = false;
-    if (shape.kind === "memory") accessed = this.runAccess(shape, entry, pc);
+    if (shape.bytes > 0) accessed = this.runAccess(shape, entry, pc);
     else if (shape.kind === "csr") this.runCsr(shape, entry, pc);
     else if (shape.kind === "system") this.runSystem(shape);
-    else if (shape.kind === "jalr" && !this.sawOperands) this.passOver(shape, pc, BigInt(pc + shape.length));
+    else if (shape.kind === "indirect-jump" && !this.sawOperands) this.passOver(shape, pc, BigInt(pc + shape.length));
     else this.trap = core.step();
     if (this.trap) return undefined;
 
@@ -76,7 +86,7 @@ export class Executor {
     if (accessed) mismatch = this.accesses.compare(shape, entry);
     else if (entry.stored === Shown.yes && !shape.stores) mismatch = strayStore(entry, twin.xlen);
     mismatch ??= this.compareResult(shape, entry, pc);
-    if (shape.float && shape.kind !== "memory") mismatch ??= this.compareFlags(entry);
+    if (shape.float && shape.bytes === 0) mismatch ??= this.compareFlags(entry);
     if (mismatch) {
       if (rd !== NONE) core.set(rd, oldLow, oldHigh);
       return mismatch;
@@ -90,6 +100,17 @@ export class Executor {
       this.recent.add(entry.line, pc, shape, this.resultIsKnown, core.low(rd), core.high(rd));
     }
     registers.time++;
+    return undefined;
+  }
+
+  private runSequence(shape: Shape, entry: Entry, pc: number): Mismatch | undefined {
+    const { sequences } = this;
+    const mismatch = sequences.run(shape, entry, pc);
+    this.trap = sequences.trap;
+    this.sawOperands = sequences.wasKnown;
+    if (mismatch || this.trap) return mismatch;
+    this.recent.add(entry.line, pc, shape, false, 0, 0);
+    this.twin.registers.time++;
     return undefined;
   }
 
@@ -124,13 +145,13 @@ export class Executor {
   private runCsr(shape: Shape, entry: Entry, pc: number): void {
     const { twin, csrs } = this;
     const { machine } = twin;
-    const level = (shape.imm >> 8) & 3;
+    const level = privilegeOfCsr(shape.imm);
     if (machine.privilege < level) this.doubtUserMode();
     const result = shape.rd === NONE ? undefined : csrs.read(shape, entry);
     const isAllowed = machine.privilege >= level;
     if (isAllowed) csrs.write(shape);
     // A core may have CSRs that the twin lacks, and may let user mode read its counters.
-    const isCounter = shape.imm >> 8 === 0xc && shape.decoded?.rs1 === 0 && !shape.name.startsWith("csrrw");
+    const isCounter = isUserCounter(shape.imm) && !writesCsr(shape.decoded as Decoded);
     if (isAllowed && (machine.readCsr(shape.imm) === undefined || (isCounter && !twin.described))) {
       this.passOver(shape, pc, result);
       return;
@@ -145,8 +166,9 @@ export class Executor {
     if (!this.twin.described) this.twin.core.privilege = Privilege.machine;
   }
 
-  private runSystem({ name }: Shape): void {
+  private runSystem({ traits }: Shape): void {
     const { twin } = this;
+    const name = traits?.systemOperation;
     if (name === "mret") {
       this.doubtUserMode();
       this.sawOperands = this.csrs.isKnown(Csr.mepc);
@@ -162,7 +184,8 @@ export class Executor {
     const { wrote, register, value } = entry;
     if (wrote !== Shown.yes || register !== rd) return this.compareDestination(shape, entry, pc);
     this.sawResults = true;
-    const mayBePlaceholder = entry.provisional && (shape.loads || /^(mul|div|rem|f)/.test(shape.name));
+    const mayBePlaceholder =
+      entry.provisional && (shape.loads || shape.float || SLOW.includes(shape.decoded?.base.cost));
     if (!this.resultIsKnown) {
       if (mayBePlaceholder) return undefined;
       this.adopt(rd, value);
@@ -170,7 +193,7 @@ export class Executor {
       return undefined;
     }
     // Any value but 0 says that a store-conditional failed.
-    if (shape.stores && !shape.loads && value.low !== 0 && !twin.core.stored) twin.adopt(rd, value);
+    if (shape.kind === "store-conditional" && value.low !== 0 && !twin.core.stored) twin.adopt(rd, value);
     let wrong = twin.holds(rd, value) ? undefined : value;
     if (!wrong && shape.loads && entry.loaded.digits > 0 && !twin.holds(rd, entry.loaded)) wrong = entry.loaded;
     if (wrong) {

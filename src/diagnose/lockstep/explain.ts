@@ -80,7 +80,7 @@ export function explain(finding: FirstDifference, follower: TraceFollower, namer
   const origin = originOf(finding, twin);
   const showRegister = (register: number, value: bigint): string =>
     hex(BigInt.asUintN(twin.widthOf(register), value), twin.widthOf(register) / 4);
-  const address = shape?.kind === "memory" && operandsIntact ? twin.accessAddress(shape) : undefined;
+  const address = shape?.bytes && operandsIntact ? twin.accessAddress(shape) : undefined;
   const isComparable = expected !== undefined && actual !== undefined;
   return {
     kind,

@@ -15,6 +15,9 @@ export interface Mismatch {
   readonly isWhole?: boolean;
   readonly register?: number;
   readonly trap?: Trap;
+  /** Set when it shows on an earlier line of an instruction that takes several. */
+  readonly line?: number;
+  readonly text?: string;
 }
 
 /** An executed instruction, and the line that shows it. */
@@ -52,5 +55,5 @@ export function foundAt(
   culprit: Place,
   operandsIntact = true,
 ): FirstDifference {
-  return { ...mismatch, line, text, culprit, operandsIntact };
+  return { line, text, ...mismatch, culprit, operandsIntact };
 }

@@ -1,5 +1,5 @@
 // Keeps the twin at the trace's pc, through traps, interrupts and lines that the trace leaves out.
-import { Csr } from "../../isa/csr-names.js";
+import { Csr } from "../../isa/csrs.js";
 import { Slot } from "../../sim/stepper.js";
 import type { Trap } from "../../sim/stop.js";
 import { Entry, NONE, Shown } from "../trace/entry.js";
@@ -20,6 +20,7 @@ export type TraceEnding =
 /** Instructions in a row that write no register, and so may be missing from a sparse trace. */
 const LONGEST_GAP = 4096;
 const LONGEST_DETOUR = 16;
+const CHOOSE_PC: readonly Shape["flow"][] = ["branch", "jump", "indirect-jump", "system", "illegal"];
 
 function sameMeaning({ decoded: a }: Shape, { decoded: b }: Shape): boolean {
   return (
@@ -51,7 +52,12 @@ export class TraceFollower {
     this.mayGo = undefined;
     const { pc } = twin;
     const shape = twin.shapeAt(pc);
-    if (entry.provisional && entry.wrote === Shown.yes && entry.register > 0 && entry.register !== shape?.rd) {
+    if (
+      entry.provisional &&
+      entry.wrote === Shown.yes &&
+      entry.register > 0 &&
+      !shape?.writes.includes(entry.register)
+    ) {
       executor.sawResults = true;
       const late = executor.late.writeBack(entry, entry.register, entry.value);
       if (late) return late;
@@ -59,7 +65,7 @@ export class TraceFollower {
     const doubt = shape && executor.late.confirmedBy(shape);
     if (doubt) return doubt;
     const mismatch = shape ? this.compare(shape, entry, next, pc) : this.leaveMemory(entry, pc);
-    return mismatch && foundAt(entry, mismatch, { line: entry.line, pc, shape });
+    return mismatch && foundAt(entry, mismatch, { line: entry.line, pc, shape }, shape?.kind !== "sequence");
   }
 
   /** At the end of the trace: notes the ending, if the program has nothing left to do. */
@@ -74,8 +80,8 @@ export class TraceFollower {
     const places = [{ pc: twin.pc, shape: twin.shapeAt(twin.pc) }, ...(last ? [last] : [])];
     const staysPut = this.csrs.enabledInterrupts === 0;
     for (const { pc, shape } of places) {
-      const name = shape?.name;
-      if (name === "jal" && shape?.imm === 0 && staysPut) this.ending ??= { kind: "spin", pc };
+      const name = shape?.traits?.systemOperation;
+      if (shape?.kind === "jump" && shape.imm === 0 && staysPut) this.ending ??= { kind: "spin", pc };
       if (name === "wfi" && staysPut && !twin.machine.readCsr(Csr.mie)) this.ending ??= { kind: name, pc };
       if ((name === "ecall" && format.endsAtEcall) || ((name === "ecall" || name === "ebreak") && this.hasNoHandler))
         this.ending ??= { kind: name, pc };
@@ -95,7 +101,12 @@ export class TraceFollower {
   private compare(shape: Shape, entry: Entry, next: Entry | undefined, pc: number): Mismatch | undefined {
     const { twin, executor } = this;
     const { bits } = entry;
-    if (bits.digits > 0 && !bits.equals(shape.bits, 0, 32) && !this.isExpansion(shape, entry)) {
+    const isStep = shape.kind === "sequence" && executor.sequences.showsStep(shape, entry);
+    if (isStep && this.isUnfinished(shape, entry, next)) {
+      executor.sequences.remember(entry);
+      return undefined;
+    }
+    if (bits.digits > 0 && !isStep && !bits.equals(shape.bits, 0, 32) && !this.isExpansion(shape, entry)) {
       if (!twin.memory.isKnown(pc, 2)) return this.leaveMemory(entry, pc);
       const width = shape.length === 2 && bits.low >>> 16 === 0 ? 16 : 32;
       return { ...valueMismatch("instruction", BigInt(shape.bits >>> 0), bits, width), isWhole: bits.digits === 8 };
@@ -112,6 +123,13 @@ export class TraceFollower {
     if (executor.trap) return this.compareTrap(executor.trap, shape, entry, next);
     this.afterRetiring(shape, pc, next);
     return undefined;
+  }
+
+  /** Whether a sequence goes on after this step, or an interrupt or the end of the trace cuts it short. */
+  private isUnfinished(shape: Shape, entry: Entry, next: Entry | undefined): boolean {
+    const { sequences } = this.executor;
+    if (entry.trapped === Shown.yes || sequences.isFinishedBy(shape, entry)) return false;
+    return !next || this.twin.holds(Slot.pc, next.pc) || this.interruptsBefore(next).length > 0;
   }
 
   private isExpansion(shape: Shape, { bits }: Entry): boolean {
@@ -134,13 +152,13 @@ export class TraceFollower {
   }
 
   private afterRetiring(shape: Shape, pc: number, next: Entry | undefined): void {
-    const { kind, length, imm } = shape;
+    const { flow: kind, length, imm } = shape;
     const { stop } = this.twin.core;
     if (kind === "csr") this.traps.refresh();
     if (stop?.kind === "exit") this.ending = stop;
     else if (!this.executor.sawOperands) {
       if (kind === "branch") this.mayGo = [pc + length, pc + imm];
-      else if (kind === "jalr" || shape.name === "mret") this.mayGo = () => true;
+      else if (kind === "indirect-jump" || shape.traits?.systemOperation === "mret") this.mayGo = () => true;
     } else if (stop?.kind === "spin" && this.csrs.enabledInterrupts === 0) {
       if (!next || this.twin.holds(Slot.pc, next.pc)) this.ending = { kind: "spin", pc };
     }
@@ -149,11 +167,12 @@ export class TraceFollower {
   private enterHandler(trap: Trap, shape: Shape | undefined, line: number, interrupts: readonly number[]): undefined {
     const pc = Number(trap.pc);
     this.csrs.noteTrap(trap, interrupts);
+    if (shape?.kind === "sequence") this.executor.sequences.abandon(shape);
     this.executor.recent.add(line, pc, shape, false, 0, 0);
     // Going straight on is the one thing that a trap to an unknown handler rules out.
     this.mayGo = this.hasNoHandler ? (address) => address !== pc + (shape?.length ?? 0) : undefined;
     if (this.twin.core.stop?.kind !== "trap") return;
-    const name = shape?.name;
+    const name = shape?.traits?.systemOperation;
     this.ending = name === "ecall" || name === "ebreak" ? { kind: name, pc } : { kind: "trap", pc, name: trap.name };
   }
 
@@ -168,10 +187,10 @@ export class TraceFollower {
   private leadsTo(address: number, entry: Entry, steps = LONGEST_DETOUR): boolean {
     if (address === this.twin.addressIn(entry.pc)) return true;
     const shape = entry.afterGap && steps > 0 ? this.twin.shapeAt(address) : undefined;
-    if (!shape || shape.rd !== NONE || shape.kind === "jalr") return false;
-    const jumps = shape.kind === "jal" || shape.kind === "branch";
+    if (!shape || shape.writes.length > 0 || shape.kind === "indirect-jump") return false;
+    const jumps = shape.kind === "jump" || shape.kind === "branch";
     if (jumps && this.leadsTo(address + shape.imm, entry, steps - 2)) return true;
-    return shape.kind !== "jal" && this.leadsTo(address + shape.length, entry, steps - 1);
+    return shape.kind !== "jump" && this.leadsTo(address + shape.length, entry, steps - 1);
   }
 
   private interruptsBefore(entry: Entry): number[] {
@@ -187,7 +206,8 @@ export class TraceFollower {
     const { twin, executor, unshown } = this;
     const { pc } = twin;
     const shape = twin.shapeAt(pc);
-    if (shape?.rd !== NONE || (shape.name === "ecall" && this.format.endsAtEcall && this.hasNoHandler)) return false;
+    if (!shape || shape.writes.length > 0 || (shape.name === "ecall" && this.format.endsAtEcall && this.hasNoHandler))
+      return false;
     unshown.line = line;
     this.mayGo = undefined;
     executor.run(shape, unshown, pc);
@@ -224,6 +244,7 @@ export class TraceFollower {
     }
     if (interrupts.length === 0) return false;
     traps.interrupt(interrupts);
+    if (shape?.kind === "sequence") this.executor.sequences.abandon(shape);
     if (!pcIsCertain) this.csrs.forget(Csr.mepc);
     this.mayGo = undefined;
     return true;
@@ -234,8 +255,10 @@ export class TraceFollower {
     const { twin } = this;
     const mismatch = valueMismatch("pc", twin.value(Slot.pc), entry.pc, twin.xlen);
     const last = this.executor.recent.all.at(-1);
-    const chosePc = last && last.shape?.kind !== "plain" && last.shape?.kind !== "memory" && last.shape?.kind !== "csr";
-    if (chosePc) return foundAt(entry, mismatch, last, last.shape?.rd === NONE || last.shape?.rd !== last.shape?.rs1);
+    if (last && (!last.shape || CHOOSE_PC.includes(last.shape.flow))) {
+      const { kind, rd = NONE, rs1 } = last.shape ?? {};
+      return foundAt(entry, mismatch, last, kind !== "sequence" && (rd === NONE || rd !== rs1));
+    }
     return foundAt(entry, mismatch, { line: entry.line, pc: twin.pc, shape: twin.shapeAt(twin.pc) });
   }
 }

@@ -2,6 +2,7 @@
 
 import type { Elf } from "../../image/elf.js";
 import { Symbols } from "../../image/symbols.js";
+import { effectsOf } from "../../isa/effects.js";
 import { Machine } from "../../sim/machine.js";
 import type { MachineSpec, MemoryRegion } from "../../sim/spec.js";
 import { isaOfElf, virtSpec } from "../../sim/virt.js";
@@ -35,9 +36,9 @@ function firstStackPointer(spec: MachineSpec, elf: Elf): number[] {
   for (let step = 0; step < START_UP_INSTRUCTIONS; step++) {
     const { decoded, store, stop } = machine.step();
     // `auipc` and `lui` leave half an address, which may be above the top.
-    if (!/^(auipc|lui)$/.test(decoded?.base.name ?? "") || highest === 0)
+    if (!decoded?.base.syntax.includes("upper") || highest === 0)
       highest = Math.max(highest, Number(machine.readRegister("x", SP)));
-    if (stop || (store && decoded?.rs1 === SP)) break;
+    if (stop || (store && decoded && effectsOf(decoded).accesses[0]?.base === SP)) break;
   }
   return highest > 0 && Number.isSafeInteger(highest) ? [highest] : [];
 }

@@ -74,7 +74,7 @@ function previousValue({ kind, shape, register, actual, twin, explainedBy }: Hin
 /** A result of 0 or 1, or the way that a branch goes, fits half of all instructions. So only the sibling counts. */
 function otherOperation({ kind, shape, actual, twin, explainedBy }: HintInput): string | undefined {
   const base = shape.decoded?.base;
-  if (!base || shape.kind === "memory" || shape.kind === "csr") return undefined;
+  if (!base || shape.bytes > 0 || shape.kind === "csr") return undefined;
   const sibling = /u$/.test(base.name) ? base.name.slice(0, -1) : `${base.name}u`;
   const isWeak = kind === "pc" || actual <= 1n || sourcesOf(shape).some((source) => twin.value(source) === actual);
   const fitting = twin.machine.instructionSet.bases
@@ -112,7 +112,7 @@ function controlFlow({ kind, shape, culprit, line, expected, actual, follower }:
     const again = follower.executor.recent.all.at(-1)?.pc === Number(actual);
     return again ? "The instruction before ran twice, or the tracer printed it again in a stall." : undefined;
   }
-  if (shape.kind === "jalr" && actual === expected + 1n) return "jalr must clear bit 0 of its target.";
+  if (shape.kind === "indirect-jump" && actual === expected + 1n) return "jalr must clear bit 0 of its target.";
   if (shape.kind === "branch" && actual === target) return "The branch was taken, and should not have been.";
   if (actual !== straightOn) return undefined;
   return shape.kind === "branch"

@@ -1,10 +1,17 @@
 // What lockstep needs to know of an instruction, worked out once for each encoding.
+
+import {
+  effectsOf,
+  type InstructionKind,
+  kindOf,
+  type RegisterOperand,
+  stepsOf,
+  type Traits,
+  traitsOf,
+} from "../../isa/effects.js";
 import type { Decoded } from "../../isa/instruction.js";
 import type { InstructionSet } from "../../isa/instruction-set.js";
-import { type RegisterOperand, registerUse } from "../../isa/registers.js";
 import { FIRST_FLOAT, NONE } from "../trace/entry.js";
-
-export type Kind = "plain" | "branch" | "jal" | "jalr" | "memory" | "csr" | "system" | "illegal";
 
 /** The bits that have been right as 1, and as 0, in one operation's results. */
 export interface BitsSeen {
@@ -22,27 +29,24 @@ export interface Shape {
   readonly decoded: Decoded | undefined;
   /** The operation's name, which a compressed instruction shares with its expansion. */
   readonly name: string;
-  readonly kind: Kind;
+  readonly kind: InstructionKind | "illegal";
+  /** The kind that decides where it goes next: a sequence's is its last step's. */
+  readonly flow: InstructionKind | "illegal";
+  readonly traits: Traits | undefined;
+  /** Every register that it writes. But for a sequence, that is `rd` or none. */
+  readonly writes: readonly number[];
   /** Registers are numbered as in a trace's entries. NONE is for one that is not used, and for a write to x0. */
   readonly rd: number;
   readonly rs1: number;
   readonly rs2: number;
   readonly rs3: number;
   readonly imm: number;
-  /** The size of its memory access. */
+  /** The size of its memory access; 0 for none, and for a sequence. */
   readonly bytes: number;
   readonly loads: boolean;
   readonly stores: boolean;
   readonly float: boolean;
   readonly seen: BitsSeen;
-}
-
-function kindOf({ base }: Decoded): Kind {
-  if (base.bytes) return "memory";
-  if (base.cost === "branch") return "branch";
-  if (base.name === "jal" || base.name === "jalr") return base.name;
-  if (base.name.startsWith("csr")) return "csr";
-  return base.cost === "system" ? "system" : "plain";
 }
 
 const CACHE_BITS = 14;
@@ -64,13 +68,12 @@ export class Shapes {
 
   private describe(bits: number): Shape {
     const decoded = this.set.decode(bits);
-    const use = decoded && registerUse(decoded.base);
+    const traits = decoded && traitsOf(decoded.base);
     const numberOf = (operand: RegisterOperand["operand"]): number => {
-      const found = [use?.destination, ...(use?.sources ?? [])].find((each) => each?.operand === operand);
+      const found = [traits?.destination, ...(traits?.sources ?? [])].find((each) => each?.operand === operand);
       return found && decoded ? decoded[operand] + (found.file === "f" ? FIRST_FLOAT : 0) : NONE;
     };
     const name = decoded?.base.name ?? "illegal";
-    const kind = decoded ? kindOf(decoded) : "illegal";
     const seen = this.seenByName.get(name) ?? { onesLow: 0, onesHigh: 0, zerosLow: 0, zerosHigh: 0, count: 0 };
     this.seenByName.set(name, seen);
     return {
@@ -78,16 +81,21 @@ export class Shapes {
       length: (bits & 3) === 3 ? 4 : 2,
       decoded,
       name,
-      kind,
+      kind: traits?.kind ?? "illegal",
+      flow: decoded ? kindOf(stepsOf(decoded).at(-1) as Decoded) : "illegal",
+      traits,
+      writes: (decoded ? effectsOf(decoded).writes : []).map(
+        ({ file, index }) => index + (file === "f" ? FIRST_FLOAT : 0),
+      ),
       rd: numberOf("rd") || NONE,
       rs1: numberOf("rs1"),
       rs2: numberOf("rs2"),
       rs3: numberOf("rs3"),
       imm: decoded?.imm ?? 0,
-      bytes: decoded?.base.bytes ?? 0,
-      loads: kind === "memory" && use?.destination !== undefined && !name.startsWith("sc."),
-      stores: kind === "memory" && numberOf("rs2") !== NONE,
-      float: use?.float ?? false,
+      bytes: traits?.access?.bytes ?? 0,
+      loads: traits?.loads ?? false,
+      stores: traits?.stores ?? false,
+      float: traits?.float ?? false,
       seen,
     };
   }

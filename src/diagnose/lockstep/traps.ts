@@ -1,5 +1,5 @@
 // Traps and interrupts, which many traces show only as a jump to the handler.
-import { Csr } from "../../isa/csr-names.js";
+import { Csr } from "../../isa/csrs.js";
 import { Cause, type Trap } from "../../sim/stop.js";
 import type { CsrLedger } from "./csrs.js";
 import type { Shape } from "./shape.js";
@@ -57,7 +57,10 @@ export class Traps {
     )
       return [Cause.illegalInstruction, BigInt(shape.bits >>> 0)];
     if (shape.name === "ebreak") return twin.spec.semihosting ? [Cause.breakpoint, BigInt(twin.pc)] : undefined;
-    if (shape.kind !== "memory") return undefined;
+    // The first access of a sequence stands for them all: they are as aligned as each other, and side by side.
+    const [first] = shape.decoded?.steps ?? [];
+    if (first) return this.optionalException(twin.shapes.of(first.bits | 0));
+    if (shape.bytes === 0) return undefined;
     const address = twin.accessAddress(shape);
     const value = BigInt.asUintN(twin.xlen, twin.value(shape.rs1) + BigInt(shape.imm));
     if (value % BigInt(shape.bytes) !== 0n && (!twin.described || twin.spec.misaligned === "trap"))

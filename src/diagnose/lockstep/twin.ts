@@ -86,7 +86,7 @@ export class Twin {
     return bits === undefined ? undefined : this.shapes.of(bits);
   }
 
-  accessAddress({ rs1, imm }: Shape): number {
+  accessAddress({ rs1, imm }: Pick<Shape, "rs1" | "imm">): number {
     return this.xlen === 32 ? (this.core.low(rs1) + imm) >>> 0 : this.address(rs1) + imm;
   }
 

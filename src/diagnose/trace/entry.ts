@@ -11,6 +11,15 @@ export const Operand = { rs1: -1, rs2: -2 } as const;
 export const NONE = -1;
 const MAX_READS = 3;
 
+/** One write or access of an instruction that has many. Unlike an entry, it can be kept. */
+export interface Part {
+  readonly line: number;
+  readonly text: string;
+  readonly write?: { readonly register: number; readonly value: Word };
+  /** `data` is there for a store that shows it. */
+  readonly access?: { readonly address: Word; readonly data?: Word; readonly strobes: number };
+}
+
 /** One line of a trace. Readers fill the same few entries over and over, so nothing may keep one. */
 export class Entry {
   line = 0;
@@ -49,8 +58,10 @@ export class Entry {
   strobes = NONE;
   /** The accrued floating-point flags, or NONE. */
   floatFlags = NONE;
+  private asides: Part[] | undefined;
 
   clear(): void {
+    this.asides = undefined;
     this.trapped = this.wrote = this.stored = Shown.unknown;
     this.afterGap = this.provisional = false;
     this.bits.digits = this.address.digits = this.loaded.digits = this.data.digits = 0;
@@ -64,6 +75,24 @@ export class Entry {
     this.readCount = index + 1;
     this.readRegisters[index] = register;
     return this.readValues[index] as Word;
+  }
+
+  /** Makes room for another write or access on the same line. */
+  setAside(): void {
+    this.asides = this.parts;
+    this.wrote = this.stored = Shown.no;
+    this.address.digits = this.data.digits = 0;
+  }
+
+  /** Every write and access that the line shows. */
+  get parts(): Part[] {
+    const { line, register, strobes, asides = [] } = this;
+    const write = this.wrote === Shown.yes && register > 0 ? { register, value: this.value.copy() } : undefined;
+    const data = this.stored === Shown.yes && this.data.digits > 0 ? this.data.copy() : undefined;
+    // A bench that prints its bus on every line shows an address, with no strobes, whether or not there is an access.
+    const access =
+      this.address.digits > 0 && strobes !== 0 ? { address: this.address.copy(), data, strobes } : undefined;
+    return write || access ? [...asides, { line, text: this.text, write, access }] : asides;
   }
 
   get text(): string {

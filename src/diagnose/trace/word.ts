@@ -41,6 +41,10 @@ export class Word {
     return bits === 32 && this.high === this.low >> 31 ? BigInt(this.low >>> 0) : this.value;
   }
 
+  copy(): Word {
+    return Object.assign(new Word(), this);
+  }
+
   get undefinedBits(): bigint {
     return joinHalves(this.undefinedLow, this.undefinedHigh);
   }

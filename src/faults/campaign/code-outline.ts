@@ -2,7 +2,7 @@ import { sourceLines } from "../../image/dwarf-lines.js";
 import type { Elf, ElfSymbol } from "../../image/elf.js";
 import type { Decoded } from "../../isa/instruction.js";
 import { instructionSetFor } from "../../isa/instruction-set.js";
-import type { Isa } from "../../isa/isa-string.js";
+import type { Isa } from "../../isa/isa.js";
 
 const [ZERO, GP] = [0, 3];
 /** How far the lower part of an address can reach. */

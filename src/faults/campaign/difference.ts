@@ -1,7 +1,8 @@
 // Whether a stored plan is the one that is asked for, though another version of Firstlight made it.
 import { isDeepStrictEqual } from "node:util";
 import { isTable, type Table } from "../../files/toml.js";
-import { type Extension, makeIsa, type Xlen } from "../../isa/isa-string.js";
+import type { Extension } from "../../isa/extensions.js";
+import { makeIsa, type Xlen } from "../../isa/isa.js";
 import type { CampaignPlan } from "./plan.js";
 
 /** Settings that the first release leaves out of a plan when they are not set. Any other that it lacks came later. */

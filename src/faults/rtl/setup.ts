@@ -5,7 +5,7 @@ import { createReadStream } from "node:fs";
 import { basename } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { Elf } from "../../image/elf.js";
-import { makeIsa } from "../../isa/isa-string.js";
+import { makeIsa } from "../../isa/isa.js";
 import { simulatorCommand } from "../../run/runners/command.js";
 import { locateTool } from "../../run/runners/tool.js";
 import { settingsOf, type Target } from "../../target/load.js";

@@ -1,6 +1,5 @@
-// Steps through the golden run, and writes down which cells each instruction reads and writes.
-import type { CostClass } from "../../isa/costs.js";
-import { type RegisterOperand, registerUse } from "../../isa/registers.js";
+import { effectsOf, traitsOf } from "../../isa/effects.js";
+import type { RegisterRef } from "../../isa/registers.js";
 import type { Range } from "../../sim/injector.js";
 import { Slot } from "../../sim/stepper.js";
 import { type Cells, FLOAT_CELLS } from "./cells.js";
@@ -26,38 +25,38 @@ export const blockOf = (address: number): number => Math.floor(address / 256);
 /** Some six million instructions, in 100 MB. Pages that stay empty cost nothing. */
 const MOST_EVENTS = 25e6;
 const [A0, A1] = [10, 11];
-/** These cannot trap, set no flag, and take the same cycles whatever their operands. */
-const PURE: readonly CostClass[] = ["alu", "multiply", "multiply_high", "divide"];
 
 interface Use {
   readonly reads: readonly number[];
   readonly feeds: readonly number[];
-  /** 0 for none, as for x0. */
-  readonly writes: number;
-  readonly bytes: number;
+  readonly writes: readonly number[];
+  /** Each with its distance from the last one, whose address the stepper shows. */
+  readonly accesses: readonly { readonly offset: number; readonly bytes: number }[];
   /** How it reads those bytes, if it does. */
   readonly loads: number | undefined;
 }
 
-const NO_USE: Use = { reads: [], feeds: [], writes: 0, bytes: 0, loads: undefined };
+const NO_USE: Use = { reads: [], feeds: [], writes: [], accesses: [], loads: undefined };
+
+const cellOf = ({ file, index }: RegisterRef): number => index + (file === "f" ? FLOAT_CELLS : 0);
 
 function useOf({ machine }: Golden, bits: number): Use {
   const decoded = machine.instructionSet.decode(bits >>> 0);
   if (!decoded) return NO_USE;
-  const { base } = decoded;
+  const { kind, float, systemOperation } = traitsOf(decoded.base);
   // A semihosting call takes its arguments from registers that no field names.
-  if (base.name === "ebreak") return { ...NO_USE, reads: [A0, A1] };
-  const { sources, destination, float } = registerUse(base);
-  const cell = ({ file, operand }: RegisterOperand): number => decoded[operand] + (file === "f" ? FLOAT_CELLS : 0);
-  const isPure = PURE.includes(base.cost) && !float && !base.interpretOnly;
-  const feeds = ({ operand }: RegisterOperand): boolean => isPure || (base.cost === "store" && operand === "rs2");
-  const cells = (operands: RegisterOperand[]): number[] => operands.map(cell).filter((each) => each !== 0);
+  if (systemOperation === "ebreak") return { ...NO_USE, reads: [A0, A1] };
+  const { reads, writes, accesses } = effectsOf(decoded);
+  const [last] = accesses.slice(-1);
+  // These cannot trap, set no flag, and take the same cycles whatever their operands.
+  const isPure = kind === "compute" && !float;
+  const feeds = (cell: number): boolean => isPure || (kind === "store" && cell !== last?.base);
   return {
-    reads: cells(sources.filter((each) => !feeds(each))),
-    feeds: cells(sources.filter(feeds)),
-    writes: destination ? cell(destination) : 0,
-    bytes: base.bytes ?? 0,
-    loads: base.cost === "store" ? undefined : base.cost === "load" ? Kind.feeds : Kind.read,
+    reads: reads.map(cellOf).filter((cell) => !feeds(cell)),
+    feeds: reads.map(cellOf).filter(feeds),
+    writes: writes.map(cellOf),
+    accesses: accesses.map(({ offset, bytes }) => ({ offset: offset - (last?.offset ?? 0), bytes })),
+    loads: kind === "load" ? Kind.feeds : last?.into || kind === "store-conditional" ? Kind.read : undefined,
   };
 }
 
@@ -84,7 +83,9 @@ export async function logAccesses(
       }
     }
   };
-  const hasCells = (address: number, size: number): boolean => {
+  /** Whether a store goes to memory that has cells. */
+  const isKept = (address: number, size: number): boolean => {
+    if (injector.isDevice(address)) return false;
     for (let at = address; at < address + size; at++) if (cells.at(at) === undefined) return false;
     return true;
   };
@@ -109,13 +110,14 @@ export async function logAccesses(
       return !stepper.stop && length < MOST_EVENTS;
     }
     const address = addressIn(stepper, Slot.accessAddress, spec.isa.xlen);
-    const stores = use.bytes > 0 && stepper.stored;
-    const toDevice = stores && injector.isDevice(address);
-    const isLost = toDevice || (stores && !hasCells(address, use.bytes));
+    const stores = use.accesses.length > 0 && stepper.stored;
+    const isLost = stores && use.accesses.some(({ offset, bytes }) => !isKept(address + offset, bytes));
     for (const cell of use.feeds) note(cell, isLost ? Kind.read : Kind.feeds);
-    if (use.loads !== undefined) noteBytes(address, use.bytes, use.loads);
-    if (stores && !toDevice) noteBytes(address, use.bytes, Kind.write);
-    if (use.writes !== 0) note(use.writes, Kind.write);
+    for (const { offset, bytes } of use.accesses) {
+      if (use.loads !== undefined) noteBytes(address + offset, bytes, use.loads);
+      if (stores && !injector.isDevice(address + offset)) noteBytes(address + offset, bytes, Kind.write);
+    }
+    for (const cell of use.writes) note(cell, Kind.write);
     // A device may have looked before the instruction's own writes, or after them.
     for (let range = byDevices.pop(); range; range = byDevices.pop()) noteBytes(range.address, range.size);
     note(0, Kind.retire);

@@ -5,7 +5,8 @@ import { UsageError } from "../../errors.js";
 import { hex } from "../../hex.js";
 import type { Elf } from "../../image/elf.js";
 import { disassemble } from "../../isa/disassemble.js";
-import { F_NAMES, registerUse, X_NAMES } from "../../isa/registers.js";
+import { effectsOf } from "../../isa/effects.js";
+import { registerNameOf } from "../../isa/registers.js";
 import { readShard } from "../../jobs/shard.js";
 import { commonLength, firstDifference } from "../../run/difference.js";
 import type { Machine } from "../../sim/machine.js";
@@ -91,10 +92,9 @@ async function findControlFlow(replay: Replay, signal?: AbortSignal): Promise<Co
     return true;
   }, signal);
   const { moment, decoded } = momentAt(wrong, golden.elf, wrong.pc, wrong.instructions);
-  const operands = (decoded ? registerUse(decoded.base).sources : []).flatMap(({ file, operand }) => {
-    const index = decoded?.[operand] as number;
+  const operands = (decoded ? effectsOf(decoded).reads : []).flatMap(({ file, index }) => {
     const [expected, actual] = [right, wrong].map((machine) => hex(machine.readRegister(file, index), 8));
-    const register = (file === "x" ? X_NAMES : F_NAMES)[index];
+    const register = registerNameOf({ file, index });
     return expected === actual ? [] : [{ register, expected, actual } as ControlFlowChange["operands"][number]];
   });
   right.step();

@@ -1,7 +1,8 @@
 // What a campaign on the built-in simulator asks for, and how its plan holds that.
 import type { z } from "zod";
 import { UsageError } from "../../errors.js";
-import { type Extension, makeIsa, type Xlen } from "../../isa/isa-string.js";
+import type { Extension } from "../../isa/extensions.js";
+import { makeIsa, type Xlen } from "../../isa/isa.js";
 import type { MachineSpec } from "../../sim/spec.js";
 import { didYouMean } from "../../suggest.js";
 import type { simSetup } from "../campaign/plan-file.js";

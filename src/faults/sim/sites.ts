@@ -1,6 +1,6 @@
 // Everything that a fault can hit.
 import { UsageError } from "../../errors.js";
-import { Csr, csrName } from "../../isa/csr-names.js";
+import { aboutCsr, Csr, csrName } from "../../isa/csrs.js";
 import { F_NAMES, X_NAMES } from "../../isa/registers.js";
 import type { Machine } from "../../sim/machine.js";
 import { didYouMean } from "../../suggest.js";
@@ -39,7 +39,9 @@ const FRAME_POINTER = 8;
 
 /** The bits that hold state: those that a write can change. */
 function csrBits(machine: Machine, number: number, restore: () => void): number[] {
+  const writable = aboutCsr(number)?.writable(machine.spec) ?? 0n;
   return upTo(machine.spec.isa.xlen).filter((bit) => {
+    if (!((writable >> BigInt(bit)) & 1n)) return false;
     restore();
     const before = machine.readCsr(number) as bigint;
     machine.writeCsr(number, before ^ (1n << BigInt(bit)));

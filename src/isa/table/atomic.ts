@@ -1,4 +1,4 @@
-// The A extension. The two ordering bits mean nothing to a single hart.
+// The A extension, as its parts Zalrsc and Zaamo. The two ordering bits mean nothing to a single hart.
 import { type Int, type IntType, select } from "../expression.js";
 import { accessing, type BaseInstruction, define, defineInterpreted, within } from "../instruction.js";
 
@@ -11,7 +11,7 @@ function atomics(suffix: string, funct3: string, type: IntType, bytes: 4 | 8): B
       h.store(h.rs1, combine(old, h.rs2.signedTo(type)), modify);
       h.setRd(old);
     });
-  return [
+  const reserving = [
     defineInterpreted(`lr.${suffix}`, pattern("00010", "00000"), "rd, (rs1)", "atomic", (h) => {
       const value = h.hold(h.load(type, h.rs1, { bytes, atomic: "reserve" }));
       h.reserve(h.rs1);
@@ -20,6 +20,8 @@ function atomics(suffix: string, funct3: string, type: IntType, bytes: 4 | 8): B
     defineInterpreted(`sc.${suffix}`, pattern("00011"), "rd, rs2, (rs1)", "atomic", (h) =>
       h.setRd(h.storeConditional(h.rs1, h.rs2, modify)),
     ),
+  ];
+  const modifying = [
     amo("amoswap", "00001", (_, b) => b),
     amo("amoadd", "00000", (a, b) => a.add(b)),
     amo("amoxor", "00100", (a, b) => a.xor(b)),
@@ -29,10 +31,12 @@ function atomics(suffix: string, funct3: string, type: IntType, bytes: 4 | 8): B
     amo("amomax", "10100", (a, b) => select(a.lt(b), b, a)),
     amo("amominu", "11000", (a, b) => select(a.ltUnsigned(b), a, b)),
     amo("amomaxu", "11100", (a, b) => select(a.ltUnsigned(b), b, a)),
-  ].map((entry) => accessing(bytes, entry));
+  ];
+  const entries = [...within({ needs: ["zalrsc"] }, reserving), ...within({ needs: ["zaamo"] }, modifying)];
+  return entries.map((entry) => accessing(bytes, entry));
 }
 
 export const ATOMIC: BaseInstruction[] = [
-  ...within({ needs: ["a"] }, atomics("w", "010", "i32", 4)),
-  ...within({ needs: ["a"], xlen: 64 }, atomics("d", "011", "i64", 8)),
+  ...atomics("w", "010", "i32", 4),
+  ...within({ xlen: 64 }, atomics("d", "011", "i64", 8)),
 ];

@@ -1,4 +1,4 @@
-// Zba, Zbb, Zbs and Zicond.
+// Zba, Zbb, Zbs and Zicond. Zbkb shares some of Zbb.
 import { type Int, select } from "../expression.js";
 import type { Hart } from "../hart.js";
 import { type BaseInstruction, within } from "../instruction.js";
@@ -24,7 +24,9 @@ const extractBit: Operation = (a, b) => a.shr(b).and(1);
 const invertBit: Operation = (a, b) => a.xor(a.like(1).shl(b));
 const setBit: Operation = (a, b) => a.or(a.like(1).shl(b));
 
-export const BITS: BaseInstruction[] = [
+const IN_ZBKB_TOO = ["andn", "orn", "xnor", "rol", "ror", "rori", "rev8", "rolw", "rorw", "roriw"];
+
+const ENTRIES: BaseInstruction[] = [
   ...within({ needs: ["zba"] }, [
     register("sh1add", "0010000 010", OP, (a, b) => a.shl(1).add(b)),
     register("sh2add", "0010000 100", OP, (a, b) => a.shl(2).add(b)),
@@ -102,3 +104,7 @@ export const BITS: BaseInstruction[] = [
     register("czero.nez", "0000111 111", OP, (a, b) => select(b.isZero(), a, a.like(0))),
   ]),
 ];
+
+export const BITS = ENTRIES.map(
+  (entry): BaseInstruction => (IN_ZBKB_TOO.includes(entry.name) ? { ...entry, alsoIn: "zbkb" } : entry),
+);

@@ -1,9 +1,10 @@
-// The C extension. Hints are not singled out: they run as the instruction that they expand to, which does nothing.
+// The C extension, as its parts Zca, Zcf and Zcd; and Zcb.
+// Hints are not singled out: they run as the instruction that they expand to, which does nothing.
 import { type CompressedInstruction, within } from "../instruction.js";
 
-function c(assembly: string, pattern: string, expansion: string): CompressedInstruction {
+export function c(assembly: string, pattern: string, expansion: string): CompressedInstruction {
   const [name = "", ...operands] = assembly.split(" ");
-  return { name, syntax: operands.join(" "), pattern, expansion, needs: ["c"] };
+  return { name, syntax: operands.join(" "), pattern, expansion, needs: ["zca"] };
 }
 
 const JUMP_OFFSET = "imm[11|4|9:8|10|6|7|3:1|5]";
@@ -50,16 +51,33 @@ export const COMPRESSED: CompressedInstruction[] = [
     c("c.ldsp rd, imm(sp)", "011 uimm[5] rd!0 uimm[4:3|8:6] 10", "ld rd, imm(x2)"),
     c("c.sdsp rs2, imm(sp)", "111 uimm[5:3|8:6] rs2 10", "sd rs2, imm(x2)"),
   ]),
-  ...within({ needs: ["f"], xlen: 32 }, [
+  ...within({ needs: ["zcf"], xlen: 32 }, [
     c("c.flw frd, imm(rs1)", "011 uimm[5:3] rs1' uimm[2|6] rd' 00", "flw rd, imm(rs1)"),
     c("c.fsw frs2, imm(rs1)", "111 uimm[5:3] rs1' uimm[2|6] rs2' 00", "fsw rs2, imm(rs1)"),
     c("c.flwsp frd, imm(sp)", "011 uimm[5] rd uimm[4:2|7:6] 10", "flw rd, imm(x2)"),
     c("c.fswsp frs2, imm(sp)", "111 uimm[5:2|7:6] rs2 10", "fsw rs2, imm(x2)"),
   ]),
-  ...within({ needs: ["d"] }, [
+  ...within({ needs: ["zcd"] }, [
     c("c.fld frd, imm(rs1)", "001 uimm[5:3] rs1' uimm[7:6] rd' 00", "fld rd, imm(rs1)"),
     c("c.fsd frs2, imm(rs1)", "101 uimm[5:3] rs1' uimm[7:6] rs2' 00", "fsd rs2, imm(rs1)"),
     c("c.fldsp frd, imm(sp)", "001 uimm[5] rd uimm[4:3|8:6] 10", "fld rd, imm(x2)"),
     c("c.fsdsp frs2, imm(sp)", "101 uimm[5:3|8:6] rs2 10", "fsd rs2, imm(x2)"),
+  ]),
+
+  ...within({ needs: ["zcb"] }, [
+    c("c.lbu rd, imm(rs1)", "100 000 rs1' uimm[0|1] rd' 00", "lbu rd, imm(rs1)"),
+    c("c.lhu rd, imm(rs1)", "100 001 rs1' 0 uimm[1] rd' 00", "lhu rd, imm(rs1)"),
+    c("c.lh rd, imm(rs1)", "100 001 rs1' 1 uimm[1] rd' 00", "lh rd, imm(rs1)"),
+    c("c.sb rs2, imm(rs1)", "100 010 rs1' uimm[0|1] rs2' 00", "sb rs2, imm(rs1)"),
+    c("c.sh rs2, imm(rs1)", "100 011 rs1' 0 uimm[1] rs2' 00", "sh rs2, imm(rs1)"),
+    c("c.zext.b rd", "100 1 11 rd' 11 000 01", "andi rd, rd, 255"),
+    c("c.not rd", "100 1 11 rd' 11 101 01", "xori rd, rd, -1"),
+    ...within({ needs: ["zbb"] }, [
+      c("c.sext.b rd", "100 1 11 rd' 11 001 01", "sext.b rd, rd"),
+      c("c.zext.h rd", "100 1 11 rd' 11 010 01", "zext.h rd, rd"),
+      c("c.sext.h rd", "100 1 11 rd' 11 011 01", "sext.h rd, rd"),
+    ]),
+    ...within({ needs: ["zba"], xlen: 64 }, [c("c.zext.w rd", "100 1 11 rd' 11 100 01", "add.uw rd, rd, x0")]),
+    ...within({ needs: ["zmmul"] }, [c("c.mul rd, rs2", "100 1 11 rd' 10 rs2' 01", "mul rd, rd, rs2")]),
   ]),
 ];

@@ -1,4 +1,4 @@
-// The F and D extensions.
+// The F and D extensions, and Zfinx.
 import { choose, type Float, type FloatType, type Int, type IntType, i32, select } from "../expression.js";
 import { FLOAT_FORMATS } from "../float-format.js";
 import type { Hart, RoundedOperation } from "../hart.js";
@@ -132,8 +132,17 @@ function floats(type: FloatType, suffix: string, fmt: string): BaseInstruction[]
   ];
 }
 
+const SINGLES = floats("f32", "s", "00");
+
+/** The same arithmetic on the integer registers, which makes loads, stores and moves of its own needless. */
+const IN_INTEGER_REGISTERS = SINGLES.filter(({ name, bytes }) => !bytes && !name.startsWith("fmv")).map((entry) => ({
+  ...entry,
+  syntax: entry.syntax.replaceAll("fr", "r"),
+}));
+
 export const FLOAT: BaseInstruction[] = [
-  ...within({ needs: ["f"] }, floats("f32", "s", "00")),
+  ...within({ needs: ["f"] }, SINGLES),
+  ...within({ needs: ["zfinx"] }, IN_INTEGER_REGISTERS),
   ...within({ needs: ["d"] }, [
     ...floats("f64", "d", "01"),
     define("fcvt.s.d", `0100000 00001 rs1 rm rd ${OP_FP}`, "frd, frs1, rm", "float", (h) =>

@@ -7,7 +7,7 @@ import type { TestedInstruction } from "./subject.js";
  */
 const ONLY_ADD_INSTRUCTIONS: ReadonlySet<string> = new Set([
   ...["m", "zmmul", "a", "zaamo", "zalrsc", "zicntr", "zicond", "zicsr", "zifencei", "zihintntl", "zihintpause"],
-  ...["zba", "zbb", "zbc", "zbkb", "zbkc", "zbkx", "zbs"],
+  ...["zba", "zbb", "zbc", "zbkb", "zbkc", "zbkx", "zbs", "zcb", "zcmp"],
 ]);
 
 /** A case is dropped if its bits would decode as one of these. */

@@ -1,6 +1,8 @@
 // Writes one case as assembly: set up, run the instruction, check everything that it could have changed.
 import { disassemble } from "../../isa/disassemble.js";
-import { type Datum, Draft, HARNESS_REGISTERS, Messages, nameOf, type Register, shown } from "./draft.js";
+import type { Operands } from "../../isa/encoding.js";
+import { type RegisterRef, registerNameOf, X_NAMES } from "../../isa/registers.js";
+import { type Datum, Draft, HARNESS_REGISTERS, Messages, shown } from "./draft.js";
 import { upTo } from "./integers.js";
 import { shortJump } from "./operand-cases.js";
 import { ORACLE_PC } from "./oracle.js";
@@ -27,15 +29,15 @@ const UNTOUCHED = 0x0ddba11c_afe5a1adn;
 const RESERVATION_TRIES = 8;
 const FAR_JUMP_BYTES = 256;
 
-const same = (a: Register | undefined, b: Register): boolean => a?.file === b.file && a.index === b.index;
+const same = (a: RegisterRef | undefined, b: RegisterRef): boolean => a?.file === b.file && a.index === b.index;
 
 class CaseWriter {
   private readonly draft: Draft;
-  private readonly destination: Register | undefined;
-  private readonly sourceRegisters: Register[];
-  private readonly bystander: Register | undefined;
+  private readonly destination: RegisterRef | undefined;
+  private readonly sourceRegisters: RegisterRef[];
+  private readonly bystander: RegisterRef | undefined;
   private readonly pointer: string;
-  private readonly scratch: Register;
+  private readonly scratch: RegisterRef;
   private readonly skipped: boolean;
 
   constructor(
@@ -49,7 +51,7 @@ class CaseWriter {
     this.bystander = this.findBystander();
     const used = [this.destination, this.bystander, ...this.sourceRegisters].filter((each) => each !== undefined);
     this.draft = new Draft(subject, messages, used, timing !== undefined);
-    this.pointer = nameOf(this.draft.spare("x"));
+    this.pointer = registerNameOf(this.draft.spare("x"));
     this.scratch = this.draft.spare("x");
     this.skipped = timing?.kind === "skipped";
   }
@@ -57,8 +59,9 @@ class CaseWriter {
   write(): CaseCode {
     const { draft, subject, test, destination, bystander, skipped } = this;
     const { decoded, outcome } = test;
-    const free = nameOf(draft.spare("x"));
-    const tries = subject.isStoreConditional && !test.unreserved && !skipped ? nameOf(draft.spare("x")) : undefined;
+    const free = registerNameOf(draft.spare("x"));
+    const tries =
+      subject.isStoreConditional && !test.unreserved && !skipped ? registerNameOf(draft.spare("x")) : undefined;
     if (tries) draft.emit(`addi ${tries}, zero, ${RESERVATION_TRIES}`, "3:");
     const settings = [...this.setMemory(), ...this.setFloatControl()];
     const result = test.followsPc && decoded.rd !== 0 ? this.nearHere(outcome.result) : outcome.result;
@@ -81,13 +84,15 @@ class CaseWriter {
     draft.settle();
     if (tries && around.replacement === undefined)
       draft.emit(
-        `beq ${nameOf(destination as Register)}, zero, . + 12`,
+        `beq ${registerNameOf(destination as RegisterRef)}, zero, . + 12`,
         `addi ${tries}, ${tries}, -1`,
         `bne ${tries}, zero, 3b`,
       );
 
     const values = sources.filter((source, index) => sources.findIndex((other) => same(other, source)) === index);
-    const operands = values.map((source) => `${nameOf(source)}=${shown(source.offset, subject.widths[source.file])}`);
+    const operands = values.map(
+      (source) => `${registerNameOf(source)}=${shown(source.offset, subject.widths[source.file])}`,
+    );
     const given = [...operands, ...settings].join(", ");
     const note = test.unreserved ? "with no reservation" : around.note;
     draft.describe(`${assembly}${given && ` with ${given}`}${note ? ` (${note})` : ""}`);
@@ -98,10 +103,11 @@ class CaseWriter {
     if (destination)
       this.checkRegister(destination, skipped ? this.valueBefore(destination) : (around.replacement ?? result));
     if (copy && !copy.spilled) this.checkRegister(copy.register, copy.expected, copy.what);
-    if (bystander) draft.check(`${nameOf(bystander)}, which it must not write`, bystander, this.valueBefore(bystander));
+    if (bystander)
+      draft.check(`${registerNameOf(bystander)}, which it must not write`, bystander, this.valueBefore(bystander));
     this.checkMemory();
     if (subject.isFloat) {
-      draft.emit(`csrrw ${nameOf(this.scratch)}, fcsr, zero`);
+      draft.emit(`csrrw ${registerNameOf(this.scratch)}, FCSR, zero`);
       draft.check("fcsr", this.scratch, skipped ? BigInt(test.fcsr ?? 0) : outcome.fcsr);
     }
     draft.finish();
@@ -110,7 +116,7 @@ class CaseWriter {
   }
 
   /** A register that a faulty core might write: the one that bits 11 to 7 name or, if that is rd, one a bit away. */
-  private findBystander(): Register | undefined {
+  private findBystander(): RegisterRef | undefined {
     const { checksOtherRegister, decoded } = this.test;
     const numberBits = this.subject.core.set.isa.embedded ? 4 : 5;
     const named = { file: "x", index: (decoded.bits >> 7) & 31 } as const;
@@ -134,7 +140,7 @@ class CaseWriter {
     return takesAddress && source === 0 ? this.address(windowBytes || -4) : suggested;
   }
 
-  private valueBefore(register: Register): Datum {
+  private valueBefore(register: RegisterRef): Datum {
     if (same({ file: "x", index: 0 }, register)) return 0n;
     const source = this.sourceRegisters.findIndex((each) => same(each, register));
     if (source < 0) return UNTOUCHED;
@@ -174,37 +180,37 @@ class CaseWriter {
     if (test.fcsr === undefined) return [];
     const offset = draft.set(scratch, BigInt(test.fcsr));
     draft.settle();
-    draft.emit(`csrrw zero, fcsr, ${nameOf(scratch)}`);
+    draft.emit(`csrrw zero, FCSR, ${registerNameOf(scratch)}`);
     return [`fcsr=${shown(offset, 1)}`];
   }
 
   private reserve(): void {
     const { draft, subject, test, pointer } = this;
     if (!subject.isStoreConditional) return;
-    const { name } = subject.base;
-    draft.emit(
-      `lla ${pointer}, window + ${test.lane}`,
-      `${name.replace("sc", "lr")} ${nameOf(this.scratch)}, (${pointer})`,
-    );
-    if (test.unreserved) draft.emit(`${name} zero, ${nameOf(this.scratch)}, (${pointer})`);
+    // Encoded here, since an older assembler knows these two only as part of the whole A extension.
+    const [rs1, spare] = [X_NAMES.indexOf(pointer), this.scratch.index];
+    const encoded = (name: string, operands: Partial<Operands>): string =>
+      `.4byte 0x${subject.core.set.encode(name, operands).toString(16)} /* ${name} */`;
+    draft.emit(`lla ${pointer}, window + ${test.lane}`, encoded(subject.reserving, { rd: spare, rs1 }));
+    if (test.unreserved) draft.emit(encoded(subject.base.name, { rs1, rs2: spare }));
   }
 
   private checkMemory(): void {
     const { draft, subject, test, pointer, scratch, sourceRegisters } = this;
-    if (!subject.windowBytes || subject.base.cost === "load") return;
+    if (!subject.windowBytes || subject.kind === "load") return;
     const { x } = subject.widths;
-    const storesAddress = same(sourceRegisters[1], sourceRegisters[0] as Register) && !this.skipped;
+    const storesAddress = same(sourceRegisters[1], sourceRegisters[0] as RegisterRef) && !this.skipped;
     draft.emit(`lla ${pointer}, window`);
     this.wordsOf(this.skipped ? (test.memory ?? 0n) : test.outcome.memory, subject.windowBytes).forEach(
       (word, index) => {
-        draft.emit(`LOAD ${nameOf(scratch)}, ${index * x}(${pointer})`);
+        draft.emit(`LOAD ${registerNameOf(scratch)}, ${index * x}(${pointer})`);
         const expected = storesAddress && index * x === test.lane ? this.address(0) : word;
         draft.check(`memory, bytes ${index * x + x - 1} to ${index * x}`, scratch, expected);
       },
     );
   }
 
-  private checkRegister(register: Register, expected: Datum, what = nameOf(register)): void {
+  private checkRegister(register: RegisterRef, expected: Datum, what = registerNameOf(register)): void {
     const { draft, pointer } = this;
     if (register.file === "x") draft.check(what, register, expected);
     else {
@@ -213,13 +219,13 @@ class CaseWriter {
     }
   }
 
-  private checkSpill(what: string, { file }: Register, expected: Datum, point = true): void {
+  private checkSpill(what: string, { file }: RegisterRef, expected: Datum, point = true): void {
     const { draft, subject, pointer, scratch } = this;
     const [bytes, { x }] = [subject.widths[file], subject.widths];
     const words = typeof expected === "string" ? [expected] : this.wordsOf(BigInt.asUintN(8 * bytes, expected), bytes);
     if (point) draft.emit(`lla ${pointer}, spill`);
     words.forEach((word, index) => {
-      draft.emit(`${bytes < x ? "lwu" : "LOAD"} ${nameOf(scratch)}, ${index * x}(${pointer})`);
+      draft.emit(`${bytes < x ? "lwu" : "LOAD"} ${registerNameOf(scratch)}, ${index * x}(${pointer})`);
       draft.check(words.length > 1 ? `${what}, ${index ? "high" : "low"} word` : what, scratch, word);
     });
   }

@@ -1,3 +1,4 @@
+import { kindOf } from "../../isa/effects.js";
 import { type BaseInstruction, baseName } from "../../isa/instruction.js";
 import type { InstructionSet } from "../../isa/instruction-set.js";
 
@@ -7,9 +8,10 @@ export interface Untested {
   readonly reason: string;
 }
 
-export function whyUntestable({ interpretOnly, cost, syntax }: BaseInstruction): string | undefined {
-  if (!interpretOnly || cost !== "system") return undefined;
-  return syntax.includes("csr") ? "they need a CSR to work on" : "they need a trap handler or an interrupt";
+export function whyUntestable(base: BaseInstruction): string | undefined {
+  const kind = kindOf({ base });
+  if (kind === "csr") return "they need a CSR to work on";
+  return kind === "system" ? "they need a trap handler or an interrupt" : undefined;
 }
 
 export function untestedIn(set: InstructionSet): Untested[] {

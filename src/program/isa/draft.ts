@@ -1,21 +1,14 @@
 // The pieces that a case's assembly is put together from. The macros and labels are those of guest/isa/harness.h.
-import { F_NAMES, type RegisterFile, X_NAMES } from "../../isa/registers.js";
+import { type RegisterFile, type RegisterRef, registerNameOf } from "../../isa/registers.js";
 import { upTo } from "./integers.js";
 import type { TestedInstruction } from "./subject.js";
 
 /** A number, or an expression for the linker. */
 export type Datum = bigint | string;
 
-export interface Register {
-  readonly file: RegisterFile;
-  readonly index: number;
-}
-
 /** The harness's TALLY, RECORD and WANTED. */
 export const HARNESS_REGISTERS = [3, 6, 7];
 const SPARE_REGISTERS = [5, 15, 14, 13, 9, 8, 4, 1, 12, 11, 10];
-
-export const nameOf = ({ file, index }: Register): string => (file === "x" ? X_NAMES : F_NAMES)[index] as string;
 
 const octal = (byte: number): string => `\\${byte.toString(8).padStart(3, "0")}`;
 
@@ -54,12 +47,12 @@ export class Draft {
   /** The label of the message that describes the case. */
   heading = "";
   private recordBytes = 0;
-  private readonly taken: Register[];
+  private readonly taken: RegisterRef[];
 
   constructor(
     readonly subject: TestedInstruction,
     private readonly messages: Messages,
-    used: readonly Register[],
+    used: readonly RegisterRef[],
     /** Whether to keep the harness's own writes and reads apart. */
     private readonly spaced: boolean,
   ) {
@@ -75,7 +68,7 @@ export class Draft {
   }
 
   /** A register that nothing else in this case uses. */
-  spare(file: RegisterFile): Register {
+  spare(file: RegisterFile): RegisterRef {
     const isFree = (index: number): boolean => !this.taken.some((each) => each.file === file && each.index === index);
     const register = { file, index: SPARE_REGISTERS.find(isFree) as number };
     this.taken.push(register);
@@ -91,31 +84,31 @@ export class Draft {
     return this.recordBytes - bytes;
   }
 
-  slotFor({ file }: Register, value: Datum): number {
+  slotFor({ file }: RegisterRef, value: Datum): number {
     return this.datum(value, this.subject.widths[file]);
   }
 
   /** The instruction that loads a register from the record. */
-  load(register: Register, offset: number): string {
-    return `${register.file === "x" ? "LOAD" : "FLOAD"} ${nameOf(register)}, ${offset}(RECORD)`;
+  load(register: RegisterRef, offset: number): string {
+    return `${register.file === "x" ? "LOAD" : "FLOAD"} ${registerNameOf(register)}, ${offset}(RECORD)`;
   }
 
-  store(register: Register, address: string): string {
-    return `${register.file === "x" ? "STORE" : "FSTORE"} ${nameOf(register)}, ${address}`;
+  store(register: RegisterRef, address: string): string {
+    return `${register.file === "x" ? "STORE" : "FSTORE"} ${registerNameOf(register)}, ${address}`;
   }
 
-  set(register: Register, value: Datum): number {
+  set(register: RegisterRef, value: Datum): number {
     const offset = this.slotFor(register, value);
     this.emit(this.load(register, offset));
     return offset;
   }
 
-  move(to: Register, from: Register): string {
-    return `${to.file === "x" ? "mv" : "FMOVE"} ${nameOf(to)}, ${nameOf(from)}`;
+  move(to: RegisterRef, from: RegisterRef): string {
+    return `${to.file === "x" ? "mv" : "FMOVE"} ${registerNameOf(to)}, ${registerNameOf(from)}`;
   }
 
   /** Fails the program unless an integer register holds this value. */
-  check(what: string, actual: Register, expected: Datum): void {
+  check(what: string, actual: RegisterRef, expected: Datum): void {
     const { x } = this.subject.widths;
     const offset = this.datum(expected, x);
     // A load that is wrong would get the expected value wrong in the same way.
@@ -124,7 +117,7 @@ export class Draft {
     else this.emit(`LOAD WANTED, ${offset}(RECORD)`);
     this.settle();
     const finding = this.label(`: ${what}: expected ${shown(offset, x)}, got ${shown(0, x, 2)}\\n`);
-    this.emit(`check ${nameOf(actual)}, ${this.heading}, ${finding}`);
+    this.emit(`check ${registerNameOf(actual)}, ${this.heading}, ${finding}`);
   }
 
   describe(text: string): void {

@@ -1,6 +1,9 @@
 // Cases that vary what an instruction computes on, all in the same registers.
+
+import type { RegisterOperand } from "../../isa/effects.js";
 import { type Field, fieldRange, type Operands } from "../../isa/encoding.js";
 import { FLOAT_FORMATS, Rounding } from "../../isa/float-format.js";
+import { hasCompressed } from "../../isa/isa.js";
 import type { Case } from "./case.js";
 import { Floats } from "./floats.js";
 import {
@@ -61,11 +64,13 @@ function integerCases(subject: TestedInstruction, random: Random): Case[] {
 }
 
 function floatCases(subject: TestedInstruction, random: Random): Case[] {
-  const { base, sources, widths } = subject;
-  const format = FLOAT_FORMATS[base.name.endsWith(".d") ? "f64" : "f32"];
+  const { sources, widths } = subject;
+  const { file, floatType } = sources[0] as RegisterOperand;
+  const format = FLOAT_FORMATS[floatType ?? "f32"];
   const floats = new Floats(format, random);
-  const fromInteger = sources[0]?.file === "x";
-  const box = !fromInteger && format.bits < 8 * widths.f ? NAN_BOX : 0n;
+  const fromInteger = floatType === undefined;
+  // With Zfinx the upper half of a register must make no difference, which the same values show.
+  const box = !fromInteger && format.bits < 8 * widths[file] ? NAN_BOX : 0n;
   const boxed = (tuples: bigint[][]): bigint[][] => tuples.map((tuple) => tuple.map((value) => value | box));
   const listed = (values: bigint[]): bigint[][] => values.map((value) => [value]);
   const special = fromInteger ? listed(integerSingles(8 * widths.x, random)) : boxed(floats.special(sources.length));
@@ -89,7 +94,7 @@ function floatCases(subject: TestedInstruction, random: Random): Case[] {
 }
 
 function memoryCases(subject: TestedInstruction, bytes: number, random: Random): Case[] {
-  const { windowBytes, base, sources, widths, core } = subject;
+  const { windowBytes, kind, sources, widths, core } = subject;
   const width = 8 * bytes;
   const registerWidth = 8 * widths[sources[1]?.file ?? "x"];
   /** `held` lies at the address and `given` in the low bits of rs2, each among random bits. */
@@ -103,21 +108,21 @@ function memoryCases(subject: TestedInstruction, bytes: number, random: Random):
     const any = random.bits(width);
     const nan = subject.isFloat ? [new Floats(FLOAT_FORMATS[bytes === 8 ? "f64" : "f32"], random).signallingNan] : [];
     const values = lane % bytes ? [any, ~any] : [any, ~any, bit(width - 1), bit(width - 1) - 1n, 0n, ...nan];
-    return values.map((value) => (base.cost === "store" ? make(lane, ~value, value) : make(lane, value, ~value)));
+    return values.map((value) => (kind === "store" ? make(lane, ~value, value) : make(lane, value, ~value)));
   };
   const lanes = upTo(windowBytes - bytes + 1);
   const aligned = lanes.filter((lane) => lane % bytes === 0);
   const any = (operands?: Partial<Operands>): Case =>
     make(random.pick(aligned), random.bits(width), random.bits(width), operands);
   const field = subject.fields.get("imm");
-  const combines = base.cost === "atomic" && sources.length > 1 && !subject.isStoreConditional;
+  const combines = kind === "atomic";
   const pairs = combines ? [...pairsOf(integerEdges(width)), ...integerPairs(width, random).slice(-24)] : [];
   return [
     ...aligned.flatMap(inLane),
     ...(field ? immediates(field).map((imm) => any(usual(subject, { imm }))) : []),
     ...pairs.map(([held = 0n, given = 0n]) => make(0, held, given)),
     ...(subject.isStoreConditional ? upTo(2).map(() => ({ ...any(), unreserved: true })) : []),
-    ...(core.allowsMisaligned && base.cost !== "atomic" ? lanes.filter((lane) => lane % bytes).flatMap(inLane) : []),
+    ...(core.allowsMisaligned && !subject.isAtomic ? lanes.filter((lane) => lane % bytes).flatMap(inLane) : []),
   ];
 }
 
@@ -142,7 +147,7 @@ const LONGEST_JUMP = 2 ** 14;
 /** Each bit of a jump's offset up to the longest jump, and both directions. */
 export function jumpOffsets(subject: TestedInstruction): number[] {
   const { min, max } = fieldRange(subject.fields.get("imm") as Field);
-  const halfwords = subject.core.set.isa.extensions.has("c") ? [18, -18] : [];
+  const halfwords = hasCompressed(subject.core.set.isa) ? [18, -18] : [];
   const alone = upTo(16).map((position) => 16 * 2 ** position);
   const offsets = [subject.length + 4, 20, 24, -8, -12, -16, ...halfwords, ...alone, Math.max(min, -4096)];
   return offsets.filter((offset) => offset <= max && Math.abs(offset) <= LONGEST_JUMP);

@@ -1,4 +1,4 @@
-import { Csr } from "../../isa/csr-names.js";
+import { Csr } from "../../isa/csrs.js";
 import type { Decoded } from "../../isa/instruction.js";
 import type { InstructionSet } from "../../isa/instruction-set.js";
 import { Machine } from "../../sim/machine.js";
@@ -54,7 +54,7 @@ export class Oracle {
     const inputs = sources.map(({ file, operand }) => machine.readRegister(file, decoded[operand]));
     if (isFloat) machine.writeCsr(Csr.fcsr, BigInt(test.fcsr ?? 0));
     if (subject.isStoreConditional && !test.unreserved)
-      this.execute(this.set.encode(subject.base.name.replace("sc", "lr"), { rs1: decoded.rs1 }), pc);
+      this.execute(this.set.encode(subject.reserving, { rs1: decoded.rs1 }), pc);
     if (test.timing?.kind === "repeated") this.execute(decoded.bits, pc);
     this.execute(decoded.bits, pc);
     if (windowBytes) buffer.set(machine.readMemory(WINDOW, buffer.length));

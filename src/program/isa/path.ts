@@ -1,6 +1,7 @@
 // Shows which way a branch or a jump went. Every instruction that it might run or land on adds to a marker.
 import { hex } from "../../hex.js";
-import { type Draft, nameOf, type Register } from "./draft.js";
+import { type RegisterRef, registerNameOf } from "../../isa/registers.js";
+import type { Draft } from "./draft.js";
 
 const AT_TARGET = 0x100;
 
@@ -8,7 +9,7 @@ export interface Path {
   /** The lines around the instruction under test. */
   readonly lead: string[];
   readonly trail: string[];
-  readonly marker: Register;
+  readonly marker: RegisterRef;
   readonly expected: bigint;
   readonly what: string;
 }
@@ -17,7 +18,7 @@ export interface Path {
 export function layPath(draft: Draft, offset: number, taken: boolean, atTarget: string[]): Path {
   const { length, core } = draft.subject;
   const marker = draft.spare("x");
-  const name = nameOf(marker);
+  const name = registerNameOf(marker);
   // The shortest instructions there are, so that a landing two bytes out counts too.
   const [step, stepBytes] = core.set.has("c.addi") ? ["c.addi", 2] : ["addi", 4];
   const stepBits = hex(core.set.encode(step, { rd: marker.index, rs1: marker.index, imm: 1 }));

@@ -1,7 +1,8 @@
 // Chooses the cases for one instruction.
+
+import type { RegisterOperand } from "../../isa/effects.js";
 import type { Operands } from "../../isa/encoding.js";
 import type { Decoded } from "../../isa/instruction.js";
-import type { RegisterOperand } from "../../isa/registers.js";
 import type { Case, Timing, Values } from "./case.js";
 import { HARNESS_REGISTERS } from "./draft.js";
 import { upTo } from "./integers.js";
@@ -79,7 +80,7 @@ class Planner {
     if (!takesAddress) return true;
     if (rs1 === 0 || (timing?.kind === "repeated" && destination?.file === "x" && rd === rs1)) return false;
     // Only the linker knows an address, so nothing can be expected of a part of one, or of a sum with one.
-    return sources[1]?.file !== "x" || rs2 !== rs1 || (base.cost === "store" && base.bytes === widths.x);
+    return sources[1]?.file !== "x" || rs2 !== rs1 || (this.subject.kind === "store" && base.bytes === widths.x);
   }
 
   private findTelling(): Telling[] {
@@ -157,8 +158,9 @@ class Planner {
     );
     const naming = (group: string[], register: number): Case =>
       this.vary(Object.fromEntries(group.map((operand) => [operand, register])), () => ({ checksOtherRegister: true }));
+    const hasFloatRegisters = this.registers.some(({ file }) => file === "f");
     const canBeZero = (group: RegisterOperand["operand"][]): boolean =>
-      group.length > 0 && !this.subject.isFloat && group.every((operand) => this.mayBeZero(operand));
+      group.length > 0 && !hasFloatRegisters && group.every((operand) => this.mayBeZero(operand));
     return [
       ...groups.filter((group) => group.length > 1).map((group) => naming(group, 14)),
       ...groups.filter(canBeZero).map((group) => naming(group, 0)),
@@ -167,7 +169,7 @@ class Planner {
 
   /** Every register in every field, but for the three that the harness keeps. */
   private registerNumbers(): Case[] {
-    const { fields, core, base } = this.subject;
+    const { fields, core, isAtomic } = this.subject;
     const choices = this.registers.map(({ file, operand }) => {
       if (fields.get(operand)?.bias) return upTo(8).map((index) => 8 + index);
       if (file === "f") return upTo(32);
@@ -178,7 +180,7 @@ class Planner {
         this.registers[position]?.operand,
         list[(turn + 5 * position) % list.length],
       ]);
-      const extraBits = base.cost === "atomic" ? (turn % 4) << ORDERING_SHIFT : 0;
+      const extraBits = isAtomic ? (turn % 4) << ORDERING_SHIFT : 0;
       return this.vary(Object.fromEntries(numbers), () => ({ checksOtherRegister: true, extraBits }));
     });
   }

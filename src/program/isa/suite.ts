@@ -10,6 +10,7 @@ import { type CaseCode, writeCases } from "./case-code.js";
 import { whyUntestable } from "./coverage.js";
 import { Oracle } from "./oracle.js";
 import { planCases } from "./plan.js";
+import { sequenceCases } from "./sequence-cases.js";
 import { nameBytes } from "./size.js";
 import { expectedOutput, writeSource } from "./source.js";
 import { type Capacity, splitCases } from "./split.js";
@@ -23,8 +24,17 @@ const SLACK_BYTES = 112;
 const USUAL_OVERHEAD_BYTES = 2560;
 const PROBE_NAME = "probe";
 
-const settings = (description: string): string =>
-  `description = "${description}"\n\n[needs]\narch = "riscv"\nstack = 256\n`;
+const settings = (description: string, extensions: readonly string[] = []): string =>
+  `description = "${description}"\n\n[needs]\narch = "riscv"\nstack = 256\nextensions = ${JSON.stringify(extensions)}\n`;
+
+/** The instruction under test is given as its bits, but the harness names the loads and stores of float registers. */
+function assemblerNeeds({ destination, sources, widths }: TestedInstruction): string[] {
+  return [destination, ...sources].some((register) => register?.file === "f") ? [widths.f === 8 ? "d" : "f"] : [];
+}
+
+export function casesOf(subject: TestedInstruction, oracle = new Oracle(subject.core.set)): CaseCode[] {
+  return subject.kind === "sequence" ? sequenceCases(subject) : writeCases(subject, planCases(subject, oracle));
+}
 
 /** Stands for the suite on other targets, where its one need has it skipped. */
 const PLACEHOLDER: GeneratedProgram = {
@@ -32,10 +42,11 @@ const PLACEHOLDER: GeneratedProgram = {
   files: () => ({ "program.toml": settings("One program for each RISC-V instruction"), "isa.S": "", "isa.out": "" }),
 };
 
-function filesOf(subject: TestedInstruction, name: string, cases: readonly CaseCode[], note = ""): ProgramFiles {
+export function filesOf(subject: TestedInstruction, name: string, cases: readonly CaseCode[], note = ""): ProgramFiles {
   return {
     "program.toml": settings(
       `${cases.length} case${cases.length === 1 ? "" : "s"} of ${subject.instruction.name}${note}`,
+      assemblerNeeds(subject),
     ),
     "harness.h": readFileSync(shippedPath("guest", "isa", "harness.h")),
     [`${name}.S`]: writeSource(subject, name, cases),
@@ -83,7 +94,7 @@ export function programsFor(core: TestedCore, memoryBytes = Infinity): Generated
     const { name } = subject.instruction;
     const cases = (): CaseCode[] => {
       oracle ??= new Oracle(set);
-      return writeCases(subject, planCases(subject, oracle));
+      return casesOf(subject, oracle);
     };
     const parts = (spareBytes: number) => partsOf(subject, cases(), capacityFor(name, spareBytes, memoryBytes));
     const files = () => filesOf(subject, name, cases());

@@ -1,8 +1,10 @@
 // The instructions that a dependence puts around the one under test.
-import type { Timing } from "./case.js";
-import { type Datum, type Draft, nameOf, type Register } from "./draft.js";
 
-export interface Source extends Register {
+import { type RegisterRef, registerNameOf } from "../../isa/registers.js";
+import type { Timing } from "./case.js";
+import type { Datum, Draft } from "./draft.js";
+
+export interface Source extends RegisterRef {
   /** Where its value is in the record. */
   readonly offset: number;
 }
@@ -10,7 +12,7 @@ export interface Source extends Register {
 export interface Scene {
   readonly draft: Draft;
   readonly sources: readonly Source[];
-  readonly destination: Register | undefined;
+  readonly destination: RegisterRef | undefined;
   readonly result: Datum;
   /** The line of the instruction under test. */
   readonly instruction: string;
@@ -26,19 +28,19 @@ export interface Surroundings {
   /** Takes the place of the result in the destination. */
   readonly replacement?: Datum;
   /** Something else that `after` leaves to be checked. */
-  readonly copy?: { what: string; register: Register; expected: Datum; spilled?: boolean };
+  readonly copy?: { what: string; register: RegisterRef; expected: Datum; spilled?: boolean };
 }
 
 const JUNK = 0x1badf00d_5eedc0den;
 const COMPRESSED_NOP = ".2byte 0x0001";
 const nops = (count: number): string[] => Array(count).fill("nop");
 const apart = (distance: number): string => `${distance} instruction${distance === 1 ? "" : "s"}`;
-const isZero = ({ file, index }: Register): boolean => file === "x" && index === 0;
+const isZero = ({ file, index }: RegisterRef): boolean => file === "x" && index === 0;
 
 function fed(scene: Scene, { source, by, distance, stale }: Extract<Timing, { kind: "fed" }>): Surroundings {
   const { draft } = scene;
   const register = scene.sources[source] as Source;
-  const note = `${nameOf(register)} written by ${by === "two moves" ? by : `a ${by}`} ${apart(distance)} before`;
+  const note = `${registerNameOf(register)} written by ${by === "two moves" ? by : `a ${by}`} ${apart(distance)} before`;
   const holder = draft.spare(register.file);
   if (isZero(register)) draft.set(holder, JUNK);
   else if (by !== "load") draft.emit(draft.load(holder, register.offset));
@@ -51,19 +53,19 @@ function fed(scene: Scene, { source, by, distance, stale }: Extract<Timing, { ki
 
 function read(scene: Scene, { by, distance }: Extract<Timing, { kind: "read" }>): Surroundings {
   const { draft, result } = scene;
-  const destination = scene.destination as Register;
-  const name = nameOf(destination);
+  const destination = scene.destination as RegisterRef;
+  const name = registerNameOf(destination);
   const what = `${name}, read ${by.startsWith("rs") ? "as" : "by a"} ${by} ${apart(distance)} later`;
   const waiting = nops(distance - 1);
   if (by === "store") {
-    const pointer = nameOf(draft.spare("x"));
+    const pointer = registerNameOf(draft.spare("x"));
     draft.emit(`lla ${pointer}, spill`);
     const copy = { what, register: destination, expected: result, spilled: true };
     return { after: [...waiting, draft.store(destination, `0(${pointer})`)], copy };
   }
   const register = draft.spare(destination.file);
   const copy = { what, register, expected: result };
-  const spare = nameOf(register);
+  const spare = registerNameOf(register);
   if (by === "rs1") return { after: [...waiting, draft.move(register, destination)], copy };
   if (by === "rs2") {
     const second = destination.file === "x" ? `MERGE ${spare}, zero, ${name}` : draft.move(register, destination);
@@ -73,10 +75,13 @@ function read(scene: Scene, { by, distance }: Extract<Timing, { kind: "read" }>)
   return { after: [...waiting, `beq ${name}, ${spare}, . + 8`, `addi ${spare}, ${spare}, 1`], copy };
 }
 
-function overwrite({ draft }: Scene, register: Register, value: Datum): Surroundings {
+function overwrite({ draft }: Scene, register: RegisterRef, value: Datum): Surroundings {
   const holder = draft.spare(register.file);
   draft.set(holder, value);
-  return { note: `${nameOf(register)} overwritten by the next instruction`, after: [draft.move(register, holder)] };
+  return {
+    note: `${registerNameOf(register)} overwritten by the next instruction`,
+    after: [draft.move(register, holder)],
+  };
 }
 
 /** Emits what the dependence needs set up, and returns the rest. */
@@ -95,8 +100,8 @@ export function surround(scene: Scene, timing: Timing | undefined): Surroundings
     }
     case "result overwritten":
       return {
-        ...overwrite(scene, destination as Register, JUNK),
-        replacement: isZero(destination as Register) ? 0n : JUNK,
+        ...overwrite(scene, destination as RegisterRef, JUNK),
+        replacement: isZero(destination as RegisterRef) ? 0n : JUNK,
       };
     case "repeated":
       return { note: "twice in a row", before: [scene.instruction] };

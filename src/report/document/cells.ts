@@ -1,6 +1,7 @@
 // The pieces that every section is made of.
 import type { Estimate, Rate } from "../../faults/analysis/record.js";
 import { isFault, type Provenance } from "../../run/record.js";
+import { leftOutLines } from "../left-out.js";
 import { cells } from "../rates.js";
 import { coloured, count } from "../text.js";
 import { asCell, type Block, type Cell, type Table, type Tone } from "./blocks.js";
@@ -82,6 +83,7 @@ export function provenanceFacts(provenance: Provenance): Fact[] {
   return [
     ["target", `${target.name} (${target.isa ?? target.arch}, ${target.runner} runner)`],
     ["target's digest", target.digest],
+    ["extensions", leftOutLines(provenance).join(" ") || undefined],
     ["config", config],
     ["defences", provenance.defences?.join(", ")],
     ["compiler", `${compiler.name}: ${compiler.version}`],

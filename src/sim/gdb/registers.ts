@@ -1,4 +1,4 @@
-import { Csr, csrName } from "../../isa/csr-names.js";
+import { csrName, isFloatCsr } from "../../isa/csrs.js";
 import { F_NAMES, type RegisterFile, X_NAMES } from "../../isa/registers.js";
 import type { Machine } from "../machine.js";
 
@@ -54,11 +54,12 @@ export function gdbRegisters(machine: Machine): GdbRegister[] {
         ...inFile("f", index),
       }),
     ),
+    // The event counters count nothing, and would only fill GDB's list.
     ...machine.csrNumbers
-      .filter((csr) => !csrName(csr).startsWith("0x"))
+      .filter((csr) => !csrName(csr).startsWith("mhpm"))
       .map(
         (csr): GdbRegister => ({
-          feature: csr <= Csr.fcsr ? "fpu" : "csr",
+          feature: isFloatCsr(csr) && extensions.has("f") ? "fpu" : "csr",
           name: csrName(csr),
           number: FIRST_CSR + csr,
           bits: xlen,

@@ -1,4 +1,5 @@
-import { stallCycles } from "../../isa/costs.js";
+import { sequenceCycles, stallCycles } from "../../isa/costs.js";
+import { traitsOf } from "../../isa/effects.js";
 import {
   choose,
   type Float,
@@ -21,7 +22,6 @@ import {
   type SystemOperation,
 } from "../../isa/hart.js";
 import type { BaseInstruction } from "../../isa/instruction.js";
-import { registerUse } from "../../isa/registers.js";
 import { addStall, type CompiledCore, FloatHart, LINK_REGISTERS, pcTableEntry } from "../codegen.js";
 import { floatHelper } from "../float/emit.js";
 import type { FloatOperation } from "../float/operations.js";
@@ -150,7 +150,7 @@ class HandlerHart extends FloatHart implements SystemHart {
   }
 
   rawFrs(index: 1 | 2 | 3, type: FloatType): Float {
-    return loadFrom(type, this.field(`rs${index}`), State.f);
+    return loadFrom(type, this.field(`rs${index}`), this.core.floatsInX ? State.x : State.f);
   }
 
   frs(index: 1 | 2 | 3, type: FloatType): Float {
@@ -161,6 +161,10 @@ class HandlerHart extends FloatHart implements SystemHart {
   }
 
   setFrd(value: Float): void {
+    if (this.core.floatsInX) {
+      this.setRd(value.asInt());
+      return;
+    }
     this.f.storeTo(this.field("rd"), State.f, value);
     if (value.type === "f32" && this.core.hasDouble) this.f.storeTo(this.field("rd"), State.f + 4, i32(-1));
     this.f.storeAt(State.floatCleanliness, i32(0), 1);
@@ -226,16 +230,37 @@ const isAligned = (address: Int, { bytes }: Access): Int =>
     .isZero();
 const accessArguments = ({ bytes, atomic }: Access): Int[] => [i32(bytes), i32(Atomicity[atomic ?? "plain"])];
 
+/** A sequence's entry has the place of its steps' entries as its immediate, and their number as its rounding mode. */
+function runSteps(f: FunctionBuilder, { costs }: CompiledCore): void {
+  const [entry, step, left] = [f.params[0] as Int, f.local("i32"), f.local("i32")];
+  f.set(step, loadFrom("i32", entry, DecodeCache.start + DecodeCache.imm));
+  f.set(left, loadFrom("i32", entry, DecodeCache.start + DecodeCache.rm, 1));
+  f.loop((next) => {
+    const slot = loadFrom("i32", step, DecodeCache.start + DecodeCache.handler, 2);
+    f.call({ table: 0, signature: HANDLER_SIGNATURE, slot }, [step]);
+    f.set(left, left.sub(1));
+    f.if(loadAt("i32", Control.event).eq(Event.abort).or(left.isZero()), () => f.return());
+    f.set(step, step.add(DecodeCache.entryBytes));
+    addStall(f, sequenceCycles(costs, 2));
+    f.br(next);
+  });
+}
+
 /** The function that executes one instruction, and the floating-point operations that it calls. */
 export function buildHandler(
   instruction: BaseInstruction,
   core: CompiledCore,
 ): { builder: FunctionBuilder; floatOperations: FloatOperation[] } {
   const handler = new FunctionBuilder(`do ${instruction.name}`, HANDLER_SIGNATURE);
+  if (instruction.steps) {
+    runSteps(handler, core);
+    return { builder: handler, floatOperations: [] };
+  }
   const hart = new HandlerHart(handler, core);
-  if (registerUse(instruction).float) hart.requireFloatUnit();
+  const { float, kind } = traitsOf(instruction);
+  if (float) hart.requireFloatUnit();
   instruction.meaning(hart);
-  if (instruction.name === "jalr") hart.noteIndirectJump();
+  if (kind === "indirect-jump") hart.noteIndirectJump();
   addStall(handler, stallCycles(core.costs, instruction.cost));
   return { builder: handler, floatOperations: hart.floatOperations };
 }

@@ -1,4 +1,5 @@
-import type { BaseInstruction } from "../../isa/instruction.js";
+import { familiarName } from "../../isa/extensions.js";
+import type { BaseInstruction, Decoded } from "../../isa/instruction.js";
 import type { InstructionSet } from "../../isa/instruction-set.js";
 import type { CompiledCore } from "../codegen.js";
 import { buildFloatHelper } from "../float/emit.js";
@@ -11,7 +12,10 @@ import { buildHandler, HANDLER_SIGNATURE } from "./handler.js";
 import { buildLoop, buildRunSlice } from "./loop.js";
 
 /** Handlers are generated a group at a time, on first use, because most programs need few and start-up time matters. */
-const groupOf = ({ needs }: BaseInstruction): string => needs[0]?.replace("zmmul", "m") ?? "base";
+const groupOf = ({ needs }: BaseInstruction): string => (needs[0] ? familiarName(needs[0]) : "base");
+
+/** The entries of sequences' steps lie past the end of the decode cache. Zcmp's 312 encodings take 45 KB. */
+const FIRST_STEP_ENTRY = DecodeCache.entryBytes << DecodeCache.indexBits;
 
 /** Slot 0 is for illegal instructions, so that an untouched decode-cache entry is right for the all-zero one. */
 const slotOf = (instruction: BaseInstruction, set: InstructionSet): number => set.bases.indexOf(instruction) + 1;
@@ -44,6 +48,8 @@ export class Interpreter {
   /** What the interpreter's modules import and export. Translated code imports from it too. */
   readonly env: WebAssembly.ModuleImports;
   private readonly loaded = new Set<string>();
+  private readonly stepEntries = new Map<number, number>();
+  private nextStepEntry = FIRST_STEP_ENTRY;
 
   constructor(
     private readonly core: CompiledCore,
@@ -53,7 +59,7 @@ export class Interpreter {
   ) {
     const handlers = new WebAssembly.Table({ element: "anyfunc", initial: core.set.bases.length + 1 });
     this.env = { ...host, memory: memory.wasm, handlers };
-    this.prepare(core.set.bases[0] as BaseInstruction);
+    this.prepare(core.set.bases.find((each) => groupOf(each) === "base") as BaseInstruction);
   }
 
   /** Starts a loop that hands control to the regions in this table. Returns `runSlice`. */
@@ -70,18 +76,31 @@ export class Interpreter {
     this.loaded.add(group);
   }
 
-  fillDecodeEntry(entry: number, bits: number): void {
+  fillDecodeEntry(entry: number, bits: number, decoded = this.core.set.decode(bits)): void {
     const [{ view }, { set }] = [this.memory, this.core];
     const at = DecodeCache.start + entry;
-    const decoded = set.decode(bits);
     view.setUint32(at + DecodeCache.bits, bits, true);
     view.setUint16(at + DecodeCache.handler, decoded ? slotOf(decoded.base, set) : 0, true);
     if (!decoded) return;
     this.prepare(decoded.base);
-    view.setInt32(at + DecodeCache.imm, decoded.imm, true);
-    view.setUint8(at + DecodeCache.rm, decoded.rm);
+    const { steps } = decoded;
+    view.setInt32(at + DecodeCache.imm, steps ? this.entriesFor(bits, steps) : decoded.imm, true);
+    view.setUint8(at + DecodeCache.rm, steps ? steps.length : decoded.rm);
     for (const register of ["rd", "rs1", "rs2", "rs3"] as const)
       view.setUint8(at + DecodeCache[register], decoded[register] * 8);
+  }
+
+  private entriesFor(bits: number, steps: readonly Decoded[]): number {
+    let first = this.stepEntries.get(bits);
+    if (first === undefined) {
+      first = this.nextStepEntry;
+      this.stepEntries.set(bits, first);
+      for (const step of steps) {
+        this.fillDecodeEntry(this.nextStepEntry, step.bits, step);
+        this.nextStepEntry += DecodeCache.entryBytes;
+      }
+    }
+    return first;
   }
 
   private instantiate(part: string, compile: () => WebAssembly.Module): void {

@@ -1,9 +1,10 @@
 // Loads and stores in translated code. One check covers all the accesses that follow from the same base register;
 // whatever fails it (a device, a fault, a store near code) goes to the interpreter.
+
+import { kindOf, traitsOf } from "../../isa/effects.js";
 import { type Int, i32 } from "../../isa/expression.js";
 import type { Access } from "../../isa/hart.js";
 import type { Decoded } from "../../isa/instruction.js";
-import { registerUse } from "../../isa/registers.js";
 import { GRANULE, GRANULE_BITS, STORE_MAP } from "../layout.js";
 import type { PlacedRegion } from "../memory.js";
 import { loadFrom } from "../wasm/function.js";
@@ -21,20 +22,17 @@ const LOOKAHEAD = 48;
 
 /** The span of this access and of the later ones of its kind that are sure to run with the base unchanged. */
 function spanAhead(first: Node, bytes: number): { low: number; high: number } {
-  const {
-    rs1: base,
-    imm,
-    base: { cost },
-  } = first.step.decoded as Decoded;
+  const decoded = first.step.decoded as Decoded;
+  const { rs1: base, imm } = decoded;
   let [low, high] = [imm, imm + bytes];
   let node: Node | undefined = first;
   for (let count = 0; count < LOOKAHEAD && node?.step.kind === "plain"; count++, node = node.next[0]) {
     const later = node.step.decoded as Decoded;
-    if (later.base.cost === cost && later.rs1 === base) {
+    if (kindOf(later) === kindOf(decoded) && later.rs1 === base) {
       const [from, to] = [Math.min(low, later.imm), Math.max(high, later.imm + (later.base.bytes ?? 0))];
       if (to - from <= GRANULE) [low, high] = [from, to];
     }
-    if (later.rd === base && registerUse(later.base).destination?.file === "x") break;
+    if (later.rd === base && traitsOf(later.base).destination?.file === "x") break;
   }
   return { low, high };
 }

@@ -1,5 +1,5 @@
 // What the emitter needs to know ahead of a node: which registers a loop keeps in locals, and how much budget a path takes.
-import { registerUse } from "../../isa/registers.js";
+import { traitsOf } from "../../isa/effects.js";
 import type { Node } from "./structure.js";
 
 /** One bit a register, for the three ways in which a register can sit in a local. */
@@ -22,15 +22,12 @@ export interface Analysis {
   readonly loops: ReadonlyMap<Node, LoopPlan>;
 }
 
-/** A conversion's name ends with its source format, and every other instruction's with its only one. */
-const readsDouble = (name: string): boolean => name.endsWith("d");
-
 function registersOf({ step: { decoded } }: Node): { reads: RegisterSets; writes: RegisterSets } {
   const [reads, writes] = [noRegisters(), noRegisters()];
   if (!decoded) return { reads, writes };
-  const { sources, destination } = registerUse(decoded.base);
-  for (const { file, operand } of sources)
-    reads[file === "x" ? "x" : readsDouble(decoded.base.name) ? "f64" : "f32"] |= 1 << decoded[operand];
+  const { sources, destination } = traitsOf(decoded.base);
+  for (const { file, operand, floatType = "f32" } of sources)
+    reads[file === "x" ? "x" : floatType] |= 1 << decoded[operand];
   if (destination?.file === "x") writes.x = 1 << decoded.rd;
   if (destination?.file === "f") writes.f32 = writes.f64 = 1 << decoded.rd;
   reads.x &= ~1;
@@ -72,7 +69,7 @@ function measurePaths(nodes: readonly Node[]): Int32Array {
       if (successor.order > node.order && !successor.isHeader)
         longest = Math.max(longest, needed[successor.order] as number);
     }
-    needed[node.order] = longest + (node.step.decoded ? 1 : 0);
+    needed[node.order] = longest + (node.step.decoded && !node.step.isUnfinished ? 1 : 0);
   }
   return needed;
 }

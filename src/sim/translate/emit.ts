@@ -1,5 +1,5 @@
 // Stage three: walk the nested graph and write its code.
-import { type CostClass, stallCycles } from "../../isa/costs.js";
+import { type CostClass, sequenceCycles, stallCycles } from "../../isa/costs.js";
 import type { Int } from "../../isa/expression.js";
 import type { Decoded } from "../../isa/instruction.js";
 import type { CompiledCore } from "../codegen.js";
@@ -128,9 +128,11 @@ class RegionEmitter {
     return undefined;
   }
 
-  private retire(cost: CostClass): void {
-    this.frame.known.retired++;
-    this.frame.known.stall += stallCycles(this.frame.core.costs, cost);
+  private retire({ step: { earlier = [] } }: Node, cost: CostClass): void {
+    const { known, core } = this.frame;
+    known.retired++;
+    known.stall += stallCycles(core.costs, cost) + sequenceCycles(core.costs, earlier.length + 1);
+    for (const { base } of earlier) known.stall += stallCycles(core.costs, base.cost);
   }
 
   /** Emits one step. Returns the node that comes next in the code, if there is one. */
@@ -149,11 +151,11 @@ class RegionEmitter {
     const [fallThrough, taken] = node.next as [Node, Node];
     if (hart.condition) {
       this.frame.divert(hart.condition, () => {
-        this.retire("taken_branch");
+        this.retire(node, "taken_branch");
         this.emitTree(this.follow(node, taken));
       });
     }
-    this.retire(decoded.base.cost);
+    if (!node.step.isUnfinished) this.retire(node, decoded.base.cost);
     return this.follow(node, fallThrough);
   }
 
@@ -165,11 +167,17 @@ class RegionEmitter {
     if (!frame.core.hasCompressed) frame.interpretIf(target.low32().and(2), pc);
     if (kind === "jump") {
       const expected = frame.address(node.step.target as number);
-      if (target.constant !== expected.constant) frame.interpretIf(target.ne(expected), pc);
+      // The earlier steps of a sequence have moved sp, so the interpreter must not run it again.
+      const finishElsewhere = (): void => {
+        this.retire(node, "jump");
+        frame.leave(target);
+      };
+      if (node.step.earlier) frame.divert(target.ne(expected), finishElsewhere);
+      else if (target.constant !== expected.constant) frame.interpretIf(target.ne(expected), pc);
     } else if (kind === "computed") {
       // The interpreter takes a jump to a new target, and so notes it for the next translation.
       const miss = (): void => {
-        transfers.chainIfTranslated(target, () => this.retire("jump"));
+        transfers.chainIfTranslated(target, () => this.retire(node, "jump"));
         frame.leave(frame.address(pc + 1));
       };
       frame.save(this.carried(node));
@@ -180,7 +188,7 @@ class RegionEmitter {
     }
 
     frame.writeX(rd, frame.address(pc + length));
-    this.retire("jump");
+    this.retire(node, "jump");
     if (kind === "return") frame.leave(target);
     if (kind === "call" && next) {
       transfers.call(target, pc + length);

@@ -1,3 +1,4 @@
+import { traitsOf } from "../../isa/effects.js";
 import {
   type Float,
   type FloatType,
@@ -11,7 +12,6 @@ import {
 import { Rounding } from "../../isa/float-format.js";
 import type { Access, Hart } from "../../isa/hart.js";
 import type { Decoded } from "../../isa/instruction.js";
-import { registerUse } from "../../isa/registers.js";
 import { FloatHart } from "../codegen.js";
 import { emitAttempt, floatHelper } from "../float/emit.js";
 import type { FloatOperation } from "../float/operations.js";
@@ -40,8 +40,8 @@ export class RegionHart extends FloatHart implements Hart {
 
   emit(): void {
     const { base } = this.decoded;
-    if (base.interpretOnly) throw new Error(`${base.name} cannot be translated`);
-    if (registerUse(base).float && !this.frame.known.floatReady) {
+    if (base.interpretOnly || base.steps) throw new Error(`${base.name} cannot be translated`);
+    if (traitsOf(base).float && !this.frame.known.floatReady) {
       this.interpretIf(loadAt("i32", State.frm, 2).geUnsigned(Rounding.nearestAway + 1));
       this.frame.known.floatReady = true;
     }
@@ -89,7 +89,9 @@ export class RegionHart extends FloatHart implements Hart {
   }
 
   rawFrs(index: 1 | 2 | 3, type: FloatType): Float {
-    return this.frame.read(type, this.decoded[`rs${index}`]) as Float;
+    const register = this.decoded[`rs${index}`];
+    if (this.frame.core.floatsInX) return (this.frame.read("x", register) as Int).low32().asFloat();
+    return this.frame.read(type, register) as Float;
   }
 
   frs(index: 1 | 2 | 3, type: FloatType): Float {
@@ -103,7 +105,8 @@ export class RegionHart extends FloatHart implements Hart {
   }
 
   setFrd(value: Float): void {
-    this.frame.writeFloat(this.decoded.rd, value);
+    if (this.frame.core.floatsInX) this.setRd(value.asInt());
+    else this.frame.writeFloat(this.decoded.rd, value);
   }
 
   protected apply(operation: FloatOperation, operands: readonly Value[]): Value {

@@ -1,4 +1,6 @@
 // Stage one: find the instructions that one WebAssembly function will hold, as a graph.
+
+import { isJump, kindOf } from "../../isa/effects.js";
 import type { Decoded } from "../../isa/instruction.js";
 import { LINK_REGISTERS } from "../codegen.js";
 
@@ -33,6 +35,10 @@ export interface Step {
   kind: StepKind;
   readonly pc: number;
   decoded?: Decoded;
+  /** For a step of a sequence but its last: the instruction has not retired yet, and can still be run afresh. */
+  isUnfinished?: boolean;
+  /** For the last step of a sequence: those before it. */
+  earlier?: readonly Decoded[];
   /** Where a jump or call is expected to go. */
   target?: number;
   next: Step[];
@@ -51,8 +57,23 @@ const MAX_INLINE_DEPTH = 2;
 const MAX_CASES = 255;
 const MAX_CASE_SPAN = 2 ** 16;
 
-const isReturn = ({ base, rd, rs1 }: Decoded): boolean =>
-  base.name === "jalr" && rd === 0 && LINK_REGISTERS.includes(rs1);
+const isReturn = (decoded: Decoded): boolean =>
+  kindOf(decoded) === "indirect-jump" && decoded.rd === 0 && LINK_REGISTERS.includes(decoded.rs1);
+
+/** The step that decides where control goes. It stands for the whole instruction, so it has the whole one's length. */
+const lastStepOf = (whole: Decoded): Decoded =>
+  whole.steps ? { ...(whole.steps.at(-1) as Decoded), length: whole.length } : whole;
+
+/** Puts a sequence's other steps in a row from `first`, and returns the step that follows them. */
+function unfold(first: Step, { steps }: Decoded): Step {
+  const earlier = steps?.slice(0, -1);
+  const last = (earlier ?? []).reduce((step, decoded) => {
+    const next: Step = { kind: "plain", pc: first.pc, next: [] };
+    Object.assign(step, { kind: "plain", decoded, isUnfinished: true, next: [next] });
+    return next;
+  }, first);
+  return Object.assign(last, { earlier });
+}
 
 class RegionFinder {
   private readonly pending: [Step, Frame][] = [];
@@ -78,14 +99,17 @@ class RegionFinder {
     return step;
   }
 
-  private expand(step: Step, frame: Frame): void {
-    const decoded = this.code.instructionAt(step.pc);
+  private expand(first: Step, frame: Frame): void {
+    const whole = this.code.instructionAt(first.pc);
+    if (!whole) {
+      first.kind = "interpret";
+      return;
+    }
+    const [step, decoded] = [unfold(first, whole), lastStepOf(whole)];
     step.decoded = decoded;
-    if (!decoded) {
-      step.kind = "interpret";
-    } else if (decoded.base.cost === "jump") {
+    if (isJump(kindOf(decoded))) {
       this.expandJump(step, decoded, frame);
-    } else if (decoded.base.cost === "branch") {
+    } else if (kindOf(decoded) === "branch") {
       // A side that has never been taken is left out, which keeps error paths from costing compile time.
       const side = (pc: number): Step =>
         this.code.isReached(pc) ? this.stepAt(pc, frame) : { kind: "chain", pc, next: [] };
@@ -101,7 +125,7 @@ class RegionFinder {
     const jumpTo = (pc: number, into: Frame): void => {
       Object.assign(step, { kind: "jump", target: pc, next: [this.stepAt(pc, into)] });
     };
-    const target = this.staticTarget(step.pc, decoded);
+    const target = step.earlier ? undefined : this.staticTarget(step.pc, decoded);
     const returnPc = step.pc + decoded.length;
     if (decoded.rd !== 0) {
       if (target !== undefined && this.worthInlining(target, frame)) {
@@ -119,7 +143,7 @@ class RegionFinder {
 
   /** The target of `jal`, or of `auipc` followed by `jalr`. The second is a guess, which the emitted code checks. */
   private staticTarget(pc: number, { base, rs1, imm }: Decoded): number | undefined {
-    if (base.name === "jal") return pc + imm;
+    if (kindOf({ base }) === "jump") return pc + imm;
     const before = this.code.instructionAt(pc - 4);
     const target = before?.base.name === "auipc" && before.rd === rs1 ? pc - 4 + before.imm + imm : undefined;
     return target !== undefined && target % 2 === 0 ? target : undefined;
@@ -130,13 +154,14 @@ class RegionFinder {
       return false;
     const seen = new Set([entry]);
     for (const pc of seen) {
-      const decoded = this.code.instructionAt(pc);
-      if (!decoded || seen.size > MAX_INLINED_INSTRUCTIONS) return false;
-      const { base, rd, imm, length } = decoded;
-      if (base.cost === "branch") {
+      const whole = this.code.instructionAt(pc);
+      if (!whole || seen.size > MAX_INLINED_INSTRUCTIONS) return false;
+      const decoded = lastStepOf(whole);
+      const [kind, { rd, imm, length }] = [kindOf(decoded), decoded];
+      if (kind === "branch") {
         for (const side of [pc + length, pc + imm]) if (this.code.isReached(side)) seen.add(side);
-      } else if (base.cost !== "jump") seen.add(pc + length);
-      else if (base.name === "jal" && rd === 0) seen.add(pc + imm);
+      } else if (!isJump(kind)) seen.add(pc + length);
+      else if (kind === "jump" && rd === 0) seen.add(pc + imm);
       else if (rd !== 0) seen.add(pc + length);
       else if (!isReturn(decoded)) return false;
     }

@@ -1,3 +1,4 @@
+import { isRelative, kindOf } from "../../isa/effects.js";
 import type { Decoded } from "../../isa/instruction.js";
 import type { CompiledCore } from "../codegen.js";
 import type { Interpreter } from "../interpreter/interpreter.js";
@@ -69,9 +70,10 @@ export class Translator implements CodeSource, Linker {
     if (!this.decoded.has(bits)) this.decoded.set(bits, this.core.set.decode(bits));
     const decoded = this.decoded.get(bits);
     if (!decoded || decoded.base.interpretOnly) return undefined;
-    const isRelative = decoded.base.cost === "branch" || decoded.base.name === "jal";
     // The interpreter notices a spin, and raises the trap for a misaligned target.
-    return isRelative && (decoded.imm === 0 || !this.isAligned(pc + decoded.imm)) ? undefined : decoded;
+    return isRelative(kindOf(decoded)) && (decoded.imm === 0 || !this.isAligned(pc + decoded.imm))
+      ? undefined
+      : decoded;
   }
 
   targetsOf(pc: number): readonly number[] {

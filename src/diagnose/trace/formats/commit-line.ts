@@ -1,5 +1,5 @@
 // The commit line that Spike prints, and that CVA6 and Rocket's commit log imitate.
-import { Csr } from "../../../isa/csr-names.js";
+import { Csr } from "../../../isa/csrs.js";
 import { type Cursor, code, literal } from "../cursor.js";
 import { type Entry, FIRST_FLOAT, NONE, Shown } from "../entry.js";
 import { Line } from "../format.js";
@@ -31,8 +31,12 @@ function skipTag(line: Cursor): boolean {
   return line.decimal() >= 0 && line.skipBlanks();
 }
 
+/** Zcmp's instructions, which list many writes and accesses. They lie where `c.fsdsp` would, and that has one access. */
+const mayListMany = ({ bits }: Entry): boolean => (bits.low & 0xe003) === 0xa002;
+
 function readItem(line: Cursor, entry: Entry): boolean {
   if (line.takeText(MEM)) {
+    if (entry.address.digits > 0 && mayListMany(entry)) entry.setAside();
     // An atomic has two of these, and a difference between their addresses must not be lost.
     const again = entry.address.digits > 0;
     if (!(line.skipBlanks() && line.prefixedHex(again ? scratch : entry.address))) return false;
@@ -55,6 +59,7 @@ function readItem(line: Cursor, entry: Entry): boolean {
     line.skipWord();
     return true;
   }
+  if (entry.wrote === Shown.yes && mayListMany(entry)) entry.setAside();
   entry.register = readRegister(line);
   entry.wrote = skipTag(line) ? Shown.later : Shown.yes;
   return entry.register !== NONE && line.prefixedHex(entry.value);

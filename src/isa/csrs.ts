@@ -1,0 +1,185 @@
+// Every CSR that the twin can have: which cores have it, and which of its bits software can change.
+import { hasCompressed, type Isa } from "./isa.js";
+
+/** What decides a core's CSRs. */
+export interface CsrCore {
+  readonly isa: Isa;
+  /** Whether it has machine mode. */
+  readonly privileged: boolean;
+  readonly userMode: boolean;
+  readonly pmpEntries: number;
+  readonly vectoredOnly?: boolean;
+}
+
+export interface CsrFacts {
+  readonly number: number;
+  readonly name: string;
+  readonly isIn: (core: CsrCore) => boolean;
+  /** The bits that a write can change on the twin. It may still refuse some values of them. */
+  readonly writable: (core: CsrCore) => bigint;
+  /** The bits that every correct core reads back as they were written. Any others are the core's to choose. */
+  readonly portable: (core: CsrCore) => bigint;
+  /** Real cores leave many CSRs out, but any core with its extension or with machine mode has this one. */
+  readonly isUniversal: boolean;
+}
+
+export const Csr = {
+  fflags: 0x001,
+  frm: 0x002,
+  fcsr: 0x003,
+  mstatus: 0x300,
+  misa: 0x301,
+  mie: 0x304,
+  mtvec: 0x305,
+  mcounteren: 0x306,
+  menvcfg: 0x30a,
+  mstatush: 0x310,
+  menvcfgh: 0x31a,
+  mcountinhibit: 0x320,
+  mscratch: 0x340,
+  mepc: 0x341,
+  mcause: 0x342,
+  mtval: 0x343,
+  mip: 0x344,
+  pmpcfg0: 0x3a0,
+  pmpaddr0: 0x3b0,
+  tselect: 0x7a0,
+  tdata1: 0x7a1,
+  tdata2: 0x7a2,
+  tdata3: 0x7a3,
+  mcycle: 0xb00,
+  minstret: 0xb02,
+  mcycleh: 0xb80,
+  minstreth: 0xb82,
+  cycle: 0xc00,
+  time: 0xc01,
+  instret: 0xc02,
+  cycleh: 0xc80,
+  timeh: 0xc81,
+  instreth: 0xc82,
+  mvendorid: 0xf11,
+  marchid: 0xf12,
+  mimpid: 0xf13,
+  mhartid: 0xf14,
+  mconfigptr: 0xf15,
+} as const;
+
+/** The fields of mstatus. */
+export const Status = { mie: 1 << 3, mpie: 1 << 7, mpp: 3 << 11, fs: 3 << 13, mprv: 1 << 17, tw: 1 << 21 } as const;
+
+/** The causes of interrupts, which are also their bits in mie and mip. */
+export const Interrupt = { software: 3, timer: 7, external: 11 } as const;
+
+/** On RV32, the upper half of a counter is this far past its lower half. */
+export const HIGH_HALF = 0x80;
+
+type Test = CsrFacts["isIn"];
+type Bits = bigint | CsrFacts["writable"];
+
+const ALL = -1n;
+const inMachineMode: Test = ({ privileged }) => privileged;
+const withUserMode: Test = ({ privileged, userMode }) => privileged && userMode;
+const withPmp: Test = ({ privileged, pmpEntries }) => privileged && pmpEntries > 0;
+const withFloats: Test = ({ isa }) => isa.extensions.has("f") || isa.extensions.has("zfinx");
+const withCounters: Test = ({ isa }) => isa.extensions.has("zicntr");
+const onRv32 =
+  (test: Test): Test =>
+  (core) =>
+    core.isa.xlen === 32 && test(core);
+
+function csr(name: string, number: number, isIn: Test, writable: Bits = 0n, portable: Bits = 0n): CsrFacts {
+  const ofWidth = (bits: Bits) => (core: CsrCore) =>
+    BigInt.asUintN(core.isa.xlen, typeof bits === "bigint" ? bits : bits(core));
+  return { name, number, isIn, writable: ofWidth(writable), portable: ofWidth(portable), isUniversal: false };
+}
+
+type Name = keyof typeof Csr;
+const named = (name: Name, isIn: Test, writable?: Bits, portable?: Bits): CsrFacts =>
+  csr(name, Csr[name], isIn, writable, portable);
+const universal = (facts: CsrFacts): CsrFacts => ({ ...facts, isUniversal: true });
+
+const counter = (name: string, number: number, isIn: Test, writable?: Bits): CsrFacts[] => [
+  csr(name, number, isIn, writable),
+  csr(`${name}h`, number + HIGH_HALF, onRv32(isIn), writable),
+];
+
+const numbered = (first: number, count: number, make: (index: number) => CsrFacts | CsrFacts[]): CsrFacts[] =>
+  Array.from({ length: count }, (_, index) => make(first + index)).flat();
+
+function statusBits({ isa, userMode }: CsrCore): bigint {
+  const modes = userMode ? Status.mpp | Status.mprv | Status.tw : 0;
+  return BigInt(Status.mie | Status.mpie | modes | (isa.extensions.has("f") ? Status.fs : 0));
+}
+
+const INTERRUPT_BITS = BigInt(Object.values(Interrupt).reduce((bits, cause) => bits | (1 << cause), 0));
+
+function pmpConfigBits({ isa, pmpEntries }: CsrCore, index: number): bigint {
+  const entries = Math.max(0, Math.min(isa.xlen / 8, pmpEntries - 4 * index));
+  return BigInt.asUintN(8 * entries, 0x9f9f9f9f_9f9f9f9fn);
+}
+
+const TABLE: readonly CsrFacts[] = [
+  universal(named("fflags", withFloats, 0x1fn, ALL)),
+  universal(named("frm", withFloats, 0x7n, ALL)),
+  universal(named("fcsr", withFloats, 0xffn, ALL)),
+
+  ...(["cycle", "time", "instret"] as const).flatMap((name) => counter(name, Csr[name], withCounters)),
+  ...(["mcycle", "minstret"] as const).flatMap((name) => counter(name, Csr[name], inMachineMode, ALL)),
+  named("mcountinhibit", inMachineMode, 0b101n),
+  // The event counters and their selectors exist, and count nothing.
+  ...numbered(3, 29, (index) => [
+    ...counter(`mhpmcounter${index}`, Csr.mcycle + index, inMachineMode),
+    csr(`mhpmevent${index}`, Csr.mcountinhibit + index, inMachineMode),
+  ]),
+
+  universal(named("mstatus", inMachineMode, statusBits, BigInt(Status.mie | Status.mpie))),
+  named("mstatush", onRv32(inMachineMode)),
+  named("misa", inMachineMode),
+  named("mie", inMachineMode, INTERRUPT_BITS),
+  named("mip", inMachineMode),
+  // A core may want more alignment, or have one mode only.
+  universal(named("mtvec", inMachineMode, ({ vectoredOnly }) => (vectoredOnly ? ~0xffn : ~2n), ~0xffn)),
+  universal(
+    named(
+      "mepc",
+      inMachineMode,
+      ({ isa }) => (hasCompressed(isa) ? ~1n : ~3n),
+      ({ isa }) => (hasCompressed(isa) ? ALL : ~2n),
+    ),
+  ),
+  // These two need only hold the values that a trap gives them.
+  universal(named("mcause", inMachineMode, ALL)),
+  named("mtval", inMachineMode, ALL),
+  universal(named("mscratch", inMachineMode, ALL, ALL)),
+
+  named("mcounteren", withUserMode, 0b111n),
+  named("menvcfg", withUserMode),
+  named("menvcfgh", onRv32(withUserMode)),
+  ...numbered(0, 16, (index) =>
+    csr(`pmpcfg${index}`, Csr.pmpcfg0 + index, index % 2 ? onRv32(withPmp) : withPmp, (core) =>
+      pmpConfigBits(core, index),
+    ),
+  ),
+  ...numbered(0, 64, (index) =>
+    csr(`pmpaddr${index}`, Csr.pmpaddr0 + index, withPmp, (core) => (index < core.pmpEntries ? (1n << 54n) - 1n : 0n)),
+  ),
+
+  // A trigger type of 0 says that there are no triggers.
+  ...(["tselect", "tdata1", "tdata2", "tdata3"] as const).map((name) => named(name, inMachineMode)),
+  ...(["mvendorid", "marchid", "mimpid", "mhartid", "mconfigptr"] as const).map((name) => named(name, inMachineMode)),
+];
+
+const BY_NUMBER = new Map(TABLE.map((facts) => [facts.number, facts]));
+
+export const CSR_NAMES: readonly string[] = TABLE.map(({ name }) => name);
+export const aboutCsr = (number: number): CsrFacts | undefined => BY_NUMBER.get(number);
+export const csrsOf = (core: CsrCore): CsrFacts[] => TABLE.filter(({ isIn }) => isIn(core));
+
+/** A CSR's name, or its number in hex if it has none that we know. */
+export const csrName = (number: number): string => aboutCsr(number)?.name ?? `0x${number.toString(16)}`;
+
+// A CSR's number says who may use it, and whether it can be written (privileged manual, section 2.1).
+export const privilegeOfCsr = (number: number): number => (number >> 8) & 3;
+export const isReadOnlyCsr = (number: number): boolean => number >> 10 === 3;
+export const isFloatCsr = (number: number): boolean => number >= Csr.fflags && number <= Csr.fcsr;
+export const isUserCounter = (number: number): boolean => number >> 8 === Csr.cycle >> 8;
