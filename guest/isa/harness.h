@@ -1,4 +1,4 @@
-/* What the programs of the isa suite share. It leans on as few instructions as it can, and where
+/* What the programs of the isa suite share. It relies on as few instructions as it can, and where
    there is a choice, not on the one under test.
 
    Each case reads its operands and expected values from a record. A check compares with a branch,

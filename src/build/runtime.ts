@@ -24,7 +24,7 @@ export function quoteForC(text: string): string {
 const LOOSE_MATH =
   /^-(Ofast|ffast-math|funsafe-math-optimizations|f(associative|reciprocal)-math|ffp-contract=(fast|on)|ffp-model=(fast|aggressive))/;
 
-/** The maths functions rest on exact rounding, and give wrong answers, not just rougher ones, without it. */
+/** The maths functions need exact rounding, and give wrong answers, not just rougher ones, without it. */
 function libminFlags(source: string, flags: readonly string[]): readonly string[] {
   if (basename(dirname(source)) !== "math" || !flags.some((flag) => LOOSE_MATH.test(flag))) return flags;
   return [...flags, "-fno-fast-math", "-fno-unsafe-math-optimizations", "-fno-math-errno", "-ffp-contract=off"];

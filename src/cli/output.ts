@@ -47,7 +47,7 @@ export function withTimeLeft<T>(
   work: (show: (share: number | undefined, text: string) => void) => Promise<T>,
 ): Promise<T> {
   return withStatusLine((show) => {
-    // The first step pays for setting up, so the pace is measured from its end.
+    // The first step includes setting up, so the pace is measured from its end.
     let first: { share: number; ms: number } | undefined;
     return work((share, text) => {
       if (share === undefined) return show(text);

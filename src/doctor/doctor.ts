@@ -39,7 +39,7 @@ function probe(name: Probe): Program {
   return { ...loadProgram(shippedPath("guest", "doctor", name)), name: `doctor-${name}`, outFile: CONSOLE_TEXT };
 }
 
-/** The checks, in order. Each may lean on what those before it have shown. */
+/** The checks, in order. Each may rely on what those before it have shown. */
 class Examination {
   private builder!: Builder;
   private readonly images = new Map<Probe, Image>();

@@ -9,7 +9,7 @@ import type { TimeBase } from "./record.js";
 export interface Clock extends TimeBase {
   /** Null where ticks are not tied to the core's cycles. */
   readonly cyclesPerTick: number | null;
-  /** The longest span that the timer can tell, in ticks. */
+  /** The longest span that the timer can measure, in ticks. */
   readonly range: number;
   /** The guest itself sees a span that goes beyond `range`. */
   readonly seesOverflow: boolean;

@@ -53,11 +53,11 @@ export async function countThatGrows(
   throw noGrowth(growth);
 }
 
-/** Cold caches and page faults stay below these. With fewer iterations, a delay could pass for the cause. */
+/** Cold caches and page faults stay below these. With fewer iterations, a delay could be mistaken for the cause. */
 const COSTLY_FIRST = { times: 100, shareOfSample: 0.5, seconds: 1e-3, leastIterations: 16, tries: 8 };
 
 /**
- * Enough cheap iterations, or a delay in a long run, can pass for growth after a first iteration that did all the work.
+ * Enough cheap iterations, or a delay in a long run, can look like growth after a first iteration that did all the work.
  * A first one that was only delayed is quick in a later run.
  */
 export async function checkFirstIsLikeTheRest(

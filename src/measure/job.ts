@@ -148,7 +148,7 @@ export class Job {
     const theirs = this.partner?.failure;
     if (theirs?.status === "skipped" || theirs?.status === "refused") this.failure ??= theirs;
     if (this.failure) return;
-    // With everything cached nothing else yields to the event loop, and Ctrl-C would go unheard.
+    // With everything cached nothing else yields to the event loop, and Ctrl-C would not be handled.
     await new Promise(setImmediate);
     this.rig.builder.tools.signal?.throwIfAborted();
     try {

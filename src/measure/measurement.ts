@@ -188,7 +188,7 @@ export class Measurement {
     await checkFirstIsLikeTheRest(ticksOf(first) / timerHz, quickest, secondsOfOne);
   }
 
-  /** One delayed start would excuse a slow timer. These runs lie between the samples, so as to meet the same load. */
+  /** One delayed start would make a slow timer look right. These runs lie between the samples, so as to meet the same load. */
   private async retimeStart(): Promise<void> {
     const { clock, samples, counts, latest } = this;
     if (counts.iterations === 1 || !RETIME_AFTER_SAMPLES.includes(samples.length)) return;

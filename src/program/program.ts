@@ -58,7 +58,7 @@ const programSchema = strictTable({
 type ProgramFile = z.output<typeof programSchema>;
 export type Needs = Omit<ProgramFile["needs"], "stack"> & {
   readonly stack: number;
-  /** Nobody has said how deep the stack goes, so `stack` is no promise. Shipped programs all keep to the default. */
+  /** Nobody has said how deep the stack goes, so `stack` may be too small. Shipped programs all keep to the default. */
   readonly stackIsGuessed: boolean;
 };
 

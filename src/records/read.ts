@@ -31,7 +31,7 @@ export function readRecord(path: string, wanted?: Kind): AnyRecord {
     throw refuse(whyNotJson(text));
   }
   const { schema, kind, error } = value ?? {};
-  // Before the kind, since a newer version may have kinds that this one has never heard of.
+  // Before the kind, since a newer version may have kinds that this one does not know.
   if (typeof schema === "number" && schema > SCHEMA_VERSION) {
     const problem = `is from a newer Firstlight: its schema is version ${schema}, and this one reads up to ${SCHEMA_VERSION}`;
     throw refuse(problem, "Upgrade Firstlight");

@@ -45,7 +45,7 @@ function notesOn(run: RunRecord, title: string, options: TerminalOptions): strin
   return notes.length > 0 ? ["", options.paint("bold", `== ${title}`), ...notes] : [];
 }
 
-/** Each run is judged alone, since a target that tested nothing must not hide behind those that tested everything. */
+/** Each run is judged alone, since a target that tested nothing must be reported even when others tested everything. */
 function skipWarning(matrix: MatrixRecord, runs: readonly RunRecord[], { paint }: TerminalOptions): string[] {
   const warnings = matrix.runs.flatMap(({ target, config }, index) => {
     const warning = mostlySkipped(runs[index]?.results ?? []);

@@ -34,7 +34,7 @@ function counterFor(builder: Builder, { mode }: RunOptions): Promise<Builder> | 
     : Builder.create(builder.tools, loadTarget(), { ...portablePart(builder), mode });
 }
 
-/** Only a pass shows how long a program really is: one that is broken is never hidden behind a skip. */
+/** Only a pass shows how long a program really is: one that is broken is reported as failing, and never as skipped. */
 function tooLong(counted: ProgramResult, limit: number, where: string): ProgramResult | undefined {
   if (counted.status !== "pass" || (counted.instructions ?? 0) <= limit) return undefined;
   const [need, have] = [counted.instructions ?? 0, limit].map((count) => count.toLocaleString("en-US"));

@@ -47,6 +47,17 @@ test.each([
   ["HTIF", { target: "spike", golden: true, kinds: ["register", "memory"] }],
 ])("%s", (_, options) => bothWays(mixed, { faults: 1500, ...options }));
 
+/** Each call saves and restores registers that are then used, and one that is not. */
+const pushing = assemble(
+  `la sp, top; li s0, 5; li s1, 9; li a1, 30; 1: call f; add s0, s0, s1; addi a1, a1, -1; bnez a1, 1b; ${PRINT("s0")}; ${EXIT}
+  f: .option rvc; cm.push {ra, s0-s2}, -16; cm.mvsa01 s0, s2; cm.popret {ra, s0-s2}, 16
+  .data; .balign 16; frame: .zero 32; .size frame, 32; top:`,
+  "rv32imc_zcb_zcmp",
+);
+
+test("instructions that write many registers and words", () =>
+  bothWays(pushing.path, { kinds: ["register", "memory"], faults: 2000 }));
+
 /** The handler reads and writes behind the loop's back, and the output has a count of cycles. */
 const interrupted = assemble(
   `la t0, handler; csrw mtvec, t0; li s1, 0x2004000; li s2, 30; sw s2, 0(s1); sw zero, 4(s1); la s3, total

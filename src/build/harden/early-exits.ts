@@ -1,4 +1,4 @@
-// Saves are dear once each is an instruction, so a function that may return at once makes them only when it goes on.
+// Saves are costly once each is an instruction, so a function that may return at once makes them only when it goes on.
 import type { Hardening } from "../../checker/marks.js";
 import { branchTarget, effectsOf, fallsThrough, isCall } from "./effects.js";
 import { CALLEE_SAVED, findFrame, follower } from "./frame.js";

@@ -62,7 +62,7 @@ type Pointer = Address & { readonly register: number };
 class StoreRewriter {
   private pointers: Pointer[] = [];
 
-  /** Forgets the addresses that these instructions spoil. */
+  /** Forgets the addresses in registers that these instructions overwrite. */
   follow(instructions: readonly ThumbInstruction[]): void {
     for (const instruction of instructions) {
       const writes = isCall(instruction) ? -1 : effectsOf(instruction).writes;

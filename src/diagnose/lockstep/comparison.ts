@@ -11,7 +11,7 @@ export class Comparison implements TraceConsumer {
   compared = 0;
   lastLine = 0;
   endsInGap = false;
-  /** The last line showed less of a store than the tracer is known to. That gives away a line that was cut off. */
+  /** The last line showed less of a store than the tracer is known to. That shows that the line was cut off. */
   endsInShortStore = false;
   private fewestDataDigits = Number.POSITIVE_INFINITY;
   finding: FirstDifference | undefined;

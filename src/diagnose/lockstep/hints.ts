@@ -1,4 +1,4 @@
-// Known kinds of bug. A rule speaks only when its explanation gives exactly the value that the core produced.
+// Known kinds of bug. A rule gives a hint only when its explanation gives exactly the value that the core produced.
 import { hex } from "../../hex.js";
 import { Cause } from "../../sim/stop.js";
 import type { FirstDifference } from "./finding.js";

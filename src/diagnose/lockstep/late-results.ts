@@ -5,7 +5,7 @@ import { type FirstDifference, foundAt, type Place, valueMismatch } from "./find
 import type { Shape } from "./shape.js";
 import type { Twin } from "./twin.js";
 
-/** More than any core has in flight. Older promises were never going to be kept. */
+/** More than any core has in flight. The write-back of an older result will never come. */
 const MAX_PROMISES = 64;
 
 interface PromisedResult extends Place {
@@ -36,7 +36,7 @@ export class LateResults {
     this.doubts.set(register, finding);
   }
 
-  /** A doubt that this instruction confirms, by using the register before any write-back. */
+  /** A wrong value that cannot be a placeholder, since this instruction uses its register before any write-back. */
   confirmedBy({ rd, rs1, rs2 }: Shape): FirstDifference | undefined {
     const { doubts } = this;
     return doubts.size === 0 ? undefined : (doubts.get(rs1) ?? doubts.get(rs2) ?? doubts.get(rd));

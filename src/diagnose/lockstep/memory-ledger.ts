@@ -28,7 +28,7 @@ export class MemoryLedger {
   private initial: { start: number; end: number; writer: number }[];
 
   constructor({ sections, segments }: Elf) {
-    // Other sections with no contents are stacks and heaps, which nobody promises to clear.
+    // Other sections with no contents are stacks and heaps, which start-up code need not clear.
     const zeroed = sections.filter(({ name, allocated }) => allocated && /^\.s?bss$/.test(name));
     this.initial = [
       ...zeroed.map(({ address, size }) => ({ start: address, end: address + size, writer: Writer.zeroed })),

@@ -71,7 +71,7 @@ const leniency = z.object({
   omittedResults: amount,
   interrupts: amount,
 });
-/** How often lockstep had to go by the trace, or without it. */
+/** How often lockstep took a value from the trace, or had none to compare. */
 export type Leniency = z.infer<typeof leniency>;
 
 export const lockstepRecord = fields({

@@ -73,7 +73,7 @@ export class Twin {
     return word.equals(low, this.core.high(slot), this.widthOf(slot));
   }
 
-  /** Takes the core's word for a register. From then on it is checked like any other. */
+  /** Takes a register's value from the trace. From then on it is checked like any other. */
   adopt(register: number, word: Word): void {
     const isSingle = register >= FIRST_FLOAT && word.digits === 8;
     if (register > 0) this.core.set(register, word.low, this.widthOf(register) === 32 ? 0 : isSingle ? -1 : word.high);

@@ -4,7 +4,7 @@ import { suiteOf } from "../../program/suites.js";
 import type { Suspect } from "../run-schema.js";
 import type { Footprint } from "./evidence.js";
 
-/** One program's footprint on the twin, and its fate on the core. */
+/** What one program runs on the twin, and whether it failed on the core. */
 export interface ProgramEvidence extends Footprint {
   readonly failed: boolean;
 }

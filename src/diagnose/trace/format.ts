@@ -24,6 +24,6 @@ export interface TraceFormat {
   readonly zeroesX0?: boolean;
   /** The tool that writes it stops at the first `ecall`. */
   readonly endsAtEcall?: boolean;
-  /** What the format gives away about the core, for when no target is named. */
+  /** What the format implies about the core, for when no target is named. */
   core?(elf: Elf): Partial<MachineSpec>;
 }

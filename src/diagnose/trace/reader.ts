@@ -79,7 +79,7 @@ class LineFeeder {
   feed(bytes: Buffer, from: number): number {
     const { cursor } = this;
     cursor.open(bytes);
-    // A string's indexOf is several times quicker to call than a Buffer's, which pays for the copy.
+    // A string's indexOf is several times quicker to call than a Buffer's, which saves more time than the copy takes.
     const text = bytes.toString("latin1");
     let start = from;
     for (let end = text.indexOf("\n", start); end >= 0; end = text.indexOf("\n", start)) {

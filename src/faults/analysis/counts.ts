@@ -24,7 +24,7 @@ export function countsAt<Key>(map: Map<Key, Counts>, key: Key): Counts {
 
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
-/** Most failures first; then most silent ones, since nothing else will tell of those; then the higher rate. */
+/** Most failures first; then most silent ones, since nothing else reveals those; then the higher rate. */
 export function byHarm(a: Counts, b: Counts): number {
   const harm = failuresIn(b) - failuresIn(a) || b.sdc - a.sdc;
   return harm || (failuresIn(a) > 0 ? faultsIn(a) - faultsIn(b) : faultsIn(b) - faultsIn(a));

@@ -86,7 +86,7 @@ export class LogReader {
   private scanFile(file: number, path: string, values: LogValues): void {
     const { chunk } = this;
     let length = this.fill(file, 0);
-    // Only an odd log pays for this system call.
+    // This system call is made only for an unusual log.
     if (length === 0 || length === CHUNK_BYTES) {
       const status = fstatSync(file);
       if (!status.isFile()) throw new UsageError(`${path} is a device or a pipe. Replace it with a plain file.`);

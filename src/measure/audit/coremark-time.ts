@@ -23,7 +23,7 @@ function isRoundRate(hz: number): boolean {
   return Number.isInteger(hz) && (Number(hz.toPrecision(4)) === hz || Number.isInteger(Math.log2(hz)));
 }
 
-/** An integer division may hide behind `12.000000` too. */
+/** `12.000000` may be the result of an integer division too. */
 function isCut(printed: Figure, ticks: number | undefined): boolean {
   if (!Number.isInteger(printed.value)) return false;
   return ticks === undefined ? printed.isInteger : !isRoundRate(ticks / printed.value);

@@ -33,7 +33,7 @@ const auditedRun = fields({
   title: text,
   correct: z.boolean(),
   reportable: z.boolean(),
-  /** Recomputed, never copied. Wrong work earns none. */
+  /** Recomputed, never copied from the log. A run with wrong results has none. */
   scores,
   /** The lines to publish, for a run that has earned them. */
   reportLines: texts,

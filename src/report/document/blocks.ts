@@ -90,5 +90,5 @@ export interface Named<Item> {
 
 export const asCell = (cell: Cell | string): Cell => (typeof cell === "string" ? { text: cell } : cell);
 
-/** So that no meaning rests on colour alone. */
+/** So that nothing is shown by colour alone. */
 export const MARKS: Readonly<Record<Tone, string>> = { good: "✓", bad: "✕", warn: "!", quiet: "" };

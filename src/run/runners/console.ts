@@ -11,7 +11,7 @@ const CRLF_MARKER = /\r\n@@(exit|trap) [0-9a-f ]+\r\n/;
 
 /** Gathers a program's characters, as they arrive, from a stream that may also carry a simulator's own. */
 export class ConsoleReader {
-  /** Whether the program has said how it ended. Whatever follows that is chatter. */
+  /** Whether the program has said how it ended. Whatever follows that is the simulator's own text. */
   hasEnded = false;
   /** Text is Latin-1 here: one character a byte. */
   private readonly pieces: string[] = [];

@@ -3,7 +3,7 @@ import { type Ending, type RunRequest, stoppedAt } from "../observation.js";
 /** How often a runner looks at what it is waiting for. */
 export const POLL_MS = 20;
 
-/** A run's time limit. Most runs are over before the first part of it is, and so never pay for a golden run. */
+/** A run's time limit. Most runs are over before the first part of it is, and so need no run on the twin. */
 export class Deadline {
   private readonly startedAt = performance.now();
   private limitMs: number;
