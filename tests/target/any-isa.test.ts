@@ -44,6 +44,7 @@ test("what is not modelled is said once, in the header and in the record", async
 test.for([
   ["rv32imac_zcb_zcmp_zbb_zbkb_zfinx_zihintntl", "cm.push cm.popretz cm.mvsa01 c.lhu c.mul c.ntl.all pack fcvt.s.w"],
   ["rv64e_zalrsc_zcmp", "cm.push cm.pop cm.popret cm.mva01s sc.d"],
+  ["rv64i_zcmp", "cm.push cm.popretz"],
 ])("%s runs compiled C and its own instructions' programs", async ([isa, names]) => {
   const programs = ["05-stack", "13-printf", ...names.split(" ").map((name) => `isa/${name}`)];
   const results = await runAll(programs, { target: targetWith(isa) });

@@ -16,6 +16,7 @@ const shownTexts = new Map<number, string>();
 
 /** Text that the harness prints as the number at this offset: in the case's record (1) or the actual value (2). */
 export function shown(offset: number, bytes: number, from: 1 | 2 = 1): string {
+  if (offset + bytes > 256) throw new Error("A message cannot show what is more than 256 bytes into its record");
   const key = (offset << 16) | (bytes << 2) | from;
   let text = shownTexts.get(key);
   if (text === undefined) {

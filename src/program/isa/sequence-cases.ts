@@ -73,12 +73,13 @@ class SequenceCase {
 
   write(dependence: Dependence): CaseCode {
     const { draft, decoded, subject } = this;
-    const { reads, writes } = effectsOf(decoded);
+    const { reads, writes, accesses } = effectsOf(decoded);
+    const stores = accesses.some(({ from }) => from);
     const returns = isJump(kindOf(decoded.steps?.at(-1) as Decoded));
     const runs = dependence !== "skipped";
     const bystander = [A0, ...this.reachable]
       .filter((index) => !writes.some((each) => each.index === index))
-      .slice(0, 2);
+      .slice(0, stores ? 1 : 2);
     const watched = [...writes.map(({ index }) => index), ...bystander];
     this.setStack(returns);
     this.setRegisters(watched);
@@ -106,7 +107,7 @@ class SequenceCase {
     if (copy) draft.check(`${registerNameOf(result)}, as read`, copy, this.registers.get(result.index) as Datum);
     for (const index of copy ? [] : watched)
       draft.check(registerNameOf(x(index)), x(index), this.registers.get(index) as Datum);
-    this.checkStack();
+    if (stores) this.checkStack();
     draft.finish();
     return {
       code: draft.code,
@@ -165,7 +166,6 @@ class SequenceCase {
 
   private checkStack(): void {
     const { draft, pointer, scratch } = this;
-    if (!effectsOf(this.decoded).accesses.some(({ from }) => from)) return;
     for (const [offset, value] of this.words) {
       draft.emit(`LOAD ${registerNameOf(scratch)}, ${offset}(${registerNameOf(pointer)})`);
       draft.check(`the word at the old sp ${offset < 0 ? "-" : "+"} ${Math.abs(offset)}`, scratch, value);
