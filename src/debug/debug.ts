@@ -6,7 +6,7 @@ import { findExecutable } from "../process/which.js";
 import { oneImage } from "../run/one-image.js";
 import { withRunFolder } from "../run/runners/folder.js";
 import { chooseTarget, type SessionOptions } from "../run/session.js";
-import { findGdb, gdbCommand } from "./gdb.js";
+import { findGdb, gdbCommand, imageForGdb } from "./gdb.js";
 import { Panes } from "./panes.js";
 import { checkDebuggable, isQemu, type Setting, withStub } from "./stub.js";
 
@@ -56,11 +56,12 @@ export async function debug(name: string, options: DebugOptions): Promise<boolea
   const gdb = findGdb(chosen.arch, options.gdb);
   checkDebuggable(chosen);
   const { target, image } = await oneImage(name, options);
-  const gdbFor: GdbFor = (attaching) => gdbCommand(gdb, image.path, [...attaching, ...commands], batch);
   // On the host, the program shares GDB's own terminal.
   const tmux = options.panes && !batch && target.arch !== "host" ? findExecutable("tmux") : undefined;
   options.onStart?.();
   return withRunFolder({ image }, async (folder) => {
+    const path = imageForGdb(image.path, image.elf, folder);
+    const gdbFor: GdbFor = (attaching) => gdbCommand(gdb, path, [...attaching, ...commands], batch);
     if (tmux) return inPanes(tmux, { target, image, folder }, gdbFor, signal).then(() => true);
     const exit = await withStub({ target, image, folder, onOutput }, (attaching) =>
       runInForeground(gdbFor(attaching), signal),

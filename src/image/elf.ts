@@ -28,6 +28,8 @@ export interface Elf {
 }
 
 export const MAX_ELF_BYTES = 512 << 20;
+/** In a RISC-V header's flags: the image uses only sixteen registers. */
+export const EF_RISCV_RVE = 0x8;
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
 const ET_REL = 1;

@@ -102,6 +102,13 @@ describe("debug", () => {
     },
   );
 
+  test("GDB attaches to RV64E, which it does not know", (context) => {
+    requireTool(context, "gdb-multiarch");
+    write("rv64e.toml", 'extends = "rv32imc"\nisa = "rv64e"');
+    const { stdout } = cli(["debug", "counts", "-t", "rv64e.toml", ...batch("break main", "continue", "print count")]);
+    expect(stdout).toContain("$1 = 41");
+  });
+
   test("through a GDB runner, it loads the image itself", (context) => {
     need(context, "qemu-rv32", "gdb-multiarch");
     const server = "qemu-system-riscv32 -M virt -bios none -display none -S -gdb tcp:127.0.0.1:{port}".split(" ");

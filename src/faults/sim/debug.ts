@@ -1,7 +1,9 @@
 // Attaches GDB to a machine just after its fault.
-import { findGdb, gdbCommand } from "../../debug/gdb.js";
+import { findGdb, gdbCommand, imageForGdb } from "../../debug/gdb.js";
 import { alongside } from "../../debug/stub.js";
+import { readElf } from "../../image/elf.js";
 import { runInForeground } from "../../process/attached.js";
+import { withRunFolder } from "../../run/runners/folder.js";
 import { LOOPBACK, withFreePort } from "../../run/runners/gdb/port.js";
 import { type GdbOptions, serveGdb } from "../../sim/gdb/server.js";
 import { runMachine } from "../../sim/simulate.js";
@@ -31,17 +33,17 @@ export async function debugFault(folder: string, id: number, options: DebugFault
     return true;
   }
   options.onStart?.();
-  const exit = await withFreePort((free) => {
-    const command = gdbCommand(
-      gdb,
-      imagePath(replay.campaign),
-      [`target remote ${LOOPBACK}:${free}`, ...commands],
-      batch,
-    );
-    return alongside(
-      (over) => serveGdb(machine, { port: free, onOutput, signal: over }),
-      () => runInForeground(command, signal),
-    );
-  });
+  const path = imagePath(replay.campaign);
+  const image = { path, elf: readElf(path), warnings: "" };
+  const exit = await withRunFolder({ image }, (scratch) =>
+    withFreePort((free) => {
+      const attaching = [`target remote ${LOOPBACK}:${free}`, ...commands];
+      const command = gdbCommand(gdb, imageForGdb(path, image.elf, scratch), attaching, batch);
+      return alongside(
+        (over) => serveGdb(machine, { port: free, onOutput, signal: over }),
+        () => runInForeground(command, signal),
+      );
+    }),
+  );
   return exit.exitCode === 0;
 }
