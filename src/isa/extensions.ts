@@ -64,8 +64,9 @@ const HARMLESS: Group = {
   ...each("smctr smrnmi ssctr svinval", { implies: ["zicsr"], hasInstructions: true }),
   // `u` is user mode, which the twin has through `core.user_mode`.
   ...each("u zihpm zkr zicfilp sdext sdtrig sm smaia smclic smcntrpmf smcsrind smdbltrp", implying("zicsr")),
-  ...each("smepmp smmpm smnpm smstateen smcdeleg ssstrict svbare", implying("zicsr")),
+  ...each("smepmp smpmp smmpm smnpm smstateen smcdeleg ssstrict svbare", implying("zicsr")),
   ...each("ss ssaia ssccfg ssccptr sscofpmf sscounterenw sscsrind ssdbltrp ssnpm ssqosid", implying("zicsr")),
+  ...each("ssclic suclic sspmp sstvecv", implying("zicsr")),
   ...each("ssstateen sstc sstvala sstvecd ssu64xl svade svadu svnapot svpbmt svukte", implying("zicsr")),
   ...each("svvptc shcounterenw shgatpa shlcofideleg shtvala shvsatpa shvstvala shvstvecd", implying("zicsr")),
 };
@@ -79,11 +80,11 @@ const NOT_MODELLED: Group = {
   sv32: { implies: ["s"], xlen: 32 },
   ...each("sv39 sv48 sv57", { implies: ["s"], xlen: 64 }),
   // `x` alone is misa's bit for "some vendor's extensions". The others are drafts that cores have shipped.
-  ...each("x n p zbe zbf zbm zbp zbr zbt zbpbo zpn zpsfoperand zalasr zvqdotq"),
+  ...each("x n p zbe zbf zbm zbp zbr zbt zbpbo zpn zpsfoperand zalasr zvamo zvlsseg zvqdotq"),
   ...each("zknd zkne zknh zksed zksh"),
   ...each("zabha zacas", implying("zaamo")),
   ...each("zfa zfbfmin zfh zfhmin", implying("f")),
-  ...each("zdinx zhinx zhinxmin", implying("zfinx")),
+  ...each("zdinx zhinx zhinxmin zqinx", implying("zfinx")),
   zcmt: { implies: ["zca", "zicsr"], excludes: ["zcd"] },
   zilsd: { xlen: 32 },
   zclsd: { implies: ["zca", "zilsd"], excludes: ["zcf"], xlen: 32 },

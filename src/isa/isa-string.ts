@@ -11,12 +11,19 @@ const VERSION = /^\d+(p\d+)?/;
 const EXAMPLES = "Write one like rv32imc_zicsr or rv64gc.";
 const LONG_NAMES = KNOWN_NAMES.filter((name) => name.length > 1).sort((a, b) => b.length - a.length);
 /** misa's letter `s`, as against the start of a name such as `sv32` or `smepmp`. */
-const LETTER_S = /^s(\d|$|[uxz]|[hvn]($|[uxz]))/;
+const LETTER_S = /^s(\d|$|[abcfuxz]|[hvn]($|[uxz]))/;
+/** What stands before the string in a compiler's flag, in Spike's, and in Linux's /proc/cpuinfo. */
+const LABEL = /^(-march=|--isa=|isa\s*:\s*)/;
+/** The letters that may stand together after a separator, as in `rv64i_mafdc`. */
+const LETTER_RUN = /^([mafdcbg]+|m?a?f?d?q?c?b?k?v?h?s?u?h?x?)$/;
 
 /** Known long names, each with or without a version, that make up the whole text: `zicsr2p0zifencei`. */
 function splitLongNames(text: string, failed = new Set<string>()): string[] | undefined {
   if (text === "") return [];
-  if (text[0] === "x") return [text.replace(/\d+p\d+$/, "")];
+  if (text[0] === "x") {
+    const afterLetter = text[1] === "z" && splitLongNames(text.slice(1), failed);
+    return afterLetter ? ["x", ...afterLetter] : [text.replace(/\d+p\d+$/, "")];
+  }
   for (const name of failed.has(text) ? [] : LONG_NAMES) {
     const after = text.slice(name.length);
     // Otherwise `sv320` would be version 0 of sv32.
@@ -62,6 +69,13 @@ function faultIn(part: string): string | undefined {
   return `names "${unknown}", which is no known extension.${suggestion} If the core does have it, leave it out: it is not modelled.`;
 }
 
+/** A word such as `fpu` or `and` is made of extensions' letters, and would claim what the core may not have. */
+function wordIn(part: string): string | undefined {
+  const letters = splitPart(part).filter((name) => name.length === 1);
+  if (letters.length < 3 || /\d/.test(part) || LETTER_RUN.test(letters.join(""))) return undefined;
+  return `has "${part}", which is no extension.${nearMiss(part) || " Take it out, or put an underscore between its letters if each is one."}`;
+}
+
 interface Spelling {
   readonly xlen: Xlen;
   readonly parts: readonly string[];
@@ -72,8 +86,8 @@ function spellingOf(text: string): Spelling | undefined {
     .toLowerCase()
     .replace(/(\d)\.(\d)/g, "$1p$2")
     .trim()
-    .replace(/^-march=/, "")
-    .split(/[\s_,+]+/);
+    .replace(LABEL, "")
+    .split(/[\s_,+]+|-(?=x)/);
   const [, width, names] =
     /^rv(32|64)_?([a-z][a-z0-9_]*)$/.exec([PROFILES.get(first) ?? first, ...rest].join("_")) ?? [];
   return names ? { xlen: width === "32" ? 32 : 64, parts: names.split("_").filter(Boolean) } : undefined;
@@ -115,9 +129,10 @@ export function parseIsa(text: string): Isa {
     throw new UsageError(`"${text}" is not a RISC-V ISA string.${profile || ` ${EXAMPLES}`}`);
   }
   const names = namesIn(spelling);
-  const fault = spelling.parts.map(faultIn).find(Boolean) ?? contradictionIn(spelling.xlen, names);
+  const { xlen, parts } = spelling;
+  const fault = [...parts.map(faultIn), ...parts.slice(1).map(wordIn)].find(Boolean) ?? contradictionIn(xlen, names);
   if (fault) throw new UsageError(`"${text}" ${fault}`);
-  return isaFrom(spelling.xlen, names);
+  return isaFrom(xlen, names);
 }
 
 /** For a string that a tool wrote, such as an ELF's attribute: it is taken as it is, or not at all. */

@@ -51,9 +51,16 @@ export function withExtensions(isa: Isa, names: readonly string[]): Isa {
   return makeIsa(isa.xlen, isa.embedded, [...isa.extensions, ...(isa.others ?? []), ...names]);
 }
 
-/** The modelled rest of an ISA. What implies one of the names goes with it: without `f` there is no `d`. */
+/**
+ * The modelled rest of an ISA. What implies one of the names goes with it: without `f` there is no `d`.
+ * A whole that loses one part keeps the others.
+ */
 export function withoutExtensions({ xlen, embedded, extensions }: Isa, names: readonly string[]): Isa {
-  const kept = [...extensions].filter((name) => !names.some((dropped) => withParts(xlen, [name]).has(dropped)));
+  const partsIn = (name: string): readonly string[] => aboutExtension(name).parts ?? [name];
+  const dropped = names.flatMap(partsIn);
+  const kept = [...withParts(xlen, extensions)].filter(
+    (name) => !aboutExtension(name).parts && !dropped.some((each) => withImplied([name]).has(each)),
+  );
   return makeIsa(xlen, embedded, kept);
 }
 

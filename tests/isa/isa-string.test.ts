@@ -3,7 +3,14 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { bundle } from "../../src/build/bundled.js";
 import { aboutExtension, EXTENSIONS, expandShorthand, KNOWN_NAMES } from "../../src/isa/extensions.js";
-import { conflictAmong, everyExtensionOf, makeIsa, unmodelledIn, widened } from "../../src/isa/isa.js";
+import {
+  conflictAmong,
+  everyExtensionOf,
+  makeIsa,
+  unmodelledIn,
+  widened,
+  withoutExtensions,
+} from "../../src/isa/isa.js";
 import { formatIsa, parseIsa } from "../../src/isa/isa-string.js";
 
 test.for([
@@ -32,6 +39,15 @@ test.for([
   ["rv32im_zkn", "rv32im_zbkb_zbkc_zbkx", "zkne zknd zknh"],
   ["rv32imf_zce", "rv32imfc_zicsr_zcb_zcmp", "zcmt"],
   ["rv32i_zfromthefuture", "rv32i", "zfromthefuture"],
+  ["RV32IMCUX_Zfinx_Sdext_Smpmp", "rv32imc_zicsr_zfinx", "x"],
+  ["rv64gcv0p7_zvamo0p7_zvlsseg0p7_xtheadc", "rv64imafdc_zicsr_zifencei", "v zvamo zvlsseg xtheadc"],
+  ["RV32IMCXZicsr", "rv32imc_zicsr", "x"],
+  ["RV32IMACB-X", "rv32imac_zba_zbb_zbs", "x"],
+  ["rv32imsac", "rv32imac_zicsr", "s"],
+  ["rv64i_mafdcsu", "rv64imafdc_zicsr", "s"],
+  ["rv32i_cam", "rv32imac"],
+  ["isa\t\t: rv64imafdc", "rv64imafdc_zicsr"],
+  ["--isa=RV32IM", "rv32im"],
   ["RVA20U64", "rv64imafdc_zicntr_zicsr"],
   ["rvi20u32_m", "rv32im"],
 ])("%j is tested as %s", ([text, canonical, leftOut = ""]) => {
@@ -52,6 +68,11 @@ test.for([
   ["rv32imc_zifence", 'Did you mean "zifencei"?'],
   ["rv32imczicsrzifence", "underscore"],
   ["rv32imc_sv33", 'Did you mean "sv32"?'],
+  ["rv32im_fpu", '"fpu", which is no extension'],
+  ["rv32imc_mmu", '"mmu", which is no extension'],
+  ["RV32IMC and Zicsr", '"and", which is no extension'],
+  ["RV32IMC + PMP", '"pmp", which is no extension'],
+  ["rv32imc_debug", '"debug", which is no extension'],
   ["rva24u64", "Did you mean"],
   ["rv64gc_zcf", "RV64 cannot have"],
   ["rv32imf_zfinx", "both zfinx and f"],
@@ -59,6 +80,16 @@ test.for([
   [`rv32i${"_zba".repeat(1000)}`, "at most"],
 ])("%j is refused", ([text, words]) => {
   expect(() => parseIsa(text)).toThrow(words);
+});
+
+test.for([
+  ["rv32imfc", "zcf", "rv32imf_zicsr_zca"],
+  ["rv64imfdc", "zcd", "rv64imfd_zicsr_zca"],
+  ["rv32ia", "zalrsc", "rv32i_zaamo"],
+  ["rv32imfdc", "d", "rv32imfc_zicsr"],
+  ["rv32imfdc_zcb", "c", "rv32imfd_zicsr"],
+])("%s without %s is %s", ([text, dropped, rest]) => {
+  expect(formatIsa(withoutExtensions(parseIsa(text), [dropped]))).toBe(rest);
 });
 
 test("order, case, versions and separators make no difference", () => {
