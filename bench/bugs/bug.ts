@@ -6,6 +6,7 @@ import { type BaseInstruction, type Decoded, type Instruction, isCompressed } fr
 import { InstructionSet, instructionSetFor } from "../../src/isa/instruction-set.js";
 import type { Isa } from "../../src/isa/isa.js";
 import type { Hazard } from "./pipeline.js";
+import type { Fault } from "./system/faulty-core.js";
 
 export interface Bug {
   readonly name: string;
@@ -15,6 +16,11 @@ export interface Bug {
   readonly wide?: boolean;
   readonly instructionSet?: (isa: Isa) => InstructionSet;
   readonly hazard?: Hazard;
+  readonly fault?: () => Fault;
+  /** A target file in this folder, for a bug in a part that the usual two targets lack. */
+  readonly target?: string;
+  /** The public core whose history gave the idea. */
+  readonly source?: string;
 }
 
 type Meaning = (hart: SystemHart) => void;

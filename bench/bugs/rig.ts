@@ -8,6 +8,7 @@ import type { Machine } from "../../src/sim/machine.js";
 import type { RiscvTarget } from "../../src/target/riscv.js";
 import type { Bug } from "./bug.js";
 import { runPipeline } from "./pipeline.js";
+import { FaultyCore } from "./system/faulty-core.js";
 
 export interface Entry {
   readonly footprint: Footprint;
@@ -39,6 +40,7 @@ export class Rig {
       program,
       built: await builder.build(program),
     }))) {
+      if (built.status === "skipped" && program.suite === "system") continue;
       const footprint = built.status === "built" && (await footprintOf(builder, program, built.image));
       if (!footprint)
         throw new Error(`${program.name} does not pass on ${builder.target.name} with no bug (${built.status})`);
@@ -48,14 +50,16 @@ export class Rig {
   }
 
   /** Returns what runs a program on a core with this bug. */
-  plant({ instructionSet: alter, hazard, instructions }: Bug): (entry: Entry) => Promise<Trial> {
+  plant({ instructionSet: alter, hazard, fault, instructions }: Bug): (entry: Entry) => Promise<Trial> {
     const instructionSet = alter?.(this.set.isa);
     return async ({ footprint, image, expected }) => {
       const reachesBug = [...footprint.executes].flat().some((name) => instructions.includes(name));
       if (instructions.length > 0 && !reachesBug) return { failed: false, instructions: footprint.instructions };
       const maxInstructions = instructionLimitFor(footprint.instructions);
-      const drive = hazard && (async (machine: Machine) => runPipeline(machine, hazard, maxInstructions));
-      const settings = { instructionSet, maxInstructions, drive, timeLimitMs: Infinity };
+      const drive = fault
+        ? async (machine: Machine) => new FaultyCore(machine).run(fault(), maxInstructions)
+        : hazard && (async (machine: Machine) => runPipeline(machine, hazard, maxInstructions));
+      const settings = { instructionSet, maxInstructions, drive, timeLimitMs: Infinity, ownInterrupts: !fault };
       const { passed, machine, observation } = await runOnTwin(this.builder, image, expected, settings);
       return { failed: !passed, instructions: machine.instructions, output: observation.output?.toString() };
     };
