@@ -30,9 +30,12 @@ async function commonRoot(tools: BuildTools): Promise<string> {
 export async function bundledHelpers(tools: BuildTools, machine: readonly string[], set: HelperSet): Promise<string> {
   const { zig, lib } = bundle();
   const isArm = machine.some((word) => /^(arm|thumb).*-eabi/.test(word));
-  const mends = ["common/float-divide.c", ...(isArm ? ["arm/float-compare.c"] : [])].map((name) =>
-    shippedPath("guest", "ports", name),
-  );
+  const isRv64 = machine.some((word) => word.startsWith("riscv64"));
+  const mends = [
+    "common/float-divide.c",
+    ...(isArm ? ["arm/float-compare.c"] : []),
+    ...(isRv64 ? ["riscv/arithmetic64.c"] : []),
+  ].map((name) => shippedPath("guest", "ports", name));
   const command = [
     ...[
       zig,

@@ -8,13 +8,16 @@ import { run } from "../../src/run/run.js";
 import { requireTool } from "../support/tools.js";
 import { cacheFolder, runOne, workspace } from "../support/workspace.js";
 
-const { root, program } = workspace();
+const { root, program, write } = workspace();
 const CROSS_GCC = "riscv64-unknown-elf-gcc";
 
 test("the bundled helper routines give the same bits as the host's hardware", async () => {
   cpSync(join(import.meta.dirname, "arithmetic"), join(root, "arithmetic"), { recursive: true });
   const record = await bless({ programs: [join(root, "arithmetic")], cacheFolder, timeLimitMs: 120_000 });
   expect(record.results).toMatchObject([{ status: "pass" }]);
+  // With no multiplier, the routines' own products are calls to routines too.
+  const target = write("rv64e.toml", 'extends = "rv32imc"\nisa = "rv64e"');
+  expect(await runOne(join(root, "arithmetic"), { target })).toMatchObject({ status: "pass" });
 });
 
 test("GCC gets an -march and a libgcc that fit, and a runtime file that it crashes on fails only its users", async (context) => {
