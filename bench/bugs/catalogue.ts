@@ -1,5 +1,6 @@
 import type { Bug } from "./bug.js";
 import { COMPRESSED, CONTROL_FLOW, DECODING } from "./decode-bugs.js";
+import { SMALL_EXTENSIONS } from "./extension-bugs.js";
 import { FLOATING_POINT } from "./float-bugs.js";
 import { ARITHMETIC, COMPARISONS, MULTIPLY_AND_DIVIDE, SHIFTS, SIGN_EXTENSION, STUCK_BITS } from "./integer-bugs.js";
 import { ATOMICS, BYTE_LANES } from "./memory-bugs.js";
@@ -18,5 +19,6 @@ export const BUGS_BY_KIND: Record<string, readonly Bug[]> = {
   decoding: DECODING,
   "compressed decoding": COMPRESSED,
   "floating point": FLOATING_POINT,
+  "Zcmp, Zcb, Zfinx, Zbk": SMALL_EXTENSIONS,
   pipeline: PIPELINE,
 };

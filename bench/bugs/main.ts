@@ -1,17 +1,18 @@
 // Plants CPU bugs one at a time, and measures whether a bare `run --hash-alone` catches each and whether it names it.
 // Usage: npm run bench:bugs -- [--verbose] [--small] [--kind KIND]... [--suite SUITE]... [TEXT...]
-//   --kind   a row of a table, or a whole table: `instructions` or `system`
+//   --kind   a row of a table, or a whole table: `instructions`, `float-corners` or `system`
 //   --suite  run only this suite, in place of the default ones
 //   --small  run the isa suite alone, split to fit 8 KB
 //   TEXT     only the bugs whose name or kind holds one of the texts
 import { parseArgs } from "node:util";
 import type { Bug } from "./bug.js";
 import { BUGS_BY_KIND } from "./catalogue.js";
+import { FLOAT_CORNER_BUGS_BY_KIND } from "./float-corner-bugs.js";
 import { hunt } from "./hunt.js";
 import { describeHunt, instructionReport, isNamed } from "./report.js";
 import { Rig } from "./rig.js";
+import { describeSuiteHunt, huntWith, type SuiteHunt, suiteReport } from "./suite-hunt.js";
 import { SYSTEM_BUGS_BY_KIND } from "./system/catalogue.js";
-import { describeSystemHunt, huntSystemBug, systemReport } from "./system/report.js";
 import { targetFor } from "./targets.js";
 
 const GOALS = { caught: 0.98, named: 0.9 };
@@ -58,11 +59,23 @@ async function huntAll<T>(
 
 const instructionHunts = await huntAll("instructions", BUGS_BY_KIND, hunt, describeHunt);
 if (instructionHunts.size > 0) console.log([...instructionReport(instructionHunts), ""].join("\n"));
-const systemHunts = await huntAll("system", SYSTEM_BUGS_BY_KIND, huntSystemBug, describeSystemHunt);
-if (systemHunts.size > 0) console.log(systemReport(systemHunts).join("\n"));
-if (instructionHunts.size + systemHunts.size === 0) {
-  const kinds = ["instructions", "system", ...Object.keys({ ...BUGS_BY_KIND, ...SYSTEM_BUGS_BY_KIND })];
-  throw new Error(`No bug was chosen. Give part of a bug's name, or --kind with one of: ${kinds.join(", ")}`);
+
+async function huntGroup(
+  group: string,
+  suite: string,
+  catalogue: Record<string, readonly Bug[]>,
+): Promise<SuiteHunt[]> {
+  const byKind = await huntAll(group, catalogue, (rig, bug) => huntWith(suite, rig, bug), describeSuiteHunt);
+  if (byKind.size > 0) console.log([...suiteReport(suite, byKind), ""].join("\n"));
+  return [...byKind.values()].flat();
+}
+
+const cornerHunts = await huntGroup("float-corners", "isa", FLOAT_CORNER_BUGS_BY_KIND);
+const systemHunts = await huntGroup("system", "system", SYSTEM_BUGS_BY_KIND);
+if (instructionHunts.size + cornerHunts.length + systemHunts.length === 0) {
+  const rows = Object.keys({ ...BUGS_BY_KIND, ...FLOAT_CORNER_BUGS_BY_KIND, ...SYSTEM_BUGS_BY_KIND });
+  const kinds = ["instructions", "float-corners", "system", ...rows];
+  throw new Error(`No bug was chosen. Give part of a bug's name, or --kind with one of: ${kinds.join("; ")}`);
 }
 
 const reaches = <T>(goal: number, all: T[], test: (each: T) => unknown): boolean =>
@@ -75,6 +88,7 @@ const goals = [
     hunts.filter(({ diagnosis }) => diagnosis),
     isNamed,
   ),
-  reaches(GOALS.caught, [...systemHunts.values()].flat(), ({ caughtBy }) => caughtBy),
+  reaches(1, cornerHunts, ({ caughtBy }) => caughtBy),
+  reaches(GOALS.caught, systemHunts, ({ caughtBy }) => caughtBy),
 ];
 if (goals.includes(false)) process.exitCode = 1;

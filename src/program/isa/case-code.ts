@@ -115,12 +115,17 @@ class CaseWriter {
     return { code: draft.code, record: draft.record, free, messages: draft.texts, jumpsFar };
   }
 
-  /** A register that a faulty core might write: the one that bits 11 to 7 name or, if that is rd, one a bit away. */
+  /**
+   * A register that a faulty core might write: the one that bits 11 to 7 name or, if that is rd, one a bit away.
+   * For a result that goes to x0, it is a source.
+   */
   private findBystander(): RegisterRef | undefined {
     const { checksOtherRegister, decoded } = this.test;
     const numberBits = this.subject.core.set.isa.embedded ? 4 : 5;
     const named = { file: "x", index: (decoded.bits >> 7) & 31 } as const;
-    const index = same(this.destination, named) ? named.index ^ (1 << ((decoded.bits % 31) % numberBits)) : named.index;
+    const source = this.sourceRegisters.find(({ file, index }) => file === "x" && index > 0);
+    const other = (named.index === 0 && source?.index) || named.index ^ (1 << ((decoded.bits % 31) % numberBits));
+    const index = same(this.destination, named) ? other : named.index;
     const isFree = index > 0 && index < 2 ** numberBits && !HARNESS_REGISTERS.includes(index);
     return checksOtherRegister && isFree ? { file: "x", index } : undefined;
   }

@@ -48,8 +48,15 @@ export class Floats {
       [0n, this.one],
       [this.one, this.one],
     ];
+    // To keep the largest programs small, two factors come in both orders only if each is 0, 1 or infinity.
+    const factors = pairs.filter(([a = 0n, b = 0n]) => {
+      const [first, second] = [values.indexOf(a), values.indexOf(b)];
+      return (
+        Math.max(first, second) < 6 || first < 0 || first === second || first < second === ((first + second) % 2 === 0)
+      );
+    });
     return [
-      ...pairs.map((pair) => [...pair, this.any(4)]),
+      ...factors.map((pair) => [...pair, this.any(4)]),
       ...products.flatMap((pair) => values.map((addend) => [...pair, addend])),
     ];
   }
@@ -67,6 +74,69 @@ export class Floats {
       ...this.bothSigns(this.of(this.valueOf(a) * this.valueOf(b))).map((rounded) => [a, b, rounded]),
       ...this.bothSigns(this.largest).map((addend) => [this.largest, this.of(2), addend]),
     ];
+  }
+
+  /** Many tuples whose results lie at, and on both sides of, each boundary between classes of result. Few are kept. */
+  nearBoundaries(arity: number): bigint[][] {
+    const { one, largest, smallestNormal, signallingNan } = this;
+    const { infinity, canonicalNan } = this.format;
+    const edges = [0n, one, 1n, smallestNormal, largest, infinity, canonicalNan, signallingNan];
+    if (arity === 1)
+      return [...edges, ...this.boundarySingles()].flatMap((value) => this.bothSigns(value)).map((value) => [value]);
+    const signed = edges.flatMap((value) => this.bothSigns(value));
+    const eitherSign = ([a = 0n, b = 0n]: bigint[]): bigint[][] => this.bothSigns(a).map((first) => [first, b]);
+    const sums = [...pairsOf(signed), ...this.boundarySums()];
+    const products = this.boundaryProducts().flatMap(eitherSign);
+    if (arity === 2) return [...sums, ...products];
+    return [...sums.map(([a = 0n, b = 0n]) => [a, one, b]), ...products.map((pair) => [...pair, 0n])];
+  }
+
+  /** Quarters of a unit around the limits of the integers, and of a single's last place around its own limits. */
+  private boundarySingles(): bigint[] {
+    const quarters = upTo(15).map((count) => (count - 7) / 4);
+    const around = (centre: number, unit: number): number[] => quarters.map((part) => Math.abs(centre + part * unit));
+    const integers = [0, 4, 2 ** 31, 2 ** 32, 2 ** 63, 2 ** 64].flatMap((centre) => around(centre, 1));
+    const singles = [
+      around(0, 2 ** -149),
+      around(2 ** -126, 2 ** -150),
+      around(1.5, 2 ** -23),
+      around(2 ** 128, 2 ** 104),
+    ];
+    return [...integers, ...singles.flat()].map((value) => this.of(value));
+  }
+
+  /** A quarter and three quarters of the last place, added to and taken from a number. */
+  private boundarySums(): bigint[][] {
+    return [this.of(1.5), this.largest - 1n, this.largest].flatMap((value) => {
+      const unit = this.valueOf(value) - this.valueOf(value - 1n);
+      const parts = [0.25, 0.75].flatMap((part) => this.bothSigns(this.of(part * unit)));
+      return this.bothSigns(value).flatMap((first) => parts.map((part) => [first, part]));
+    });
+  }
+
+  /** Pairs whose product or quotient is within a few units in the last place of a boundary. */
+  private boundaryProducts(): bigint[][] {
+    const { one, largest, smallestNormal } = this;
+    const nearOne = [
+      one - 2n,
+      one - 1n,
+      one + 1n,
+      this.of(2) - 2n,
+      this.of(2),
+      this.of(0.25),
+      this.of(0.75),
+      this.of(1.25),
+    ];
+    const others = upTo(8).map(() => one + this.random.bits(this.format.fractionBits));
+    return [1n, smallestNormal, this.of(1.5), largest].flatMap((boundary) =>
+      [...nearOne, ...others].flatMap((second) => {
+        const [target, factor] = [this.valueOf(boundary), this.valueOf(second)];
+        const firsts = [target / factor, target * factor].flatMap((value) =>
+          [-1n, 0n, 1n].map((step) => this.of(value) + step),
+        );
+        return firsts.filter((first) => first > 0n && first <= largest).map((first) => [first, second]);
+      }),
+    );
   }
 
   private inexactSingles(): bigint[] {

@@ -58,6 +58,15 @@ export function integerPairs(width: number, random: Random): bigint[][] {
   return [...pairsOf(integerEdges(width)), ...eachBit, ...related];
 }
 
+/** For a crossbar: a table whose lanes all differ, and indices by which every lane picks each of them in turn. */
+export function laneLookups(width: number, laneBits: number): bigint[][] {
+  const lanes = upTo(width / laneBits);
+  const packed = (contents: (lane: number) => number): bigint =>
+    lanes.reduce((so, lane) => so | (BigInt.asUintN(laneBits, BigInt(contents(lane))) << BigInt(lane * laneBits)), 0n);
+  const table = packed((lane) => 0x9d * (lane + 1));
+  return lanes.flatMap((turn) => [table, ~table].map((each) => [each, packed((lane) => (lane + turn) % lanes.length)]));
+}
+
 /** Integers that a float cannot hold: halfway between two floats, and just either side. */
 export function integersToRound(width: number): bigint[] {
   const halfway = [24, 53]
@@ -65,6 +74,7 @@ export function integersToRound(width: number): bigint[] {
     .flatMap((precision) => [
       bit(precision) + 1n,
       bit(precision) + 3n,
+      bit(precision + 1) + 1n,
       bit(30) + bit(6) + 1n,
       bit(width - 2) + bit(width - 2 - precision) + 1n,
       bit(width - 2) + bit(width - 2 - precision) - 1n,

@@ -14,6 +14,7 @@ import {
   integerPairs,
   integerSingles,
   integersToRound,
+  laneLookups,
   pairsOf,
   upTo,
 } from "./integers.js";
@@ -22,10 +23,10 @@ import type { TestedInstruction } from "./subject.js";
 
 /** a0 to a3, which every compressed format can name. */
 const USUAL_REGISTERS = { rd: 10, rs1: 11, rs2: 12, rs3: 13 };
-const STATIC_MODES = upTo(Rounding.nearestAway + 1);
+export const STATIC_MODES = upTo(Rounding.nearestAway + 1);
 const NAN_BOX = 0xffffffff_00000000n;
-const ALL_FLAGS = 0x1f;
-const FRM_SHIFT = 5;
+export const ALL_FLAGS = 0x1f;
+export const FRM_SHIFT = 5;
 
 /** A jump's usual target is beyond two instructions, which a pipeline will have fetched. */
 export const shortJump = ({ length }: TestedInstruction): number => length + 8;
@@ -50,7 +51,8 @@ function integerCases(subject: TestedInstruction, random: Random): Case[] {
   if (!field) {
     if (arity === 0) return [make([])];
     const tuples = arity === 1 ? integerSingles(width, random).map((value) => [value]) : integerPairs(width, random);
-    return tuples.map((tuple) => make(tuple));
+    const lookups = subject.base.needs.includes("zbkx") ? [4, 8].flatMap((bits) => laneLookups(width, bits)) : [];
+    return [...tuples, ...lookups].map((tuple) => make(tuple));
   }
   const edges = edgeImmediates(field);
   return immediates(field).flatMap((imm) => {
@@ -63,14 +65,19 @@ function integerCases(subject: TestedInstruction, random: Random): Case[] {
   });
 }
 
+/** What lies above a single in a wider register. With Zfinx it must make no difference, which the same values show. */
+export function nanBoxOf({ sources, widths }: TestedInstruction): bigint {
+  const { file, floatType } = sources[0] as RegisterOperand;
+  return floatType === "f32" && widths[file] === 8 ? NAN_BOX : 0n;
+}
+
 function floatCases(subject: TestedInstruction, random: Random): Case[] {
   const { sources, widths } = subject;
-  const { file, floatType } = sources[0] as RegisterOperand;
+  const { floatType } = sources[0] as RegisterOperand;
   const format = FLOAT_FORMATS[floatType ?? "f32"];
   const floats = new Floats(format, random);
   const fromInteger = floatType === undefined;
-  // With Zfinx the upper half of a register must make no difference, which the same values show.
-  const box = !fromInteger && format.bits < 8 * widths[file] ? NAN_BOX : 0n;
+  const box = nanBoxOf(subject);
   const boxed = (tuples: bigint[][]): bigint[][] => tuples.map((tuple) => tuple.map((value) => value | box));
   const listed = (values: bigint[]): bigint[][] => values.map((value) => [value]);
   const special = fromInteger ? listed(integerSingles(8 * widths.x, random)) : boxed(floats.special(sources.length));
@@ -83,7 +90,7 @@ function floatCases(subject: TestedInstruction, random: Random): Case[] {
   };
   const accruing = inMode([ordinary], Rounding.nearestEven, ALL_FLAGS);
   if (!subject.fields.has("rm")) return [...inMode([...special, ...inexact, ...unboxed], 0), ...accruing];
-  const few = inexact.filter((_, index) => index % 5 === 0);
+  const few = inexact.filter((_, index) => index % (sources.length === 3 ? 9 : 5) === 0);
   return [
     ...inMode([...special, ...unboxed], Rounding.nearestEven),
     ...STATIC_MODES.flatMap((rm) => inMode(inexact, rm)),

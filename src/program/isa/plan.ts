@@ -5,6 +5,7 @@ import type { Operands } from "../../isa/encoding.js";
 import type { Decoded } from "../../isa/instruction.js";
 import type { Case, Timing, Values } from "./case.js";
 import { HARNESS_REGISTERS } from "./draft.js";
+import { withFloatCorners } from "./float-corners.js";
 import { upTo } from "./integers.js";
 import { jumpOffsets, operandCases } from "./operand-cases.js";
 import { ORACLE_PC, type Oracle, type Outcome } from "./oracle.js";
@@ -51,7 +52,7 @@ class Planner {
     const resultAt = (pc: number): bigint =>
       oracle.run(subject, first, subject.decode(first.operands) as Decoded, pc).result;
     this.followsPc = resultAt(ORACLE_PC) !== resultAt(ORACLE_PC + 4);
-    this.byOperands = this.complete(cases);
+    this.byOperands = this.complete(withFloatCorners(subject, oracle, cases));
     this.telling = this.findTelling();
   }
 

@@ -13,7 +13,7 @@ import { layPath } from "./path.js";
 import { Random } from "./random.js";
 import type { TestedInstruction } from "./subject.js";
 
-const [RA, SP, A0] = [1, 2, 10];
+const [RA, SP, A0, A1] = [1, 2, 10, 11];
 /** The frame ends here, with room above it for a word that must not change. */
 const TOP = "__stack_top - 16";
 /** Small enough for `addi`, which keeps the record within reach of a message's one-byte offsets. */
@@ -65,7 +65,7 @@ class SequenceCase {
     private readonly random: Random,
     messages: Messages,
   ) {
-    this.draft = new Draft(subject, messages, [A0, ...reachable].map(x), true);
+    this.draft = new Draft(subject, messages, [A0, A1, ...reachable].map(x), true);
     [this.scratch, this.pointer] = [this.draft.spare("x"), this.draft.spare("x")];
     const [highest] = effectsOf(decoded).accesses;
     this.sp = highest ? -highest.offset - highest.bytes : 0;
@@ -77,9 +77,9 @@ class SequenceCase {
     const stores = accesses.some(({ from }) => from);
     const returns = isJump(kindOf(decoded.steps?.at(-1) as Decoded));
     const runs = dependence !== "skipped";
-    const bystander = [A0, ...this.reachable]
+    const bystander = [A0, A1, ...this.reachable]
       .filter((index) => !writes.some((each) => each.index === index))
-      .slice(0, stores ? 1 : 2);
+      .slice(0, stores ? 1 : 3);
     const watched = [...writes.map(({ index }) => index), ...bystander];
     this.setStack(returns);
     this.setRegisters(watched);
@@ -176,7 +176,9 @@ class SequenceCase {
 export function sequenceCases(subject: TestedInstruction): CaseCode[] {
   const [random, messages, encodings] = [new Random(subject.instruction.name), new Messages(), encodingsOf(subject)];
   const used = encodings.map(effectsOf).flatMap(({ reads, writes }) => [...reads, ...writes]);
-  const reachable = [...new Set(used.map(({ index }) => index))].filter((index) => index !== A0).sort((a, b) => a - b);
+  const reachable = [...new Set(used.map(({ index }) => index))]
+    .filter((index) => index !== A0 && index !== A1)
+    .sort((a, b) => a - b);
   const write = (decoded: Decoded, dependence: Dependence): CaseCode =>
     new SequenceCase(subject, decoded, reachable, random, messages).write(dependence);
   const short = encodings.filter((decoded) => (decoded.steps?.length ?? 0) <= 6);
