@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join, sep } from "node:path";
+import { UsageError } from "../errors.js";
 import { shippedPath } from "../files/shipped.js";
 import { type Elf, parseElf } from "../image/elf.js";
 import { allFinished } from "../process/limit.js";
@@ -19,6 +20,7 @@ import { compilerFlags, contextOf } from "./flags.js";
 import { type HardeningPlan, planHardening } from "./harden/plan.js";
 import { hardenedPlatform } from "./harden/platform.js";
 import { aroundProgram } from "./harness.js";
+import { instructionsLacked } from "./lacking.js";
 import { withLibcRemedy } from "./messages.js";
 import { unmetMachineNeed, unmetMemoryNeed, unsafeFor } from "./needs.js";
 import { ObjectCompiler, type ObjectFile, type ObjectMaker } from "./objects.js";
@@ -53,7 +55,7 @@ export interface Image {
 
 export type BuildResult =
   | { readonly status: "built"; readonly image: Image }
-  | { readonly status: "skipped"; readonly reason: string }
+  | { readonly status: "skipped"; readonly reason: string; readonly lacks?: readonly string[] }
   | { readonly status: "build-error"; readonly message: string };
 
 /** No contraction and no fast maths, so that floating point gives the same bits on every target. */
@@ -89,6 +91,10 @@ export function outputModeFor(target: Target, asked: OutputMode = "console"): Ou
   if (asked !== "console" || !("console" in target)) return asked;
   if (target.console.kind === "none") return "hash-alone";
   return target.runner.kind === "gdb" ? "standalone" : "console";
+}
+
+function readyImage(name: string, path: string): Image {
+  return { path, elf: parseElf(readFileSync(path), name), warnings: "" };
 }
 
 /** Builds programs for one target with one compiler and one set of flags. */
@@ -132,6 +138,10 @@ export class Builder {
 
   static async create(tools: BuildTools, target: Target, settings: BuildSettings = {}): Promise<Builder> {
     const config = { ...findConfig(settings.config), ...(settings.defences && { defences: settings.defences }) };
+    if (settings.timed && "memory" in target && target.memory.ram.preloaded === false)
+      throw new UsageError(
+        `bench writes its parameters into RAM's image, which ${target.name} does not load. Have the bench load {ram.vmem}.`,
+      );
     const plans = planHardening(target, config, settings.cflags);
     const compiler = await findCompiler(tools, settings.cc ?? compilerOf(config, target) ?? target.cc);
     const make = async (plan?: HardeningPlan, smaller?: Builder["smaller"]): Promise<Builder> => {
@@ -152,7 +162,9 @@ export class Builder {
     if (this.smaller && !program.needs.stackIsGuessed && program.needs.stack <= this.smaller.stackBytes)
       return this.smaller.builder.build(program);
     const { target } = this;
+    if (program.image) return { status: "built", image: readyImage(program.name, program.image) };
     const unsuited =
+      program.skipped ??
       unmetMachineNeed(program.needs, target, this.platform.macros) ??
       unmetCoreNeed(program.needs, target, this.lacking) ??
       unsafeFor(program, target);
@@ -160,6 +172,11 @@ export class Builder {
     const image = await this.link(program).catch(keepBuildError);
     if (image instanceof BuildError) return { status: "build-error", message: withLibcRemedy(image.message) };
     const tooBig = image.elf && "memory" in target && unmetMemoryNeed(program.needs, image.elf, target, target.name);
+    const lacks = instructionsLacked(image.elf, target);
+    if (lacks.length > 0) {
+      const reason = `needs ${lacks.join(", ")}, which core.instructions lacks${tooBig ? `; and ${tooBig}` : ""}`;
+      return { status: "skipped", reason, lacks };
+    }
     return tooBig ? { status: "skipped", reason: tooBig } : { status: "built", image };
   }
 
@@ -220,7 +237,7 @@ export class Builder {
       .then((entry) => join(entry, platform.imageName), keepBuildError);
   }
 
-  private async link(program: Program): Promise<Image> {
+  private async link(program: Program, firstLink?: Elf): Promise<Image> {
     const { tools, platform, compiler, mode } = this;
     const own = await this.compile(program);
     this.runtime ??= new Runtime(tools, {
@@ -231,7 +248,11 @@ export class Builder {
       port: platform.port(mode),
     });
     const { runtime } = this;
-    const scriptText = platform.linkScript({ ...program.needs, outputBufferBytes: this.outputBufferBytes(program) });
+    const scriptText = platform.linkScript({
+      ...program.needs,
+      outputBufferBytes: this.outputBufferBytes(program),
+      firstLink,
+    });
     const script = scriptText && join(await tools.cache.store({ "link.ld": scriptText }), "link.ld");
     const job = { objects: [...(await runtime.startup()), ...own.map(({ path }) => path)], script };
     const mentioned = identifiersIn([scriptText ?? "", ...this.usersFlags].join(" "));
@@ -245,6 +266,7 @@ export class Builder {
       throw new BuildError([...library.errors.slice(0, 3), path].map(({ message }) => message).join("\n"));
     const isElf = this.target.arch !== "host" || process.platform === "linux";
     const elf = isElf ? parseElf(readFileSync(path), program.name) : undefined;
+    if (elf && platform.linksTwice && !firstLink) return this.link(program, elf);
     if (elf) platform.checkImage?.(elf);
     return {
       path,

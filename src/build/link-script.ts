@@ -9,6 +9,8 @@ import type { Reservations } from "./platform.js";
 
 const PAGE_BYTES = 4096;
 const ROOMY_RAM_BYTES = 1 << 20;
+/** Left free at the start of a RAM at address 0, so that no object's address is a null pointer. */
+const NULL_GUARD_BYTES = 16;
 /** How much stack is cleared for a program that does not say what it needs, and beyond twice what one does say. */
 const CLEARED_STACK = { guessedBytes: 1 << 20, spareBytes: 4096 };
 
@@ -25,6 +27,13 @@ export interface Layout {
   readonly dataIsFar?: boolean;
   /** A stack of a fixed size at the bottom of RAM, with as much again left free above it. */
   readonly lowStackBytes?: number;
+  /** Instructions for `__build_data`, which start-up code calls where nothing loads RAM. */
+  readonly dataBuilder?: readonly number[];
+}
+
+/** It comes last, so that its length moves nothing that the data points to. */
+function dataBuilderText(instructions: readonly number[]): string {
+  return `. = ALIGN(4); __build_data = .; ${instructions.map((bits) => `LONG(${hex(bits)})`).join("\n")}`;
 }
 
 /** What a program asks for is added to the first line, so that the linker's line numbers stay those of the file. */
@@ -40,11 +49,15 @@ function ownScript(path: string, { heap, stack, outputBufferBytes }: Reservation
  * For `memory.ram.clear`: the static data with the heap that the program asked for, and the top of the stack. Clearing
  * all of a large RAM would take a simulator days. `libtarg_sbrk` clears the rest of the heap as it hands it out.
  */
-function clearedRanges({ heap, stack, stackIsGuessed }: Reservations, hasRom: boolean, lowStackBytes: number): string {
+function clearedRanges(
+  { heap, stack, stackIsGuessed }: Reservations,
+  copiesData: boolean,
+  lowStackBytes: number,
+): string {
   const whole = (bytes: number): number => 16 * Math.ceil(bytes / 16);
   const depth = whole(Math.max(2 * stack + CLEARED_STACK.spareBytes, stackIsGuessed ? CLEARED_STACK.guessedBytes : 0));
   const floor = lowStackBytes ? "__ram_start" : "__clear_end";
-  return `__clear_start = ABSOLUTE(${hasRom ? "__data_start" : "__bss_start"});
+  return `__clear_start = ABSOLUTE(${copiesData ? "__data_start" : "__bss_start"});
 __clear_end = ABSOLUTE(__heap_start) + ${whole(heap)};
 __clear_stack_start = MIN(__stack_top, MAX(${floor}, __stack_top - MIN(__stack_top, ${depth})));
 __clear_shadow_start = __clear_stack_start + ${lowStackBytes};
@@ -58,10 +71,13 @@ __clear_shadow_start = __clear_stack_start + ${lowStackBytes};
 export function linkScript({ memory, reset, port }: Board, layout: Layout, reserve: Reservations): string {
   if (port.link_script) return ownScript(port.link_script, reserve);
   const { addressBits, separateDataAt, earlyCode = "", skipsToMain, lowStackBytes = 0 } = layout;
-  const { rom } = memory;
+  const { rom, harvard } = memory;
+  /** Loads cannot reach ROM, so constants go with the data. */
+  const constantsInRam = harvard || separateDataAt !== undefined;
+  const copiesData = rom !== undefined && !harvard;
   const ram = { ...memory.ram, base: memory.ram.base + (separateDataAt ?? 0) };
   const constants = `*(.rodata .rodata.* .srodata .srodata.*${layout.dataIsFar ? " .data.rel.ro .data.rel.ro.*" : ""})`;
-  const afterReset = `__bss_end != __bss_start${rom ? " || __data_end != __data_start" : ""} ? __prepare_memory : __call_main`;
+  const afterReset = `__bss_end != __bss_start${copiesData ? " || __data_end != __data_start" : ""} ? __prepare_memory : __call_main`;
   const region = (origin: number) =>
     `ORIGIN = ${hex(origin)}, LENGTH = ${hex(Math.min(2 ** 32, 2 ** addressBits - origin))}`;
   const code = rom ? "rom" : "ram";
@@ -70,20 +86,26 @@ export function linkScript({ memory, reset, port }: Board, layout: Layout, reser
   const top = Math.min(ram.base + ram.size, 2 ** addressBits - 16);
   // What the program has not asked for is shared equally between its heap and its stack.
   const halfway = `(ABSOLUTE(__heap_start) + ${reserve.heap} + __stack_top - MIN(__stack_top, ${reserve.stack})) / 2`;
+  const dataStart = ram.base + 2 * lowStackBytes + (harvard && ram.base === 0 ? NULL_GUARD_BYTES : 0);
+  const textEnd = layout.dataBuilder
+    ? dataBuilderText(layout.dataBuilder)
+    : separateDataAt || ram.clear
+      ? ". = ALIGN(16);"
+      : "";
   return `ENTRY(_start)
 MEMORY {
-${rom ? `  rom : ${region(reset)}\n  ram : ${region(ram.base + 2 * lowStackBytes)}` : `  ram : ${region(reset)}`}
-}
+${rom ? `  rom : ${region(reset)}\n  ram : ${region(dataStart)}` : `  ram : ${region(reset)}`}
+}${harvard ? "\nPHDRS { code PT_LOAD FLAGS(5); data PT_LOAD FLAGS(6); }" : ""}
 SECTIONS {
-  .text ${hex(reset)} : { KEEP(*(.firstlight.start)) ${earlyCode} *(.text .text.*) ${separateDataAt || ram.clear ? ". = ALIGN(16);" : ""} } > ${code}
-  ${separateDataAt ? "" : `.rodata : { ${constants} . = ALIGN(16); } > ${code}`}
+  .text ${hex(reset)} : { KEEP(*(.firstlight.start)) ${earlyCode} *(.text .text.*) ${textEnd} } > ${code}${harvard ? " :code" : ""}
+  ${constantsInRam ? "" : `.rodata : { ${constants} . = ALIGN(16); } > ${code}`}
   .data : ALIGN(${dataAlignment}) {
     __data_start = .;
     KEEP(*(.firstlight.htif))
-    *(.sdata .sdata.* .data .data.* .got .got.*) ${separateDataAt ? constants : ""}
+    *(.sdata .sdata.* .data .data.* .got .got.*) ${constantsInRam ? constants : ""}
     . = ALIGN(16);
     __data_end = .;
-  } > ram${rom ? " AT > rom" : ""}
+  } > ram${copiesData ? " AT > rom" : harvard ? " :data" : ""}
   .bss (NOLOAD) : ALIGN(16) {
     __bss_start = .;
     *(.sbss .sbss.* .bss .bss.* COMMON)
@@ -99,9 +121,9 @@ SECTIONS {
 }
 __ram_start = ${hex(ram.base)};
 __data_image = LOADADDR(.data);
-__image_end = LOADADDR(.data) + (__data_end - __data_start);
+__image_end = ${harvard ? "ADDR(.text) + SIZEOF(.text)" : "LOADADDR(.data) + (__data_end - __data_start)"};
 __stack_top = ${hex(lowStackBytes ? ram.base + lowStackBytes : top)};
 __heap_end = MAX(ABSOLUTE(__heap_start), ${lowStackBytes ? hex(top) : halfway});
 ${skipsToMain ? `__after_reset = ${afterReset};` : ""}
-${ram.clear ? clearedRanges(reserve, rom !== undefined, lowStackBytes) : ""}`;
+${ram.clear ? clearedRanges(reserve, copiesData, lowStackBytes) : ""}`;
 }

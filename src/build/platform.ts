@@ -21,6 +21,8 @@ export interface Port {
 export interface Reservations extends Pick<Needs, "heap" | "stack"> {
   readonly stackIsGuessed?: boolean;
   readonly outputBufferBytes: number;
+  /** On a platform that `linksTwice`: the first link's image, during the second. */
+  readonly firstLink?: Elf;
 }
 
 /** How many of the compiler's helper routines a link needs. They are slow to build; a platform may still give more. */
@@ -42,6 +44,8 @@ export interface Platform {
   /** The extensions of the target that the compiler cannot build for. */
   readonly lacking?: readonly string[];
   readonly imageName: string;
+  /** Its link script holds code that is made from the linked data. */
+  readonly linksTwice?: boolean;
   port(mode: OutputMode): Port;
   linkScript(reservations: Reservations): string | undefined;
   /** The command, without its output file. It may first have to build the helper routines. */

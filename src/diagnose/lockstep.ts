@@ -30,6 +30,15 @@ export async function lockstep(
   source: TextSource,
   options: LockstepOptions = {},
 ): Promise<LockstepRecord> {
+  return (await compareTrace(program, source, options)).record;
+}
+
+/** The same, with the twin as the trace left it. */
+export async function compareTrace(
+  program: string | Elf,
+  source: TextSource,
+  options: LockstepOptions,
+): Promise<{ record: LockstepRecord; comparison: Comparison }> {
   const elf = typeof program === "string" ? readElf(program) : program;
   requireMachine(elf, "riscv");
   const { target, signal, onProgress, name = typeof source === "string" ? source : "The trace" } = options;
@@ -43,7 +52,7 @@ export async function lockstep(
     const twin = new Twin(spec ?? guessSpec(elf, trace.format), elf, spec !== undefined);
     const comparison = new Comparison(twin, trace.format);
     const end = await readTrace(trace, comparison, { signal, onLines: (lines) => onProgress?.({ lines, share }) });
-    return conclude(comparison, end, name);
+    return { record: conclude(comparison, end, name), comparison };
   } finally {
     await chunks.return();
   }

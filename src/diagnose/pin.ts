@@ -14,6 +14,7 @@ import type { RunOptions } from "../run/run.js";
 import { POLL_MS } from "../run/runners/deadline.js";
 import { chooseTarget, openSession } from "../run/session.js";
 import { hasTwin, machineSpecFor } from "../run/twin.js";
+import { traceFileOf } from "../target/runner.js";
 import { type LockstepRecord, lockstep, type TextSource } from "./lockstep.js";
 import type { Pinning } from "./run-schema.js";
 
@@ -92,7 +93,7 @@ export async function pinFailures<Result extends ProgramResult>(
   results: readonly Result[],
 ): Promise<readonly (Result & Pinning)[]> {
   const target = chooseTarget(options);
-  const name = hasTwin(target) && target.runner.kind === "command" ? target.runner.trace : undefined;
+  const name = hasTwin(target) && target.runner.kind === "command" ? traceFileOf(target.runner) : undefined;
   if (name === undefined || !results.some(failedOnCore)) return results;
   const { builder, each } = await openSession(options);
   const pinned = await each(async (program): Promise<[Result | undefined, Pinning]> => {

@@ -31,6 +31,8 @@ const SETUP_FAULTS = [
   "stack",
   "large-programs",
   "unwritten-ram",
+  "harvard",
+  "word-only",
 ] as const;
 export type SetupFaultKind = (typeof SETUP_FAULTS)[number];
 

@@ -1,7 +1,10 @@
+import { needsMinimalPrograms } from "../program/minimal/core.js";
 import { type MatrixOptions, runMatrix } from "../run/matrix.js";
-import type { RunRecord } from "../run/record.js";
+import { type RunRecord, summaryOf } from "../run/record.js";
 import type { MatrixRecord } from "../run/record-schema.js";
 import { type RunOptions, run } from "../run/run.js";
+import { chooseTarget } from "../run/session.js";
+import { withBlockedSkipped } from "./blocked.js";
 import { pinFailures } from "./pin.js";
 import type { DiagnosedRun } from "./run-schema.js";
 import { findSuspects } from "./suspects.js";
@@ -11,15 +14,19 @@ export interface DiagnoseOptions extends RunOptions {
   readonly lockstep?: boolean;
 }
 
+const CAUSES_OF_ANY_FAILURE: readonly string[] = ["unwritten-ram", "harvard", "word-only"];
+
 /** Adds to a run's record what its failures say about the core. It takes the options that the run had. */
 export async function diagnoseRun(options: DiagnoseOptions, ran: RunRecord): Promise<DiagnosedRun> {
   // The built-in simulator is the golden twin, so what fails on it is no fault of a core.
   if (ran.provenance.target.runner === "builtin") return ran;
-  const results = options.lockstep === false ? ran.results : await pinFailures(options, ran.results);
-  const suspects = await findSuspects(options, ran.results);
-  if (suspects?.kind !== "unwritten-ram") return { ...ran, results, suspects };
+  const pinned = options.lockstep === false ? ran.results : await pinFailures(options, ran.results);
+  const results = needsMinimalPrograms(chooseTarget(options)) ? withBlockedSkipped(pinned) : pinned;
+  const suspects = await findSuspects(options, results);
+  const diagnosed = { ...ran, summary: summaryOf(results), results, suspects };
+  if (!suspects || !CAUSES_OF_ANY_FAILURE.includes(suspects.kind)) return diagnosed;
   // What a program is meant to test is then not why it failed.
-  return { ...ran, results: results.map((result) => ({ ...result, pointsTo: undefined })), suspects };
+  return { ...diagnosed, results: results.map((result) => ({ ...result, pointsTo: undefined })) };
 }
 
 /** Builds programs, runs them, judges them, and says what their failures point to. Progress starts again for that last step. */

@@ -31,6 +31,10 @@ export interface ElfToWrite {
   readonly symbols?: readonly SymbolToWrite[];
   /** For .riscv.attributes, such as `rv32i2p1_m2p0`. */
   readonly riscvArch?: string;
+  /** Code and data are in separate memories, so they may have the same addresses. */
+  readonly harvard?: boolean;
+  /** Sections that are not loaded. */
+  readonly notes?: readonly { readonly name: string; readonly contents: Uint8Array }[];
 }
 
 const SectionType = { bytes: 1, symbols: 2, strings: 3, zeros: 8, riscvAttributes: 0x7000_0003 } as const;
@@ -68,7 +72,7 @@ function stringTable(names: readonly string[]): { bytes: Buffer; offsets: number
 const sizeOf = ({ contents }: Pick<SectionToWrite, "contents">): number =>
   typeof contents === "number" ? contents : contents.length;
 
-function checkAddresses({ bits, entry, symbols = [] }: ElfToWrite, sections: readonly SectionToWrite[]): void {
+function checkAddresses({ bits, entry, harvard, symbols = [] }: ElfToWrite, sections: readonly SectionToWrite[]): void {
   const check = (what: string, address: number, size = 1): void => {
     if (Number.isSafeInteger(address) && address >= 0 && address + size <= 2 ** Math.min(bits, 53)) return;
     throw new UsageError(`${what}, at ${address}, does not fit in a ${bits}-bit ELF file. Move it.`);
@@ -79,7 +83,7 @@ function checkAddresses({ bits, entry, symbols = [] }: ElfToWrite, sections: rea
     const { name, address, loadAddress = address } = section;
     check(name, Math.max(address, loadAddress), sizeOf(section));
     check(name, Math.min(address, loadAddress));
-    const before = sections[index - 1];
+    const before = sections.slice(0, index).findLast((each) => !harvard || !each.executable === !section.executable);
     if (before && before.address + sizeOf(before) > address)
       throw new UsageError(`${name}, at ${hex(address)}, overlaps ${before.name}. Move one of them.`);
   }
@@ -107,7 +111,9 @@ function symbolParts({ bits, symbols = [] }: ElfToWrite, sections: readonly Sect
   const ordered = [...locals, ...symbols.filter(({ global }) => global !== false)];
   const names = stringTable(ordered.map(({ name }) => name));
   const entries = ordered.map(({ address, size = 0, kind = "label", global = true }, index) => {
-    const holder = sections.findIndex((each) => address >= each.address && address < each.address + sizeOf(each));
+    const holds = (each: SectionToWrite): boolean => address >= each.address && address < each.address + sizeOf(each);
+    const fitting = sections.findIndex((each) => holds(each) && !each.executable === (kind === "object"));
+    const holder = fitting < 0 ? sections.findIndex(holds) : fitting;
     const name: Field = [4, names.offsets[index] as number];
     const place = [address, size].map((value): Field => [bits / 8, value]);
     const info = (global ? 0x10 : 0) | SYMBOL_TYPES[kind];
@@ -169,6 +175,7 @@ export function writeElf(elf: ElfToWrite): Buffer {
   const parts = [...sections.map(loadedPart), ...symbolParts(elf, sections)];
   if (riscvArch)
     parts.push({ name: ".riscv.attributes", type: SectionType.riscvAttributes, contents: riscvAttributes(riscvArch) });
+  parts.push(...(elf.notes ?? []).map((note) => ({ ...note, type: SectionType.bytes })));
   const names = stringTable([...parts.map(({ name }) => name), ".shstrtab"]);
   parts.push({ name: ".shstrtab", type: SectionType.strings, contents: names.bytes });
 

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { Elf, Segment } from "./elf.js";
 import { flatten, type ImageFormat, type Loadable, toIntelHex, toVmem, type WordBits } from "./formats.js";
+import { belongsInRom } from "./harvard.js";
 
 interface Region {
   readonly base: number;
@@ -10,12 +11,15 @@ interface Region {
 export interface Memories {
   readonly rom?: Region;
   readonly ram: Region;
+  readonly harvard?: boolean;
 }
+
+export type MemoryName = "rom" | "ram";
 
 export interface ImageChoice {
   readonly format: ImageFormat;
   /** The default is the one that holds the code. */
-  readonly memory?: keyof Memories;
+  readonly memory?: MemoryName;
   readonly wordBits?: WordBits;
 }
 
@@ -41,8 +45,13 @@ function withoutPadding(segment: Segment, { sections }: Elf): Segment[] {
 }
 
 /** Beside a ROM, RAM's image is the data as start-up code will leave it, and whatever is loaded there directly. */
-function contentsOf(segments: readonly Segment[], { rom, ram }: Memories, memory: keyof Memories): readonly Loadable[] {
+function contentsOf(
+  segments: readonly Segment[],
+  { rom, ram, harvard }: Memories,
+  memory: MemoryName,
+): readonly Loadable[] {
   if (!rom) return segments;
+  if (harvard) return segments.filter((segment) => belongsInRom(segment, rom, ram) === (memory === "rom"));
   if (memory === "rom") return segments.filter(({ address }) => !within(ram, address));
   return segments
     .filter(({ virtualAddress }) => within(ram, virtualAddress))

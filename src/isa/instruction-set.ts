@@ -48,7 +48,8 @@ export class InstructionSet {
   ) {
     const has = (name: string | undefined): boolean => name !== undefined && hasExtension(isa, name);
     this.instructions = table.filter(
-      ({ needs, alsoIn, xlen = isa.xlen }) => xlen === isa.xlen && (needs.every(has) || has(alsoIn)),
+      ({ name, needs, alsoIn, xlen = isa.xlen }) =>
+        xlen === isa.xlen && (needs.every(has) || has(alsoIn)) && (isa.only?.includes(name) ?? true),
     );
     this.bases = this.instructions.filter((entry): entry is BaseInstruction => !isCompressed(entry));
     this.byName = new Map(this.instructions.map((entry) => [entry.name, entry]));
@@ -112,7 +113,7 @@ export class InstructionSet {
   }
 
   private withSteps(whole: Decoded, sequence: SequenceStep[] | undefined): Decoded | undefined {
-    const steps = sequence?.map((step) => this.decode(this.encode(...step)));
+    const steps = sequence?.map((step) => (this.has(step[0]) ? this.decode(this.encode(...step)) : undefined));
     return steps?.every((step) => step !== undefined) ? { ...whole, steps } : undefined;
   }
 
@@ -137,7 +138,7 @@ const setsByIsa = new Map<string, InstructionSet>();
 const widestByIsa = new Map<string, InstructionSet>();
 
 export function instructionSetFor(isa: Isa): InstructionSet {
-  const key = formatIsa(isa);
+  const key = [formatIsa(isa), ...(isa.only ?? [])].join();
   const set = setsByIsa.get(key) ?? new InstructionSet(isa);
   setsByIsa.set(key, set);
   return set;

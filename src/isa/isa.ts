@@ -13,6 +13,8 @@ export interface Isa {
   readonly extensions: ReadonlySet<Extension>;
   /** The harmless ones and those that are not modelled, if the core has any. */
   readonly others?: readonly string[];
+  /** For a core that has only some of these extensions' instructions: their names, in the table's order. */
+  readonly only?: readonly string[];
 }
 
 const WHOLES = EXTENSIONS.filter((name) => aboutExtension(name).parts);

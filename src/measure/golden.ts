@@ -15,7 +15,7 @@ function counting(target: RiscvTarget): RiscvTarget {
 }
 
 function withWideTimer(target: RiscvTarget): RiscvTarget {
-  const regions = Object.values(target.memory);
+  const regions = [target.memory.rom ?? [], target.memory.ram].flat();
   const address = FREE_ADDRESSES.find((each) => !regions.some((region) => contains(region, each))) ?? 0;
   return { ...counting(target), timer: { kind: "memory", address, bits: 64, direction: "up", setup: [] } };
 }

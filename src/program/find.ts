@@ -4,7 +4,7 @@ import { filesIn, foldersIn, isFile, isFolder } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { didYouMean } from "../suggest.js";
 import type { Target } from "../target/load.js";
-import { GENERATED_SUITES } from "./generated.js";
+import { GENERATED_OPENINGS, GENERATED_SUITES } from "./generated.js";
 import { type FolderStore, generatedLoader } from "./generated-folders.js";
 import { wholeName } from "./parts.js";
 import { isExpectation, isProgramFile, isSource, loadProgram, type Program } from "./program.js";
@@ -15,6 +15,7 @@ export type { FolderStore };
 /** A program that has been found, and is read only if it is chosen. */
 interface Listing {
   readonly name: string;
+  readonly isGenerated?: boolean;
   /** More than one for a program that is split into parts. */
   load(): Promise<Program[]> | Program[];
 }
@@ -42,10 +43,12 @@ function listFolder(folder: string): Listing[] {
 }
 
 async function listSuite(suite: string, target: Target, store: FolderStore): Promise<Listing[]> {
-  const generate = GENERATED_SUITES[suite];
-  if (!generate) return listFolder(shippedPath("guest", "programs", suite));
+  const generated = (await (GENERATED_SUITES[suite] ?? GENERATED_OPENINGS[suite])?.(target)) ?? [];
   const load = generatedLoader(suite, target, store);
-  return (await generate(target)).map((program) => ({ name: program.name, load: () => load(program) }));
+  return [
+    ...generated.map((program) => ({ name: program.name, load: () => load(program), isGenerated: true })),
+    ...(suite in GENERATED_SUITES ? [] : listFolder(shippedPath("guest", "programs", suite))),
+  ];
 }
 
 async function listPart(whole: Listing, name: string, target: Target): Promise<Listing> {
@@ -85,8 +88,8 @@ async function listRequest(request: string, target: Target, store: FolderStore):
       listings.find(({ name }) => [name, `${suite}/${name}`, name.replace(/^\d+-/, "")].includes(asked));
     const found = named(wanted);
     if (found) return [found];
-    const whole = suite in GENERATED_SUITES && named(wholeName(wanted));
-    if (whole) return [await listPart(whole, basename(wanted), target)];
+    const whole = named(wholeName(wanted));
+    if (whole?.isGenerated) return [await listPart(whole, basename(wanted), target)];
     names.push(...listings.flatMap(({ name }) => [name, `${suite}/${name}`]));
   }
   if (/[\\/]/.test(request) || isFolder(request) || isFile(request)) return listPath(request);

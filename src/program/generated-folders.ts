@@ -37,10 +37,10 @@ export function generatedLoader(
     return spareBeside.get(probe);
   }
 
-  async function load({ name, dependsOn, files, splitting }: GeneratedProgram): Promise<Program[]> {
+  async function load({ name, dependsOn, files, splitting, parts }: GeneratedProgram): Promise<Program[]> {
     const spareBytes = splitting && (await measure(splitting.probe));
     const folder = await store([suite, name, dependsOn ?? settingsOf(target), spareBytes], () =>
-      nested(splitting && spareBytes !== undefined ? splitting.parts(spareBytes) : { [name]: files() }),
+      nested(splitting && spareBytes !== undefined ? splitting.parts(spareBytes) : (parts?.() ?? { [name]: files() })),
     );
     return foldersIn(folder)
       .sort((a, b) => partNumber(a) - partNumber(b))

@@ -1,4 +1,5 @@
 import type { Target } from "../target/load.js";
+import { needsMinimalPrograms } from "./minimal/core.js";
 
 /** The contents of a folder, by file name: .c and .S sources, `<name>.out`, and optionally program.toml. */
 export type ProgramFiles = Readonly<Record<string, string | Uint8Array>>;
@@ -11,6 +12,8 @@ export interface GeneratedProgram {
   files(): ProgramFiles;
   /** For a program that may be too big for the target, and can be divided. */
   readonly splitting?: Splitting;
+  /** For a program that knows its own size: the files of each part, by a name from parts.ts. */
+  parts?(): Readonly<Record<string, ProgramFiles>>;
 }
 
 export interface Splitting {
@@ -26,4 +29,10 @@ export type SuiteGenerator = (target: Target) => readonly GeneratedProgram[] | P
 /** Suites whose folders are written into the cache for each target, by name. */
 export const GENERATED_SUITES: Record<string, SuiteGenerator> = {
   isa: async (target) => (await import("./isa/suite.js")).isaSuite(target),
+};
+
+/** Generated programs that go before a shipped suite's folders, on the targets that need them. */
+export const GENERATED_OPENINGS: Record<string, SuiteGenerator> = {
+  ladder: async (target) =>
+    needsMinimalPrograms(target) ? (await import("./minimal/ladder.js")).minimalRungs(target) : [],
 };

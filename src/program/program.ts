@@ -25,6 +25,9 @@ const programSchema = strictTable({
   description: z.string().default(""),
   points_to: z.string().optional(),
   sources: z.array(z.string()).min(1).optional(),
+  // These two are for generated programs.
+  image: z.string().optional(),
+  skipped: z.string().optional(),
   defines: z
     .record(identifier, z.union([z.string(), z.number(), z.boolean()], { error: "must be a string or a number" }))
     .default({}),
@@ -73,6 +76,10 @@ export interface Program {
   /** What a failure of this program says about the target, in plain words. */
   readonly pointsTo: string | undefined;
   readonly sources: readonly string[];
+  /** An ELF that is run as it is, for a program that takes no compiler. The sources are then its listing. */
+  readonly image?: string;
+  /** Why it could not be generated for this target. */
+  readonly skipped?: string;
   readonly defines: ProgramFile["defines"];
   readonly needs: Needs;
   /** Files to embed, by the name that the program knows each by. */
@@ -126,6 +133,8 @@ export function loadProgram(path: string, suite?: string): Program {
     description: settings.description,
     pointsTo: settings.points_to,
     sources,
+    ...(settings.image && { image: existing(settings.image) }),
+    ...(settings.skipped && { skipped: settings.skipped }),
     defines: settings.defines,
     needs: {
       ...settings.needs,

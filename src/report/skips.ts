@@ -12,6 +12,7 @@ export interface Outcome {
 /** Records keep a reason only as words, so its kind is found from those. The first that matches counts. */
 const REMEDIES: readonly (readonly [RegExp, string])[] = [
   [/--max-instructions/, "Raise --max-instructions, or leave it out."],
+  [/core\.instructions lacks/, "Add those instructions to the core, and to the list."],
   [/ of ROM;/, "Raise memory.rom.size if the core has more, or try --config size or smaller programs."],
   [/ of RAM \(/, "Raise memory.ram.size if the core has more, or try --config size or smaller programs."],
   [/ of heap; the link script/, "Leave more room for the heap in the link script."],

@@ -6,6 +6,7 @@ import { suiteOf } from "../program/suites.js";
 import type { Manifest } from "../run/manifest.js";
 import { type Difference, isFault, type ProgramResult, type Provenance, type RunRecord } from "../run/record.js";
 import { leftOutLines } from "./left-out.js";
+import { nextInstructionLines } from "./next-instruction.js";
 import { earliestDivergence, pinningLines } from "./pinning.js";
 import { mostlySkipped, type Outcome } from "./skips.js";
 import { suspectLines } from "./suspects.js";
@@ -202,6 +203,7 @@ export function formatRun(record: DiagnosedRun, options: TerminalOptions): strin
     ...resultTable(results, options),
     ...splitLines(results),
     ...untestedLines(record),
+    ...nextInstructionLines(results),
   ];
   return [...lines, ...explainRun(record, options), ...lastLines(results, "run", options)].join("\n");
 }

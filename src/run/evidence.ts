@@ -2,9 +2,11 @@
 
 import type { OutputMode } from "../build/platform.js";
 import type { Elf } from "../image/elf.js";
+import { expectationsOf } from "../image/expectations.js";
 import { Symbols } from "../image/symbols.js";
 import { fnv64a } from "../program/fnv.js";
 import type { Target } from "../target/load.js";
+import { compareExpectations, digitsOfBytes } from "./expectations.js";
 import { type Ending, exitedWith, type Observation } from "./observation.js";
 import { archOf, describeTrap } from "./trap-names.js";
 
@@ -62,6 +64,13 @@ export async function readProbe(
   mode: Exclude<OutputMode, "console">,
   read: MemoryReader,
 ): Promise<Partial<Observation>> {
+  const expected = expectationsOf(elf);
+  if (expected) {
+    const found: string[] = [];
+    for (const { address = 0, digits } of expected.checks)
+      found.push(digitsOfBytes(await read(address, digits.length / 2)));
+    return compareExpectations(expected, found);
+  }
   const addressOf = (name: string): number => elf.symbol(name)?.address ?? 0;
   const readNumber = async (name: string, bytes: number, index = 0): Promise<bigint> => {
     const stored = [...(await read(addressOf(name) + index * bytes, bytes))];

@@ -63,7 +63,7 @@ async function exportProgram(builder: Builder, program: Program, options: BuildO
   if (built.status !== "built") {
     for (const name of [file, ramFile ?? file]) rmSync(join(options.out, name), { force: true });
   }
-  if (built.status === "skipped") return { ...names, ...built };
+  if (built.status === "skipped") return { ...names, status: "skipped", reason: built.reason };
   if (built.status === "build-error") {
     return { ...names, status: "build-error", reason: firstError(built.message), detail: built.message };
   }

@@ -17,7 +17,8 @@ export interface TrapReport {
 /** How a run ended. It is a `success` only if the program reported one. */
 export type Ending =
   | { readonly kind: "success" }
-  | { readonly kind: "failure"; readonly code: number }
+  /** With `how`, it is we who found the failure, in a dump or a trace. */
+  | { readonly kind: "failure"; readonly code: number; readonly how?: string }
   | { readonly kind: "trap"; readonly trap: TrapReport }
   | { readonly kind: "hang"; readonly how: string; readonly pc?: bigint }
   /** The run is over, and the program never said how it went. */

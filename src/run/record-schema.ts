@@ -14,6 +14,8 @@ export const verdict = fields({
   /** One line; null for a pass. */
   reason: text.nullable(),
   exitCode: z.number().optional(),
+  /** For a skip: the instructions that the program holds and core.instructions does not list. */
+  lacks: texts.optional(),
   /** Addresses and values are `0x` strings. */
   trap: z
     .object({

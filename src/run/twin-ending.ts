@@ -2,10 +2,12 @@
 
 import type { OutputMode } from "../build/platform.js";
 import type { Elf } from "../image/elf.js";
+import { expectationsOf } from "../image/expectations.js";
 import { Symbols } from "../image/symbols.js";
 import type { Machine } from "../sim/machine.js";
 import type { Stop } from "../sim/stop.js";
 import { type Dialect, readConsole, readProbe } from "./evidence.js";
+import { expectationsOnTwin } from "./expectations.js";
 import { type Ending, exitedWith, type Limits, type Observation, stoppedAt } from "./observation.js";
 
 /**
@@ -39,7 +41,9 @@ export function reportingOf(elf: Elf): Reporting {
 /** What the program left on the console or in memory. It has an ending only if the program stated one there. */
 export async function readEvidence(machine: Machine, elf: Elf, reporting: Reporting): Promise<Partial<Observation>> {
   const { mode, marksEnd, dialect } = reporting;
-  if (mode === "console") return readConsole(Buffer.from(machine.output()), marksEnd, dialect);
+  const expected = expectationsOf(elf);
+  if (expected && expected.channel !== "console") return expectationsOnTwin(expected, machine);
+  if (mode === "console" || expected) return readConsole(Buffer.from(machine.output()), marksEnd, dialect);
   return readProbe(elf, mode, (address, length) => machine.readMemory(address, length));
 }
 

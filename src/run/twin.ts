@@ -89,8 +89,9 @@ export function machineSpecFor(target: Target, elf?: Elf): MachineSpec {
     );
   }
   const { core } = target;
-  const { rom, ram } = target.memory;
-  const memory = [{ base: ram.base, size: ram.size, writable: true }, ...(rom ? [{ ...rom, writable: false }] : [])];
+  const { rom, ram, harvard } = target.memory;
+  const code = rom ? [{ ...rom, writable: false, ...(harvard && { fetchOnly: true }) }] : [];
+  const memory = [{ base: ram.base, size: ram.size, writable: true }, ...code];
   if (elf) checkFit(target, memory, elf);
   return {
     isa: target.isa,

@@ -4,6 +4,7 @@ import type { Elf } from "../image/elf.js";
 import type { Expected } from "../program/expected.js";
 import { fnv64a, formatHash } from "../program/fnv.js";
 import { commonLength, describeDifference, firstDifference } from "./difference.js";
+import { describeFailedCheck } from "./expectations.js";
 import { hardeningTrap } from "./hardening-traps.js";
 import type { Ending, Observation, TrapReport } from "./observation.js";
 import type { Verdict } from "./record.js";
@@ -45,8 +46,11 @@ export function judgeEnding(ending: Exclude<Ending, { kind: "success" }>, elf: E
     case "failure":
       return {
         status: "failed",
-        reason: `the program reported failure, with code ${ending.code}`,
-        exitCode: ending.code,
+        reason:
+          ending.how ??
+          describeFailedCheck(elf, ending.code) ??
+          `the program reported failure, with code ${ending.code}`,
+        exitCode: ending.how ? undefined : ending.code,
       };
     case "trap":
       return judgeTrap(ending.trap, elf);

@@ -42,7 +42,8 @@ export class Bus {
   get isUnrestricted(): boolean {
     const { memory, privileged } = this.board;
     if (this.breakpoints.length > 0 || this.watchpoints.length > 0 || this.onAccess) return false;
-    return memory.regions.every(({ base, size }) => {
+    return memory.placement.fixed.every(({ base: placed, size, fetchOnly }) => {
+      const base = fetchOnly ? placed - memory.codeOffset : placed;
       const { end, permissions } = privileged.state.pmp.zoneAt(base, privileged.accessesAsMachine);
       return permissions === Permission.all && end >= base + size;
     });
@@ -63,12 +64,13 @@ export class Bus {
     let bits = 0;
     for (let offset = 0; offset === 0 || (offset === 2 && (bits & 3) === 3); offset += 2) {
       const zone = privileged.state.pmp.zoneAt(pc + offset, privileged.inMachineMode);
-      const region = memory.regionAt(pc + offset, 2);
+      const address = pc + offset + memory.codeOffset;
+      const region = memory.regionAt(address, 2);
       if (!region || !(zone.permissions & Permission.execute)) {
         privileged.raise(Cause.fetchFault, BigInt.asUintN(hart.xlen, hart.pc + BigInt(offset)));
         return 0;
       }
-      bits |= memory.view.getUint16(memory.locate(pc + offset, 2) as number, true) << (8 * offset);
+      bits |= memory.view.getUint16(memory.locate(address, 2) as number, true) << (8 * offset);
       if (offset === 0)
         this.open(
           Control.fetchWindow,
@@ -87,7 +89,7 @@ export class Bus {
     const asStore = atomicity === Atomicity.modify;
     const zone = this.admit(address, bytes, atomicity, asStore ? Permission.read | Permission.write : Permission.read);
     if (!zone) return 0;
-    const region = memory.regionAt(address, bytes);
+    const region = memory.dataRegionAt(address, bytes);
     if (region) {
       if (this.onAccess) this.onAccess(address, bytes, false);
       else if (!asStore) this.open(Control.loadWindow, 8, address, zone, this.watchpoints);
@@ -105,7 +107,7 @@ export class Bus {
     const zone = this.admit(address, bytes, atomicity, Permission.write);
     if (!zone) return;
     const device = this.deviceAt(address);
-    const region = memory.regionAt(address, bytes);
+    const region = memory.dataRegionAt(address, bytes);
     if (device) {
       device.write?.(
         address - device.address,
@@ -171,15 +173,17 @@ export class Bus {
     holes: readonly { address: number; length: number }[],
   ): void {
     const { hart, memory } = this.board;
-    const region = memory.placement.pieceAt(at);
-    let start = Math.max(region.base, zone.start);
-    let end = Math.min(region.base + region.size, zone.end);
+    const shift = window === Control.fetchWindow ? memory.codeOffset : 0;
+    const piece = memory.placement.pieceAt(at + shift);
+    const base = piece.base - shift;
+    let start = Math.max(base, zone.start);
+    let end = Math.min(base + piece.size, zone.end);
     for (const { address, length } of holes) {
       if (address > at) end = Math.min(end, address);
       else start = Math.max(start, address + length);
     }
     hart.setCount(window + Window.base, start);
     hart.setCount(window + Window.span, Math.max(0, end - start - reach + 1));
-    hart.view.setUint32(window + Window.offset, region.offset + (start - region.base), true);
+    hart.view.setUint32(window + Window.offset, piece.offset + (start - base), true);
   }
 }

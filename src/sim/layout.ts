@@ -94,5 +94,8 @@ export const GRANULE = 2 ** GRANULE_BITS;
 /** Guest memory: the main RAM first, then the other regions. */
 export const ARENA = 32 * MEGABYTE;
 
+/** The host reaches a Harvard core's ROM this far above its own addresses, which RAM may have too. */
+export const HARVARD_CODE_OFFSET = 2 ** 52;
+
 /** Guest calls are host calls, so their depth is capped; past it, the slice unwinds and starts afresh. */
 export const MAX_CALL_DEPTH = 200;

@@ -1,5 +1,6 @@
 import { UsageError } from "../errors.js";
 import { hex } from "../hex.js";
+import { belongsInRom } from "../image/harvard.js";
 import { Csr } from "../isa/csrs.js";
 import { traitsOf } from "../isa/effects.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
@@ -36,7 +37,7 @@ export class Machine {
   ) {
     this.scheduler = new Scheduler(spec, spec.resetAddress ?? image.entry, options);
     this.snapshots = new Snapshots(this.scheduler);
-    for (const { address, bytes } of image.segments) this.load(address, bytes);
+    for (const segment of image.segments) this.load(this.addressOf(segment), segment.bytes);
   }
 
   get instructionSet(): InstructionSet {
@@ -151,6 +152,26 @@ export class Machine {
     this.scheduler.csrs.get(number)?.write?.(BigInt.asUintN(this.spec.isa.xlen, value));
   }
 
+  /** The address at which `readMemory` and `writeMemory` find an instruction. On a Harvard core it is not the pc. */
+  codeAddress(pc: number): number {
+    return pc + this.scheduler.memory.codeOffset;
+  }
+
+  /** The same for any part of an image. */
+  addressOf(part: { readonly address: number; readonly executable?: boolean }): number {
+    const [rom, ram] = [
+      this.spec.memory.find((each) => each.fetchOnly),
+      this.spec.memory.find((each) => each.writable),
+    ];
+    return rom && ram && belongsInRom(part, rom, ram) ? this.codeAddress(part.address) : part.address;
+  }
+
+  /** The core's own address for one of those. */
+  guestAddress(address: number): number {
+    const { codeOffset } = this.scheduler.memory;
+    return address >= codeOffset ? address - codeOffset : address;
+  }
+
   isMemory(address: number, length: number): boolean {
     return this.scheduler.memory.regionAt(address, length) !== undefined;
   }
@@ -219,7 +240,7 @@ export class Machine {
     if (this.isMemory(address, length)) return;
     const map = this.spec.memory.map(({ base, size }) => `${hex(base)}-${hex(base + size - 1)}`).join(", ");
     throw new UsageError(
-      `The ${length} bytes at ${hex(address)} are outside the target's memory (${map}). Choose the target that the image was linked for.`,
+      `The ${length} bytes at ${hex(this.guestAddress(address))} are outside the target's memory (${map}). Choose the target that the image was linked for.`,
     );
   }
 }

@@ -1,4 +1,4 @@
-import { ARENA, GRANULE, GRANULE_BITS, SCRATCH, STORE_MAP } from "./layout.js";
+import { ARENA, GRANULE, GRANULE_BITS, HARVARD_CODE_OFFSET, SCRATCH, STORE_MAP } from "./layout.js";
 import { GRANULE_WORDS, MemoryHistory, type MemoryImage } from "./memory-history.js";
 import { type PlacedRegion, Placement } from "./placement.js";
 import type { MemoryRegion } from "./spec.js";
@@ -19,8 +19,10 @@ export class Memory {
   readonly bytes: Uint8Array;
   readonly view: DataView;
   readonly placement: Placement;
-  /** What always lies at the same place in the arena, which is all that translated code reaches. */
+  /** What loads reach at a fixed place in the arena, which is all that translated code reaches. */
   readonly regions: readonly PlacedRegion[];
+  /** Added to a pc, it gives the address of the instruction here. It is 0 unless the core is Harvard. */
+  readonly codeOffset: number;
   /** Told when a page has moved in the arena. */
   onMove: (() => void) | undefined;
   /** Set when translated code has been overwritten. */
@@ -42,8 +44,10 @@ export class Memory {
   history: MemoryHistory | undefined;
 
   constructor(regions: readonly MemoryRegion[], entry: number) {
-    this.placement = new Placement(regions, entry);
-    this.regions = this.placement.fixed;
+    this.codeOffset = regions.some(({ fetchOnly }) => fetchOnly) ? HARVARD_CODE_OFFSET : 0;
+    const apart = regions.map((each) => (each.fetchOnly ? { ...each, base: each.base + this.codeOffset } : each));
+    this.placement = new Placement(apart, entry + this.codeOffset);
+    this.regions = this.placement.fixed.filter(({ fetchOnly }) => !fetchOnly);
     const main = this.regions[0] as PlacedRegion;
     const pages = Math.ceil((ARENA + this.placement.arenaBytes) / WASM_PAGE);
     // Nothing shares it. But V8 counts unshared memory, touched or not, and runs a full collection for each machine.
@@ -59,6 +63,12 @@ export class Memory {
 
   regionAt(address: number, length: number): MemoryRegion | undefined {
     return this.placement.regionAt(address, length);
+  }
+
+  /** The region that a load or a store reaches. */
+  dataRegionAt(address: number, length: number): MemoryRegion | undefined {
+    const region = this.placement.regionAt(address, length);
+    return region?.fetchOnly ? undefined : region;
   }
 
   /** Where in `bytes` to read at most `SCRATCH.size` bytes of one region. Bytes that lie in two pieces are copied together. */
@@ -121,15 +131,18 @@ export class Memory {
 
   /** The bits of the instruction at this pc, unless it has no fixed place or the guest keeps changing it. */
   stableCodeAt(pc: number): number | undefined {
-    const at = this.fixedOffset(pc, 2);
+    const address = pc + this.codeOffset;
+    const at = this.fixedOffset(address, 2);
     if (at === undefined || this.rewritten.has(at)) return undefined;
     const low = this.view.getUint16(at, true);
     if ((low & 3) !== 3) return low;
-    return this.placement.fixedAt(pc, 4) && !this.rewritten.has(at + 2) ? this.view.getUint32(at, true) : undefined;
+    return this.placement.fixedAt(address, 4) && !this.rewritten.has(at + 2)
+      ? this.view.getUint32(at, true)
+      : undefined;
   }
 
-  watchCode(pc: number, length: number): void {
-    const start = this.fixedOffset(pc, length);
+  watchCode(address: number, length: number): void {
+    const start = this.fixedOffset(address, length);
     if (start === undefined) return;
     for (let at = start; at < start + length; at += 2) {
       const granule = granuleAt(at);

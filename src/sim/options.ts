@@ -4,7 +4,7 @@ import type { Translation } from "./engine.js";
 /** A program as it is loaded: bytes at physical addresses. */
 export interface SimImage {
   readonly entry: number;
-  readonly segments: readonly { readonly address: number; readonly bytes: Uint8Array }[];
+  readonly segments: readonly { readonly address: number; readonly bytes: Uint8Array; readonly executable?: boolean }[];
 }
 
 export interface MachineOptions {

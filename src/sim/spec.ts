@@ -6,6 +6,8 @@ export interface MemoryRegion {
   readonly size: number;
   /** False for ROM: the image is loaded into it, and a store to it faults. */
   readonly writable: boolean;
+  /** A Harvard core's ROM: no load reaches it, and nothing is fetched from elsewhere. It may overlap the RAM. */
+  readonly fetchOnly?: boolean;
 }
 
 export type DeviceSpec =

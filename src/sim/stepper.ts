@@ -54,7 +54,8 @@ export class Stepper {
   }
 
   /** The bits of the instruction at an address; undefined outside memory. */
-  bitsAt(address: number): number | undefined {
+  bitsAt(pc: number): number | undefined {
+    const address = pc + this.scheduler.memory.codeOffset;
     const at = this.locate(address, 4) ?? this.locate(address, 2);
     if (at === undefined) return undefined;
     const low = this.view.getUint16(at, true);

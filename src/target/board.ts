@@ -1,5 +1,5 @@
 import { UsageError } from "../errors.js";
-import { checkClearing, checkKinds, checkPortFiles, checkRegisters } from "./checks.js";
+import { checkClearing, checkHarvard, checkKinds, checkPortFiles, checkRegisters } from "./checks.js";
 import { contains, describeRegion, overlap } from "./region.js";
 import type { BareFile, BoardFile } from "./schema.js";
 
@@ -23,12 +23,18 @@ export function exitCarriesStatus({ exit, port }: BoardFile): boolean {
   return ["finisher", "htif", "semihosting"].includes(exit.kind);
 }
 
+/** A command that names no image with the data in it cannot load RAM. */
+function isGivenRam({ runner }: BareFile): boolean {
+  return runner.kind !== "command" || runner.command.some((word) => /\{(elf|ram\.\w+)\}/.test(word));
+}
+
 export function resolveBoard(file: BareFile, addressBits: number): Board {
   checkKinds(file);
   checkPortFiles(file);
   checkClearing(file);
-  const { rom, ram } = file.memory;
-  for (const [name, region] of Object.entries(file.memory)) {
+  checkHarvard(file);
+  const { rom, ram, harvard } = file.memory;
+  for (const [name, region] of Object.entries(rom ? { rom, ram } : { ram })) {
     if (region.size === 0 || region.base % 16 !== 0 || region.size % 16 !== 0) {
       throw new UsageError(`memory.${name} must have a size, and its base and size must be multiples of 16.`);
     }
@@ -36,8 +42,11 @@ export function resolveBoard(file: BareFile, addressBits: number): Board {
       throw new UsageError(`memory.${name} ends beyond ${addressBits} address bits. Lower its base or size.`);
     }
   }
-  if (rom && file.arch !== "avr" && overlap(rom, ram)) {
-    throw new UsageError(`ROM (${describeRegion(rom)}) overlaps RAM (${describeRegion(ram)}). Move one of them.`);
+  if (rom && file.arch !== "avr" && !harvard && overlap(rom, ram)) {
+    const ifHarvard = ", or set memory.harvard = true if instructions and data have separate memories";
+    throw new UsageError(
+      `ROM (${describeRegion(rom)}) overlaps RAM (${describeRegion(ram)}). Move one of them${file.arch === "riscv" ? ifHarvard : ""}.`,
+    );
   }
   const reset = file.reset ?? (rom ?? ram).base;
   if (!contains(rom ?? ram, reset) || reset % 4 !== 0) {
@@ -54,5 +63,8 @@ export function resolveBoard(file: BareFile, addressBits: number): Board {
   const marksEnd = hasConsole && (file.exit.marker ?? needsMarker);
   checkRegisters(file, addressBits);
   const escapes = "escape" in file.console && file.console.escape;
-  return { ...file, reset, startsAtEntry: file.reset === undefined, marksEnd, escapes };
+  const memory = harvard
+    ? { ...file.memory, ram: { ...ram, preloaded: ram.preloaded ?? isGivenRam(file) } }
+    : file.memory;
+  return { ...file, memory, reset, startsAtEntry: file.reset === undefined, marksEnd, escapes };
 }

@@ -43,6 +43,20 @@ export function checkPortFiles({ port }: BareFile): void {
   }
 }
 
+/** The twin keeps a Harvard core's ROM above every address of its RAM. */
+const HARVARD_ADDRESS_BITS = 52;
+
+export function checkHarvard({ arch, memory: { harvard, rom, ram } }: BareFile): void {
+  if (!harvard) {
+    if (ram.preloaded === undefined) return;
+    throw new UsageError("memory.ram.preloaded is for a Harvard core. Set memory.harvard = true, or remove it.");
+  }
+  if (arch !== "riscv") throw new UsageError(`memory.harvard is for RISC-V, and arch is "${arch}". Remove it.`);
+  if (!rom) throw new UsageError("memory.harvard needs a memory for the instructions. Add memory.rom.");
+  if ([rom, ram].some(({ base, size }) => base + size > 2 ** HARVARD_ADDRESS_BITS))
+    throw new UsageError(`memory.harvard needs both memories below 2^${HARVARD_ADDRESS_BITS}. Lower their bases.`);
+}
+
 /** What start-up code clears. The generated link script defines them all. */
 const CLEAR_SYMBOLS = ["__clear_start", "__clear_end", "__clear_stack_start"];
 
@@ -81,8 +95,19 @@ function registersOf({ console, exit, timer }: BareFile): [string, Register | un
   ];
 }
 
-/** `memories` are those that loads and stores reach. */
-export function checkPlace(key: string, place: Region, memories: object, addressBits: number, remedy: string): void {
+/** The memories that loads and stores reach, by their keys. */
+export function dataMemories({ arch, memory }: Pick<BareFile, "arch" | "memory">): Record<string, Region> {
+  const { rom, ram, harvard } = memory;
+  return rom && !harvard && arch !== "avr" ? { rom, ram } : { ram };
+}
+
+export function checkPlace(
+  key: string,
+  place: Region,
+  memories: Record<string, Region>,
+  addressBits: number,
+  remedy: string,
+): void {
   if (place.base >= 2 ** addressBits) {
     throw new UsageError(`${key}.address (${hex(place.base)}) does not fit in ${addressBits} bits. Correct it.`);
   }
@@ -93,7 +118,7 @@ export function checkPlace(key: string, place: Region, memories: object, address
 }
 
 export function checkRegisters(file: BareFile, addressBits: number): void {
-  const [memories, dataBits] = file.arch === "avr" ? [{ ram: file.memory.ram }, 16] : [file.memory, addressBits];
+  const [memories, dataBits] = [dataMemories(file), file.arch === "avr" ? 16 : addressBits];
   for (const [key, register] of registersOf(file)) {
     if (!register) continue;
     const { address, bits = 32, values = [] } = register;

@@ -104,5 +104,6 @@ export function loadTarget(nameOrPath: string = DEFAULT_TARGET): Target {
 
 /** Every setting of a target, inherited ones too, as text that is the same for equal targets. */
 export function settingsOf({ name: _name, description: _description, ...settings }: Target): string {
-  return JSON.stringify(settings, (_, value) => (value instanceof Set ? [...value].sort() : value));
+  const own = { ...settings, standsFor: undefined };
+  return JSON.stringify(own, (_, value) => (value instanceof Set ? [...value].sort() : value));
 }

@@ -3,13 +3,16 @@ import type { CsrCore } from "../isa/csrs.js";
 import { hasExtension, type Isa, withExtensions } from "../isa/isa.js";
 import { parseIsa } from "../isa/isa-string.js";
 import { type Board, resolveBoard } from "./board.js";
-import { checkPlace } from "./checks.js";
+import { checkPlace, dataMemories } from "./checks.js";
+import { withOnly } from "./instructions.js";
 import type { RiscvFile } from "./schema.js";
 
 export interface RiscvTarget extends Board, Pick<RiscvFile, "arch" | "cycles" | "devices"> {
   readonly name: string;
   readonly isa: Isa;
   readonly abi: string;
+  /** For a golden twin: the runner that it stands in for, whose programs it must get. */
+  readonly standsFor?: Board["runner"];
   readonly core: RiscvFile["core"] & { readonly csrs: boolean };
 }
 
@@ -48,10 +51,17 @@ function checkCore({ core, timer, isa, devices }: RiscvTarget): void {
   }
 }
 
-function checkDevices({ devices, memory, isa }: RiscvTarget): void {
+function checkDevices(target: RiscvTarget): void {
+  const { devices, isa } = target;
   for (const [index, { kind, address }] of devices.entries()) {
     const place = { base: address, size: kind === "clint" ? CLINT_BYTES : 1 };
-    checkPlace(`devices.${index}`, place, memory, isa.xlen, "Move it, or write devices = [] to inherit none.");
+    checkPlace(
+      `devices.${index}`,
+      place,
+      dataMemories(target),
+      isa.xlen,
+      "Move it, or write devices = [] to inherit none.",
+    );
   }
 }
 
@@ -60,7 +70,8 @@ export function resolveRiscv(written: RiscvFile, name: string, isInherited: IsIn
   const namesCsrs = written.core.csrs ?? stated.extensions.has("zicsr");
   const file = written.core.csrs === undefined && !namesCsrs ? withoutInheritedCsrs(written, isInherited) : written;
   const csrs = written.core.csrs ?? (namesCsrs || NEED_MACHINE_MODE.some((key) => file.core[key]));
-  const isa = csrs ? withExtensions(stated, ["zicsr"]) : stated;
+  const whole = csrs ? withExtensions(stated, ["zicsr"]) : stated;
+  const isa = file.core.instructions ? withOnly(whole, file.core.instructions) : whole;
   const userMode = file.core.user_mode || (csrs && hasExtension(isa, "u"));
   const abis = abisOf(isa);
   const abi = file.abi ?? abis[0] ?? "";

@@ -72,7 +72,8 @@ const commandRunner = strictTable({
   trace_arguments: words.default([]).describe("Added when a trace is wanted."),
   gdb_arguments: command.optional().describe("Added to start it halted, with a GDB stub at {port}."),
   memory_dump: fileInRunFolder.optional().describe("The file to which it writes RAM as it ends."),
-  dump_arguments: words.default([]).describe("Added when that dump is wanted."),
+  register_dump: fileInRunFolder.optional().describe("The file to which it writes the registers as it ends."),
+  dump_arguments: words.default([]).describe("Added when a dump is wanted."),
   inject: injection.optional().describe("How `inject` makes the simulator flip a bit."),
   context_arguments: words
     .default([])
@@ -124,6 +125,11 @@ export type ConsoleFilter = z.output<z.ZodObject<typeof consoleFilter>>;
 /** The keys that hold a whole command, and those that add arguments to one. */
 const COMMAND_KEYS = ["command", "flash", "reset", "server"];
 const ARGUMENT_KEYS = ["trace_arguments", "gdb_arguments", "dump_arguments", "context_arguments"];
+
+/** The name of the trace's file in a run's folder. The simulator's two streams are kept there too. */
+export function traceFileOf({ trace }: CommandRunner): string | undefined {
+  return trace === "stdout" || trace === "stderr" ? `simulator.${trace}` : trace;
+}
 
 /** Makes a path safe to stand among placeholders. */
 export function escapeBraces(path: string): string {

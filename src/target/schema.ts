@@ -42,7 +42,12 @@ const board = {
       ...region.shape,
       // With no default, so that a file which lacks it keeps its digest.
       clear: z.boolean().optional().describe("For RAM with check bits: write whole words to it before it is used."),
+      preloaded: z
+        .boolean()
+        .optional()
+        .describe("With harvard: false if the bench cannot load RAM. Start-up code then builds the data."),
     }),
+    harvard: z.boolean().optional().describe("Fetch reaches only ROM, loads and stores only RAM. They may overlap."),
   }),
   console: consoleSchema.default({ kind: "hook", escape: false }),
   exit: exitSchema.default({ kind: "hook" }),
@@ -63,6 +68,7 @@ const riscvSchema = strictTable({
     pmp_entries: z.int().min(0).max(64).default(0),
     vectored_traps: z.boolean().default(false),
     reset_trap_vector: address.optional(),
+    instructions: z.array(z.string()).min(1).optional().describe("For a core that has only these instructions."),
   }).prefault({}),
   cycles: strictTable(costs).optional(),
   devices: z.array(deviceSchema).default([]),

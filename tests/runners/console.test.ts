@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { fromVmem, toVmem } from "../../src/image/formats.js";
+import { readVmem, toVmem } from "../../src/image/formats.js";
 import { ConsoleReader } from "../../src/run/runners/console.js";
 
 function read(text, filter = {}, chunkBytes = 1000) {
@@ -51,15 +51,15 @@ test("an unknown value in hexadecimal output is not dropped", () => {
 
 test("a memory dump has comments, addresses, unknown digits and any line ends", () => {
   const dump = "// 0x00000000\r\n0403_0201 /* two\nlines */ xxxxZZ05\r\n@3 A//c\n";
-  expect([...fromVmem(dump, 32, 64)]).toEqual([1, 2, 3, 4, 5, 0, 0, 0, 0, 0, 0, 0, 10, 0, 0, 0]);
-  expect(fromVmem("@ffffffffff 1", 32, 64)).toHaveLength(0);
-  expect(() => fromVmem("0011223344556677", 32, 64)).toThrow("not a 32-bit hexadecimal word");
+  expect([...readVmem(dump, 32, 64).bytes]).toEqual([1, 2, 3, 4, 5, 0, 0, 0, 0, 0, 0, 0, 10, 0, 0, 0]);
+  expect(readVmem("@ffffffffff 1", 32, 64).bytes).toHaveLength(0);
+  expect(() => readVmem("0011223344556677", 32, 64)).toThrow("not a 32-bit hexadecimal word");
 });
 
 test("a vmem image reads back at every width", () => {
   fc.assert(
     fc.property(fc.uint8Array(), fc.constantFrom(8, 16, 32, 64), (bytes, bits) => {
-      expect([...fromVmem(toVmem(bytes, bits), bits, bytes.length)]).toEqual([...bytes]);
+      expect([...readVmem(toVmem(bytes, bits), bits, bytes.length).bytes]).toEqual([...bytes]);
     }),
     { seed: 5 },
   );

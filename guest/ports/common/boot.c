@@ -15,6 +15,10 @@ void libtarg_boot(void) {
 #if MEMORY_ROM && !defined(__AVR__) /* where flash takes other instructions: see avr/start.S */
   for (Word *to = __data_start, *from = __data_image; to < __data_end;) *to++ = *from++;
 #endif
+#if MEMORY_BUILDS_DATA
+  extern void __build_data(void); /* from the link script */
+  __build_data();
+#endif
   for (Word *word = __bss_start; word < __bss_end;) *word++ = 0;
   __asm__ volatile("" : : : "memory");
 #if defined(CONSOLE_SETUP) && !OUTPUT_SILENT

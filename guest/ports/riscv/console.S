@@ -19,7 +19,11 @@ begin_function CONSOLE_PUTC
   bne t1, READY, 1b
 #endif
   li t0, CONSOLE_ADDRESS
+#if CONSOLE_AS_WORD /* on a core with no narrower store */
+  sw a0, 0(t0)
+#else
   STORE(CONSOLE_BITS) a0, 0(t0)
+#endif
 
 #elif CONSOLE_HTIF && __riscv_xlen == 64
   /* Device 1, command 1. The host sends no reply: it clears tohost. */

@@ -21,7 +21,19 @@
 \hook:
 #endif
 #endif
-#if OUTPUT_SILENT
+#if OUTPUT_HASH_ALONE && EXIT_IN_REGISTERS
+  /* For a bench that dumps only the registers. The status is last, since it says that the rest is there. */
+  lla t0, __hashval
+  lw a1, 0(t0)
+  lw a2, 4(t0)
+#if CORE_CSRS
+  csrr a3, mcause
+  csrr a4, mepc
+  csrr a5, mtval
+#endif
+  lla t0, __exitstatus
+  lw a0, 0(t0)
+#elif OUTPUT_SILENT
 #elif EXIT_FINISHER
   .if \succeeded
     POKE(32, EXIT_ADDRESS, 0x5555)

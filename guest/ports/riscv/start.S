@@ -45,6 +45,9 @@ _start:
   lla t0, __clear_stack_start
   clear t0, sp
 #endif
+#if MEMORY_BUILDS_DATA
+  call __build_data /* from the link script */
+#endif
 
 #if !OWN_LINK_SCRIPT
   /* The link script points this at __call_main when there is nothing to copy or clear. */

@@ -133,7 +133,8 @@ export function barePort(board: Board, mode: OutputMode, arch: ArchPort): Port {
     defines: {
       TIMER_ACCESS_BITS: 32,
       ...arch.defines,
-      MEMORY_ROM: board.memory.rom !== undefined,
+      MEMORY_ROM: board.memory.rom !== undefined && !board.memory.harvard,
+      ...(board.memory.ram.preloaded === false && !link_script && { MEMORY_BUILDS_DATA: true }),
       ...(board.memory.ram.clear && { MEMORY_CLEAR: true, OWN_STARTUP: startup !== undefined }),
       OWN_HOOKS: hooks !== undefined,
       OWN_LINK_SCRIPT: link_script !== undefined,

@@ -13,6 +13,7 @@ import type { Platform } from "../platform.js";
 import { BuildError, type BuildTools, keepBuildError } from "../tools.js";
 import { type ArchPort, barePort } from "./port.js";
 import { bareMetalFlags } from "./probe.js";
+import { dataBuilder } from "./riscv-data.js";
 import { marchWithout, ONCE_IN_BASE, probeMarch } from "./riscv-march.js";
 import { farObjectMaker, reachOf } from "./riscv-reach.js";
 
@@ -78,7 +79,9 @@ async function probeLibgcc(
 }
 
 function riscvPort(target: RiscvTarget): ArchPort {
-  const { isa, core, devices, port } = target;
+  const { isa, core, devices, port, console } = target;
+  const runner = target.standsFor ?? target.runner;
+  const lacksNarrowStores = isa.only !== undefined && !isa.only.includes("sb");
   const clint = devices.find(({ kind }) => kind === "clint");
   // Only the shipped start-up code parks the other harts.
   const wakesHarts = core.harts > 1 && clint !== undefined && !port.startup;
@@ -91,6 +94,8 @@ function riscvPort(target: RiscvTarget): ArchPort {
       CORE_CSRS: core.csrs,
       ...(reachOf(target) && { MEMORY_FAR: true }),
       ...(isa.extensions.has("zfinx") && { CORE_ZFINX: true }),
+      ...(lacksNarrowStores && "address" in console && { CONSOLE_AS_WORD: true }),
+      ...(runner.kind === "command" && runner.register_dump && { EXIT_IN_REGISTERS: true }),
       CORE_TRAP_ALIGNMENT: core.vectored_traps ? 256 : 4,
       ...(wakesHarts && { CORE_HARTS: core.harts, CLINT_ADDRESS: hex(clint.address) }),
     },
@@ -104,17 +109,24 @@ export async function riscvPlatform(tools: BuildTools, whole: RiscvTarget, compi
   const target = { ...whole, isa, abi };
   const key = [compiler.identity, flags];
   const reach = reachOf(target);
+  const buildsData = target.memory.ram.preloaded === false && !target.port.link_script;
   return {
     lacking,
     objectMaker: reach && ((objects) => farObjectMaker(tools, compiler, reach, objects)),
     flags: [...flags, ...bareMetalFlags(macros)],
     macros,
     imageName: "image.elf",
+    linksTwice: buildsData,
     port: (mode) => barePort(target, mode, riscvPort(whole)),
     linkScript: (reservations) =>
       linkScript(
         target,
-        { addressBits: target.isa.xlen, skipsToMain: !target.port.startup, dataIsFar: reach?.far === "data" },
+        {
+          addressBits: target.isa.xlen,
+          skipsToMain: !target.port.startup,
+          dataIsFar: reach?.far === "data",
+          dataBuilder: buildsData ? dataBuilder(isa, reservations.firstLink) : undefined,
+        },
         reservations,
       ),
     async linker(set) {

@@ -32,6 +32,8 @@ export class Executor {
   sawOperands = true;
   /** Whether any line has shown a value that an instruction wrote to a register. */
   sawResults = false;
+  /** How many lines said nothing of the register that their instruction wrote. */
+  unshownResults = 0;
   private readonly accesses: Accesses;
   private resultIsKnown = true;
 
@@ -221,6 +223,7 @@ export class Executor {
     }
     if (wrote === Shown.unknown || entry.provisional) {
       if (rd !== NONE) twin.leniency.omittedResults++;
+      if (rd !== NONE && !entry.provisional) this.unshownResults++;
       return undefined;
     }
     const writes = wrote !== Shown.no && register !== 0;

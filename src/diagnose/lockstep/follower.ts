@@ -107,7 +107,7 @@ export class TraceFollower {
       return undefined;
     }
     if (bits.digits > 0 && !isStep && !bits.equals(shape.bits, 0, 32) && !this.isExpansion(shape, entry)) {
-      if (!twin.memory.isKnown(pc, 2)) return this.leaveMemory(entry, pc);
+      if (!twin.memory.isKnown(twin.machine.codeAddress(pc), 2)) return this.leaveMemory(entry, pc);
       const width = shape.length === 2 && bits.low >>> 16 === 0 ? 16 : 32;
       return { ...valueMismatch("instruction", BigInt(shape.bits >>> 0), bits, width), isWhole: bits.digits === 8 };
     }

@@ -69,7 +69,7 @@ function notLoaded(evidence: HintInput): string | undefined {
 
 function fetch({ kind, culprit, twin, actual }: HintInput): string | undefined {
   if (kind !== "instruction") return undefined;
-  const { writer } = twin.memory.lastWrite(culprit.pc);
+  const { writer } = twin.memory.lastWrite(twin.machine.codeAddress(culprit.pc));
   if (writer > 0)
     return `The store at line ${writer} changed this instruction. Check that fence.i reaches the fetch path.`;
   const neighbour = [-4, -2, 2, 4].find(

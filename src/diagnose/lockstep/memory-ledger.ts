@@ -1,4 +1,4 @@
-import type { Elf } from "../../image/elf.js";
+import type { Elf, Segment } from "../../image/elf.js";
 
 /** Who last wrote a byte. A positive number is the trace line of a store. */
 export const Writer = { nobody: 0, image: -1, zeroed: -2, core: -3 } as const;
@@ -27,12 +27,15 @@ export class MemoryLedger {
   /** Pages are filled in from these when first touched, so that a large image costs nothing. */
   private initial: { start: number; end: number; writer: number }[];
 
-  constructor({ sections, segments }: Elf) {
+  constructor({ sections, segments }: Elf, addressOf = ({ address }: Segment): number => address) {
     // Other sections with no contents are stacks and heaps, which start-up code need not clear.
     const zeroed = sections.filter(({ name, allocated }) => allocated && /^\.s?bss$/.test(name));
     this.initial = [
       ...zeroed.map(({ address, size }) => ({ start: address, end: address + size, writer: Writer.zeroed })),
-      ...segments.map(({ address, bytes }) => ({ start: address, end: address + bytes.length, writer: Writer.image })),
+      ...segments.map((segment) => {
+        const start = addressOf(segment);
+        return { start, end: start + segment.bytes.length, writer: Writer.image };
+      }),
     ];
   }
 

@@ -69,7 +69,7 @@ export class Survey {
     const pc = twin.addressIn(word);
     const shape = twin.shapeAt(pc);
     const isExpanded = shape?.length === 2 && twin.shapes.of(bits.low).name === shape.name && (bits.low & 3) === 3;
-    if (shape && bits.digits > 0 && bits.isDefined && twin.memory.lastWrite(pc).writer <= 0)
+    if (shape && bits.digits > 0 && bits.isDefined && twin.memory.lastWrite(twin.machine.codeAddress(pc)).writer <= 0)
       differences.set(pc, isExpanded ? 0 : shape.bits ^ bits.low);
     return differences.size < SURVEYED_ADDRESSES && ++this.lines < SURVEYED_LINES;
   }

@@ -29,7 +29,7 @@ export class Twin {
     this.machine = new Machine(spec, elf, { ownInterrupts: false, openBus: true, maxOutputBytes: 0 });
     this.core = this.machine.stepper();
     this.shapes = new Shapes(this.machine.instructionSet);
-    this.memory = new MemoryLedger(elf);
+    this.memory = new MemoryLedger(elf, (segment) => this.machine.addressOf(segment));
     this.xlen = spec.isa.xlen;
     this.flen = spec.isa.extensions.has("d") ? 64 : 32;
   }

@@ -19,8 +19,8 @@ export function whatIf(twin: Twin, finding: FirstDifference, change: Change): bi
   const shape = finding.culprit.shape as Shape;
   return twin.tentatively(() => {
     if (change.bits !== undefined) {
-      if (!machine.isMemory(pc, 4)) return undefined;
-      machine.writeMemory(pc, new Uint8Array(Uint32Array.of(change.bits).buffer));
+      if (!machine.isMemory(machine.codeAddress(pc), 4)) return undefined;
+      machine.writeMemory(machine.codeAddress(pc), new Uint8Array(Uint32Array.of(change.bits).buffer));
     }
     if (change.register !== undefined) twin.setValue(change.register, change.value ?? 0n);
     twin.pc = pc;

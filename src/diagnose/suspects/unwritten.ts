@@ -19,8 +19,9 @@ const MOST_ACCESSES = 1_000_000;
 export function watchUnwritten(machine: Machine, { segments, bits }: Elf): UnwrittenUses {
   const uses: Record<number, UnwrittenUses[number]> = bits === 64 ? { 4: "none", 8: "none" } : { 4: "none" };
   let open = Object.keys(uses).map((size) => ({ size: Number(size), written: new Set<number>() }));
+  const loaded = segments.map((segment) => ({ address: machine.addressOf(segment), length: segment.bytes.length }));
   const isLoaded = (word: number, size: number): boolean =>
-    segments.some(({ address, bytes }) => word + size > address && word < address + bytes.length);
+    loaded.some(({ address, length }) => word + size > address && word < address + length);
   const isRam = (at: number): boolean =>
     machine.spec.memory.some(({ base, size, writable }) => writable && at >= base && at < base + size);
   let accesses = 0;

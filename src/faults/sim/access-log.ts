@@ -101,7 +101,7 @@ export async function logAccesses(
     const pc = addressIn(stepper, Slot.pc, spec.isa.xlen);
     const bits = stepper.bitsAt(pc) ?? 0;
     const use = uses.get(bits) ?? (uses.set(bits, useOf(golden, bits)).get(bits) as Use);
-    noteBytes(pc, (bits & 3) === 3 ? 4 : 2);
+    noteBytes(machine.codeAddress(pc), (bits & 3) === 3 ? 4 : 2);
     // An interrupt may come first, so some of these reads do not happen. That only makes fewer bits dead.
     for (const cell of use.reads) note(cell, Kind.read);
     stepper.step();

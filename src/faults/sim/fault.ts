@@ -58,7 +58,8 @@ function changeMemory(machine: Machine, { site, address, bit, burst }: Fault, ma
 
 function skip(machine: Machine): Change {
   const { pc, spec } = machine;
-  const isFull = !machine.isMemory(Number(pc), 1) || ((machine.readMemory(Number(pc), 1)[0] as number) & 3) === 3;
+  const at = machine.codeAddress(Number(pc));
+  const isFull = !machine.isMemory(at, 1) || ((machine.readMemory(at, 1)[0] as number) & 3) === 3;
   machine.pc = pc + (isFull ? 4n : 2n);
   machine.injector().retireNothing();
   return { before: hex(pc, spec.isa.xlen / 4), after: hex(machine.pc, spec.isa.xlen / 4) };

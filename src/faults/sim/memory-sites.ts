@@ -75,7 +75,12 @@ export function memorySites({ elf, machine, written, stack }: Golden): MemorySit
     const isStack = endOf(range) > stack.low - STACK_SLACK && range.address < stack.high + STACK_SLACK;
     return { ...range, name: isStack ? "stack" : "heap" };
   });
-  const inImage = imageAreas(elf).filter(({ address, size }) => size > 0 && machine.isMemory(address, size));
+  const placed = imageAreas(elf).map((area) => {
+    const address = machine.addressOf(area);
+    const symbols = area.symbols.map((each) => ({ ...each, address: each.address - area.address + address }));
+    return { ...area, address, symbols };
+  });
+  const inImage = placed.filter(({ address, size }) => size > 0 && machine.isMemory(address, size));
   const taken = joined(inImage);
   const beyond = used.flatMap(({ name, ...range }) =>
     without(range, taken).map((part) => ({ ...part, name, executable: false, symbols: [] })),

@@ -2,7 +2,7 @@
 import type { z } from "zod";
 import { UsageError } from "../../errors.js";
 import type { Extension } from "../../isa/extensions.js";
-import { makeIsa, type Xlen } from "../../isa/isa.js";
+import { type Isa, makeIsa } from "../../isa/isa.js";
 import type { MachineSpec } from "../../sim/spec.js";
 import { didYouMean } from "../../suggest.js";
 import type { simSetup } from "../campaign/plan-file.js";
@@ -11,7 +11,9 @@ import { type FaultOptions, hangFactorOf, windowOf } from "../options.js";
 
 export { FAULT_KINDS, type FaultKind, type Selection } from "../campaign/plan-file.js";
 
-type StoredSpec = Omit<MachineSpec, "isa"> & { isa: { xlen: Xlen; embedded: boolean; extensions: Extension[] } };
+type StoredSpec = Omit<MachineSpec, "isa"> & {
+  isa: Pick<Isa, "xlen" | "embedded" | "only"> & { extensions: Extension[] };
+};
 
 export type SimSetup = Omit<z.infer<typeof simSetup>, "machine"> & { readonly machine: StoredSpec };
 export type Request = Omit<SimSetup, "revision" | "golden">;
@@ -49,5 +51,6 @@ export function requestOf(spec: MachineSpec, options: FaultOptions): Request {
 }
 
 export function specOf({ machine }: Request): MachineSpec {
-  return { ...machine, isa: makeIsa(machine.isa.xlen, machine.isa.embedded, machine.isa.extensions) };
+  const { xlen, embedded, extensions, only } = machine.isa;
+  return { ...machine, isa: { ...makeIsa(xlen, embedded, extensions), ...(only && { only }) } };
 }

@@ -52,7 +52,7 @@ export class Trials {
       detail,
       before,
       after,
-      address: isInMemory(site) ? hex(fault.address, 8) : null,
+      address: isInMemory(site) ? hex(this.golden.machine.guestAddress(fault.address), 8) : null,
       pc: place.pc,
       function: place.function,
       line: place.line,

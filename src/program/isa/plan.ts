@@ -25,6 +25,12 @@ interface Telling {
   readonly stale: Values;
 }
 
+export interface PlanOptions {
+  readonly random?: Random;
+  /** The cases whose values the many that try registers and dependences may repeat. The default is all. */
+  readonly isCheap?: (test: Case) => boolean;
+}
+
 const DISTANCES = [1, 2, 3];
 const TELLING_CASES = 8;
 const SEARCH_LIMIT = 400;
@@ -43,9 +49,10 @@ class Planner {
   constructor(
     private readonly subject: TestedInstruction,
     private readonly oracle: Oracle,
+    private readonly options: PlanOptions,
   ) {
     const { destination, sources, fields } = subject;
-    this.random = new Random(subject.instruction.name);
+    this.random = options.random ?? new Random(subject.instruction.name);
     this.registers = [...(destination ? [destination] : []), ...sources].filter(({ operand }) => fields.has(operand));
     const cases = operandCases(subject, this.random);
     const first = cases[0] as Case;
@@ -86,9 +93,11 @@ class Planner {
 
   private findTelling(): Telling[] {
     const { subject, random } = this;
-    const plain = this.byOperands.filter(
+    const usable = this.byOperands.filter(
       (test) => !test.unreserved && (test.lane ?? 0) % (subject.base.bytes ?? 1) === 0,
     );
+    const cheap = usable.filter(this.options.isCheap ?? Boolean);
+    const plain = cheap.length > 0 ? cheap : usable;
     const byScore: Telling[][] = upTo(subject.sources.length + 2).map(() => []);
     for (let tries = 0; tries < SEARCH_LIMIT && (byScore.at(-1)?.length ?? 0) < TELLING_CASES; tries++) {
       const [{ decoded, outcome, ...test }, { values: stale }] = [random.pick(plain), random.pick(plain)];
@@ -197,6 +206,6 @@ class Planner {
   }
 }
 
-export function planCases(subject: TestedInstruction, oracle: Oracle): PlannedCase[] {
-  return new Planner(subject, oracle).plan();
+export function planCases(subject: TestedInstruction, oracle: Oracle, options: PlanOptions = {}): PlannedCase[] {
+  return new Planner(subject, oracle, options).plan();
 }

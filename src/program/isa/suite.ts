@@ -4,6 +4,8 @@ import { shippedPath } from "../../files/shipped.js";
 import { instructionSetFor } from "../../isa/instruction-set.js";
 import type { Target } from "../../target/load.js";
 import type { GeneratedProgram, ProgramFiles } from "../generated.js";
+import { needsMinimalPrograms } from "../minimal/core.js";
+import { minimalIsaSuite } from "../minimal/suite.js";
 import { partName } from "../parts.js";
 import { cacheKey } from "./cache-key.js";
 import { type CaseCode, writeCases } from "./case-code.js";
@@ -104,7 +106,9 @@ export function programsFor(core: TestedCore, memoryBytes = Infinity): Generated
 
 export function isaSuite(target: Target): GeneratedProgram[] {
   if (target.arch !== "riscv") return [PLACEHOLDER];
-  const { base, size } = target.memory.rom ?? target.memory.ram;
+  if (needsMinimalPrograms(target)) return minimalIsaSuite(target);
+  const { rom, ram, harvard } = target.memory;
+  const { base, size } = rom ?? ram;
   const core = { set: instructionSetFor(target.isa), allowsMisaligned: target.core.misaligned === "allow" };
-  return programsFor(core, base + size - target.reset);
+  return programsFor(core, Math.min(base + size - target.reset, harvard ? ram.size : Infinity));
 }

@@ -2,6 +2,7 @@ import type { OutputMode } from "../../build/platform.js";
 import { UsageError } from "../../errors.js";
 import type { Target } from "../../target/load.js";
 import type { OutsideRunner } from "../../target/runner.js";
+import { silentChannelOf } from "./channel.js";
 import { simulatorCommand } from "./command.js";
 import { type OutsideTarget, runsOutside } from "./outside.js";
 import { checkPlaceholders, placeholdersIn } from "./placeholders.js";
@@ -15,13 +16,17 @@ function commandsOf(runner: OutsideRunner): (readonly string[])[] {
   return [simulatorCommand(runner, more)];
 }
 
-function checkSight({ name, runner, console }: OutsideTarget, mode: OutputMode): void {
+function checkSight(target: OutsideTarget, mode: OutputMode): void {
+  const { name, runner, console, arch } = target;
   if (mode === "console" || runner.kind === "gdb") return;
-  if (runner.kind === "command" && (runner.gdb_arguments || runner.memory_dump)) return;
+  if (runner.kind === "command" && silentChannelOf(target, runner, mode)) return;
   const hasConsole = console.kind !== "none";
   const remedies = [
     hasConsole ? `Leave out --${mode}` : "Give it a console",
     runner.kind === "command" ? "set runner.gdb_arguments or runner.memory_dump" : 'use runner.kind = "gdb"',
+    ...(runner.kind === "command" && arch === "riscv" && !hasConsole
+      ? ["set runner.trace or runner.register_dump"]
+      : []),
     `read the result yourself from the images of \`firstlight build --${mode}\``,
   ];
   const why = `${hasConsole ? "" : `${name} has no console. `}A ${mode} run leaves its result in memory`;

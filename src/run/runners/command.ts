@@ -3,6 +3,7 @@ import { isFile } from "../../files/folders.js";
 import { GrowingFile } from "../../files/growing.js";
 import { type CommandRunner, escapeBraces } from "../../target/runner.js";
 import { type Ending, type Observation, type RunRequest, stoppedAt } from "../observation.js";
+import { channelOf } from "./channel.js";
 import { ConsoleReader } from "./console.js";
 import { Deadline, POLL_MS } from "./deadline.js";
 import { watchForDump } from "./dump.js";
@@ -13,6 +14,7 @@ import { observeThroughStub } from "./gdb/session.js";
 import type { OutsideTarget } from "./outside.js";
 import { type Place, placeholdersIn, withArguments } from "./placeholders.js";
 import { GRACE_MS, joinLogs, MAX_TOOL_OUTPUT_BYTES, Tool } from "./tool.js";
+import { watchTrace } from "./trace.js";
 import { takeTurn } from "./turns.js";
 
 const READ_BYTES = 1 << 20;
@@ -102,11 +104,16 @@ async function simulate(
 }
 
 function observe(request: RunRequest, runner: CommandRunner, folder: string): Promise<Observation> {
-  if (request.mode === "console") {
+  const channel = channelOf(request, runner);
+  if (channel === "console") {
     return simulate(request, { folder }, [], (tool) => watchConsole(request, runner, tool, folder));
   }
-  if (runner.memory_dump) {
-    return simulate(request, { folder }, runner.dump_arguments, (tool) => watchForDump(request, tool, folder));
+  if (channel === "trace") {
+    return simulate({ ...request, trace: true }, { folder }, [], (tool) => watchTrace(request, tool, folder));
+  }
+  if (channel === "registers" || runner.memory_dump) {
+    const watch = (tool: Tool) => watchForDump(channel ?? "memory", request, tool, folder);
+    return simulate(request, { folder }, runner.dump_arguments, watch);
   }
   const pcRegister = PC_REGISTERS[request.image.elf?.machine ?? ""];
   return withFreePort((port) =>

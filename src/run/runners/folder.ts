@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { onExit } from "signal-exit";
 import { isFile } from "../../files/folders.js";
+import { traceFileOf } from "../../target/runner.js";
 import type { Observation, RunRequest } from "../observation.js";
 
 /** Gives `use` a new, empty folder. Simulators write files with fixed names, and an old one must never be read as new. */
@@ -34,7 +35,8 @@ export function observeInFolder(
     request.onFolder?.(folder);
     const observation = { ...(await observe(folder)), folder: request.keep === undefined ? undefined : folder };
     const { runner } = request.target;
-    const trace = runner.kind === "command" && runner.trace ? join(folder, runner.trace) : undefined;
+    const name = runner.kind === "command" ? traceFileOf(runner) : undefined;
+    const trace = name && join(folder, name);
     const { image } = request;
     await request.inspect?.({ folder, image, observation, trace: trace && isFile(trace) ? trace : undefined });
     return observation;

@@ -4,7 +4,7 @@ import type { Image } from "../../build/builder.js";
 import { UsageError } from "../../errors.js";
 import type { Elf } from "../../image/elf.js";
 import type { ImageFormat } from "../../image/formats.js";
-import { encodeImage, type Memories } from "../../image/memories.js";
+import { encodeImage, type MemoryName } from "../../image/memories.js";
 import { Symbols } from "../../image/symbols.js";
 import { formatIsa } from "../../isa/isa-string.js";
 import { didYouMean } from "../../suggest.js";
@@ -51,7 +51,7 @@ export function checkPlaceholders(words: readonly string[], { name: targetName, 
 
 function valueFor(name: string, { target, image, folder, port }: Place): string {
   const elf = image.elf as Elf;
-  const [, memory, format] = (IMAGE.exec(name) ?? []) as [string?, (keyof Memories)?, ImageFormat?];
+  const [, memory, format] = (IMAGE.exec(name) ?? []) as [string?, MemoryName?, ImageFormat?];
   if (format) {
     const path = join(folder, `image.${name}`);
     const choice = { format, memory, wordBits: target.runner.word_bits };

@@ -40,7 +40,7 @@ export class Semihosting {
   /** Serves the `ebreak` at the pc, if it is a semihosting call. */
   serve(): boolean {
     const { memory, hart } = this.board;
-    const at = memory.locateForDevice(hart.address(State.pc) - 4, 12);
+    const at = memory.locateForDevice(hart.address(State.pc) - 4 + memory.codeOffset, 12);
     if (at === undefined || CALL_SEQUENCE.some((bits, index) => memory.view.getUint32(at + 4 * index, true) !== bits))
       return false;
     hart.setWord(A0, BigInt(this.call(hart.address(A0), hart.address(A1))));

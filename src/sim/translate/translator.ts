@@ -47,7 +47,13 @@ export class Translator implements CodeSource, Linker {
 
   noteJump(from: number, to: number): void {
     const targets = this.jumpTargets.get(from) ?? [];
-    if (targets.length < 256 && !targets.includes(to) && this.isAligned(to) && this.memory.regionAt(to, 2))
+    const { memory } = this;
+    if (
+      targets.length < 256 &&
+      !targets.includes(to) &&
+      this.isAligned(to) &&
+      memory.regionAt(to + memory.codeOffset, 2)
+    )
       targets.push(to);
     this.jumpTargets.set(from, targets);
   }
@@ -151,7 +157,7 @@ export class Translator implements CodeSource, Linker {
   /** The other jump targets in a region are as hot as its entry, and would each soon get a copy of it. */
   private cover(pc: number, { base, length }: Decoded): void {
     this.interpreter.prepare(base);
-    this.memory.watchCode(pc, length);
+    this.memory.watchCode(pc + this.memory.codeOffset, length);
     this.memory.view.setInt16(this.entryOf(pc) + Entry.heat, -4 * this.hotThreshold, true);
   }
 
