@@ -21,6 +21,8 @@ export type { FaultRecord } from "./faults/campaign/shard.js";
 export { type InjectOptions, inject } from "./faults/inject.js";
 export { type ReplayOptions, replayFault } from "./faults/sim/replay.js";
 export type { ReplayRecord } from "./faults/sim/replay-record.js";
+export { type FuzzOptions, type FuzzProgress, fuzz } from "./fuzz/fuzz.js";
+export type { FuzzCoverage, FuzzFinding, FuzzRecord } from "./fuzz/record.js";
 export { type Elf, parseElf, readElf } from "./image/elf.js";
 export type { Isa } from "./isa/isa.js";
 export { parseIsa } from "./isa/isa-string.js";

@@ -10,6 +10,7 @@ interface Entry {
 
 export const COMMANDS: Record<string, Entry> = {
   run: { summary: "build programs, run them and check their output", load: () => import("./run.js") },
+  fuzz: { summary: "run random programs, and shrink those that fail", load: () => import("./fuzz.js") },
   build: { summary: "write programs' images and a manifest into a folder", load: () => import("./build.js") },
   exec: { summary: "run one ELF on the built-in simulator", load: () => import("./exec.js") },
   lockstep: { summary: "find the first wrong instruction in a core's trace", load: () => import("./lockstep.js") },

@@ -1,4 +1,4 @@
-// Where `inject` runs its faults.
+// Where `inject` runs its faults, and `fuzz` its programs.
 import { type Command, Option } from "commander";
 import { UsageError } from "../errors.js";
 import type { ShardEngine } from "../jobs/complete.js";
@@ -19,7 +19,7 @@ type Show = (share: number | undefined, text: string) => void;
 export function addEngineFlags(command: Command): void {
   const more = (text: string, words: string[] = []): string[] => [...words, ...splitWords(text)];
   command
-    .addOption(new Option("--engine <name>", "where the faults run (default: local)").choices(["local", "slurm"]))
+    .addOption(new Option("--engine <name>", "where the work runs (default: local)").choices(["local", "slurm"]))
     .option("--sbatch <options>", "more options for sbatch, quoted as in a shell; repeatable", more);
 }
 

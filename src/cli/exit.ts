@@ -6,7 +6,7 @@ import { printable } from "../report/text.js";
 export const EXIT_WRONG = 1;
 /** The request could not be carried out. */
 export const EXIT_UNABLE = 2;
-const EXIT_INTERRUPTED = 130;
+export const EXIT_INTERRUPTED = 130;
 
 const REMEDIES: Record<string, string> = {
   EACCES: "Check the permissions.",

@@ -3,6 +3,7 @@ import { lockstepRecord } from "../diagnose/lockstep/record.js";
 import { savedMatrix, savedRun } from "../diagnose/run-schema.js";
 import { analysisComparison } from "../faults/analysis/comparison-record.js";
 import { analysisRecord } from "../faults/analysis/record.js";
+import { fuzzRecord } from "../fuzz/record.js";
 import { compareRecord } from "../measure/compare-record.js";
 import { benchRecord } from "../measure/record.js";
 
@@ -10,6 +11,7 @@ export const RECORD_SCHEMAS = {
   run: savedRun,
   matrix: savedMatrix,
   lockstep: lockstepRecord,
+  fuzz: fuzzRecord,
   bench: benchRecord,
   compare: compareRecord,
   analysis: analysisRecord,

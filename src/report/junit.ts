@@ -1,6 +1,7 @@
 // JUnit XML, as Jenkins, GitLab and GitHub's actions read it.
 import type { LockstepRecord } from "../diagnose/lockstep/record.js";
 import { UsageError } from "../errors.js";
+import type { FuzzRecord } from "../fuzz/record.js";
 import type { CompareRecord } from "../measure/compare-record.js";
 import type { BenchRecord } from "../measure/record.js";
 import type { AnyRecord } from "../records/kinds.js";
@@ -9,6 +10,7 @@ import { remarksOn } from "./bench.js";
 import type { Named } from "./document/blocks.js";
 import { provenanceFacts } from "./document/cells.js";
 import { type RunColumn, runColumns } from "./document/run-columns.js";
+import { findingLines, isFaulty, unrepeatedLine } from "./fuzz.js";
 import { divergenceLines } from "./lockstep.js";
 import { joinLines, type Markup, tag } from "./markup.js";
 import { pinningLines } from "./pinning.js";
@@ -92,10 +94,23 @@ function lockstepSuite({ verdict, reason, divergence, provenance, createdAt }: L
   };
 }
 
+function fuzzSuite(record: FuzzRecord): Suite {
+  const { findings, unrepeated, provenance, seed, stoppedBy, createdAt, seconds, notes } = record;
+  const outcome = isFaulty(record) ? "failure" : stoppedBy === "interrupt" ? "error" : undefined;
+  const message = outcome === "error" ? "it was interrupted" : (findings[0] ?? unrepeated[0])?.summary;
+  const lines = [
+    ...findings.flatMap((each) => ["", each.program, ...findingLines(each)]),
+    ...unrepeated.map(unrepeatedLine),
+  ];
+  const cases = [{ name: `seed ${seed}`, outcome, message, lines, seconds }] as const;
+  return { name: `fuzz, ${provenance.target.name}`, createdAt, cases, lines: notes };
+}
+
 function suitesOf({ name, record }: Named<AnyRecord>): Suite[] {
   if (record.kind === "run" || record.kind === "matrix") return [];
   if (record.kind === "bench") return [benchSuite(record)];
   if (record.kind === "compare") return compareSuites(record);
+  if (record.kind === "fuzz") return [fuzzSuite(record)];
   if (record.kind === "lockstep") return [lockstepSuite(record)];
   return [{ name: "campaign", cases: [{ name, outcome: "skipped", message: "a campaign has no verdict" }] }];
 }

@@ -2,6 +2,7 @@
 
 import type { SavedRun } from "../diagnose/run-schema.js";
 import type { AnalysisRecord, Estimate, Tally, TreeNode } from "../faults/analysis/record.js";
+import type { FuzzRecord } from "../fuzz/record.js";
 import type { CompareRecord } from "../measure/compare-record.js";
 import type { BenchRecord, ScalingRow } from "../measure/record.js";
 import type { AnyRecord } from "../records/kinds.js";
@@ -97,6 +98,21 @@ function campaignRows(record: AnalysisRecord): Row[] {
   ];
 }
 
+function fuzzRows({ provenance, seed, totals, coverage, findings, unrepeated }: FuzzRecord): Row[] {
+  const where = { target: provenance.target.name, seed };
+  const mismatch = ["kind", "place", "expected", "actual", "foundIn"] as const;
+  return [
+    { table: "fuzz", ...where, ...totals, coveragePercent: coverage.percent },
+    ...findings.map((each) => ({
+      table: "finding",
+      ...where,
+      name: each.program,
+      ...pick(each, "instructions", ...mismatch),
+    })),
+    ...unrepeated.map((each) => ({ table: "unrepeated", ...where, name: each.image, ...pick(each, ...mismatch) })),
+  ];
+}
+
 function rowsOf(record: AnyRecord): Row[] {
   switch (record.kind) {
     case "run":
@@ -107,6 +123,8 @@ function rowsOf(record: AnyRecord): Row[] {
       const place = { wrongPc: wrong?.pc, wrongInstruction: wrong?.disassembly };
       return [{ table: "lockstep", name: provenance.trace, status, reason, instructions, ...place }];
     }
+    case "fuzz":
+      return fuzzRows(record);
     case "bench":
       return benchRows(record);
     case "compare":

@@ -7,6 +7,7 @@ import { campaignSection } from "./campaign.js";
 import { campaignsSection } from "./campaigns.js";
 import { compareSection } from "./compare.js";
 import { lockstepSection } from "./diagnosis.js";
+import { fuzzSection } from "./fuzz.js";
 import { runColumns } from "./run-columns.js";
 import { runsSection } from "./runs.js";
 
@@ -21,6 +22,7 @@ export function sectionsOf(inputs: readonly Named<AnyRecord>[]): Section[] {
   const [a, b, third] = analyses;
   return [
     ...(column ? [runsSection([column, ...columns])] : []),
+    ...ofKind("fuzz").map(fuzzSection),
     ...ofKind("lockstep").map(lockstepSection),
     ...ofKind("compare").map(({ record }) => compareSection(record)),
     ...acrossBenches(ofKind("bench")),

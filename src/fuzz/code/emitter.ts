@@ -1,0 +1,152 @@
+// Writes small pieces of work with whichever instructions the core has.
+import type { Forms } from "./forms.js";
+import { type Label, type Line, type Op, opOf } from "./lines.js";
+
+const isWithin = (bits: number, value: bigint): boolean => BigInt.asIntN(bits, value) === value;
+const STORES = { 1: "sb", 2: "sh", 4: "sw", 8: "sd" } as const;
+const LOADS = { 1: "lbu", 2: "lhu", 4: "lw", 8: "ld" } as const;
+export type Width = keyof typeof STORES;
+
+export class Emitter {
+  lines: Line[] = [];
+  /** The width of an integer register. */
+  readonly wordBytes: 4 | 8;
+
+  /** `spacing` is the number of nops after each instruction. Labels are numbered up from `nextLabel`. */
+  constructor(
+    readonly forms: Forms,
+    private readonly spacing = 0,
+    private nextLabel = 0,
+  ) {
+    this.wordBytes = forms.isa.xlen === 32 ? 4 : 8;
+  }
+
+  newLabel(): number {
+    return this.nextLabel++;
+  }
+
+  mark(label = this.newLabel(), where?: Pick<Label, "at" | "alignment">): number {
+    this.lines.push({ label, ...where });
+    return label;
+  }
+
+  /** With no nops after it. */
+  bare(name: string, rd = 0, rs1 = 0, rs2 = 0, imm = 0): Op {
+    const op = opOf(this.forms.first(name), rd, rs1, rs2, imm);
+    this.lines.push(op);
+    return op;
+  }
+
+  op(name: string, rd = 0, rs1 = 0, rs2 = 0, imm = 0): Op {
+    const op = this.bare(name, rd, rs1, rs2, imm);
+    this.nops(this.spacing);
+    return op;
+  }
+
+  immediate(name: string, rd: number, rs1: number, imm: number): Op {
+    return this.op(name, rd, rs1, 0, imm);
+  }
+
+  nops(count: number): void {
+    for (let index = 0; index < count; index++) this.bare(this.choose("addi", "ori", "xori"));
+  }
+
+  /** The first of these that the core has. */
+  choose(...names: string[]): string {
+    return this.forms.first(...names).name;
+  }
+
+  load(bytes: Width, rd: number, base: number, offset: number): Op {
+    return this.immediate(this.choose(LOADS[bytes]), rd, base, offset);
+  }
+
+  store(bytes: Width, source: number, base: number, offset: number): Op {
+    return this.op(STORES[bytes], 0, base, source, offset);
+  }
+
+  /** Needs no other register. */
+  constant(rd: number, wanted: bigint | number): void {
+    const value = BigInt.asIntN(this.forms.isa.xlen, BigInt(wanted));
+    const merge = this.choose("addi", "xori", "ori");
+    if (isWithin(12, value)) {
+      this.immediate(merge, rd, 0, Number(value));
+      return;
+    }
+    const hasLui = this.forms.has("lui") && merge !== "ori";
+    const low = merge === "ori" ? BigInt.asUintN(11, value) : BigInt.asIntN(12, value);
+    let rest = BigInt.asIntN(this.forms.isa.xlen, merge === "addi" ? value - low : value ^ low);
+    if (hasLui && isWithin(32, rest)) this.immediate("lui", rd, 0, Number(rest));
+    else {
+      let zeros = 0;
+      // Without a shift each bit costs an instruction, so no more are taken than must be.
+      for (; rest % 2n === 0n && (this.forms.has("slli") || !isWithin(12, rest)); zeros++) rest /= 2n;
+      this.constant(rd, rest);
+      this.shiftLeft(rd, zeros);
+    }
+    if (low !== 0n) this.immediate(merge, rd, rd, Number(low));
+  }
+
+  shiftLeft(rd: number, count: number): void {
+    if (this.choose("slli", "add") === "slli") this.immediate("slli", rd, rd, count);
+    else for (let index = 0; index < count; index++) this.op("add", rd, rd, rd);
+  }
+
+  /** `scratch` is only changed on a core with no `addi`. */
+  increase(rd: number, amount: number, scratch: number): void {
+    if (this.choose("addi", "add") === "addi") this.immediate("addi", rd, rd, amount);
+    else {
+      this.constant(scratch, amount);
+      this.op("add", rd, rd, scratch);
+    }
+  }
+
+  jump(label: number): Op {
+    return Object.assign(this.op(this.choose("jal", "beq")), { to: label });
+  }
+
+  branch(name: string, a: number, b: number, label: number): Op {
+    return Object.assign(this.op(name, 0, a, b), { to: label });
+  }
+
+  /** With `isFar`, the label may be beyond a branch's reach. */
+  jumpIf(condition: "equal" | "different", a: number, b: number, label: number, isFar = false): void {
+    const [direct, opposite] = condition === "equal" ? ["beq", "bne"] : ["bne", "beq"];
+    const name = isFar ? this.choose(opposite, direct) : this.choose(direct, opposite);
+    if (name === direct) {
+      this.branch(name, a, b, label);
+      return;
+    }
+    const past = this.newLabel();
+    this.branch(name, a, b, past);
+    this.jump(label);
+    this.mark(past);
+  }
+
+  /** Puts a nearby label's address in a register. */
+  addressOf(rd: number, label: number, offset = 0): void {
+    const here = this.newLabel();
+    if (this.choose("auipc", "jal") === "auipc") {
+      this.mark(here);
+      this.op("auipc", rd);
+    } else {
+      this.bare("jal", rd).to = here;
+      this.mark(here);
+    }
+    Object.assign(this.immediate("addi", rd, rd, offset), { to: label, from: here });
+  }
+
+  readCsr(rd: number, csr: number): void {
+    this.immediate("csrrs", rd, 0, csr);
+  }
+
+  writeCsr(csr: number, source: number): void {
+    this.immediate("csrrw", 0, source, csr);
+  }
+
+  /** Makes what `write` emits one group. */
+  together(write: () => void): void {
+    const [first, group] = [this.lines.length, this.newLabel()];
+    write();
+    for (const line of this.lines.slice(first)) if (line.form) line.group = group;
+  }
+}

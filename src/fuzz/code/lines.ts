@@ -1,0 +1,88 @@
+// Code as a list of instructions and labels, which stays right when lines are dropped; and its bytes.
+import type { Operands } from "../../isa/encoding.js";
+import { encode, type Form, fits } from "./forms.js";
+
+/** The operands are those of the base instruction. */
+export interface Op extends Operands {
+  form: Form;
+  /** The distance to this label is added to `imm`. */
+  to: number | undefined;
+  /** The label that the distance is measured from. The default is the instruction itself. */
+  from: number | undefined;
+  /** Instructions with the same number are only right together, so they stay or go as one. */
+  group: number | undefined;
+}
+
+export interface Label {
+  readonly form?: undefined;
+  readonly label: number;
+  /** Zeros fill the gap up to this address. */
+  readonly at?: number;
+  /** Or up to a multiple of this. */
+  readonly alignment?: number;
+}
+
+export type Line = Op | Label;
+
+export const isOp = (line: Line): line is Op => line.form !== undefined;
+
+export function opOf(form: Form, rd = 0, rs1 = 0, rs2 = 0, imm = 0): Op {
+  return { form, rd, rs1, rs2, rs3: 0, rm: 0, imm, to: undefined, from: undefined, group: undefined };
+}
+
+/** Registers are numbered in one range: x0 to x31, then f0 to f31. */
+export const FIRST_FLOAT = 32;
+
+export function registerIn(op: Op, { file, operand }: Form["traits"]["sources"][number]): number {
+  return op[operand] + (file === "f" ? FIRST_FLOAT : 0);
+}
+
+/** 0 if it writes no register. */
+export function destinationOf(op: Op): number {
+  const { destination } = op.form.traits;
+  return destination ? registerIn(op, destination) : 0;
+}
+
+export interface Placement {
+  readonly start: number;
+  readonly end: number;
+  /** Of each line. */
+  readonly addresses: readonly number[];
+  readonly labels: ReadonlyMap<number, number>;
+}
+
+export function place(lines: readonly Line[], start: number): Placement {
+  const [addresses, labels] = [[] as number[], new Map<number, number>()];
+  let end = start;
+  for (const line of lines) {
+    if (!line.form) {
+      const { alignment = 1, at = end } = line;
+      end = alignment * Math.ceil(Math.max(end, at) / alignment);
+      labels.set(line.label, end);
+    }
+    addresses.push(end);
+    end += line.form?.length ?? 0;
+  }
+  return { start, end, addresses, labels };
+}
+
+/** The instruction with its labels worked into `imm`. */
+export function resolved(op: Op, address: number, { labels }: Placement): Op {
+  if (op.to === undefined) return op;
+  const from = op.from === undefined ? address : labels.get(op.from);
+  return { ...op, imm: op.imm + (labels.get(op.to) ?? Number.NaN) - (from ?? Number.NaN) };
+}
+
+/** Undefined if an operand does not fit its instruction. */
+export function assemble(lines: readonly Line[], placement: Placement): Buffer | undefined {
+  const { start, end, addresses } = placement;
+  const bytes = Buffer.alloc(end - start);
+  for (let index = 0; index < lines.length; index++) {
+    const [line, address] = [lines[index] as Line, addresses[index] as number];
+    if (!line.form) continue;
+    const op = resolved(line, address, placement);
+    if (!fits(line.form, op)) return undefined;
+    bytes.writeUIntLE(encode(line.form, op), address - start, line.form.length);
+  }
+  return bytes;
+}

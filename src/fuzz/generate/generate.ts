@@ -1,0 +1,140 @@
+// Writes one random program. Its control flow and its addresses are safe whatever its values, so it can be run many times over.
+import { Csr, isFloatCsr } from "../../isa/csrs.js";
+import { effectsOf } from "../../isa/effects.js";
+import { instructionSetFor } from "../../isa/instruction-set.js";
+import { floatRegisterBits } from "../../isa/isa.js";
+import { encode } from "../code/forms.js";
+import { destinationOf, FIRST_FLOAT, isOp, type Line, registerIn } from "../code/lines.js";
+import type { CoverageModel, Point } from "../coverage.js";
+import { type Frame, isTight } from "../image/frame.js";
+import { SCRATCH } from "../image/harness.js";
+import { LINE_BYTES } from "../image/link.js";
+import type { FuzzProgram, Setting } from "../program.js";
+import { Dice } from "./dice.js";
+import { type Abilities, Draft } from "./draft.js";
+import { Phrase } from "./phrase.js";
+import { planFor, randomPlan } from "./plan.js";
+import { drawRoles } from "./roles.js";
+import { fold, refresh } from "./signature.js";
+import { STRUCTURES } from "./structures.js";
+import { Values } from "./values.js";
+
+export interface Order {
+  /** The same name gives the same program. */
+  readonly name: string;
+  /** Roughly how many lines. */
+  readonly length: number;
+  /** Points of the coverage model to aim at. */
+  readonly holes: readonly Point[];
+}
+
+const LINES_OF_ONE_MIX = 250;
+const DEEPEST = 3;
+const ZCMP_INSTRUCTIONS = 6;
+
+/** The registers that some lines read or write, other than x0. */
+export function registersIn(lines: readonly Line[], isa: Abilities["forms"]["isa"]): Set<number> {
+  const found = new Set<number>();
+  for (const op of lines.filter(isOp)) {
+    for (const source of op.form.traits.sources) found.add(registerIn(op, source));
+    found.add(destinationOf(op));
+    const sequence = op.form.family === "sequence" && instructionSetFor(isa).decode(encode(op.form, op));
+    if (sequence)
+      for (const { index } of [...effectsOf(sequence).reads, ...effectsOf(sequence).writes]) found.add(index);
+  }
+  found.delete(0);
+  return found;
+}
+
+function writePart(draft: Draft, holes: readonly Point[], depth: number): void {
+  const { dice, mix, roles } = draft;
+  const structure = dice.pick(STRUCTURES);
+  if (depth < DEEPEST && dice.chance(roles.interrupts ? 0.4 : mix.structured) && structure.isPossible(draft)) {
+    const inner = (): void => {
+      for (let left = dice.between(1, 2); left > 0; left--) writePart(draft, holes, depth + 1);
+      if (dice.chance(0.6)) fold(draft);
+    };
+    draft.releasing(() => structure.write(draft, inner));
+    return;
+  }
+  const isSteered = holes.length > 0 && dice.chance(0.35);
+  new Phrase(draft, isSteered ? planFor(draft, dice.pick(holes)) : randomPlan(draft, dice.between(2, 7))).write();
+}
+
+function stateOf(draft: Draft, isSparse: boolean): Setting[] {
+  const { roles, values, code, abilities, dice } = draft;
+  const { windows, stash, pool, floats, signature, passCounter } = roles;
+  const pointers = new Map(
+    windows.flatMap((window) => window.pointers).map(({ register, offset }) => [register, offset]),
+  );
+  const ops = code.lines.filter(isOp);
+  const all = [...pointers.keys(), ...pool, ...floats, signature ?? 0, passCounter ?? 0];
+  const registers = (isSparse ? [...registersIn(ops, code.forms.isa)] : all)
+    .sort((a, b) => a - b)
+    .map((index): Setting => {
+      const offset = pointers.get(index);
+      if (offset !== undefined) return { kind: "register", index, value: { from: "data", number: BigInt(offset) } };
+      const number = index === passCounter ? 1n : index < FIRST_FLOAT ? values.integer() : values.float();
+      return { kind: "register", index, value: { number } };
+    });
+  const hasAccess = !isSparse || ops.some(({ form }) => form.traits.access);
+  const words = (hasAccess ? [...(floats.length > 0 ? [SCRATCH] : []), stash, ...windows] : []).flatMap(
+    ({ offset, bytes }) =>
+      Array.from({ length: bytes / code.wordBytes }, (_, word): Setting => {
+        const number = offset > stash.offset || isSparse ? values.integer() : 0n;
+        return { kind: "memory", index: offset + word * code.wordBytes, value: { number } };
+      }),
+  );
+  const csrs = abilities.csrs.map((index): Setting => {
+    const number = isFloatCsr(index) ? BigInt(dice.below(5) << 5) : values.integer();
+    return { kind: "csr", index: isFloatCsr(index) ? Csr.fcsr : index, value: { number } };
+  });
+  return [...registers, ...words, ...csrs];
+}
+
+export function generate(
+  { name, length, holes }: Order,
+  abilities: Abilities,
+  model: CoverageModel,
+  frame: Frame,
+): FuzzProgram {
+  const dice = new Dice(name);
+  const { forms } = abilities;
+  const { isa } = forms;
+  const tight = isTight(frame);
+  const interrupts = abilities.interrupts.length > 0 && dice.chance(0.25) ? dice.pick(abilities.interrupts) : undefined;
+  const hasStack =
+    abilities.drawn.filter(({ family }) => family === "sequence").length === ZCMP_INSTRUCTIONS &&
+    !interrupts &&
+    dice.chance(0.5);
+  const hasFloats = floatRegisterBits(isa) > 0 && abilities.csrs.includes(Csr.fflags);
+  const roles = drawRoles(dice, { isa, dataBytes: frame.data.size, isTight: tight, hasFloats, hasStack, interrupts });
+  const hasCheapConstants = forms.has("lui") || !tight;
+  const values = new Values(dice, isa, hasCheapConstants ? isa.xlen : dice.pick([12, 12, 12, 16]));
+  const draft = new Draft(dice, abilities, model, roles, values);
+  const { code } = draft;
+
+  const top = code.mark();
+  for (let nextMix = 0; code.lines.length <= length; ) {
+    if (code.lines.length >= nextMix) {
+      draft.changeMix();
+      nextMix += LINES_OF_ONE_MIX;
+    }
+    if (draft.data.length === 0 || dice.chance(0.4)) draft.changeRegisters();
+    if (!tight) refresh(draft);
+    for (let left = tight ? 1 : dice.between(1, 3); left > 0; left--) writePart(draft, holes, 0);
+    fold(draft);
+  }
+  const passCounter = forms.has("jal") && (forms.has("beq") || forms.has("bne")) ? roles.passCounter : undefined;
+  if (passCounter !== undefined) {
+    const done = code.newLabel();
+    code.increase(passCounter, -1, 0);
+    code.jumpIf("equal", passCounter, 0, done);
+    code.jump(top);
+    code.mark(done);
+  }
+  const step = forms.has("c.addi") ? 2 : 4;
+  const traps = abilities.traps && roles.signature ? { log: roles.signature, interrupts: roles.interrupts } : undefined;
+  const offset = step * dice.below((tight ? 4 : LINE_BYTES) / step);
+  return { lines: code.lines, offset, state: stateOf(draft, tight), spare: roles.spare, traps, passCounter };
+}

@@ -1,0 +1,81 @@
+// From a failing program to a finding, or to the reason that it is none.
+import { describeFinding, mismatchOf, pin } from "./finding/describe.js";
+import { countDown, harnessThatPasses, written } from "./probes.js";
+import { lengthOf } from "./program.js";
+import type { Found, SearchResult } from "./record.js";
+import { type Failing, Shrinker, type ShrinkSettings } from "./shrink/shrinker.js";
+import type { Failure, Tester, Trial } from "./tester.js";
+
+export type Conclusion =
+  | { readonly kind: "finding"; readonly found: Found; pinned(): Promise<Found> }
+  | { readonly kind: "unrepeated"; readonly failure: SearchResult["unrepeated"][number] }
+  /** It only needed more time. */
+  | { readonly kind: "slow" }
+  /** The simulator gives up on any program of this length. */
+  | { readonly kind: "too-long"; readonly instructions: number }
+  /** The fault is in an instruction of the harness, which this one does without. */
+  | { readonly kind: "harness"; readonly tester: Tester; readonly note: string };
+
+const RERUNS = 2;
+/** Cycles that one instruction may take, as a multiple of those of a plain loop's. */
+const SLOWEST_INSTRUCTION = 32;
+const [COUNTER, SCRATCH] = [10, 11];
+
+const isTimeout = (failure: Failure): boolean => failure.kind === "no-result" && failure.isTimeout;
+
+/** A bench with a limit on cycles stops a correct core too. So a plain loop that takes at least as long must end. */
+async function endsWhenPlain(tester: Tester, { program, instructions }: Trial): Promise<boolean> {
+  const turns = (SLOWEST_INSTRUCTION * instructions) / 2;
+  const write = (code: Parameters<typeof countDown>[0]): void => countDown(code, COUNTER, SCRATCH, Math.ceil(turns));
+  const { state, spare } = program;
+  const control = tester.prepare(
+    written(tester, write, { state: state.map((each) => ({ ...each, value: { number: 0n } })), spare }),
+  );
+  const failure =
+    control && (await tester.run(control, { timeLimitMs: tester.pace.generousLimitMs(control.instructions) }));
+  return failure?.kind !== "no-result";
+}
+
+export async function investigate(
+  first: Failing,
+  foundIn: number,
+  seed: number,
+  settings: ShrinkSettings,
+): Promise<Conclusion> {
+  const { tester, relocation } = settings;
+  const { pace } = tester;
+  const unrepeated = ({ trial, failure }: Failing, runs: number, failures: number): Conclusion => {
+    if (isTimeout(failure)) {
+      pace.patience *= 1.5;
+      return { kind: "slow" };
+    }
+    const imageBase64 = Buffer.from(tester.imageOf(trial)).toString("base64");
+    return { kind: "unrepeated", failure: { ...mismatchOf(failure, tester), foundIn, runs, failures, imageBase64 } };
+  };
+
+  let [failing, failures] = [first, 1];
+  const reruns = isTimeout(first.failure) ? 1 : RERUNS;
+  for (let run = 0; run < reruns; run++) {
+    const failure = await tester.run(first.trial, { timeLimitMs: 2 * pace.limitMs(first.trial.instructions) });
+    if (failure) [failing, failures] = [{ ...first, failure }, failures + 1];
+  }
+  if (failures <= reruns) return unrepeated(first, reruns + 1, failures);
+
+  const shrinker = new Shrinker(settings, failing);
+  const isTooLong = async (): Promise<boolean> => {
+    const { trial, failure } = shrinker.best;
+    return failure.kind === "no-result" && !(await endsWhenPlain(tester, trial));
+  };
+  await shrinker.locate();
+  if (await isTooLong()) return { kind: "too-long", instructions: shrinker.best.trial.instructions };
+  await shrinker.minimise();
+
+  const { trial } = shrinker.best;
+  const failure = await tester.run(trial, { timeLimitMs: pace.generousLimitMs(trial.instructions) });
+  if (!failure) return unrepeated(shrinker.best, 2, 1);
+  const other = lengthOf(trial.program) === 0 ? await harnessThatPasses(tester, trial.program) : undefined;
+  if (other) return { kind: "harness", ...other };
+  const history = { seed, foundIn, shrunkFrom: lengthOf(first.trial.program), isMinimal: !shrinker.wasCutShort };
+  const found = describeFinding(tester, { trial, failure }, relocation.resultsOf(tester, trial), history);
+  return { kind: "finding", found, pinned: async () => ({ ...found, ...(await pin(tester, { trial, failure })) }) };
+}

@@ -1,0 +1,212 @@
+// Before any random program: finds a harness that works on this core, and tries what a core need not have.
+import { Csr, csrsOf } from "../isa/csrs.js";
+import { hasExtension } from "../isa/isa.js";
+import { csrCoreOf, type RiscvTarget } from "../target/riscv.js";
+import { Emitter } from "./code/emitter.js";
+import { type Form, MissingInstruction } from "./code/forms.js";
+import { Dice } from "./generate/dice.js";
+import type { Abilities } from "./generate/draft.js";
+import { isTight } from "./image/frame.js";
+import { setInterrupt } from "./image/harness.js";
+import type { FuzzProgram, InterruptSource, Setting } from "./program.js";
+import type { Failure, Tester, Trial } from "./tester.js";
+
+/** What the harness uses that it can also do without, likeliest to be wrong first. */
+const DISPENSABLE = ["srli", "slli", "bne", "andi", "lui", "addi", "sb"];
+const SPACING = 3;
+const [SPARE, A, B, POINTER] = [5, 10, 11, 12];
+const CLINT = { compare: 0x4000, time: 0xbff8 } as const;
+const INTERRUPT_WAIT_TURNS = 500;
+
+const register = (index: number, number = 0n): Setting => ({ kind: "register", index, value: { number } });
+
+export function written(tester: Tester, write: (code: Emitter) => void, more: Partial<FuzzProgram> = {}): FuzzProgram {
+  const code = new Emitter(tester.style.forms, tester.style.spacing);
+  write(code);
+  return { lines: code.lines, offset: 0, spare: SPARE, state: [register(A), register(B)], ...more };
+}
+
+export function countDown(code: Emitter, counter: number, scratch: number, turns: number): void {
+  code.constant(counter, turns);
+  const top = code.mark();
+  code.increase(counter, -1, scratch);
+  code.jumpIf("different", counter, 0, top);
+}
+
+/** No instructions, and values that have every digit in every position. */
+function emptyProgram(tester: Tester): FuzzProgram {
+  const [dice, { xlen }] = [new Dice("harness"), tester.target.isa];
+  const isSmall = isTight(tester.frame);
+  const value = (): bigint => BigInt.asIntN(isSmall ? 12 : xlen, dice.bits(xlen));
+  const registers = Array.from({ length: isSmall ? 2 : 10 }, (_, index) => register(6 + index, value()));
+  const words = Array.from(
+    { length: isSmall ? 1 : 20 },
+    (_, index): Setting => ({ kind: "memory", index: 8 * index, value: { number: value() } }),
+  );
+  return written(tester, () => {}, { state: [...registers, ...words] });
+}
+
+/** Undefined if the core lacks an instruction that the program needs, or has no room for it. */
+function tryToPrepare(tester: Tester, program: () => FuzzProgram): Trial | undefined {
+  try {
+    return tester.prepare(program());
+  } catch (error) {
+    if (error instanceof MissingInstruction) return undefined;
+    throw error;
+  }
+}
+
+const runPatiently = (tester: Tester, trial: Trial): Promise<Failure | undefined> =>
+  tester.run(trial, { timeLimitMs: tester.pace.generousLimitMs(trial.instructions) });
+
+/** Other ways to write the harness: with nops between its instructions, and then without one of them. */
+export function otherHarnesses(tester: Tester): { tester: Tester; how: string }[] {
+  const { forms } = tester.style;
+  const spacing = isTight(tester.frame) ? 0 : SPACING;
+  return [
+    ...(spacing > tester.style.spacing
+      ? [{ tester: tester.withStyle({ spacing }), how: "with nops between its instructions" }]
+      : []),
+    ...DISPENSABLE.filter((name) => forms.has(name)).map((name) => ({
+      tester: tester.withStyle({ forms: forms.without([name]), spacing }),
+      how: `without \`${name}\``,
+    })),
+  ];
+}
+
+/** The first of them with which this program passes. */
+export async function harnessThatPasses(tester: Tester, program: FuzzProgram) {
+  for (const other of otherHarnesses(tester)) {
+    const trial = tryToPrepare(other.tester, () => program);
+    if (trial && !(await other.tester.run(trial)))
+      return {
+        tester: other.tester,
+        note: `The code that sets and reports values only works on this core ${other.how}.`,
+      };
+  }
+  return undefined;
+}
+
+export type Harnessed =
+  | { readonly tester: Tester; readonly note?: string }
+  | { readonly tester?: undefined; readonly trial: Trial | undefined; readonly failure?: Failure };
+
+export async function findHarness(tester: Tester): Promise<Harnessed> {
+  const program = emptyProgram(tester);
+  const trial = tester.prepare(program);
+  if (!trial) return { trial };
+  const failure = await runPatiently(tester, trial);
+  return failure ? ((await harnessThatPasses(tester, program)) ?? { trial, failure }) : { tester };
+}
+
+function interruptSources({ devices, timer }: RiscvTarget): InterruptSource[] {
+  const clint = devices.find(({ kind }) => kind === "clint")?.address;
+  if (clint !== undefined)
+    return [
+      { kind: "software", address: clint },
+      { kind: "timer", address: clint + CLINT.compare, time: clint + CLINT.time },
+    ];
+  const hasCompare = timer.kind === "memory" && timer.direction === "up" && timer.bits === 64;
+  return hasCompare && timer.compare !== undefined
+    ? [{ kind: "timer", address: timer.compare, time: timer.address }]
+    : [];
+}
+
+/** The twin takes no interrupt, so one that arrives shows as a difference: the handler leaves mcause in the spare. */
+async function interrupts(tester: Tester, source: InterruptSource): Promise<boolean> {
+  const traps = { log: B, interrupts: { ...source, pointer: POINTER } };
+  const write = (code: Emitter): void => {
+    if (source.kind === "timer") code.store(4, 0, POINTER, -1);
+    setInterrupt(code, traps.interrupts, true);
+    countDown(code, A, B, INTERRUPT_WAIT_TURNS);
+    code.op("slt", A, SPARE, 0);
+    code.constant(B, 0);
+  };
+  const trial = tryToPrepare(tester, () => written(tester, write, { traps }));
+  const failure = trial && (await tester.run(trial));
+  return (
+    failure?.kind === "wrong-value" && failure.values.every(({ place, actual }) => place.index === A && actual === 1n)
+  );
+}
+
+function readTrapVector(code: Emitter): void {
+  code.readCsr(A, Csr.mtvec);
+  code.immediate("andi", A, A, -4);
+}
+
+function misalignedProgram(tester: Tester): FuzzProgram {
+  const offsets = tester.target.isa.xlen === 32 ? [0, 4] : [0];
+  const words = offsets.map((index): Setting => ({ kind: "memory", index, value: { number: -2n } }));
+  const pointer: Setting = { ...register(B), value: { from: "data", number: 0n } };
+  const write = (code: Emitter): void => {
+    code.store(4, B, B, 1);
+    code.load(4, A, B, 1);
+  };
+  return written(tester, write, { state: [register(A), pointer, ...words] });
+}
+
+/** A debugger takes `ebreak` for itself, and so may a bench that ends on one. */
+const mayBreak = ({ runner, exit, console }: RiscvTarget, { mode }: Tester["frame"]): boolean =>
+  mode === "console" &&
+  (runner.kind === "builtin" || runner.kind === "command") &&
+  ![exit.kind, console.kind].some((kind) => kind === "trap" || kind === "semihosting") &&
+  !(exit.kind === "register" && exit.then_trap);
+
+export interface Probed {
+  readonly tester: Tester;
+  readonly abilities: Abilities;
+  /** What was left out, and why. */
+  readonly notes: string[];
+}
+
+export async function probe(plain: Tester, all: Abilities["forms"]): Promise<Probed> {
+  const { target, frame } = plain;
+  const notes: string[] = [];
+  const failureOf = async (
+    tester: Tester,
+    program: () => FuzzProgram,
+  ): Promise<Failure["kind"] | "unfit" | undefined> => {
+    const trial = tryToPrepare(tester, program);
+    return trial ? (await runPatiently(tester, trial))?.kind : "unfit";
+  };
+  const hasCsrInstructions = all.has("csrrw") && all.has("csrrs");
+  const privileged = plain.withStyle({ hasMachineMode: true });
+  const vector =
+    target.core.csrs && hasCsrInstructions && !isTight(frame)
+      ? await failureOf(privileged, () => written(plain, readTrapVector))
+      : "unfit";
+  const csrsWork = hasCsrInstructions && vector !== "no-result" && vector !== "trap";
+  if (hasCsrInstructions && !csrsWork)
+    notes.push("No CSRs or floating point: a program that writes and reads mtvec does not end.");
+  if (vector === "wrong-value")
+    notes.push("No traps or interrupts: mtvec does not keep the address that is written to it.");
+  const tester = target.core.csrs && csrsWork ? privileged : plain;
+  const traps = vector === undefined && all.has("mret");
+
+  const sources: InterruptSource[] = [];
+  for (const source of traps ? interruptSources(target) : []) {
+    if (await interrupts(tester, source)) sources.push(source);
+    else notes.push(`No ${source.kind} interrupts: one was raised, and did not arrive.`);
+  }
+  let misaligned = target.core.misaligned === "allow" && !isTight(frame);
+  if (misaligned) {
+    misaligned = [undefined, "wrong-value"].includes(await failureOf(tester, () => misalignedProgram(tester)));
+    if (!misaligned)
+      notes.push('No misaligned accesses: the core does not carry one out, though core.misaligned is "allow".');
+  }
+
+  const hasFloats = csrsWork && (hasExtension(target.isa, "f") || hasExtension(target.isa, "zfinx"));
+  const hasScratch =
+    tester.style.hasMachineMode && csrsOf(csrCoreOf(target)).some(({ number }) => number === Csr.mscratch);
+  const csrs = [...(hasScratch ? [Csr.mscratch] : []), ...(hasFloats ? [Csr.fflags] : [])];
+  const isDrawn = ({ family, name, length, traits }: Form): boolean => {
+    if (family === "trap") return traps && length === 4 && (name !== "ebreak" || mayBreak(target, frame));
+    if (family === "sequence") return !isTight(frame);
+    return family === "csr" ? csrs.length > 0 : !traits.float || hasFloats;
+  };
+  return {
+    tester,
+    abilities: { forms: all, drawn: all.all.filter(isDrawn), misaligned, traps, csrs, interrupts: sources },
+    notes,
+  };
+}

@@ -1,0 +1,122 @@
+// Runs a program on the twin, for the right results, and to check that it does nothing that a core may choose.
+import { Machine, type Snapshot } from "../sim/machine.js";
+import type { MachineSpec } from "../sim/spec.js";
+import { Slot, type Stepper } from "../sim/stepper.js";
+import type { Op } from "./code/lines.js";
+import type { Frame } from "./image/frame.js";
+import type { Linked } from "./image/link.js";
+import type { Place } from "./program.js";
+
+/** `jal zero, .` */
+const SPIN = Uint8Array.of(0x6f, 0, 0, 0);
+const MOST_HARNESS_STEPS = 20_000;
+const MOST_INSTRUCTIONS = 1e9;
+
+/** One of the program's own instructions, which has just run. */
+export interface Executed {
+  readonly op: Op;
+  /** Its position among the lines. */
+  readonly index: number;
+  /** Whether it went anywhere but on to the next. */
+  readonly isTaken: boolean;
+  /** For an access: how far into the program's data. */
+  readonly offset: number;
+}
+
+export interface Watch {
+  /** Called before each of the program's instructions. False ends the watching. */
+  before?(index: number): boolean;
+  /** False if the program should not have done that. */
+  after?(executed: Executed): boolean;
+}
+
+export interface Expectation {
+  readonly results: Buffer;
+  /** From reset until the results are stored. */
+  readonly instructions: number;
+}
+
+export class Reference {
+  private readonly machine: Machine;
+  private readonly stepper: Stepper;
+  private readonly atReset: Snapshot;
+
+  /** Interrupts leave no mark, so the twin takes none. */
+  constructor(
+    spec: MachineSpec,
+    readonly frame: Frame,
+  ) {
+    const image = { entry: frame.code.base, segments: [] };
+    const options = { translation: "never", ownInterrupts: false } as const;
+    this.machine = new Machine({ ...spec, resetAddress: frame.code.base }, image, options);
+    this.stepper = this.machine.stepper();
+    this.atReset = this.machine.snapshot();
+  }
+
+  /** Undefined if the program strays from its lines, traps where it should not, or is refused by `watch`. */
+  run(linked: Linked, watch?: Watch, mostInstructions = MOST_INSTRUCTIONS): Expectation | undefined {
+    const { machine, frame } = this;
+    this.load(linked);
+    if (watch && !this.follow(linked, watch)) return undefined;
+    const stop = machine.run(mostInstructions);
+    if (stop.kind !== "spin" || Number(stop.pc) !== linked.sendsAt) return undefined;
+    const results = Buffer.from(machine.readMemory(frame.results.base, linked.resultOffsets.at(-1) as number));
+    return results.readUInt32LE() === 0 ? { results, instructions: machine.instructions } : undefined;
+  }
+
+  /** Runs only for as long as `watch` watches, so that `read` gives the state at that point. */
+  runPart(linked: Linked, watch: Watch): boolean {
+    this.load(linked);
+    return this.follow(linked, watch);
+  }
+
+  read({ kind, index }: Place): bigint {
+    const { machine, frame } = this;
+    if (kind === "csr") return machine.readCsr(index) ?? 0n;
+    if (kind === "register") return machine.readRegister(index < 32 ? "x" : "f", index % 32);
+    const word = machine.readMemory(frame.data.base + index, machine.spec.isa.xlen / 8);
+    return Buffer.concat([word], 8).readBigUInt64LE();
+  }
+
+  private load({ code, sendsAt }: Linked): void {
+    const { machine, frame } = this;
+    const stopping = Buffer.from(code);
+    stopping.set(SPIN, sendsAt - frame.code.base);
+    machine.restore(this.atReset);
+    machine.writeMemory(frame.code.base, stopping);
+  }
+
+  private address(slot: number): number {
+    const low = this.stepper.low(slot) >>> 0;
+    return this.machine.spec.isa.xlen === 32 ? low : low + 2 ** 32 * (this.stepper.high(slot) >>> 0);
+  }
+
+  /** Steps through the harness, up to this address. */
+  private reach(address: number): boolean {
+    for (let step = 0; this.address(Slot.pc) !== address; step++)
+      if (step > MOST_HARNESS_STEPS || this.stepper.step() || this.stepper.stop) return false;
+    return true;
+  }
+
+  private follow({ program: { lines }, body }: Linked, { before, after }: Watch): boolean {
+    const { start, end, addresses } = body;
+    const lineAt = new Int32Array((end - start) / 2).fill(-1);
+    for (let index = 0; index < lines.length; index++)
+      if (lines[index]?.form) lineAt[((addresses[index] as number) - start) / 2] = index;
+    if (!this.reach(start)) return false;
+    for (let pc = start; pc !== end; ) {
+      const index = lineAt[(pc - start) / 2] ?? -1;
+      if (index < 0) return false;
+      if (before && !before(index)) return true;
+      const op = lines[index] as Op;
+      const following = pc + op.form.length;
+      const trapped = this.stepper.step() !== undefined;
+      if (this.stepper.stop || trapped !== (op.form.family === "trap")) return false;
+      if (trapped && !this.reach(following)) return false;
+      pc = this.address(Slot.pc);
+      const offset = this.address(Slot.accessAddress) - this.frame.data.base;
+      if (after && !after({ op, index, isTaken: pc !== following, offset })) return false;
+    }
+    return true;
+  }
+}

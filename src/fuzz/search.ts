@@ -1,0 +1,199 @@
+// Runs one program after another, shrinks those that fail, and goes on looking for other causes.
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { CoverageModel } from "./coverage.js";
+import { culpritsOf, isSameCause } from "./finding/cause.js";
+import type { Abilities } from "./generate/draft.js";
+import { type Conclusion, investigate } from "./investigate.js";
+import { type Made, Programs } from "./programs.js";
+import type { Found, SearchResult } from "./record.js";
+import type { Relocation } from "./shrink/relocation.js";
+import type { Failing } from "./shrink/shrinker.js";
+import type { Failure, Tester } from "./tester.js";
+
+/** A core that has been probed, and is ready for programs. */
+export interface Subject {
+  readonly tester: Tester;
+  readonly abilities: Abilities;
+  readonly model: CoverageModel;
+  readonly relocation: Relocation;
+  readonly notes: readonly string[];
+}
+
+export interface SearchProgress {
+  readonly programs: number;
+  readonly instructions: number;
+  readonly findings: number;
+  /** From 0 to 1. */
+  readonly coverage: number;
+  /** The length of a program that is being shrunk. */
+  readonly shrinking?: number;
+}
+
+export interface SearchOrder {
+  readonly seed: number;
+  /** The first program's number, which must be at the start of a round. */
+  readonly first: number;
+  readonly count: number;
+  /** When to start no more programs, on the clock of `performance.now`. */
+  readonly endsAt: number;
+  readonly jobs: number;
+  /** Once it aborts, the search returns what it has. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: SearchProgress) => void;
+  /** Called for each new cause. */
+  readonly onFinding?: (found: Found) => void;
+}
+
+/** A first finding is worth more than keeping to the time, so its shrinking may go on for this much longer. */
+const OVERTIME_MS = 30_000;
+const MOST_UNREPEATED = 20;
+
+/** Adds a finding to those of its cause, where the shortest stands for all. Returns true if the cause is new. */
+export function addFinding(known: Found[], found: Found): boolean {
+  const at = known.findIndex(({ cause }) => isSameCause(cause, found.cause));
+  const earlier = known[at];
+  if (!earlier) return known.push(found) > 0;
+  const isBetter = found.isMinimal && (!earlier.isMinimal || found.instructions < earlier.instructions);
+  known[at] = { ...(isBetter ? found : earlier), occurrences: earlier.occurrences + found.occurrences };
+  return false;
+}
+
+export class Search {
+  private tester: Tester;
+  private readonly programs: Programs;
+  private readonly reached: Uint8Array;
+  private readonly found: Found[] = [];
+  private readonly unrepeated: SearchResult["unrepeated"][number][] = [];
+  private readonly notes: Set<string>;
+  private readonly totals = { programs: 0, failedPrograms: 0, instructions: 0, makingSeconds: 0 };
+  /** The instructions that known findings need. */
+  private readonly avoided = new Set<string>();
+  /** Each time that shrinking gives nothing new, twice as many failures are passed over before the next try. */
+  private readonly backOff = { plain: { skips: 0, left: 0 }, avoiding: { skips: 0, left: 0 } };
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly order: SearchOrder,
+  ) {
+    this.tester = subject.tester;
+    this.programs = new Programs(order.seed, subject.abilities, subject.model, order.endsAt !== Infinity);
+    this.reached = new Uint8Array(subject.model.points.length);
+    this.notes = new Set(subject.notes);
+  }
+
+  async run(): Promise<SearchResult> {
+    const { first, count, jobs, signal } = this.order;
+    const { pace } = this.tester;
+    const before = { runs: pace.runs, coreMs: pace.coreMs };
+    // Results are taken in the programs' order, so --jobs changes nothing that is found.
+    const running: { made: Made; outcome: Promise<Failure | undefined> }[] = [];
+    try {
+      for (let next = first; ; ) {
+        while (running.length < jobs && next < first + count && (next === first || !this.isOver())) {
+          const made = this.make(next++);
+          const outcome = this.tester.run(made.trial);
+          outcome.catch(() => {});
+          running.push({ made, outcome });
+          await nextTurn();
+        }
+        const oldest = running.shift();
+        if (!oldest) break;
+        await this.take(oldest.made, await oldest.outcome);
+      }
+    } catch (error) {
+      if (!signal?.aborted) throw error;
+    } finally {
+      await Promise.allSettled(running.map(({ outcome }) => outcome));
+    }
+    const totals = { ...this.totals, runs: pace.runs - before.runs, coreSeconds: (pace.coreMs - before.coreMs) / 1000 };
+    return {
+      totals,
+      found: this.found,
+      unrepeated: this.unrepeated,
+      reached: this.reached.join(""),
+      notes: [...this.notes],
+    };
+  }
+
+  private isOver(overtimeMs = 0): boolean {
+    return this.order.signal?.aborted === true || performance.now() > this.order.endsAt + overtimeMs;
+  }
+
+  private make(index: number): Made {
+    const started = performance.now();
+    const made = this.programs.make(index, this.tester);
+    this.tester.pace.noteMaking(performance.now() - started);
+    this.totals.makingSeconds += (performance.now() - started) / 1000;
+    return made;
+  }
+
+  private report(shrinking?: number): void {
+    const { programs, instructions } = this.totals;
+    const coverage = this.reached.reduce((sum, each) => sum + each, 0) / this.reached.length;
+    this.order.onProgress?.({ programs, instructions, findings: this.found.length, coverage, shrinking });
+  }
+
+  private async take(made: Made, failure: Failure | undefined): Promise<void> {
+    const { totals, reached } = this;
+    const isFault = failure !== undefined && (await this.follow(made, failure));
+    if (failure && !isFault) return;
+    totals.programs++;
+    totals.failedPrograms += Number(isFault);
+    totals.instructions += made.trial.instructions;
+    for (let point = 0; point < reached.length; point++) if (made.reached[point]) reached[point] = 1;
+    this.report();
+  }
+
+  /** Returns whether the program counts as having failed. */
+  private async follow(made: Made, failure: Failure): Promise<boolean> {
+    if (this.found.length > 0 && this.isOver()) return true;
+    const trial = this.avoided.size > 0 ? this.programs.remake(made, this.avoided, this.tester) : undefined;
+    const other = trial && (await this.tester.run(trial));
+    const [failing, backOff] =
+      trial && other
+        ? [{ trial, failure: other }, this.backOff.avoiding]
+        : [{ trial: made.trial, failure }, this.backOff.plain];
+    if (backOff.left-- > 0) return true;
+    const known = { findings: this.found.length, avoided: this.avoided.size };
+    const conclusion = await this.investigate(failing, made.index);
+    if (conclusion.kind === "finding") {
+      const isNew = this.found.length > known.findings || this.avoided.size > known.avoided;
+      backOff.skips = isNew ? 0 : 4 * backOff.skips + 4;
+      backOff.left = backOff.skips;
+    }
+    return conclusion.kind === "finding" || conclusion.kind === "unrepeated";
+  }
+
+  private async investigate(failing: Failing, index: number): Promise<Conclusion> {
+    const { order, subject, found, tester } = this;
+    const conclusion = await investigate(failing, index, order.seed, {
+      tester,
+      relocation: subject.relocation,
+      misaligned: subject.abilities.misaligned,
+      isOver: () => this.isOver(found.length === 0 ? OVERTIME_MS : 0),
+      onShrink: (length) => this.report(length),
+    });
+    if (conclusion.kind === "unrepeated" && this.unrepeated.length < MOST_UNREPEATED)
+      this.unrepeated.push(conclusion.failure);
+    if (conclusion.kind === "harness") {
+      this.tester = conclusion.tester;
+      this.notes.add(conclusion.note);
+    }
+    if (conclusion.kind === "too-long") {
+      this.programs.mostInstructions = Math.min(this.programs.mostInstructions, conclusion.instructions / 2);
+      this.notes.add("Programs were kept short: the simulator stops any long one, as if it had a limit on cycles.");
+    }
+    // What time cut short may well be a known bug, with other instructions still around it.
+    if (conclusion.kind !== "finding" || (!conclusion.found.isMinimal && found.length > 0)) return conclusion;
+    for (const name of culpritsOf(conclusion.found.cause, subject.abilities.drawn)) this.avoided.add(name);
+    const wouldStand =
+      addFinding([...found], conclusion.found) ||
+      found.some(
+        ({ cause, instructions }) =>
+          isSameCause(cause, conclusion.found.cause) && conclusion.found.instructions < instructions,
+      );
+    const finding = wouldStand && !order.signal?.aborted ? await conclusion.pinned() : conclusion.found;
+    if (addFinding(found, finding)) order.onFinding?.(finding);
+    return conclusion;
+  }
+}
