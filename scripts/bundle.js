@@ -28,6 +28,7 @@ await build({
     // The first release's name for it, which tasks that are still in a queue will run.
     "inject-task": "src/cli/job-task.ts",
     "campaign-kind": "src/faults/campaign/kind.ts",
+    "search-kind": "src/fuzz/kind.ts",
   },
   outdir: "dist",
   splitting: true,

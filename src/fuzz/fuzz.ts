@@ -1,4 +1,5 @@
 // Random programs on the user's core, and each failure shrunk to the few instructions that show it.
+import { mkdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
@@ -14,12 +15,14 @@ import { hasTwin } from "../run/twin.js";
 import { loadTarget, settingsOf } from "../target/load.js";
 import type { RiscvTarget } from "../target/riscv.js";
 import { CoverageModel } from "./coverage.js";
-import { reproduces, writeFinding } from "./finding/folder.js";
+import { writeFinding } from "./finding/folder.js";
 import { buildShell, frameFor } from "./image/port-frame.js";
-import type { FuzzFinding, FuzzRecord, SearchResult } from "./record.js";
+import { keepFindings, keepUnrepeated } from "./keep.js";
+import type { FuzzRecord, SearchResult } from "./record.js";
 import { Search, type SearchProgress } from "./search.js";
+import { spread } from "./spread.js";
 import { openSubject } from "./subject.js";
-import { coverageOf, merged, NO_TOTALS } from "./summary.js";
+import { coverageOf, merged } from "./summary.js";
 
 export interface FuzzProgress extends SearchProgress {
   /** How much of the limit is used, from 0 to 1. */
@@ -66,83 +69,71 @@ function riscvTarget(options: FuzzOptions): RiscvTarget {
 }
 
 /** Two runs on one board, or on our own simulator, would only wait for each other. */
-export function jobsFor({ runner }: RiscvTarget, asked = availableParallelism()): number {
+function jobsFor({ runner }: RiscvTarget, asked = availableParallelism()): number {
   return runner.kind === "builtin" || runner.kind === "serial" ? 1 : Math.min(asked, runner.jobs ?? asked);
 }
 
-/** Once `signal` aborts, it returns the record of what it had found. */
+function provenanceOf(target: RiscvTarget): FuzzRecord["provenance"] {
+  const { name, isa, runner } = target;
+  return {
+    firstlight: manifest.version,
+    node: process.versions.node,
+    platform: `${process.platform}-${process.arch}`,
+    target: { name, isa: formatIsa(isa), runner: runner.kind, digest: digest(settingsOf(target)) },
+  };
+}
+
+/** Once the search has begun, an abort of `signal` ends it, and the record has what was found until then. */
 export async function fuzz(options: FuzzOptions): Promise<FuzzRecord> {
   checkLimits(options);
-  const { seed = 1, programs = Infinity, seconds = options.programs ? Infinity : DEFAULT_SECONDS, signal } = options;
-  const [target, out, started] = [riscvTarget(options), resolve(options.out), performance.now()];
+  const { programs: asked, onProgress, engine, ...session } = options;
+  const { seed = 1, seconds = asked ? Infinity : DEFAULT_SECONDS, jobs, signal } = options;
+  const [target, out, programs] = [riscvTarget(options), resolve(options.out), asked ?? Infinity];
   const mode = outputModeFor(options.golden ? loadTarget(options.target) : target, options.mode);
+  // So that a folder which cannot be written shows before the search does.
+  mkdirSync(out, { recursive: true });
+  const shell = await buildShell(target, mode, session);
+  const started = performance.now();
   const elapsed = (): number => (performance.now() - started) / 1000;
-  const onProgress = (progress: SearchProgress): void =>
-    options.onProgress?.({
-      ...progress,
-      share: Math.min(1, Math.max(progress.programs / programs, elapsed() / seconds)),
-    });
-
-  const { programs: _programs, onProgress: _onProgress, ...forRun } = options;
-  const shell = await buildShell(target, mode, forRun);
   const subject = await openSubject(target, frameFor(target, mode, shell), { seed, mode, signal });
-  let result: SearchResult;
-  if ("found" in subject)
-    result = { totals: NO_TOTALS, found: [subject.found], unrepeated: [], reached: "", notes: [] };
-  else {
-    const order = {
-      seed,
-      first: 0,
-      count: programs,
-      endsAt: started + 1000 * seconds,
-      jobs: jobsFor(target, options.jobs),
-      signal,
-      onProgress,
-    };
-    result = merged([await new Search(subject, order).run()]);
-  }
-  const stoppedBy =
-    "found" in subject ? "harness" : signal?.aborted ? "interrupt" : elapsed() < seconds ? "programs" : "seconds";
-  const searchSeconds = Math.round(10 * elapsed()) / 10;
+  const model = "found" in subject ? new CoverageModel([]) : subject.model;
 
-  const findings: FuzzFinding[] = [];
-  for (const found of result.found) {
-    const [{ source: _, ...shrunk }, program] = [found, writeFinding(out, found)];
-    const isShown = signal?.aborted
-      ? null
-      : await reproduces(program, forRun, twinKnowsPort(target)).catch((error) =>
-          signal?.aborted ? null : Promise.reject(error),
-        );
-    findings.push({ ...shrunk, program, reproduces: isShown });
-  }
-  const unrepeated = result.unrepeated.map(({ imageBase64, ...failure }) => {
-    const image = join(out, "unrepeated", `seed-${seed}-program-${failure.foundIn}.elf`);
-    writeAtomically(image, Buffer.from(imageBase64, "base64"));
-    return { ...failure, image };
-  });
-  const about = {
-    name: target.name,
-    isa: formatIsa(target.isa),
-    runner: target.runner.kind,
-    digest: digest(settingsOf(target)),
+  const search = async (): Promise<SearchResult> => {
+    if ("found" in subject) return { ...merged([]), found: [subject.found] };
+    if (engine)
+      return spread(engine, {
+        ...{ target, mode, shell, out, seed, programs, seconds, jobs, signal },
+        onProgress: ({ totals, found, reached }, share) =>
+          onProgress?.({
+            ...totals,
+            findings: found.length,
+            coverage: coverageOf(model, reached).percent / 100,
+            share,
+          }),
+      });
+    const share = (done: number): number => Math.min(1, Math.max(done / programs, elapsed() / seconds));
+    const searching = new Search(subject, {
+      ...{ seed, first: 0, count: programs, endsAt: started + 1000 * seconds, jobs: jobsFor(target, jobs), signal },
+      onProgress: (progress) => onProgress?.({ ...progress, share: share(progress.programs) }),
+      // At once, in case this process is killed.
+      onFinding: (found) => writeFinding(out, found),
+    });
+    return merged([await searching.run()]);
   };
+  const result = await search();
+  const limit = seconds === Infinity || result.totals.programs >= programs ? "programs" : "seconds";
   const record: FuzzRecord = {
     schema: 1,
     kind: "fuzz",
     createdAt: new Date().toISOString(),
-    provenance: {
-      firstlight: manifest.version,
-      node: process.versions.node,
-      platform: `${process.platform}-${process.arch}`,
-      target: about,
-    },
+    provenance: provenanceOf(target),
     seed,
-    stoppedBy,
-    seconds: searchSeconds,
+    stoppedBy: "found" in subject ? "harness" : signal?.aborted ? "interrupt" : limit,
+    seconds: Math.round(10 * elapsed()) / 10,
     totals: result.totals,
-    findings,
-    unrepeated,
-    coverage: coverageOf("found" in subject ? new CoverageModel([]) : subject.model, result.reached),
+    findings: await keepFindings(out, result, session, twinKnowsPort(target)),
+    unrepeated: keepUnrepeated(out, result, seed),
+    coverage: coverageOf(model, result.reached),
     notes: result.notes,
   };
   writeAtomically(join(out, RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`);

@@ -5,7 +5,7 @@ import { addFinding } from "./search.js";
 
 const HOLES_SHOWN = 20;
 
-export const NO_TOTALS: FuzzTotals = {
+const NO_TOTALS: FuzzTotals = {
   programs: 0,
   failedPrograms: 0,
   instructions: 0,

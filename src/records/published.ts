@@ -7,6 +7,7 @@ import { planFile } from "../faults/campaign/plan-file.js";
 import { shardFile } from "../faults/campaign/shard.js";
 import { replayRecord } from "../faults/sim/replay-record.js";
 import { SCHEMA_VERSION } from "../fields.js";
+import { searchPlan, searchShard } from "../fuzz/job-files.js";
 import { arrayFile } from "../jobs/slurm/array-file.js";
 import { auditRecord } from "../measure/audit/record.js";
 import { portRecord } from "../measure/port/record.js";
@@ -26,6 +27,8 @@ export const PUBLISHED: Readonly<Record<string, z.ZodType>> = {
   replay: replayRecord,
   campaign: planFile,
   shard: shardFile,
+  search: searchPlan,
+  "search-shard": searchShard,
   "slurm-array": arrayFile,
   list: listAnswer,
   report: reportAnswer,

@@ -89,7 +89,8 @@ test.each(WRITING.map((each) => [each.label, each]))("%s cannot replace what use
     linkSync(input, alias);
     symlinkSync(target, disguised);
     const misnamed = write(`record${output.endings[0]}`, record);
-    refused.push(wordsFor(each, alias, input), wordsFor(each, disguised), wordsFor(each, misnamed));
+    refused.push(wordsFor(each, disguised), wordsFor(each, misnamed));
+    if (each.leaf.registeredArguments.length > 0) refused.push(wordsFor(each, alias, input));
   }
   const before = everything();
   for (const words of refused) await expect(runCommand(words), words.join(" ")).rejects.toThrow("would replace");

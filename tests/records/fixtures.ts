@@ -1,4 +1,4 @@
-// v1/ holds real output of the first release. Never rewrite it: every later release must still read it.
+// v1/ holds real output of the first release that wrote each kind. Never rewrite it: every later release must still read it.
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { filesIn } from "../../src/files/folders.js";

@@ -5,6 +5,7 @@ import { formatAnalysis } from "../../src/report/analysis.js";
 import { formatAnalysisComparison } from "../../src/report/analysis-comparison.js";
 import { formatBench } from "../../src/report/bench.js";
 import { formatCompare } from "../../src/report/compare.js";
+import { formatFuzz } from "../../src/report/fuzz.js";
 import { formatLockstep } from "../../src/report/lockstep.js";
 import { formatMatrix } from "../../src/report/matrix.js";
 import { report } from "../../src/report/report.js";
@@ -19,6 +20,7 @@ const steering = (text) => text.split(/\r?\n/).filter((line) => /[\p{Cc}\p{Cf}]/
 
 const ALL = { paint: plain, verbose: true };
 const TERMINAL = {
+  fuzz: formatFuzz,
   run: (record) => formatRun(record, ALL),
   matrix: (record) => formatMatrix(record, ALL),
   lockstep: (record) => formatLockstep(record),
