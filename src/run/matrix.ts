@@ -4,6 +4,7 @@ import { type RunRecord, type RunResult, summaryOf } from "./record.js";
 import type { MatrixRecord, MatrixRun } from "./record-schema.js";
 import { type RunOptions, run } from "./run.js";
 import { checkRunner } from "./runners/check.js";
+import { sharingConnections } from "./runners/gdb/connections.js";
 import { openSession } from "./session.js";
 
 export interface MatrixOptions extends Omit<RunOptions, "target" | "config"> {
@@ -31,11 +32,14 @@ async function plan({ targets = [], configs = [], ...options }: MatrixOptions) {
   }));
 }
 
+type RunPair = (pair: RunOptions) => Promise<RunRecord>;
+
 /** Runs the programs on every target with every config. `runPair` can add to what `run` does. */
-export async function runMatrix(
-  options: MatrixOptions = {},
-  runPair: (pair: RunOptions) => Promise<RunRecord> = run,
-): Promise<MatrixRecord> {
+export function runMatrix(options: MatrixOptions = {}, runPair: RunPair = run): Promise<MatrixRecord> {
+  return sharingConnections(() => runPairs(options, runPair));
+}
+
+async function runPairs(options: MatrixOptions, runPair: RunPair): Promise<MatrixRecord> {
   const pairs = await plan(options);
   const total = pairs.reduce((sum, { count }) => sum + count, 0);
   const runs: MatrixRun[] = [];

@@ -38,6 +38,8 @@ export interface Observation {
   readonly modelledCycles?: number;
   /** What the runner itself had to say, such as a sanitizer's report. */
   readonly log?: string;
+  /** What went wrong with the simulator, stub or board. A failure then says nothing about the core. */
+  readonly setupFault?: string;
   /** The run's own folder, if it was kept. */
   readonly folder?: string;
 }

@@ -10,6 +10,7 @@ import type { Program } from "../program/program.js";
 import { loadTarget, type Target } from "../target/load.js";
 import { anchorTool, escapeBraces } from "../target/runner.js";
 import { goldenTwin } from "./golden.js";
+import { sharingConnections } from "./runners/gdb/connections.js";
 
 export interface Progress {
   readonly done: number;
@@ -67,14 +68,16 @@ export async function openSession(options: SessionOptions): Promise<Session> {
       const total = programs.length;
       let done = 0;
       options.onProgress?.({ done, total });
-      return mapLimited(programs, tools.jobs, async (program) => {
-        // With everything cached nothing else yields to the event loop, and Ctrl-C would not be handled.
-        await new Promise(setImmediate);
-        tools.signal?.throwIfAborted();
-        const result = await task(program);
-        options.onProgress?.({ done: ++done, total, program: program.name });
-        return result;
-      });
+      return sharingConnections(() =>
+        mapLimited(programs, tools.jobs, async (program) => {
+          // With everything cached nothing else yields to the event loop, and Ctrl-C would not be handled.
+          await new Promise(setImmediate);
+          tools.signal?.throwIfAborted();
+          const result = await task(program);
+          options.onProgress?.({ done: ++done, total, program: program.name });
+          return result;
+        }),
+      );
     },
   };
 }

@@ -1,63 +1,14 @@
-import { spawn } from "node:child_process";
-import { connect } from "node:net";
-import { beforeEach, describe, expect, onTestFinished, test } from "vitest";
+import { beforeEach, describe, expect, test } from "vitest";
 import { unpack } from "../../src/run/runners/gdb/client.js";
 import { flashRegions } from "../../src/run/runners/gdb/load.js";
-import { connectWithin, withFreePort } from "../../src/run/runners/gdb/port.js";
-import { framePacket, PacketReader } from "../../src/sim/gdb/packets.js";
+import { withFreePort } from "../../src/run/runners/gdb/port.js";
 import { requireTool } from "../support/tools.js";
 import { runAll, runOne } from "../support/workspace.js";
-import { byName, FOOBAR_HASH, listen, QEMU, runnerWorkspace } from "./support.js";
+import { serve, SERVER as server, startBoard, startProbe } from "./stubs.js";
+import { byName, FOOBAR_HASH, QEMU, runnerWorkspace } from "./support.js";
 
 const { program, programs, target, write } = runnerWorkspace();
-const server = [...QEMU, "-serial", "none", "-S", "-gdb", "tcp:127.0.0.1:{port}"];
 const attachTo = (port, more = {}) => target({ kind: "gdb", port, ...more });
-
-async function serve(onConnection) {
-  const { port, close } = await listen(onConnection);
-  onTestFinished(close);
-  return port;
-}
-
-/** A QEMU that outlives each run, as a board does. */
-function startBoard() {
-  return withFreePort(async (port) => {
-    const words = server.slice(1).map((word) => word.replace("{port}", port));
-    const qemu = spawn(server[0], words, { stdio: "ignore" });
-    onTestFinished(() => qemu.kill("SIGKILL"));
-    (await connectWithin({ host: "127.0.0.1", port }, 60_000, () => {})).destroy();
-    return port;
-  });
-}
-
-/** Stands between the runner and a board. `meddle` returns a reply of its own, or nothing to pass the packet on. */
-async function startProbe(meddle) {
-  const boardPort = await startBoard();
-  return serve((socket) => {
-    const board = connect(boardPort, "127.0.0.1")
-      .setNoDelay(true)
-      .on("error", () => {});
-    const [requests, replies] = [new PacketReader(), new PacketReader()];
-    let answer = (_payload) => {};
-    const ask = (payload) =>
-      new Promise((resolve) => {
-        answer = resolve;
-        board.write(framePacket(payload));
-      });
-    board.on("data", (bytes) => {
-      for (const { payload } of replies.push(bytes)) {
-        board.write("+");
-        answer(payload);
-      }
-    });
-    socket.setNoDelay(true).on("close", () => board.destroy());
-    socket.on("data", async (bytes) => {
-      for (const { payload } of requests.push(bytes)) {
-        socket.write(framePacket((await meddle(payload, ask)) ?? (await ask(payload))));
-      }
-    });
-  });
-}
 
 describe("against QEMU's stub", () => {
   beforeEach((context) => requireTool(context, QEMU[0]));
@@ -102,7 +53,7 @@ describe("against QEMU's stub", () => {
   test("a core that does not run is not given the result of the run before", async () => {
     let isBroken = false;
     // With no pc to go by either, only the cleared status can tell.
-    const meddle = (packet) => (packet.startsWith("p") ? "" : isBroken && packet === "c" ? "S05" : undefined);
+    const meddle = (packet) => (/^[pg]/.test(packet) ? "" : isBroken && packet === "c" ? "S05" : undefined);
     const path = attachTo(await startProbe(meddle));
     expect((await runOne(programs.ok, { target: path })).status).toBe("pass");
     isBroken = true;

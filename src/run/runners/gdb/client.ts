@@ -1,5 +1,6 @@
 // The client's side of GDB's remote serial protocol, as in the appendix of that name in GDB's manual.
 import type { Socket } from "node:net";
+import { Stopwatch } from "../../../process/stopwatch.js";
 import { framePacket } from "../../../sim/gdb/packets.js";
 import { POLL_MS } from "../deadline.js";
 
@@ -8,9 +9,15 @@ export class StubError extends Error {
   override name = "StubError";
 }
 
+export const HEX_BYTES = /^([0-9a-f]{2})+$/i;
+
+/** A stub that keeps saying that it is at work has this long for one request. */
+const LONGEST_REQUEST_MS = 600_000;
 const MAX_PENDING_BYTES = 1 << 20;
 const KEPT_CONSOLE_BYTES = 2000;
 const FRAME = /^([^$]*)(?:\$([^$#]*)#(..)|\$[^$#]*(?=\$))/s;
+/** A notification, such as OpenOCD's keep-alive during a transfer. It takes no acknowledgement. */
+const NOTIFICATION = /^[+-]*%[\w-]+:[^$#]*#[0-9a-f]{2}/i;
 const STOP_REPLY = /^[STWX][0-9a-f]{2}/i;
 
 /** `*` repeats the character before it, by the next one's code less 29; `}` escapes the next. */
@@ -25,6 +32,8 @@ export function unpack(body: string): string {
 export class GdbClient {
   private pending = "";
   private said = "";
+  private printed = "";
+  private keepAlives = 0;
   private readonly replies: string[] = [];
   private lastSent: Buffer | undefined;
   private fault: string | undefined;
@@ -34,7 +43,7 @@ export class GdbClient {
   constructor(
     private readonly socket: Socket,
     private readonly patienceMs: number,
-    private readonly watch: () => void,
+    public watch: () => void,
   ) {
     socket.setNoDelay(true).setEncoding("latin1");
     socket.on("data", (text: string) => this.receive(text));
@@ -42,9 +51,22 @@ export class GdbClient {
     socket.on("close", () => this.fail("closed the connection"));
   }
 
-  /** The stub's messages, and whatever came that was no packet. */
-  get log(): Buffer {
-    return Buffer.from(this.said + this.pending.slice(-KEPT_CONSOLE_BYTES), "latin1");
+  /** The stub's messages, and whatever came that was no packet, since the last call. */
+  takeLog(): Buffer {
+    const text = this.said + this.pending.slice(-KEPT_CONSOLE_BYTES);
+    this.said = "";
+    return Buffer.from(text, "latin1");
+  }
+
+  get isOpen(): boolean {
+    return this.fault === undefined;
+  }
+
+  /** What the stub has printed in `O` packets since the last call. */
+  takePrinted(): string {
+    const { printed } = this;
+    this.printed = "";
+    return printed;
   }
 
   send(payload: string): void {
@@ -65,8 +87,13 @@ export class GdbClient {
   async ask(payload: string, patienceMs = this.patienceMs): Promise<string> {
     this.send(payload);
     // A stub that halts a running core when we connect reports that first, unasked.
-    const reply = await this.next(patienceMs, (packet) => payload === "?" || !STOP_REPLY.test(packet));
-    if (reply !== undefined) return reply;
+    const isReply = (packet: string): boolean => payload === "?" || !STOP_REPLY.test(packet);
+    for (let waitedMs = 0; waitedMs === 0 || waitedMs < LONGEST_REQUEST_MS; waitedMs += patienceMs) {
+      const { keepAlives } = this;
+      const reply = await this.next(patienceMs, isReply);
+      if (reply !== undefined) return reply;
+      if (this.keepAlives === keepAlives) break;
+    }
     throw new StubError(`did not answer "${payload.slice(0, 20)}" within ${patienceMs / 1000} s`);
   }
 
@@ -82,14 +109,14 @@ export class GdbClient {
   }
 
   private async next(ms: number, wanted: (packet: string) => boolean): Promise<string | undefined> {
-    for (const end = performance.now() + ms; ; ) {
+    for (const stopwatch = new Stopwatch(); ; ) {
       while (this.replies.length > 0) {
         const packet = this.replies.shift() as string;
         if (wanted(packet)) return packet;
       }
       this.watch();
       if (this.fault) throw new StubError(this.fault);
-      if (performance.now() >= end) return undefined;
+      if (stopwatch.elapsedMs() >= ms) return undefined;
       await new Promise<void>((resolve) => {
         const timer = setTimeout(resolve, POLL_MS);
         this.wake = () => {
@@ -108,7 +135,15 @@ export class GdbClient {
 
   private receive(text: string): void {
     this.pending += text;
-    for (let frame = FRAME.exec(this.pending); frame; frame = FRAME.exec(this.pending)) {
+    for (;;) {
+      const notification = NOTIFICATION.exec(this.pending);
+      if (notification) {
+        this.keepAlives++;
+        this.pending = this.pending.slice(notification[0].length);
+        continue;
+      }
+      const frame = FRAME.exec(this.pending);
+      if (!frame) break;
       const [whole, before = "", body, sum = ""] = frame;
       this.pending = this.pending.slice(whole.length);
       this.note(before.replace(/[+-]/g, ""));
@@ -127,8 +162,15 @@ export class GdbClient {
     this.socket.write(isIntact ? "+" : "-");
     if (!isIntact) return;
     const packet = unpack(body);
-    if (/^O([0-9a-f]{2})*$/i.test(packet)) this.note(Buffer.from(packet.slice(1), "hex").toString("latin1"));
+    if (/^O([0-9a-f]{2})*$/i.test(packet)) this.print(Buffer.from(packet.slice(1), "hex").toString("latin1"));
     else this.replies.push(packet);
+  }
+
+  /** An empty `O` packet is OpenOCD's other keep-alive. */
+  private print(text: string): void {
+    this.keepAlives++;
+    this.printed = (this.printed + text).slice(-KEPT_CONSOLE_BYTES);
+    this.note(text);
   }
 
   private note(text: string): void {

@@ -1,34 +1,51 @@
 import { hex } from "../../../hex.js";
-import { type GdbClient, StubError } from "./client.js";
+import type { Elf } from "../../../image/elf.js";
+import { type GdbClient, HEX_BYTES, StubError } from "./client.js";
+import { describedRegisters, Registers } from "./registers.js";
 
-/** Every stub takes packets of this size. */
-const SMALLEST_PACKET_BYTES = 256;
+/** For a stub that states no size. */
+const USUAL_PACKET_BYTES = 256;
 const LARGEST_PACKET_BYTES = 16_384;
-/** Room in a packet for its letter, address, length and frame. */
-const HEADER_BYTES = 48;
+/** Room in a packet for its name, address, length and frame. */
+const HEADER_BYTES = 32;
+/** Transfers start this small, and grow while each takes under `QUICK_MS`, so that a slow probe still answers in time. */
+const FIRST_TRANSFER_BYTES = 128;
+const QUICK_MS = 250;
 const MAX_DOCUMENT_BYTES = 1 << 20;
-const HEX_BYTES = /^([0-9a-f]{2})+$/i;
+const MOST_INCLUDES = 32;
+
+/** QEMU and some probes print this and then answer OK. */
+const UNKNOWN_COMMAND = /^.*\b(unknown|invalid|unrecogni[sz]ed|unsupported|no such) (monitor )?command.*/im;
+/** pyOCD answers with the command's output, whether or not it worked. */
+const ERROR_LINE = /^\W*((unexpected|transfer) )?(error|exception|fail(ed|ure))\b.*/im;
 
 /** A halted core, seen through its GDB stub. */
 export class RemoteCore {
+  readonly registers: Registers;
+  private transferBytes: number;
+
   private constructor(
     readonly client: GdbClient,
-    private readonly littleEndian: boolean,
+    elf: Elf,
     private readonly features: string,
     /** How many bytes of memory one packet holds. */
     readonly chunkBytes: number,
-  ) {}
+    description = "",
+  ) {
+    this.registers = new Registers(client, elf, describedRegisters(description));
+    this.transferBytes = Math.min(chunkBytes, FIRST_TRANSFER_BYTES);
+  }
 
-  static async attach(client: GdbClient, littleEndian: boolean): Promise<RemoteCore> {
+  static async attach(client: GdbClient, elf: Elf): Promise<RemoteCore> {
     const features = await client.ask("qSupported:swbreak+;hwbreak+");
     const stated = Number.parseInt(/PacketSize=([0-9a-f]+)/i.exec(features)?.[1] ?? "0", 16);
-    const packetBytes = Math.min(Math.max(stated, SMALLEST_PACKET_BYTES), LARGEST_PACKET_BYTES);
+    const packetBytes = Math.min(stated || USUAL_PACKET_BYTES, LARGEST_PACKET_BYTES);
     // Whole words, for memories that take nothing less.
-    const core = new RemoteCore(client, littleEndian, features, Math.floor((packetBytes - HEADER_BYTES) / 16) * 8);
+    const chunkBytes = Math.max(4, Math.floor((packetBytes - HEADER_BYTES) / 16) * 8);
     await client.ask("?");
     // QEMU gives no access to single registers until this has been read.
-    await core.document("features", "target.xml");
-    return core;
+    const description = await new RemoteCore(client, elf, features, chunkBytes).description();
+    return new RemoteCore(client, elf, features, chunkBytes, description);
   }
 
   /** An XML document, or "" if the stub has none. */
@@ -45,57 +62,67 @@ export class RemoteCore {
     return text;
   }
 
+  /** The target description, as far as the part that has the pc: the rest can be long, and is not needed. */
+  private async description(): Promise<string> {
+    let text = await this.document("features", "target.xml");
+    for (let count = 0; count < MOST_INCLUDES && !/name\s*=\s*["']pc["']/i.test(text); count++) {
+      const [tag, name] = /<xi:include\s+href\s*=\s*["']([^"']*)["'][^>]*>/.exec(text) ?? [];
+      if (!tag) break;
+      const included = await this.document("features", name);
+      text = text.replace(tag, () => included);
+    }
+    return text;
+  }
+
+  private async transfer(packet: string, bytes: number): Promise<string> {
+    const startedAt = performance.now();
+    const reply = await this.client.ask(packet);
+    const wasQuick = performance.now() - startedAt < QUICK_MS;
+    if (wasQuick && bytes === this.transferBytes) this.transferBytes = Math.min(2 * bytes, this.chunkBytes);
+    return reply;
+  }
+
   async read(address: number, length: number): Promise<Buffer> {
     const bytes = Buffer.alloc(length);
     for (let at = 0; at < length; ) {
-      const count = Math.min(this.chunkBytes, length - at);
-      const reply = await this.client.ask(`m${(address + at).toString(16)},${count.toString(16)}`);
+      const count = Math.min(this.transferBytes, length - at);
+      const reply = await this.transfer(`m${(address + at).toString(16)},${count.toString(16)}`, count);
       if (!HEX_BYTES.test(reply)) throw new StubError(`could not read ${hex(address + at)} (${reply.slice(0, 40)})`);
       at += bytes.write(reply, at, count, "hex");
     }
     return bytes;
   }
 
+  /** With `M`, which every stub must have. */
   async write(address: number, bytes: Uint8Array): Promise<void> {
-    for (let at = 0; at < bytes.length; at += this.chunkBytes) {
-      const chunk = Buffer.from(bytes.subarray(at, at + this.chunkBytes));
+    for (let at = 0; at < bytes.length; ) {
+      const chunk = Buffer.from(bytes.subarray(at, at + this.transferBytes));
       const place = `${(address + at).toString(16)},${chunk.length.toString(16)}`;
-      await this.client.order(`M${place}:${chunk.toString("hex")}`, `write to ${hex(address + at)}`);
+      const reply = await this.transfer(`M${place}:${chunk.toString("hex")}`, chunk.length);
+      if (reply !== "OK")
+        throw new StubError(`could not write to ${hex(address + at)} (${reply.slice(0, 40) || "not supported"})`);
+      at += chunk.length;
     }
   }
 
-  /** Between a number's digits and a register's bytes, which travel in the target's order. */
-  private reorder(digits: string): string {
-    return this.littleEndian ? Buffer.from(digits, "hex").reverse().toString("hex") : digits;
-  }
-
-  /** Undefined if the stub will not say. */
-  async readRegister(number: number): Promise<bigint | undefined> {
-    const reply = await this.client.ask(`p${number.toString(16)}`);
-    return HEX_BYTES.test(reply) ? BigInt(`0x${this.reorder(reply)}`) : undefined;
-  }
-
-  async setPc(register: number, address: number, bits: number): Promise<void> {
-    // The register may be wider than the program's addresses.
-    const present = await this.client.ask(`p${register.toString(16)}`);
-    const digits = HEX_BYTES.test(present) ? present.length : bits / 4;
-    const value = this.reorder(address.toString(16).padStart(digits, "0"));
-    await this.client.order(`P${register.toString(16)}=${value}`, "set the program counter");
-  }
-
-  /** What GDB's `monitor` does. Some stubs reply with the command's output in place of OK. */
+  /** What GDB's `monitor` does. */
   async monitor(command: string): Promise<void> {
+    this.client.takePrinted();
     const reply = await this.client.ask(`qRcmd,${Buffer.from(command).toString("hex")}`);
-    if (reply === "OK" || HEX_BYTES.test(reply)) return;
-    throw new StubError(`could not carry out "${command}" (${reply.slice(0, 40) || "not supported"})`);
+    const answer = HEX_BYTES.test(reply) ? Buffer.from(reply, "hex").toString() : undefined;
+    const printed = this.client.takePrinted() + (answer ?? "");
+    const refusal = reply === "OK" || answer !== undefined ? undefined : reply.slice(0, 40) || "not supported";
+    const complaint = UNKNOWN_COMMAND.exec(printed) ?? ERROR_LINE.exec(refusal ? printed : (answer ?? ""));
+    const why = complaint?.[0].trim().slice(0, 200) ?? refusal;
+    if (why !== undefined) throw new StubError(`could not carry out "monitor ${command}" (${why})`);
   }
 
-  /** Tries a hardware breakpoint first, since it works in flash too. Returns the packet that removes it. */
-  async breakAt(address: number, instructionBytes: number): Promise<string> {
+  /** Tries a hardware breakpoint first, since it works in flash too. Returns the packet that removes it, if one was set. */
+  async breakAt(address: number, instructionBytes: number): Promise<string | undefined> {
     for (const type of [1, 0]) {
       const breakpoint = `${type},${address.toString(16)},${instructionBytes}`;
       if ((await this.client.ask(`Z${breakpoint}`)) === "OK") return `z${breakpoint}`;
     }
-    throw new StubError(`could not set a breakpoint at ${hex(address)}`);
+    return undefined;
   }
 }

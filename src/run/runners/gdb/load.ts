@@ -2,6 +2,7 @@ import { hex } from "../../../hex.js";
 import type { Elf, Segment } from "../../../image/elf.js";
 import { StubError } from "./client.js";
 import type { RemoteCore } from "./core.js";
+import { xmlAttribute } from "./registers.js";
 
 interface Flash {
   readonly start: number;
@@ -15,7 +16,7 @@ type Piece = Pick<Segment, "address" | "bytes">;
 export function flashRegions(memoryMap: string): Flash[] {
   const regions = [...memoryMap.matchAll(/<memory\s([^>]*[^/>])>(.*?)<\/memory>/gs)];
   return regions.flatMap(([, attributes = "", body = ""]) => {
-    const attribute = (name: string) => new RegExp(`\\b${name}\\s*=\\s*["']([^"']*)`).exec(attributes)?.[1];
+    const attribute = (name: string) => xmlAttribute(attributes, name);
     const [start, length] = [Number(attribute("start")), Number(attribute("length"))];
     const blockBytes = Number(/blocksize["']\s*>([^<]*)/.exec(body)?.[1]);
     return attribute("type") === "flash" && length > 0 && blockBytes > 0
@@ -52,8 +53,19 @@ async function program(core: RemoteCore, pieces: readonly [Piece, Flash][], pati
   await order("vFlashDone", "finish writing flash");
 }
 
-/** Puts a program in RAM or flash, and reads it back: a failed load must not run the program before it. */
-export async function load(core: RemoteCore, elf: Elf, flashPatienceMs: number): Promise<void> {
+/** NXP's LPC parts boot only if this reserved vector holds a checksum, which probes fill in. */
+const LPC_CHECKSUM = { offset: 0x1c, bytes: 4 };
+/** On Kinetis parts these bytes can lock the chip for good, so probes replace them with safe ones. */
+const KINETIS_FIELD = { address: 0x400, bytes: 16 };
+
+const isWithin = (address: number, start: number, bytes: number): boolean =>
+  address >= start && address < start + bytes;
+
+/**
+ * Puts a program in RAM or flash, and reads it back: a failed load must not run the program before it. Returns a
+ * warning if the probe changed bytes that the program may need.
+ */
+export async function load(core: RemoteCore, elf: Elf, flashPatienceMs: number): Promise<string | undefined> {
   const flashes = flashRegions(await core.document("memory-map"));
   const segments = elf.segments.filter(({ bytes }) => bytes.length > 0).sort((a, b) => a.address - b.address);
   const inFlash: [Piece, Flash][] = [];
@@ -67,11 +79,17 @@ export async function load(core: RemoteCore, elf: Elf, flashPatienceMs: number):
   if (inFlash.length > 0) await program(core, inFlash, flashPatienceMs);
   for (const { address, bytes } of inRam) await core.write(address, bytes);
 
+  const checksum = (segments[0]?.address ?? 0) + LPC_CHECKSUM.offset;
+  let warning: string | undefined;
   for (const { address, bytes } of segments) {
-    const found = await core.read(address, bytes.length);
-    const at = found.findIndex((byte, index) => byte !== bytes[index]);
-    if (at < 0) continue;
-    const [got, wanted] = [found, bytes].map((each) => hex(each[at] ?? 0, 2));
-    throw new StubError(`read back ${got} at ${hex(address + at)}, where the image has ${wanted}`);
+    for (const [at, byte] of (await core.read(address, bytes.length)).entries()) {
+      if (byte === bytes[at]) continue;
+      const isArm = elf.machine === "arm";
+      if (isArm && isWithin(address + at, checksum, LPC_CHECKSUM.bytes)) continue;
+      const change = `read back ${hex(byte, 2)} at ${hex(address + at)}, where the image has ${hex(bytes[at] ?? 0, 2)}`;
+      if (!isArm || !isWithin(address + at, KINETIS_FIELD.address, KINETIS_FIELD.bytes)) throw new StubError(change);
+      warning ??= `the GDB stub ${change}: probes rewrite a Kinetis part's configuration field, so keep 0x400 to 0x40f free with port.link_script`;
+    }
   }
+  return warning;
 }

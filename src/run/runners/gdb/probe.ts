@@ -30,19 +30,54 @@ export async function forgetLastResult(core: RemoteCore, elf: Elf): Promise<void
   }
 }
 
-/** Returns the stop reply, and the ending if it was we who stopped the core. */
-function runUntilStopped({ client }: RemoteCore, request: RunRequest): Promise<{ stop: string; late?: Ending }> {
+/** Without breakpoints, the core is halted this often to see whether the program has ended. */
+const LOOK_EVERY_MS = 200;
+/** How often a run goes on from a halt at a fault handler. */
+const MOST_CAUGHT_FAULTS = 100;
+const FAULT_HANDLERS = [
+  Symbols.trapHandler,
+  ...["HardFault", "MemManage", "BusFault", "UsageFault", "SecureFault"].map((name) => `${name}_Handler`),
+];
+
+interface Halt {
+  /** The stop reply. */
+  readonly stop: string;
+  readonly pc: bigint | undefined;
+  /** The ending, if the program ran out of time. */
+  readonly late?: Ending;
+}
+
+function checkStop(stop: string | undefined): string {
+  if (stop === undefined) throw new StubError("could not halt the program");
+  if (/^[WX]/.test(stop)) throw new StubError(`reported that the target had gone (${stop.slice(0, 3)})`);
+  if (!/^[ST]/.test(stop)) throw new StubError(`could not start the program (${stop.slice(0, 40) || "not supported"})`);
+  return stop;
+}
+
+/** `ends` are the addresses at which the program spins, for a stub that could not put breakpoints there. */
+function runUntilHalted(core: RemoteCore, request: RunRequest, pcRegister?: number, ends?: number[]): Promise<Halt> {
+  const { client } = core;
+  const elf = request.image.elf as Elf;
+  const handlers = FAULT_HANDLERS.map((name) => symbolAddress(elf, name));
   return Deadline.during(request, async (deadline) => {
-    client.send("c");
-    for (;;) {
-      const stop = await client.nextStop(POLL_MS);
-      if (stop !== undefined) return { stop };
-      const late = deadline.check();
-      if (!late) continue;
-      client.interrupt();
-      const halted = await client.nextStop();
-      if (halted === undefined) throw new StubError("could not halt a program that had run out of time");
-      return { stop: halted, late };
+    for (let caught = 0; ; ) {
+      client.send("c");
+      let stop: string | undefined;
+      let late: Ending | undefined;
+      do {
+        stop = await client.nextStop(ends ? LOOK_EVERY_MS : POLL_MS);
+        late = stop === undefined ? deadline.check() : undefined;
+      } while (stop === undefined && !late && !ends);
+      const isOurHalt = stop === undefined;
+      if (isOurHalt) client.interrupt();
+      stop = checkStop(stop ?? (await client.nextStop()));
+      const pc = pcRegister === undefined ? undefined : await core.registers.read(pcRegister);
+      if (isOurHalt && !late && pc === undefined) throw new StubError("can neither set breakpoints nor read the pc");
+      // pyOCD halts at a fault's handler, which has yet to record the cause.
+      const goesOn = isOurHalt
+        ? !ends?.includes(Number(pc))
+        : handlers.includes(Number(pc)) && caught++ < MOST_CAUGHT_FAULTS;
+      if (late || !goesOn) return { stop, pc, late };
     }
   });
 }
@@ -50,16 +85,13 @@ function runUntilStopped({ client }: RemoteCore, request: RunRequest): Promise<{
 export async function runToEnd(core: RemoteCore, request: RunRequest, pcRegister?: number): Promise<Observation> {
   const elf = request.image.elf as Elf;
   const [success, failure] = [Symbols.successSpin, Symbols.failureSpin].map((name) => symbolAddress(elf, name));
-  const removals: string[] = [];
-  for (const address of [success, failure]) {
-    if (address !== undefined) removals.push(await core.breakAt(address, breakpointBytes(elf)));
-  }
-  const { stop, late } = await runUntilStopped(core, request);
-  if (/^[WX]/.test(stop)) throw new StubError(`reported that the target had gone (${stop.slice(0, 3)})`);
-  if (!/^[ST]/.test(stop)) throw new StubError(`could not start the program (${stop.slice(0, 40) || "not supported"})`);
-  for (const removal of removals) await core.client.ask(removal);
+  const ends = [success, failure].filter((address) => address !== undefined);
+  const removals: (string | undefined)[] = [];
+  for (const address of ends) removals.push(await core.breakAt(address, breakpointBytes(elf)));
+  const unwatched = removals.includes(undefined) ? ends : undefined;
+  const { stop, pc, late } = await runUntilHalted(core, request, pcRegister, unwatched);
+  for (const removal of removals) if (removal) await core.client.ask(removal);
 
-  const pc = pcRegister === undefined ? undefined : await core.readRegister(pcRegister);
   const mode = request.mode as Exclude<OutputMode, "console">;
   const { ending, ...seen } = await readProbe(elf, mode, (address, length) => core.read(address, length));
   // A stray store can write any status, so a success must also have arrived where successes do.

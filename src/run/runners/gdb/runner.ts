@@ -1,4 +1,5 @@
 import { UsageError } from "../../../errors.js";
+import { hex } from "../../../hex.js";
 import type { Elf } from "../../../image/elf.js";
 import { Symbols } from "../../../image/symbols.js";
 import type { GdbRunner } from "../../../target/runner.js";
@@ -8,6 +9,7 @@ import { observeInFolder } from "../folder.js";
 import type { OutsideTarget } from "../outside.js";
 import { GRACE_MS, Tool } from "../tool.js";
 import { takeTurn } from "../turns.js";
+import { StubError } from "./client.js";
 import type { RemoteCore } from "./core.js";
 import { load } from "./load.js";
 import { withFreePort } from "./port.js";
@@ -17,19 +19,40 @@ import { observeThroughStub } from "./session.js";
 /** A stub that was never there is a mistake in the request. One that goes away is a verdict, and loses no results. */
 const reached = new WeakSet<GdbRunner>();
 
+/** GDB's number for a Cortex-M's xPSR, where the stub describes no registers. */
+const XPSR_REGISTER = 25;
+const THUMB_BIT = 1n << 24n;
+/** The state of an `it` block that the core may have been halted in. */
+const IT_BITS = 0x0600_fc00n;
+
+/** A Cortex-M that was reset with no vector table has its Thumb bit clear, and faults on any instruction. */
+async function enterThumbState({ registers }: RemoteCore): Promise<void> {
+  const number = registers.numberOf("xpsr", "cpsr") ?? XPSR_REGISTER;
+  const present = await registers.read(number);
+  if (present === undefined) return;
+  const wanted = (present & ~IT_BITS) | THUMB_BIT;
+  if (wanted !== present) await registers.write(number, wanted, "set the Thumb bit");
+}
+
 async function loadAndRun(core: RemoteCore, request: RunRequest, runner: GdbRunner): Promise<Observation> {
   reached.add(runner);
   const elf = request.image.elf as Elf;
-  const pcRegister = runner.pc_register ?? PC_REGISTERS[elf.machine];
+  const pcRegister = runner.pc_register ?? core.registers.numberOf("pc") ?? PC_REGISTERS[elf.machine];
   if (pcRegister === undefined) {
     throw new UsageError(`GDB's number for the program counter of ${elf.machine} is unknown. Set runner.pc_register.`);
   }
   for (const command of runner.monitor_before_load) await core.monitor(command);
   await forgetLastResult(core, elf);
-  await load(core, elf, 1000 * runner.flash_seconds);
+  const setupFault = await load(core, elf, 1000 * runner.flash_seconds);
   for (const command of runner.monitor_after_load) await core.monitor(command);
-  await core.setPc(pcRegister, symbolAddress(elf, Symbols.entry) ?? elf.entry, elf.bits);
-  return runToEnd(core, request, pcRegister);
+  if (elf.machine === "arm") await enterThumbState(core);
+  const entry = BigInt(symbolAddress(elf, Symbols.entry) ?? elf.entry);
+  await core.registers.write(pcRegister, entry, "set the program counter");
+  const pc = (await core.registers.read(pcRegister)) ?? entry;
+  // On Arm the low bit only says that the code is Thumb, and a wider register may extend the sign.
+  if (BigInt.asUintN(elf.bits, pc ^ entry) > 1n)
+    throw new StubError(`left the program counter at ${hex(pc, 8)} when told to set it to ${hex(entry, 8)}`);
+  return { ...(await runToEnd(core, request, pcRegister)), setupFault };
 }
 
 async function runAt(port: number, request: RunRequest, folder: string): Promise<Observation> {

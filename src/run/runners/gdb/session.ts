@@ -1,8 +1,10 @@
-import type { Ending, Observation, RunRequest } from "../../observation.js";
+import type { Elf } from "../../../image/elf.js";
+import type { Observation, RunRequest } from "../../observation.js";
 import { POLL_MS } from "../deadline.js";
 import type { OutsideTarget } from "../outside.js";
 import { joinLogs, lastWords, type Tool } from "../tool.js";
 import { GdbClient, StubError } from "./client.js";
+import { releaseConnection, takeIdleConnection } from "./connections.js";
 import { RemoteCore } from "./core.js";
 import { connectWithin } from "./port.js";
 
@@ -29,21 +31,29 @@ export async function observeThroughStub(
     request.signal?.throwIfAborted();
     if (server?.trouble()) throw new StubError("failed");
   };
-  let client: GdbClient | undefined;
+  const address = `${host}:${port}`;
+  let client = server ? undefined : takeIdleConnection(address);
   let observation: Observation;
+  let isReusable = false;
   try {
-    const socket = await connectWithin({ host, port }, patienceMs, watch);
-    if (!socket) onUnreachable?.();
-    if (!socket) throw new StubError(`was not listening at ${host}:${port} after ${patienceMs / 1000} s`);
-    client = new GdbClient(socket, patienceMs, watch);
-    observation = await use(await RemoteCore.attach(client, request.image.elf?.littleEndian ?? true));
+    if (client) client.watch = watch;
+    else {
+      const socket = await connectWithin({ host, port }, patienceMs, watch);
+      if (!socket) onUnreachable?.();
+      if (!socket) throw new StubError(`was not listening at ${address} after ${patienceMs / 1000} s`);
+      client = new GdbClient(socket, patienceMs, watch);
+    }
+    observation = await use(await RemoteCore.attach(client, request.image.elf as Elf));
+    isReusable = !server;
   } catch (error) {
     if (!(error instanceof StubError)) throw error;
     await server?.process.wait(EXIT_LAG_MS);
-    const ending: Ending = server?.trouble() ?? { kind: "unreported", how: `the GDB stub ${error.message}` };
-    observation = { ending };
+    const ending = server?.trouble() ?? { kind: "unreported", how: `the GDB stub ${error.message}` };
+    observation = { ending, setupFault: ending.how };
   } finally {
-    client?.close();
+    if (!isReusable) client?.close();
   }
-  return { ...observation, log: joinLogs(client && lastWords("the GDB stub", client.log), server?.log()) };
+  const log = joinLogs(client && lastWords("the GDB stub", client.takeLog()), server?.log());
+  if (client && isReusable) releaseConnection(address, client);
+  return { ...observation, log };
 }
