@@ -1,3 +1,4 @@
+import { subscribe } from "node:diagnostics_channel";
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { guardOutputs } from "./overwrite.js";
@@ -28,7 +29,7 @@ export const COMMANDS: Record<string, Entry> = {
     load: () => import("./check-hardening.js"),
   },
   list: { summary: "show the programs, targets and configs", load: () => import("./list.js") },
-  init: { summary: "start a new program or target, or copy an example", load: () => import("./init.js") },
+  init: { summary: "write a test bench for a core, or start a program or target", load: () => import("./init.js") },
   embed: { summary: "turn a file into a C header", load: () => import("./embed.js") },
   clean: { summary: "empty the build cache", load: () => import("./clean.js") },
 };
@@ -60,6 +61,7 @@ export async function commandLine(wanted: string | undefined): Promise<Command> 
 export async function runCommand(words: readonly string[]): Promise<void> {
   const wanted = words[0] === "help" ? words[1] : words[0];
   const program = await commandLine(wanted);
+  subscribe("firstlight:simulator-build", (news) => process.stderr.write(`firstlight: ${news}\n`));
   // Commander answers `help rnu` with the whole list, but `rnu` with a suggestion.
   const isUnknownTopic = words[0] === "help" && wanted !== undefined && wanted !== "help" && !(wanted in COMMANDS);
   await program.parseAsync(isUnknownTopic ? [wanted] : words, { from: "user" });

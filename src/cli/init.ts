@@ -4,11 +4,13 @@ import { joinWords } from "../process/words.js";
 import { initProgram } from "../program/scaffold.js";
 import { initTarget, type TargetSketch } from "../target/scaffold.js";
 import { withExamples } from "./help.js";
+import { defineBench } from "./init-bench.js";
 import { parseHertz } from "./numbers.js";
 import { print } from "./output.js";
 import { ADDS_TO_FOLDER, declareOutput } from "./overwrite.js";
 
 const EXAMPLES = {
+  bench: "init bench core.v --top core --isa rv32i --reset 0x80000000 --out bench",
   program: "init program my-test",
   target: 'init target my-core.toml --ram 0:64K --console 0x10000000 --command "obj_dir/bench +image={vmem}"',
   example: "init example verilator",
@@ -58,6 +60,7 @@ function defineExample(command: Command): Command {
 
 export function define(command: Command): void {
   withExamples(command.description("Starts something new from a working example."), ...Object.values(EXAMPLES));
+  withExamples(defineBench(command.command("bench")), EXAMPLES.bench);
   const program = withExamples(defineProgram(command.command("program")), EXAMPLES.program);
   const target = withExamples(defineTarget(command.command("target")), EXAMPLES.target);
   const example = withExamples(defineExample(command.command("example")), EXAMPLES.example);

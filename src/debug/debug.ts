@@ -4,6 +4,7 @@ import { runInForeground } from "../process/attached.js";
 import { withKeyboard } from "../process/keyboard.js";
 import { findExecutable } from "../process/which.js";
 import { oneImage } from "../run/one-image.js";
+import { buildSimulator } from "../run/runners/build/build.js";
 import { withRunFolder } from "../run/runners/folder.js";
 import { chooseTarget, type SessionOptions } from "../run/session.js";
 import { findGdb, gdbCommand, imageForGdb } from "./gdb.js";
@@ -54,6 +55,7 @@ export async function debug(name: string, options: DebugOptions): Promise<boolea
   const { commands = [], batch, onOutput, signal } = options;
   const chosen = chooseTarget(options);
   const gdb = findGdb(chosen.arch, options.gdb);
+  await buildSimulator(chosen);
   checkDebuggable(chosen);
   const { target, image } = await oneImage(name, options);
   // On the host, the program shares GDB's own terminal.

@@ -101,7 +101,7 @@ export class MeasuredProgram {
   }
 
   private async runPlainly(expected: Expected): Promise<Buffer> {
-    const tried = await attempt(this.rig.builder, this.program, expected);
+    const tried = await attempt(this.rig.builder, this.program, expected, undefined, { waitStates: false });
     const { status, reason, detail } = resultOf(this.program, tried, expected);
     if (status !== "pass") throw new Unmeasured(status, reason ?? "", detail);
     return (tried.status === "ran" && tried.observation.output) || Buffer.alloc(0);
@@ -117,7 +117,7 @@ export class MeasuredProgram {
       writeFileSync(path, bytes, { mode: 0o755 });
       const image = { ...this.image, path, elf: this.image.elf && parseElf(bytes, this.program.name) };
       return runImage({
-        ...{ target, mode, image, timeLimitMs, signal: tools.signal },
+        ...{ target, mode, image, timeLimitMs, signal: tools.signal, waitStates: false },
         ...estimateFor(builder, this.program, image),
         leastTimeMs: Math.max(FIRST_TIME_LIMIT_MS, 1000 * this.program.needs.seconds),
         moreArguments: [

@@ -10,6 +10,7 @@ import { readConsole } from "./evidence.js";
 import { exec } from "./exec.js";
 import { type Ending, exitedWith, stoppedAt } from "./observation.js";
 import type { Verdict } from "./record.js";
+import { buildSimulator } from "./runners/build/build.js";
 import { simulatorCommand } from "./runners/command.js";
 import { withRunFolder } from "./runners/folder.js";
 import { runsOutside } from "./runners/outside.js";
@@ -89,6 +90,7 @@ export async function runInteractively(target: Target, image: Image, terminal: T
     const { status, reason } = await exec(image.elf as Elf, machineSpecFor(target, image.elf), terminal);
     return { status, reason };
   }
+  await buildSimulator(target, terminal.signal);
   const ending = await withRunFolder({ image }, (folder) => {
     if (!runsOutside(target) || target.runner.kind !== "command")
       return converse([image.path], undefined, true, terminal);

@@ -21,8 +21,8 @@ export type Ending =
   | { readonly kind: "failure"; readonly code: number; readonly how?: string }
   | { readonly kind: "trap"; readonly trap: TrapReport }
   | { readonly kind: "hang"; readonly how: string; readonly pc?: bigint }
-  /** The run is over, and the program never said how it went. */
-  | { readonly kind: "unreported"; readonly how: string };
+  /** The run is over, and the program never said how it went. With `isFlagged`, the bench failed it whatever it said. */
+  | { readonly kind: "unreported"; readonly how: string; readonly isFlagged?: true };
 
 /** What a runner saw, with no judgement yet. */
 export interface Observation {
@@ -59,6 +59,10 @@ export interface RunExtras {
   readonly keep?: string;
   /** Whether to pass the runner's `trace_arguments`. The default is to do so only with `keep`. */
   readonly trace?: boolean;
+  /** Whether to pass the runner's `wave_arguments`. */
+  readonly wave?: boolean;
+  /** False leaves out the runner's `wait_arguments`. */
+  readonly waitStates?: boolean;
   /** For a command runner's simulator, such as a fault to inject. They hold no placeholders. */
   readonly moreArguments?: readonly string[];
   /** Ends this run alone. It then rejects with the signal's reason. */

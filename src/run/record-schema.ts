@@ -57,6 +57,10 @@ const programResult = fields({
   folder: text.optional(),
   /** For a failure: what it says about the target. */
   pointsTo: text.optional(),
+  /** For a failure: that the program passed when it was run again without the bench's wait states. */
+  onlyWithWaitStates: z.literal(true).optional(),
+  /** With --wave: a failing program's waveform, and the time to look at with the reason for it. */
+  wave: fields({ file: text, time: text.nullable(), event: text }).optional(),
 });
 export type ProgramResult = z.infer<typeof programResult>;
 

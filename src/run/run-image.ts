@@ -9,6 +9,7 @@ import { MAX_OUTPUT_BYTES } from "../program/expected.js";
 import type { Target } from "../target/load.js";
 import { defaultTimeLimit, type TimeEstimate } from "./golden.js";
 import type { Observation, RunExtras } from "./observation.js";
+import { withSimulator } from "./runners/build/build.js";
 import { checkRunner } from "./runners/check.js";
 import { withRunFolder } from "./runners/folder.js";
 import { RUNNERS } from "./runners/index.js";
@@ -45,7 +46,8 @@ function start(run: ImageRun, image: Image): Promise<Observation> {
   const isForeign = image !== run.image && image.elf !== undefined && !hasOurPort(image.elf);
   const time = timeLimitMs === undefined ? defaultTimeLimit(target, image, run) : { timeLimitMs };
   const signal = run.stop && run.signal ? AbortSignal.any([run.stop, run.signal]) : (run.stop ?? run.signal);
-  return RUNNERS[target.runner.kind]({ ...run, ...time, image, mode, isForeign, maxOutputBytes, signal });
+  const request = { ...run, ...time, image, mode, isForeign, maxOutputBytes, signal };
+  return withSimulator(target, () => RUNNERS[target.runner.kind](request), run.signal);
 }
 
 /** Says what was seen, and judges nothing: that is for `judge`. */

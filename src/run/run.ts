@@ -6,8 +6,10 @@ import { type Expected, readExpected } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { loadTarget } from "../target/load.js";
 import { attempt, resultOf } from "./attempt.js";
+import type { RunExtras } from "./observation.js";
 import { type ProgramResult, type RunRecord, runRecord } from "./record.js";
 import { checkRunner } from "./runners/check.js";
+import { blameWaitStates } from "./runners/wait-states.js";
 import { openSession, type SessionOptions } from "./session.js";
 
 export interface RunOptions extends SessionOptions {
@@ -50,7 +52,9 @@ export async function run(options: RunOptions = {}): Promise<RunRecord> {
   const expectations = new Map(programs.map((program) => [program, requireExpected(program)]));
   const verify = async (using: Builder, program: Program): Promise<ProgramResult> => {
     const expected = expectations.get(program) as Expected;
-    return resultOf(program, await attempt(using, program, expected, timeLimitMs, { keep }), expected);
+    const tryWith = async (extras: RunExtras): Promise<ProgramResult> =>
+      resultOf(program, await attempt(using, program, expected, timeLimitMs, extras), expected);
+    return blameWaitStates(using.target, await tryWith({ keep }), tryWith);
   };
   if (maxInstructions === undefined) return runRecord(builder, await each((program) => verify(builder, program)));
 

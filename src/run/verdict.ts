@@ -57,6 +57,7 @@ export function judgeEnding(ending: Exclude<Ending, { kind: "success" }>, elf: E
     case "hang":
       return { status: "timeout", reason: `${ending.how}${place(ending.pc, elf)}` };
     case "unreported":
+      if (ending.isFlagged) return { status: "failed", reason: ending.how };
       return { status: "failed", reason: `${ending.how}, and the program never reported success` };
   }
 }

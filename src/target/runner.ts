@@ -1,7 +1,7 @@
 // The [runner] table of a target file. docs/runners.md explains each key.
 import { resolve } from "node:path";
 import { z } from "zod";
-import { isTable, strictTable } from "../files/toml.js";
+import { isTable, strictTable, type Table } from "../files/toml.js";
 
 const text = z.string().min(1);
 const words = z.array(z.string());
@@ -23,8 +23,19 @@ const fileInRunFolder = text.refine(
   "must be a path inside the run's own folder",
 );
 
+const build = strictTable({
+  command: command.describe("Builds the simulator. {list:FILE} stands for the sources and options in a -f file list."),
+  sources: words
+    .optional()
+    .describe("Files, folders or patterns that it reads, beyond those that its arguments name and what they include."),
+  products: words.optional().describe("Files that it writes, beyond those that the runner's command names."),
+  folder: text.default(".").describe("Where it runs. The default is the folder of the target file."),
+  environment: z.record(z.string(), z.string()).optional().describe("Variables for the command and its file lists."),
+});
+
 /** What every runner outside this process has. */
 const outside = {
+  build: build.optional().describe("Run first, whenever a source has changed."),
   package: text.optional().describe("The package to name when the tool is missing."),
   time: z
     .enum(["real", "cycles", "instructions", "emulated"])
@@ -74,6 +85,19 @@ const commandRunner = strictTable({
   memory_dump: fileInRunFolder.optional().describe("The file to which it writes RAM as it ends."),
   register_dump: fileInRunFolder.optional().describe("The file to which it writes the registers as it ends."),
   dump_arguments: words.default([]).describe("Added when a dump is wanted."),
+  wave: fileInRunFolder.optional().describe("The file to which it writes a waveform."),
+  wave_arguments: words.optional().describe("Added when that waveform is wanted."),
+  wait_arguments: words.optional().describe("Added to turn on the memory's wait states, except by bench."),
+  limit_arguments: words.optional().describe("Added to stop a run that hangs, after {limit} cycles."),
+  cycles_per_instruction: z
+    .int()
+    .min(1)
+    .optional()
+    .describe("The most that a program may average, for {limit}. The default is 200."),
+  failure_pattern: pattern
+    .optional()
+    .describe("A line with which the bench fails a run. Its first group is the reason."),
+  timeout_pattern: pattern.optional().describe("The same, for the bench's cycle limit."),
   inject: injection.optional().describe("How `inject` makes the simulator flip a bit."),
   context_arguments: words
     .default([])
@@ -117,6 +141,7 @@ export const runnerSchema = z
 export type RunnerFile = z.output<typeof runnerSchema>;
 export type OutsideRunner = Exclude<RunnerFile, { kind: "builtin" }>;
 export type CommandRunner = z.output<typeof commandRunner>;
+export type RunnerBuild = z.output<typeof build>;
 export type Injection = z.output<typeof injection>;
 export type SerialRunner = z.output<typeof serialRunner>;
 export type GdbRunner = z.output<typeof gdbRunner>;
@@ -124,7 +149,22 @@ export type ConsoleFilter = z.output<z.ZodObject<typeof consoleFilter>>;
 
 /** The keys that hold a whole command, and those that add arguments to one. */
 const COMMAND_KEYS = ["command", "flash", "reset", "server"];
-const ARGUMENT_KEYS = ["trace_arguments", "gdb_arguments", "dump_arguments", "context_arguments"];
+const ARGUMENT_KEYS = [
+  "trace_arguments",
+  "gdb_arguments",
+  "dump_arguments",
+  "context_arguments",
+  "wave_arguments",
+  "wait_arguments",
+  "limit_arguments",
+];
+
+/** The words of all the commands that a runner starts. */
+export function commandsIn(runner: OutsideRunner): string[] {
+  return Object.entries(runner).flatMap(([key, value]) =>
+    [...COMMAND_KEYS, "simulator"].includes(key) ? (value as string[]) : [],
+  );
+}
 
 /** The name of the trace's file in a run's folder. The simulator's two streams are kept there too. */
 export function traceFileOf({ trace }: CommandRunner): string | undefined {
@@ -150,10 +190,21 @@ export function anchorRunner(runner: unknown, folder: string): unknown {
     const filled = word.replace(/\{\{|\{here\}/g, (found) => (found === "{{" ? found : here));
     return isTool ? anchorTool(filled, here) : filled;
   };
+  const anchorBuild = ({ command, ...table }: Table): Table => {
+    const runsIn = table.folder ?? (command === undefined ? undefined : ".");
+    return {
+      ...table,
+      ...(command !== undefined && {
+        command: Array.isArray(command) ? command.map((word) => anchorWord(word, false)) : command,
+      }),
+      ...(typeof runsIn === "string" && { folder: resolve(folder, runsIn) }),
+    };
+  };
   const anchored = Object.entries(runner).map(([key, value]) => {
     if (key === "simulator") return [key, anchorWord(value, true)];
     if (key === "inject" && isTable(value) && typeof value.registers === "string")
       return [key, { ...value, registers: resolve(folder, value.registers) }];
+    if (key === "build" && isTable(value)) return [key, anchorBuild(value)];
     if (key === "port" && typeof value === "string") return [key, anchorTool(value, folder)];
     if (!Array.isArray(value) || ![...COMMAND_KEYS, ...ARGUMENT_KEYS].includes(key)) return [key, value];
     return [key, value.map((word, index) => anchorWord(word, index === 0 && COMMAND_KEYS.includes(key)))];

@@ -6,6 +6,7 @@ import { statusOf } from "../files/folders.js";
 import { parseSize } from "../files/size.js";
 import { splitWords } from "../process/words.js";
 import { loadTarget } from "./load.js";
+import type { Region } from "./schema.js";
 
 /** Each is the text of the `init target` flag of that name. */
 export interface TargetSketch {
@@ -23,22 +24,42 @@ export interface TargetSketch {
 
 const quoted = (text: string): string => JSON.stringify(text);
 
-function address(text: string, flag: string): string {
+function addressIn(text: string, flag: string): bigint {
   const digits = text.trim().replaceAll("_", "");
   if (!/^(0x[0-9a-f]+|\d+)$/i.test(digits)) {
     throw new UsageError(`--${flag} needs an address such as 0x10000000, not "${text}".`);
   }
   // 80000000 is nearly always meant as hexadecimal.
   if (/^\d{4,}$/.test(digits)) throw new UsageError(`--${flag}: write ${text} in hexadecimal, starting with 0x.`);
-  const hexadecimal = BigInt(digits.toLowerCase()).toString(16);
-  return `0x${hexadecimal.replace(/\B(?=(.{4})+$)/g, "_")}`;
+  return BigInt(digits.toLowerCase());
 }
 
-function region(text: string, flag: string): string {
+/** In groups of four, which TOML and Verilog both take. */
+export const hexDigits = (value: number | bigint): string => value.toString(16).replace(/\B(?=(.{4})+$)/g, "_");
+
+const address = (text: string, flag: string): string => `0x${hexDigits(addressIn(text, flag))}`;
+
+export function parseAddress(text: string, flag: string): number {
+  const value = Number(addressIn(text, flag));
+  if (!Number.isSafeInteger(value)) throw new UsageError(`--${flag} must be below 2^53. Choose a lower address.`);
+  return value;
+}
+
+function regionParts(text: string, flag: string): [string, string] {
   const [base = "", size = "", ...more] = text.split(":");
   if (more.length > 0 || parseSize(size) === undefined) {
     throw new UsageError(`--${flag} takes BASE:SIZE, such as 0x80000000:64K, not "${text}".`);
   }
+  return [base, size];
+}
+
+export function parseRegion(text: string, flag: string): Region {
+  const [base, size] = regionParts(text, flag);
+  return { base: parseAddress(base, flag), size: parseSize(size) as number };
+}
+
+function region(text: string, flag: string): string {
+  const [base, size] = regionParts(text, flag);
   return `${flag} = { base = ${address(base, flag)}, size = ${quoted(size.trim())} }`;
 }
 

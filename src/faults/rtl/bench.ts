@@ -3,7 +3,8 @@ import { basename, join } from "node:path";
 import type { Image } from "../../build/builder.js";
 import { UsageError } from "../../errors.js";
 import { GrowingFile } from "../../files/growing.js";
-import type { Observation } from "../../run/observation.js";
+import type { Observation, RunRequest } from "../../run/observation.js";
+import { sourcesDigest, withSimulator } from "../../run/runners/build/build.js";
 import { checkRunner } from "../../run/runners/check.js";
 import { runOnCommand } from "../../run/runners/command.js";
 import type { OutsideTarget } from "../../run/runners/outside.js";
@@ -70,6 +71,7 @@ export class Bench {
   readonly target: OutsideTarget<CommandRunner>;
   readonly injection: Injection;
   readonly registers: readonly RtlRegister[];
+  private firstDigest: string | undefined;
 
   constructor(
     target: Target,
@@ -109,6 +111,15 @@ export class Bench {
     return [...filled(this.injection.arguments, values, this.key("arguments")), ...limiting];
   }
 
+  /** One campaign must not mix two designs. */
+  private runUnchanged(request: RunRequest): Promise<Observation> {
+    const digest = sourcesDigest(this.target);
+    this.firstDigest ??= digest;
+    if (digest !== this.firstDigest)
+      throw new UsageError(`${this.target.name}'s sources changed during the campaign. Restore them, and resume it.`);
+    return withSimulator(this.target, () => runOnCommand(request), request.signal);
+  }
+
   async simulate(flip: Flip | undefined, { cycles, ...limits }: Limits, signal?: AbortSignal): Promise<Simulated> {
     const { target, image } = this;
     const { output } = target.runner;
@@ -118,7 +129,7 @@ export class Bench {
       ...(output === "stdout" || output === "stderr" ? [] : [output]),
     ];
     let [said, startedAt] = [Buffer.alloc(0), 0];
-    const observation = await runOnCommand({
+    const observation = await this.runUnchanged({
       ...limits,
       target,
       image,

@@ -6,6 +6,7 @@ import { basename } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { Elf } from "../../image/elf.js";
 import { makeIsa } from "../../isa/isa.js";
+import { sourcesDigest } from "../../run/runners/build/build.js";
 import { simulatorCommand } from "../../run/runners/command.js";
 import { locateTool } from "../../run/runners/tool.js";
 import { settingsOf, type Target } from "../../target/load.js";
@@ -15,6 +16,8 @@ import type { RtlSetup } from "../campaign/plan-file.js";
 import { Bench } from "./bench.js";
 
 export async function simulatorDigest({ target }: Bench): Promise<string> {
+  const ofSources = sourcesDigest(target);
+  if (ofSources) return ofSources;
   const hash = createHash("sha256");
   await pipeline(createReadStream(locateTool(simulatorCommand(target.runner), target)), hash);
   return hash.digest("hex");

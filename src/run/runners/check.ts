@@ -1,3 +1,4 @@
+import { isAbsolute } from "node:path";
 import type { OutputMode } from "../../build/platform.js";
 import { UsageError } from "../../errors.js";
 import type { Target } from "../../target/load.js";
@@ -12,7 +13,10 @@ import { locateTool } from "./tool.js";
 function commandsOf(runner: OutsideRunner): (readonly string[])[] {
   if (runner.kind === "gdb") return runner.server ? [runner.server] : [];
   if (runner.kind === "serial") return [runner.flash, runner.reset].filter((command) => command !== undefined);
-  const more = [...runner.trace_arguments, ...runner.dump_arguments, ...(runner.gdb_arguments ?? [])];
+  const { trace_arguments, dump_arguments, gdb_arguments, wave_arguments, wait_arguments } = runner;
+  const more = [trace_arguments, dump_arguments, gdb_arguments, wave_arguments, wait_arguments].flatMap(
+    (words) => words ?? [],
+  );
   return [simulatorCommand(runner, more)];
 }
 
@@ -57,7 +61,8 @@ export function checkRunner(target: Target, mode: OutputMode, programCount = 1):
   for (const command of commands) checkPlaceholders(command, target);
   checkStubPort(target);
   checkSight(target, mode);
-  for (const command of commands) locateTool(command, target);
+  // A tool that is named by its path may be what the build makes.
+  for (const command of commands) if (!(runner.build && isAbsolute(command[0] ?? ""))) locateTool(command, target);
   if (runner.kind !== "serial") return;
   requireSerialLibrary();
   if (commands.length === 0 && programCount > 1) {

@@ -3,8 +3,10 @@ import { isFile } from "../../files/folders.js";
 import { GrowingFile } from "../../files/growing.js";
 import { type CommandRunner, escapeBraces } from "../../target/runner.js";
 import { type Ending, type Observation, type RunRequest, stoppedAt } from "../observation.js";
+import { hasAlarms } from "./alarms.js";
 import { channelOf } from "./channel.js";
 import { ConsoleReader } from "./console.js";
+import { limitArguments } from "./cycle-limit.js";
 import { Deadline, POLL_MS } from "./deadline.js";
 import { watchForDump } from "./dump.js";
 import { observeInFolder } from "./folder.js";
@@ -57,6 +59,8 @@ async function watchConsole(
     for (let total = 0; ; ) {
       // Asked before the read, so that what a simulator printed last is not missed.
       const trouble = tool.trouble() ?? deadline.check();
+      // A bench that raises an alarm may not have flushed its console yet.
+      if (trouble && tool.alarm()) await tool.process.wait(GRACE_MS);
       const bytes = source.readNew(READ_BYTES);
       total += bytes.length;
       reader.push(bytes);
@@ -70,7 +74,10 @@ async function watchConsole(
   });
   const { output, ending = stopped as Ending } = reader.finish();
   const slip = ending.kind === "unreported" ? explainCommand(runner) : undefined;
-  const log = joinLogs(tool.log(source, reader.chatter), explainSilence(runner, source, ending), slip);
+  const log = joinLogs(
+    tool.log(source, reader.chatter),
+    ...(tool.alarm() ? [] : [explainSilence(runner, source, ending), slip]),
+  );
   return { output, ending, log };
 }
 
@@ -86,18 +93,22 @@ async function simulate(
   const command = simulatorCommand(runner, [
     ...watchArguments,
     ...((request.trace ?? request.keep !== undefined) ? runner.trace_arguments : []),
+    ...((request.wave && runner.wave_arguments) || []),
+    ...((request.waitStates !== false && runner.wait_arguments) || []),
+    ...(await limitArguments(request, runner)),
     ...(request.moreArguments ?? []).map(escapeBraces),
   ]);
   const tool = await Tool.start("simulator", command, { ...place, target, image: request.image }, runner.unbuffer);
   try {
     const observation = await watch(tool);
-    // A trace is only whole once the simulator has closed it.
-    if (request.keep !== undefined || request.inspect) {
-      const willExit = request.mode === "console" && observation.ending.kind !== "hang" && target.exit.kind !== "spin";
+    // A trace is only whole once the simulator has closed it, and a bench may still flag the program's last store.
+    if (request.keep !== undefined || request.inspect || hasAlarms(runner)) {
+      const hasStopped = observation.ending.kind === "hang" && !tool.alarm();
+      const willExit = request.mode === "console" && !hasStopped && target.exit.kind !== "spin";
       if (willExit) await tool.process.wait(GRACE_MS);
       await tool.process.stop(GRACE_MS);
     }
-    return observation;
+    return { ...observation, ending: tool.alarm() ?? observation.ending };
   } finally {
     await tool.process.stop();
   }

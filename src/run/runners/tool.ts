@@ -4,7 +4,7 @@ import { GrowingFile } from "../../files/growing.js";
 import { formatSize } from "../../files/size.js";
 import { type Background, describeExit, startInBackground } from "../../process/background.js";
 import { findExecutable } from "../../process/which.js";
-import type { Ending } from "../observation.js";
+import { AlarmReader, type Trouble } from "./alarms.js";
 import type { OutsideTarget } from "./outside.js";
 import { fillPlaceholders, type Place, unescapeBraces } from "./placeholders.js";
 
@@ -43,14 +43,13 @@ export function joinLogs(...logs: (string | undefined)[]): string | undefined {
   return logs.filter(Boolean).join("\n") || undefined;
 }
 
-type Trouble = Extract<Ending, { how: string }>;
-
 /** A simulator, debug server or flasher, at work in a run's folder. */
 export class Tool {
   private constructor(
     readonly name: string,
     readonly process: Background,
     readonly streams: Record<"stdout" | "stderr", GrowingFile>,
+    private readonly alarms: AlarmReader | undefined,
   ) {}
 
   /** `role` names the files that keep its output. With `unbuffer`, C's library holds none of it back. */
@@ -60,12 +59,22 @@ export class Tool {
     const stdbuf = unbuffer ? findExecutable("stdbuf") : undefined;
     const words = [...(stdbuf ? [stdbuf, "-o0"] : []), path, ...fillPlaceholders(command.slice(1), place)];
     const started = await startInBackground(words, { cwd: place.folder, stdout, stderr });
-    return new Tool(basename(path), started, { stdout: new GrowingFile(stdout), stderr: new GrowingFile(stderr) });
+    const { runner } = place.target;
+    const alarms = runner.kind === "command" ? new AlarmReader(runner, [stdout, stderr]) : undefined;
+    const streams = { stdout: new GrowingFile(stdout), stderr: new GrowingFile(stderr) };
+    return new Tool(basename(path), started, streams, alarms);
   }
 
-  /** How the run ends if the tool has gone, or will not stop talking. */
+  /** How the run ends if the bench has itself said that it went wrong. */
+  alarm(): Trouble | undefined {
+    return this.alarms?.check(this.process.exit !== undefined);
+  }
+
+  /** How the run ends if the tool has raised an alarm, has gone, or will not stop talking. */
   trouble(): Trouble | undefined {
     const { exit } = this.process;
+    const alarm = this.alarm();
+    if (alarm) return alarm;
     if (exit) return { kind: "unreported", how: `${this.name} ${describeExit(exit)}` };
     return Object.values(this.streams).some(({ size }) => size > MAX_TOOL_OUTPUT_BYTES) ? this.flooded() : undefined;
   }
