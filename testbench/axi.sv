@@ -49,7 +49,7 @@ module firstlight_axi #(
     next_address = address & ~moving | ((address >> size) + 1 << size) & moving;
   endfunction
 
-  task check_burst(input [63:0] address, input [7:0] len, input [2:0] size, input [1:0] burst);
+  task automatic check_burst(input [63:0] address, input [7:0] len, input [2:0] size, input [1:0] burst);
     if (^{address, len, size} === 1'bx || len != 0 && ^burst === 1'bx) port.undefined("an address, or its LEN, SIZE or BURST");
     else if (8 << size > BITS) port.breach("SIZE is wider than the bus");
     else if (burst == 3) port.breach("BURST has its reserved value");

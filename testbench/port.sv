@@ -37,11 +37,11 @@ module firstlight_port #(
       pause <= system.cycle[2:0] == 0 ? 0 : pause & (roll[4:0] | roll[9:5]) | roll[14:10] & roll[19:15] & roll[24:20];
     end
 
-  task breach(input string rule);
+  task automatic breach(input string rule);
     system.stop("error", $sformatf("protocol breach on the %0s bus: %0s", NAME, rule));
   endtask
 
-  task undefined(input string signals);
+  task automatic undefined(input string signals);
     system.stop("error", $sformatf("undefined value on the %0s bus: %0s", NAME, signals));
   endtask
 endmodule

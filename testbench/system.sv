@@ -4,7 +4,7 @@
 //   +console=FILE         in place of standard output  +max_cycles=N       the cycle limit
 //   +trace=FILE           what RVFI reports            +wave=FILE          a waveform
 //   +accesses=1           print every access           +dump=FILE          RAM, as the run ends
-//   +status=ADDRESS       end once this word is set    +reset_inverted=1   the other polarity
+//   +reset_inverted=1     the other polarity           +success=ADDRESS    end once the core spins here; +failure too
 //   +idle_reads=1         the core also reads when it loads nothing, so reads are not checked
 `timescale 1ns / 1ps
 module firstlight_system #(
@@ -23,12 +23,12 @@ module firstlight_system #(
   wire [63:0] mtime = cycle + mtime_offset;
   wire timer_irq = mtime >= mtimecmp;
 
-  reg [63:0] max_cycles = 0, status = -1;
+  reg [63:0] max_cycles = 0, success = -64, failure = -64;
   integer console = STDOUT, wait_seed = 0, accesses = 0, idle_reads = 0, reset_inverted = 0, has_wave = 0;
   wire plain_reset = reset ^ reset_inverted[0];  // for a port whose name does not give its polarity
 
   // target.toml knows these lines by how they start.
-  task stop(input string kind, input string message);
+  task automatic stop(input string kind, input string message);
     if (!done) $fdisplay(STDERR, "bench: %0s: %0s, at time %0d ns", kind, message, $time);
     done = 1;
   endtask
@@ -59,9 +59,10 @@ module firstlight_system #(
 
   // A core may fetch what it will not run. So a stray fetch gets 0, an illegal instruction, and only many end the run.
   reg [63:0] first_stray = 0, last_read = -1, last_busy = 0;
-  integer strays = 0;
+  integer strays = 0, spins = 0;
+  reg came_near_end = 0;
 
-  task read(input fetch, input [63:0] address);
+  task automatic read(input fetch, input [63:0] address);
     if (accesses != 0) $fdisplay(STDERR, "bench: cycle %0d: %0s %h", cycle, fetch ? "fetch" : "load ", address);
     if (^address === 1'bx) begin
       if (fetch || idle_reads == 0) stop("error", $sformatf("undefined value on the bus: a read from address 0x%0h", address));
@@ -72,14 +73,17 @@ module firstlight_system #(
     end else if (!in_rom(0, address) && !in_ram(0, address) && !is_device(address) && idle_reads == 0)
       stop("error", $sformatf("access outside the memory map: a read from 0x%0h", address));
     if (fetch) last_read = address;
+    if ((fetch || !HARVARD) && (address + 32 - success < 64 || address + 32 - failure < 64))
+      {came_near_end, spins} = {1'b1, spins + 32'd1};
+    else if (fetch || idle_reads == 0) spins = 0;
     last_busy = cycle;
   endtask
 
-  reg [31:0] merged;
   reg [63:0] last_cycle = -1;
   integer printed = 0;
 
-  task write(input [63:0] address, input [31:0] data, input [31:0] mask);
+  task automatic write(input [63:0] address, input [31:0] data, input [31:0] mask);
+    reg [31:0] merged;
     merged = word_at(0, address, cycle) & ~mask | data & mask;
     if (accesses != 0) $fdisplay(STDERR, "bench: cycle %0d: store %h %h", cycle, address, merged);
     // Correct programs save registers that they have not yet written, so RAM may get a word that is undefined throughout.
@@ -97,7 +101,7 @@ module firstlight_system #(
     else if (address == MTIME) mtime_offset <= {mtime[63:32], merged} - cycle;
     else if (address == MTIME + 4) mtime_offset <= {merged, mtime[31:0]} - cycle;
     else stop("error", $sformatf("access outside the memory map: a store to 0x%0h", address));
-    if (address == status && merged != 0) last_cycle = cycle + 20;
+    spins = 0;
     last_busy = cycle;
   endtask
 
@@ -108,7 +112,9 @@ module firstlight_system #(
   always @(posedge clk) if (running) cycle <= cycle + 1;
 
   always @(negedge clk)
-    if (cycle >= last_cycle) stop("end", $sformatf("after %0d cycles", cycle));
+    // A core with a cache spins unseen, so it runs to the limit. The dump then says how the program went.
+    if (cycle >= last_cycle || spins > 500 || is_late && came_near_end && cycle > last_busy + 1000)
+      stop("end", $sformatf("after %0d cycles", cycle));
     else if (&last_cycle && (has_halted || is_late)) begin
       if (strays > 0) stop("error", $sformatf("access outside the memory map: a fetch from 0x%0h", first_stray));
       else if (has_halted) stop("error", "the core raised its trap or halt output, and stopped");
@@ -121,7 +127,7 @@ module firstlight_system #(
   string path;
 
   // Unlike $readmemh, this does not warn of an image that is shorter than its memory.
-  task load(input into_rom);
+  task automatic load(input into_rom);
     integer file, at;
     reg [31:0] word;
     file = $fopen(path, "r");
@@ -136,7 +142,8 @@ module firstlight_system #(
     if ($value$plusargs("console=%s", path)) console = $fopen(path, "w");
     if (!$value$plusargs("wait_seed=%d", wait_seed)) wait_seed = 0;
     if (!$value$plusargs("max_cycles=%d", max_cycles)) max_cycles = 0;
-    if (!$value$plusargs("status=%h", status)) status = -1;
+    if (!$value$plusargs("success=%h", success)) success = -64;
+    if (!$value$plusargs("failure=%h", failure)) failure = -64;
     if (!$value$plusargs("accesses=%d", accesses)) accesses = 0;
     if (!$value$plusargs("idle_reads=%d", idle_reads)) idle_reads = 0;
     if (!$value$plusargs("reset_inverted=%d", reset_inverted)) reset_inverted = 0;

@@ -64,7 +64,7 @@ export function defineBench(command: Command): Command {
   command
     .description("Writes a test bench and a target file for a RISC-V core in Verilog, from its ports.")
     .argument("[files...]", "the core's Verilog or SystemVerilog, packages first")
-    .requiredOption("--top <module>", "the core, without its memories")
+    .option("--top <module>", "the core, without its memories (required)")
     .option("--isa <isa>", "a RISC-V ISA string", "rv32i")
     .option("--reset <address>", "the first instruction's address (default: that of the core's parameter for it)")
     .option("--out <dir>", "the folder to write", "bench")

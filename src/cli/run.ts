@@ -11,6 +11,7 @@ import { bless } from "../run/bless.js";
 import { type MatrixOptions, runOf } from "../run/matrix.js";
 import { isFault } from "../run/record.js";
 import { run } from "../run/run.js";
+import { requireWave, withWave } from "../testbench/wave.js";
 import { withExamples } from "./help.js";
 import { interact, printOutput } from "./interactive.js";
 import { addKeepFlags, type KeepFlags, keeping } from "./keeping.js";
@@ -29,6 +30,7 @@ interface RunFlags extends Omit<BuildFlags, "target" | "config">, KeepFlags {
   readonly simulator?: string;
   readonly keep?: string;
   readonly lockstep?: boolean;
+  readonly wave?: boolean;
   readonly interactive?: boolean;
   readonly print?: boolean;
 }
@@ -60,12 +62,15 @@ async function action(programs: string[], flags: RunFlags): Promise<void> {
     throw new UsageError(
       `--${flags.print ? "print" : "interactive"} runs one program. Give it one target and one config.`,
     );
+  if (flags.wave && isMatrix) throw new UsageError("--wave shows one failure. Give it one target and one config.");
+  if (flags.wave) requireWave(options);
   if (flags.print) return printOutput(options);
   if (flags.interactive) return interact(options);
   if (isMatrix) return matrixAction({ ...options, targets, configs }, flags);
   const record = await keeping(flags, async (): Promise<SavedRun> => {
     const ran = await withProgress((onProgress) => (flags.bless ? bless : run)({ ...options, onProgress }));
-    return withProgress((onProgress) => diagnoseRun({ ...options, onProgress }, ran));
+    const diagnosed = await withProgress((onProgress) => diagnoseRun({ ...options, onProgress }, ran));
+    return flags.wave ? { ...diagnosed, results: await withWave(options, diagnosed.results) } : diagnosed;
   });
   if (flags.keep !== undefined && !existsSync(flags.keep))
     note("--keep kept nothing: only a run on an outside simulator or board has a folder. `build` writes images.");
@@ -74,6 +79,10 @@ async function action(programs: string[], flags: RunFlags): Promise<void> {
     print(formatRun(record, { paint: paint(), verbose: flags.verbose }));
     for (const path of record.written ?? [])
       print(`Wrote ${printable(relative("", path))}; ${record.witness} agrees.\n`);
+    for (const { program, wave } of record.results) {
+      const place = wave?.time ? `Look at ${wave.time}, when ${wave.event}` : `Look at ${wave?.event}`;
+      if (wave) print(printable(`The waveform of ${program} is ${relative("", wave.file)}. ${place}.`).concat("\n"));
+    }
   }
   setExitStatus(record.results);
 }
@@ -92,6 +101,13 @@ export function define(command: Command): void {
     .addOption(new Option("--golden", "run the target's images on its golden twin").conflicts(["simulator", "keep"]))
     .option("--keep <dir>", "keep each run's folder here, with its images, logs and trace")
     .option("--no-lockstep", "do not run failing programs again to find their first wrong instruction")
+    .addOption(
+      new Option("--wave", "run the first failing program again with a waveform, and say where to look").conflicts([
+        "bless",
+        "print",
+        "interactive",
+      ]),
+    )
     .addOption(blessFlag.conflicts(["hashAlone", "standalone", "maxInstructions"]))
     .addOption(
       new Option("-i, --interactive", "connect the keyboard to one program's console, and check no output").conflicts([

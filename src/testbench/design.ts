@@ -51,6 +51,7 @@ function checkSource(path: string): void {
 
 export function resolveDesign(options: DesignOptions): Design {
   const { top, defines = [] } = options;
+  if (!top) throw new UsageError("Name the core's module with --top.");
   if (!/^[a-z_][\w$]*$/i.test(top)) throw new UsageError(`--top needs the name of a module, not "${top}".`);
   const absolute = (names: readonly string[] = []): string[] => names.map((name) => resolve(name));
   const isList = (name: string): boolean => /\.(f|flist|vc)$/i.test(name);

@@ -67,6 +67,7 @@ function mapRequest(options: BenchOptions, core: Elaborated, reset: number): Map
     ram: options.ram === undefined ? undefined : parseRegion(options.ram, "ram"),
     rom: options.rom === undefined ? undefined : parseRegion(options.rom, "rom"),
     harvard: options.harvard,
+    instructions: options.instructions,
     console: options.console === undefined ? undefined : parseAddress(options.console, "console"),
     // Smaller ones are usually a register file's, or the address port's own.
     addressBits: bits >= 16 && bits < 32 && reset < 2 ** bits ? bits : undefined,

@@ -16,6 +16,8 @@ export interface MapRequest {
   readonly console?: number;
   /** What a parameter of the core says of its addresses' width. */
   readonly addressBits?: number;
+  /** For a core that has only these. */
+  readonly instructions?: readonly string[];
 }
 
 export interface MemoryMap {
@@ -30,6 +32,9 @@ export interface MemoryMap {
 
 const USUAL_BYTES = 1 << 20;
 const LARGEST_BYTES = 1 << 28;
+const SMALL_BYTES = 1 << 16;
+/** In less code than this, printing would take most of a program. A dump of RAM then gives the verdict. */
+const CONSOLE_CODE_BYTES = 2048;
 const DEVICE_BYTES = 16;
 const CONSOLE_PLACES = [0x1000_0000, 0x3000_0000, 0x5000_0000];
 const CLINT_PLACES = [0x0200_0000, 0x2200_0000, 0x4200_0000];
@@ -65,7 +70,9 @@ export function placeMemories(buses: readonly StyledBus[], request: MapRequest):
   const { reset, addressBits } = request;
   const fetchBus = buses.find(({ side }) => side === "fetch");
   const dataBus = buses.find(({ side }) => side !== "fetch") as StyledBus;
-  const harvard = request.harvard ?? false;
+  // Two ports that are this narrow lead to two small memories.
+  const isSmall = (bus: StyledBus): boolean => bus.protocol === "plain" && windowOf(bus, 0).size <= SMALL_BYTES;
+  const harvard = request.harvard ?? (fetchBus !== undefined && buses.some(isSmall));
   if (harvard && !fetchBus)
     throw new UsageError(
       "--harvard needs one bus for fetches and one for data, and this core has only one. Leave it out.",
@@ -100,7 +107,9 @@ export function placeMemories(buses: readonly StyledBus[], request: MapRequest):
     places.find(
       (base) => holds(dataWindow, { base, size }) && !taken.some((memory) => overlap(memory, { base, size })),
     );
-  const console = request.console ?? firstFree([...CONSOLE_PLACES, top - DEVICE_BYTES], DEVICE_BYTES);
+  const canPrint = (rom ?? ram).size >= CONSOLE_CODE_BYTES && (request.instructions?.includes("lui") ?? true);
+  const console =
+    request.console ?? (canPrint ? firstFree([...CONSOLE_PLACES, top - DEVICE_BYTES], DEVICE_BYTES) : undefined);
   if (console !== undefined) {
     if (console % 8 !== 0 || firstFree([console], 8) === undefined)
       throw new UsageError(
@@ -108,5 +117,12 @@ export function placeMemories(buses: readonly StyledBus[], request: MapRequest):
       );
     taken.push({ base: console, size: DEVICE_BYTES });
   }
-  return { reset, ram, rom, harvard, console, clint: firstFree([...CLINT_PLACES, top - 2 * CLINT_BYTES], CLINT_BYTES) };
+  return {
+    reset,
+    ram,
+    rom,
+    harvard,
+    console,
+    clint: canPrint ? firstFree([...CLINT_PLACES, top - 2 * CLINT_BYTES], CLINT_BYTES) : undefined,
+  };
 }

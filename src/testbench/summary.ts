@@ -131,6 +131,10 @@ function warningsOf({ plan, evidence }: Settled, core: ModuleInterface): (string
     isWordOnly &&
       !plan.instructions &&
       "Stores have no byte strobes, so each writes a whole word. If the core lacks some instructions, list those that it has with --instructions.",
+    buses.length === 2 &&
+      buses.every(({ protocol }) => protocol === "plain") &&
+      !map.harvard &&
+      "Both ports reach one memory here. For two memories that may overlap, add --harvard, with --rom and --ram for their sizes.",
     plan.settings.idle_reads === 1 &&
       "The core does not say when it loads, so only stores and fetches outside the map are flagged.",
     ignored.length > 0 &&

@@ -91,7 +91,7 @@ function runnerLines({ simulator, map, buses, settings, recognition, cyclesPerIn
     'wave = "wave.vcd"',
     'wave_arguments = ["+wave=wave.vcd"]',
     'memory_dump = "ram.vmem"',
-    'dump_arguments = ["+dump=ram.vmem", "+status={symbol:__exitstatus}"]',
+    'dump_arguments = ["+dump=ram.vmem", "+success={success}", "+failure={failure}"]',
     'time = "cycles"',
     "startup_seconds = 120",
     `instructions_per_second = ${Math.ceil(simulator.cyclesPerSecond / average)}`,

@@ -40,6 +40,7 @@ const ONLY_READ = [
   /^bench --(command-file|patterns)$/,
   /^embed (file|name)$/,
   /^init example name$/,
+  /^init bench (files|--(top|file-list|include|library|define|param|map))$/,
 ];
 
 test("every flag and argument is either declared as an output, or known to write nothing", () => {
