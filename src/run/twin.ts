@@ -1,61 +1,14 @@
 import { UsageError } from "../errors.js";
 import { hex } from "../hex.js";
 import { type Elf, requireMachine } from "../image/elf.js";
-import type { DeviceSpec, MachineSpec, MemoryRegion } from "../sim/spec.js";
+import type { MachineSpec, MemoryRegion } from "../sim/spec.js";
 import { contains, describeRegion } from "../target/board.js";
 import type { Target } from "../target/load.js";
-import { CLINT_BYTES, type RiscvTarget } from "../target/riscv.js";
+import type { RiscvTarget } from "../target/riscv.js";
+import { devicesOf } from "./twin-devices.js";
 
 export function hasTwin(target: Target): target is RiscvTarget {
   return target.arch === "riscv";
-}
-
-function consoleDevices({ console }: RiscvTarget): DeviceSpec[] {
-  if (console.kind === "uart16550") return [console];
-  if (console.kind !== "register") return [];
-  const { address, ready, setup } = console;
-  return [
-    { kind: "console", address },
-    ...(ready ? [{ kind: "constant", address: ready.address, value: ready.value ?? ready.mask } as const] : []),
-    ...setup.map((write) => ({ kind: "constant", address: write.address, value: write.value }) as const),
-  ];
-}
-
-function exitDevices({ exit }: RiscvTarget): DeviceSpec[] {
-  if (exit.kind === "finisher") return [{ kind: "finisher", address: exit.address }];
-  return exit.kind === "register" ? [{ kind: "exit", address: exit.address, success: exit.success }] : [];
-}
-
-function timerDevices({ timer, devices }: RiscvTarget): DeviceSpec[] {
-  if (timer.kind !== "memory") return [];
-  const inClint = devices.some(
-    ({ kind, address }) => kind === "clint" && contains({ base: address, size: CLINT_BYTES }, timer.address),
-  );
-  if (inClint) return [];
-  const { address, compare, direction, setup, latch } = timer;
-  return [
-    { kind: "timer", address, compare, countsDown: direction === "down" },
-    ...[...setup, ...(latch ? [latch] : [])].map(
-      ({ address, value }) => ({ kind: "constant", address, value }) as const,
-    ),
-  ];
-}
-
-/** Where two parts of the file name one address, the first says what is there. */
-function devicesOf(target: RiscvTarget, elf: Elf | undefined): DeviceSpec[] {
-  const placed = new Map<number, DeviceSpec>();
-  for (const device of [
-    ...consoleDevices(target),
-    ...exitDevices(target),
-    ...timerDevices(target),
-    ...target.devices,
-  ]) {
-    if ("address" in device && !placed.has(device.address)) placed.set(device.address, device);
-  }
-  // Other people's programs use HTIF whatever the target says, but some alias `tohost` to the board's own exit.
-  const tohost = elf?.symbol("tohost")?.address;
-  if (tohost === undefined || placed.has(tohost)) return [...placed.values()];
-  return [...placed.values(), { kind: "htif", tohost, fromhost: elf?.symbol("fromhost")?.address }];
 }
 
 function cyclesPerTick({ clock_hz, timer, devices }: RiscvTarget): number {

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { Stopwatch } from "../process/stopwatch.js";
 import type { Commit } from "./commit.js";
 import { Machine } from "./machine.js";
 import type { MachineOptions, SimImage } from "./options.js";
@@ -42,7 +43,7 @@ function stepThrough(machine: Machine, instructions: number, onCommit: (commit: 
 /** Runs a machine in turns until it stops, keeping the process responsive. */
 export async function runMachine(machine: Machine, options: SimulateOptions = {}): Promise<Stop> {
   const { onCommit, onOutput, signal, maxInstructions = Infinity, timeLimitMs = Infinity } = options;
-  const deadline = performance.now() + timeLimitMs;
+  const stopwatch = new Stopwatch();
   const end = machine.instructions + maxInstructions;
   let delivered = machine.outputLength;
   // A guest's speed varies a thousandfold with what it does, so the length of a turn is found by trial.
@@ -57,7 +58,7 @@ export async function runMachine(machine: Machine, options: SimulateOptions = {}
     options.onProgress?.({ instructions: machine.instructions });
     if (stop.kind !== "limit" || machine.instructions >= end) return stop;
     const now = performance.now();
-    if (now >= deadline) return { kind: "time-limit" };
+    if (stopwatch.elapsedMs() >= timeLimitMs) return { kind: "time-limit" };
     turn = now - started < TURN_MS ? Math.min(2 * turn, 2 ** 24) : Math.ceil(turn / 2);
     await nextTurn();
   }

@@ -10,7 +10,36 @@ export interface MemoryRegion {
   readonly fetchOnly?: boolean;
 }
 
+/** The masked bits of the register at `address` equal `value` when this holds, and differ from it otherwise. */
+export interface StatusBits {
+  readonly address: number;
+  readonly mask: number;
+  readonly value: number;
+  /** Always, while console input waits, or once the timer has reached a count. */
+  readonly when: "always" | "input" | { readonly ticks: number };
+}
+
+/** A register with any of these jobs. Without one, it reads as `value` and ignores writes. */
+export interface RegisterSpec {
+  readonly kind: "register";
+  readonly address: number;
+  readonly bytes: number;
+  readonly value?: number;
+  /** Those of neighbouring registers too, since a wide read takes them in. */
+  readonly status?: readonly StatusBits[];
+  /** A write prints its low byte, unless it is the next of the `setup` values that come before any character. */
+  readonly prints?: boolean;
+  readonly setup?: readonly number[];
+  /** A read takes a character of the console's input. */
+  readonly receives?: boolean;
+  /** A read gives the timer's count. */
+  readonly counts?: { readonly down: boolean; readonly divider: number };
+  readonly restartsTimer?: boolean;
+  readonly exit?: { readonly success: number; readonly failure?: number };
+}
+
 export type DeviceSpec =
+  | RegisterSpec
   | { readonly kind: "uart16550"; readonly address: number }
   /** The SiFive test finisher of QEMU's virt board. */
   | { readonly kind: "finisher"; readonly address: number }

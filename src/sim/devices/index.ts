@@ -1,6 +1,7 @@
 import type { DeviceSpec } from "../spec.js";
 import { type Device, type DeviceHost, register64 } from "./device.js";
 import { Htif } from "./htif.js";
+import { DescribedRegister } from "./register.js";
 import { Uart16550 } from "./uart.js";
 
 const Finish = { pass: 0x5555, fail: 0x3333 } as const;
@@ -88,6 +89,8 @@ export function createDevices(spec: DeviceSpec, board: DeviceHost): Device[] {
       return [
         { address: spec.address, size: 1, write: (_offset, _bytes, value) => board.console.put(Number(value & 0xffn)) },
       ];
+    case "register":
+      return [new DescribedRegister(spec, board)];
     case "constant":
       return [{ address: spec.address, size: 4, read: (offset) => BigInt(spec.value) >> BigInt(8 * offset) }];
     case "exit":
