@@ -1,5 +1,6 @@
 import type { ProgramEvidence } from "../../src/diagnose/suspects/ranking.js";
 import { weighEvidence } from "../../src/diagnose/suspects.js";
+import { suiteOf } from "../../src/program/suites.js";
 import type { Bug } from "./bug.js";
 import type { Rig } from "./rig.js";
 
@@ -21,6 +22,8 @@ export async function hunt(rig: Rig, bug: Bug): Promise<Hunt> {
   let [spent, caught]: [number, Hunt["caught"]] = [0, undefined];
   for (const entry of rig.entries) {
     const { program, suite = "" } = entry.footprint;
+    // `run` takes no evidence for suspects from these, and the other table is about them.
+    if (suiteOf({ suite }).checksRules) continue;
     if (!culprit && caught && (suite !== "isa" || failsIn("isa"))) continue;
     const { failed, instructions } = await attempt(entry);
     evidence.push({ ...entry.footprint, failed });

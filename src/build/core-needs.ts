@@ -17,6 +17,7 @@ function unmetExtension(extension: string, { name, isa, runner }: RiscvTarget, l
 
 /** Why a program cannot run on this core, if it cannot. `lacking` are the extensions that the compiler does not know. */
 export function unmetCoreNeed(needs: Needs, target: Target, lacking: readonly string[] = []): string | undefined {
+  if (needs.unmet) return needs.unmet;
   const { extensions = [], csrs = false, user_mode = false, pmp_entries = 0 } = needs;
   if (extensions.length === 0 && !csrs && !user_mode && pmp_entries === 0) return undefined;
   const { name } = target;

@@ -8,6 +8,7 @@ import { isFile } from "../files/folders.js";
 import { GrowingFile } from "../files/growing.js";
 import { readExpected } from "../program/expected.js";
 import type { Program } from "../program/program.js";
+import { suiteOf } from "../program/suites.js";
 import { attempt } from "../run/attempt.js";
 import { isFault, type ProgramResult } from "../run/record.js";
 import type { RunOptions } from "../run/run.js";
@@ -22,7 +23,8 @@ type Compare = (source: TextSource) => Promise<LockstepRecord>;
 
 const CHUNK_BYTES = 1 << 18;
 
-const failedOnCore = (result: ProgramResult): boolean => isFault(result) && result.status !== "build-error";
+const failedOnCore = (result: ProgramResult): boolean =>
+  isFault(result) && result.status !== "build-error" && !suiteOf(result).checksRules;
 
 const neverWritten = (name: string): UsageError =>
   new UsageError(`${name} was never written. Check runner.trace and runner.trace_arguments.`);

@@ -88,7 +88,7 @@ export function weighEvidence(evidence: readonly ProgramEvidence[], failOnTwinTo
   };
 }
 
-export type Fate = Pick<ProgramResult, "program" | "status">;
+export type Fate = Pick<ProgramResult, "program" | "status"> & { readonly suite?: string | null };
 
 const hasRun = ({ status }: Fate): boolean => status !== "skipped" && status !== "build-error";
 
@@ -97,7 +97,8 @@ const hasRun = ({ status }: Fate): boolean => status !== "skipped" && status !==
  * target has no golden twin.
  */
 export async function findSuspects(options: SessionOptions, results: readonly Fate[]): Promise<Suspects | undefined> {
-  const failedByName = new Map(results.filter(hasRun).map(({ program, status }) => [program, status !== "pass"]));
+  const telling = results.filter((result) => hasRun(result) && !suiteOf(result).checksRules);
+  const failedByName = new Map(telling.map(({ program, status }) => [program, status !== "pass"]));
   if (![...failedByName.values()].includes(true)) return undefined;
   const { builder, programs } = await openSession(options);
   if (!hasTwin(builder.target)) return undefined;

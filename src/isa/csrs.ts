@@ -1,8 +1,23 @@
 // Every CSR that the twin can have: which cores have it, and which of its bits software can change.
 import { hasCompressed, type Isa } from "./isa.js";
 
+/** What the privileged manual leaves to each core. With none of them set, a core is as full as the manual allows. */
+export interface CoreChoices {
+  readonly trapVector?: "direct" | "fixed";
+  readonly zeroMtval?: boolean;
+  readonly zeroMisa?: boolean;
+  /** Of cycles, instructions and events. */
+  readonly counters?: "zero" | "absent";
+  readonly lacksTime?: boolean;
+  readonly wfiIsNop?: boolean;
+  /** The default is 4. */
+  readonly pmpGrainBytes?: number;
+  /** From a source's being raised to its showing in mip. */
+  readonly interruptDelayCycles?: number;
+}
+
 /** What decides a core's CSRs. */
-export interface CsrCore {
+export interface CsrCore extends CoreChoices {
   readonly isa: Isa;
   /** Whether it has machine mode. */
   readonly privileged: boolean;
@@ -67,8 +82,25 @@ export const Csr = {
 /** The fields of mstatus. */
 export const Status = { mie: 1 << 3, mpie: 1 << 7, mpp: 3 << 11, fs: 3 << 13, mprv: 1 << 17, tw: 1 << 21 } as const;
 
+/** The causes of exceptions. */
+export const Cause = {
+  misalignedFetch: 0,
+  fetchFault: 1,
+  illegalInstruction: 2,
+  breakpoint: 3,
+  misalignedLoad: 4,
+  loadFault: 5,
+  misalignedStore: 6,
+  storeFault: 7,
+  userCall: 8,
+  machineCall: 11,
+} as const;
+
 /** The causes of interrupts, which are also their bits in mie and mip. */
 export const Interrupt = { software: 3, timer: 7, external: 11 } as const;
+
+/** Where a CLINT keeps mtimecmp and mtime. */
+export const CLINT_OFFSETS = { compare: 0x4000, time: 0xbff8 } as const;
 
 /** On RV32, the upper half of a counter is this far past its lower half. */
 export const HIGH_HALF = 0x80;
@@ -81,7 +113,9 @@ const inMachineMode: Test = ({ privileged }) => privileged;
 const withUserMode: Test = ({ privileged, userMode }) => privileged && userMode;
 const withPmp: Test = ({ privileged, pmpEntries }) => privileged && pmpEntries > 0;
 const withFloats: Test = ({ isa }) => isa.extensions.has("f") || isa.extensions.has("zfinx");
-const withCounters: Test = ({ isa }) => isa.extensions.has("zicntr");
+const withCounters: Test = ({ isa, counters }) => isa.extensions.has("zicntr") && counters !== "absent";
+const withTime: Test = ({ isa, lacksTime }) => isa.extensions.has("zicntr") && !lacksTime;
+const withMachineCounters: Test = ({ privileged, counters }) => privileged && counters !== "absent";
 const onRv32 =
   (test: Test): Test =>
   (core) =>
@@ -111,6 +145,11 @@ function statusBits({ isa, userMode }: CsrCore): bigint {
   return BigInt(Status.mie | Status.mpie | modes | (isa.extensions.has("f") ? Status.fs : 0));
 }
 
+function trapVectorBits({ vectoredOnly, trapVector }: CsrCore): bigint {
+  if (vectoredOnly) return ~0xffn;
+  return trapVector === "fixed" ? 0n : trapVector === "direct" ? ~3n : ~2n;
+}
+
 const INTERRUPT_BITS = BigInt(Object.values(Interrupt).reduce((bits, cause) => bits | (1 << cause), 0));
 
 function pmpConfigBits({ isa, pmpEntries }: CsrCore, index: number): bigint {
@@ -123,13 +162,15 @@ const TABLE: readonly CsrFacts[] = [
   universal(named("frm", withFloats, 0x7n, ALL)),
   universal(named("fcsr", withFloats, 0xffn, ALL)),
 
-  ...(["cycle", "time", "instret"] as const).flatMap((name) => counter(name, Csr[name], withCounters)),
-  ...(["mcycle", "minstret"] as const).flatMap((name) => counter(name, Csr[name], inMachineMode, ALL)),
-  named("mcountinhibit", inMachineMode, 0b101n),
+  ...(["cycle", "time", "instret"] as const).flatMap((name) =>
+    counter(name, Csr[name], name === "time" ? withTime : withCounters),
+  ),
+  ...(["mcycle", "minstret"] as const).flatMap((name) => counter(name, Csr[name], withMachineCounters, ALL)),
+  named("mcountinhibit", withMachineCounters, 0b101n),
   // The event counters and their selectors exist, and count nothing.
   ...numbered(3, 29, (index) => [
-    ...counter(`mhpmcounter${index}`, Csr.mcycle + index, inMachineMode),
-    csr(`mhpmevent${index}`, Csr.mcountinhibit + index, inMachineMode),
+    ...counter(`mhpmcounter${index}`, Csr.mcycle + index, withMachineCounters),
+    csr(`mhpmevent${index}`, Csr.mcountinhibit + index, withMachineCounters),
   ]),
 
   universal(named("mstatus", inMachineMode, statusBits, BigInt(Status.mie | Status.mpie))),
@@ -138,7 +179,7 @@ const TABLE: readonly CsrFacts[] = [
   named("mie", inMachineMode, INTERRUPT_BITS),
   named("mip", inMachineMode),
   // A core may want more alignment, or have one mode only.
-  universal(named("mtvec", inMachineMode, ({ vectoredOnly }) => (vectoredOnly ? ~0xffn : ~2n), ~0xffn)),
+  universal(named("mtvec", inMachineMode, trapVectorBits, (core) => trapVectorBits(core) & ~0xffn)),
   universal(
     named(
       "mepc",
@@ -149,7 +190,7 @@ const TABLE: readonly CsrFacts[] = [
   ),
   // These two need only hold the values that a trap gives them.
   universal(named("mcause", inMachineMode, ALL)),
-  named("mtval", inMachineMode, ALL),
+  named("mtval", inMachineMode, ({ zeroMtval }) => (zeroMtval ? 0n : ALL)),
   universal(named("mscratch", inMachineMode, ALL, ALL)),
 
   named("mcounteren", withUserMode, 0b111n),

@@ -8,7 +8,7 @@ import { GENERATED_OPENINGS, GENERATED_SUITES } from "./generated.js";
 import { type FolderStore, generatedLoader } from "./generated-folders.js";
 import { wholeName } from "./parts.js";
 import { isExpectation, isProgramFile, isSource, loadProgram, type Program } from "./program.js";
-import { DEFAULT_SUITES } from "./suites.js";
+import { DEFAULT_SUITES, suiteOf } from "./suites.js";
 
 export type { FolderStore };
 
@@ -120,7 +120,7 @@ export function findPrograms(requests: readonly string[], target: Target, store:
   return listShipped(
     target,
     store,
-    suiteNames().filter((name) => DEFAULT_SUITES.includes(name)),
+    suiteNames().filter((suite) => DEFAULT_SUITES.includes(suite) && (suiteOf({ suite }).suits?.(target) ?? true)),
   );
 }
 

@@ -29,6 +29,7 @@ export type SuiteGenerator = (target: Target) => readonly GeneratedProgram[] | P
 /** Suites whose folders are written into the cache for each target, by name. */
 export const GENERATED_SUITES: Record<string, SuiteGenerator> = {
   isa: async (target) => (await import("./isa/suite.js")).isaSuite(target),
+  system: async (target) => (await import("./system/suite.js")).systemSuite(target),
 };
 
 /** Generated programs that go before a shipped suite's folders, on the targets that need them. */

@@ -21,5 +21,6 @@ export const wholeName = (name: string): string => parsePartName(name)?.whole ??
 
 /** The name that asks for a result's program with all its parts. A user's own program may have any name. */
 export function askedAs(result: { readonly program: string; readonly suite?: string | null }): string {
-  return suiteOf(result).testsInstructions ? wholeName(result.program) : result.program;
+  const { testsInstructions, checksRules } = suiteOf(result);
+  return testsInstructions || checksRules ? wholeName(result.program) : result.program;
 }

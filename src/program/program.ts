@@ -48,6 +48,8 @@ const programSchema = strictTable({
       .optional(),
     user_mode: z.boolean().optional(),
     pmp_entries: z.int().min(0).max(64).optional(),
+    /** For a generated program: a need that its generator has found the target not to meet. */
+    unmet: z.string().min(1).optional(),
     seconds: z.number().min(0).max(86_400).default(0),
   }).prefault({}),
   attack: strictTable({ stopped_by: z.enum(DEFENCES), stopped_output: z.string() }).optional(),

@@ -5,6 +5,7 @@ import { askedAs } from "../program/parts.js";
 import { suiteOf } from "../program/suites.js";
 import type { Manifest } from "../run/manifest.js";
 import { type Difference, isFault, type ProgramResult, type Provenance, type RunRecord } from "../run/record.js";
+import { firstClueIn } from "./clue.js";
 import { leftOutLines } from "./left-out.js";
 import { nextInstructionLines } from "./next-instruction.js";
 import { earliestDivergence, pinningLines } from "./pinning.js";
@@ -43,16 +44,21 @@ export function foldedSuites(results: readonly ProgramResult[]): (string | null)
   return Object.keys(GENERATED_SUITES).filter((name) => programsOf(name).size > MOST_UNFOLDED_ROWS);
 }
 
-/** The passes of a folded suite share a row, and elsewhere so do those of a split program's parts. */
+/**
+ * The passes of a folded suite share a row, and elsewhere so do those of a split program's parts.
+ * So do the programs that check rules and are skipped for one reason.
+ */
 function foldGenerated(results: readonly ProgramResult[]): ProgramResult[] {
   const suites = foldedSuites(results);
+  const mayFold = (result: ProgramResult): boolean =>
+    result.status === "pass" ||
+    (result.status === "skipped" && suiteOf(result).checksRules === true && suites.includes(result.suite));
   const rowOf = (result: ProgramResult): string =>
-    suites.includes(result.suite) ? `${result.suite}` : `${result.suite}/${askedAs(result)}`;
+    suites.includes(result.suite) ? `${result.suite} ${result.reason ?? ""}` : `${result.suite}/${askedAs(result)}`;
   const rows = new Map<string, ProgramResult[]>();
-  for (const result of results.filter(({ status }) => status === "pass"))
-    rows.set(rowOf(result), [...(rows.get(rowOf(result)) ?? []), result]);
+  for (const result of results.filter(mayFold)) rows.set(rowOf(result), [...(rows.get(rowOf(result)) ?? []), result]);
   return results.flatMap((result) => {
-    if (result.status !== "pass") return [result];
+    if (!mayFold(result)) return [result];
     const group = rows.get(rowOf(result)) as ProgramResult[];
     if (group.length === 1) return [result];
     if (group[0] !== result) return [];
@@ -64,8 +70,10 @@ function foldGenerated(results: readonly ProgramResult[]): ProgramResult[] {
       {
         ...result,
         program,
-        instructions: total("instructions"),
-        modelledCycles: total("modelledCycles"),
+        ...(result.status === "pass" && {
+          instructions: total("instructions"),
+          modelledCycles: total("modelledCycles"),
+        }),
         codeBytes: null,
       },
     ];
@@ -118,9 +126,9 @@ export function evidenceLines({ difference, detail }: Explained, { paint, verbos
 
 export function explainFaults(results: readonly Explained[], { paint, verbose }: TerminalOptions): string[] {
   const faults = results.filter(isFault);
-  // A split program's first failure is the one that it would have stopped at if it were whole.
+  // A split instruction's first failure is the one that it would have stopped at if it were whole.
   const isFirstOfProgram = (fault: Explained): boolean =>
-    askedAs(fault) === fault.program ||
+    !suiteOf(fault).testsInstructions ||
     faults.find((other) => other.suite === fault.suite && askedAs(other) === askedAs(fault)) === fault;
   const shown = verbose ? faults : faults.filter(isFirstOfProgram).slice(0, MOST_FAULTS_EXPLAINED);
   const lines = shown.flatMap((fault) => {
@@ -139,9 +147,8 @@ export function explainFaults(results: readonly Explained[], { paint, verbose }:
     : [...lines, "", `(--verbose explains ${faults.length - shown.length} more)`];
 }
 
-/** Each rung relies on those before it, so only the lowest failure is a clue. */
 function firstClue(results: readonly ProgramResult[], { paint }: TerminalOptions): string[] {
-  const clue = results.find(({ pointsTo }) => pointsTo);
+  const clue = firstClueIn(results);
   if (!clue) return [];
   const lead = `Start with ${printable(clue.program)}${suiteOf(clue).isOrdered ? ", the lowest rung that fails" : ""}.`;
   return [
@@ -177,12 +184,15 @@ export function explainRun(record: DiagnosedRun, options: TerminalOptions): stri
   ];
 }
 
-function untestedLines({ untested = [] }: RunRecord): string[] {
-  return untested.map(({ instructions, reason }) => printable(`isa leaves out ${instructions.join(", ")}: ${reason}.`));
+function untestedLines({ untested = [], unchecked = [] }: RunRecord): string[] {
+  return [
+    ...untested.map(({ instructions, reason }) => `isa leaves out ${instructions.join(", ")}: ${reason}.`),
+    ...unchecked.map(({ rules, reason }) => `system leaves out ${rules.join(", ")}: ${reason}.`),
+  ].map((line) => printable(line));
 }
 
 function splitLines(results: readonly ProgramResult[]): string[] {
-  const parts = results.filter((result) => askedAs(result) !== result.program);
+  const parts = results.filter((result) => suiteOf(result).testsInstructions && askedAs(result) !== result.program);
   const wholes = new Set(parts.map(askedAs)).size;
   if (wholes === 0) return [];
   const which = wholes === 1 ? "1 instruction" : `${wholes} instructions`;

@@ -4,10 +4,12 @@ import { imageSize } from "../build/needs.js";
 import { type Expected, MAX_OUTPUT_BYTES } from "../program/expected.js";
 import { formatHash } from "../program/fnv.js";
 import type { Program } from "../program/program.js";
+import { suiteOf } from "../program/suites.js";
 import { judgeAttack } from "./attack.js";
 import { estimateFor } from "./golden.js";
 import type { Observation, RunExtras } from "./observation.js";
 import { isFault, type ProgramResult, type Verdict } from "./record.js";
+import { judgeRules } from "./rules-verdict.js";
 import { runImage } from "./run-image.js";
 import { checkRunner } from "./runners/check.js";
 import { withoutTimings } from "./timings.js";
@@ -39,11 +41,13 @@ export async function attempt(
   return { status: "ran", image, observation: withoutTimings(observation) };
 }
 
-function verdictOf({ attack }: Program, tried: Attempt, expected: Expected): Verdict {
+function verdictOf({ attack, suite }: Program, tried: Attempt, expected: Expected): Verdict {
   if (tried.status === "skipped") return tried;
   if (tried.status === "build-error")
     return { status: "build-error", reason: firstError(tried.message), detail: tried.message };
   const { observation, image } = tried;
+  const onRules = suiteOf({ suite }).checksRules && judgeRules(observation);
+  if (onRules) return onRules;
   const verdict = attack
     ? judgeAttack(attack, observation, expected, image.elf)
     : judge(observation, expected, image.elf);

@@ -96,6 +96,8 @@ const aboutRun = {
   runtimeErrors: texts,
   /** When the isa suite ran: the target's instructions that it has no program for. */
   untested: list(untested).optional(),
+  /** What the system suite left out because of the target file, if it ran. */
+  unchecked: list(fields({ rules: texts, reason: text })).optional(),
 };
 
 export const runRecord = fields({ ...header("run"), ...aboutRun, results: list(runResult) });

@@ -6,6 +6,7 @@ import { unmodelledIn } from "../isa/isa.js";
 import { formatIsa } from "../isa/isa-string.js";
 import { untestedIn } from "../program/isa/coverage.js";
 import { suiteOf } from "../program/suites.js";
+import { testsInstruction, uncheckedOn } from "../program/system/coverage.js";
 import { settingsOf } from "../target/load.js";
 import type { ProgramResult, Provenance, RunRecord } from "./record-schema.js";
 import { STATUSES, type Status } from "./statuses.js";
@@ -55,6 +56,12 @@ export async function runRecord(builder: Builder, judged: readonly ProgramResult
   const [summary, runtimeErrors] = [summaryOf(results), await builder.runtimeErrors()];
   const { target } = builder;
   const ranIsa = target.arch === "riscv" && results.some((result) => suiteOf(result).testsInstructions);
-  const untested = ranIsa ? untestedIn(instructionSetFor(target.isa)) : undefined;
-  return { schema: 1, kind: "run", createdAt, provenance, summary, results, runtimeErrors, untested };
+  const system = results
+    .filter((result) => suiteOf(result).checksRules && result.status !== "skipped")
+    .map(({ program }) => program);
+  const untested = ranIsa
+    ? untestedIn(instructionSetFor(target.isa), (name) => testsInstruction(system, name))
+    : undefined;
+  const unchecked = system.length > 0 ? uncheckedOn(target) : undefined;
+  return { schema: 1, kind: "run", createdAt, provenance, summary, results, runtimeErrors, untested, unchecked };
 }

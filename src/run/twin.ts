@@ -4,7 +4,7 @@ import { type Elf, requireMachine } from "../image/elf.js";
 import type { MachineSpec, MemoryRegion } from "../sim/spec.js";
 import { contains, describeRegion } from "../target/board.js";
 import type { Target } from "../target/load.js";
-import type { RiscvTarget } from "../target/riscv.js";
+import { choicesOf, type RiscvTarget } from "../target/riscv.js";
 import { devicesOf } from "./twin-devices.js";
 
 export function hasTwin(target: Target): target is RiscvTarget {
@@ -56,6 +56,7 @@ export function machineSpecFor(target: Target, elf?: Elf): MachineSpec {
     userMode: core.user_mode,
     pmpEntries: core.pmp_entries,
     vectoredOnly: core.vectored_traps,
+    ...choicesOf(core),
     resetTrapVector: core.reset_trap_vector,
     semihosting: target.console.kind === "semihosting" || target.exit.kind === "semihosting",
     cycleCosts: target.cycles,

@@ -16,14 +16,21 @@ export class Counters {
 
   /** The write takes the place of the writing instruction's own increment. */
   write(counter: Counter, value: bigint): void {
-    this.state[counter] = value - this.running(counter, this.hart.sliceBudget > 0 ? 1 : 0);
+    this.state[counter] = value - this.running(counter, this.ownIncrement);
   }
 
+  /** The writing instruction is still counted as it would have been before. */
   setInhibit(bits: number): void {
-    const [cycle, instret] = [this.read("cycle"), this.read("instret")];
+    const afterThis = (counter: Counter): bigint => this.state[counter] + this.running(counter, this.ownIncrement);
+    const [cycle, instret] = [afterThis("cycle"), afterThis("instret")];
     this.state.inhibit = bits & (INHIBIT_BITS.cycle | INHIBIT_BITS.instret);
     this.write("cycle", cycle);
     this.write("instret", instret);
+  }
+
+  /** None, when it is a debugger that writes. */
+  private get ownIncrement(): number {
+    return this.hart.sliceBudget > 0 ? 1 : 0;
   }
 
   private running(counter: Counter, ahead: number): bigint {

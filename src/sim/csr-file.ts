@@ -54,11 +54,11 @@ function wide({ hart }: CsrParts, number: number, { read, write }: CsrRegister):
 }
 
 function counterRegisters(parts: CsrParts): Entries {
-  const { counters, timer } = parts;
-  const counter = (name: Counter): CsrRegister => ({
-    read: () => counters.read(name),
-    write: (value) => counters.write(name, value),
-  });
+  const { spec, counters, timer } = parts;
+  const counter = (name: Counter): CsrRegister =>
+    spec.counters === "zero"
+      ? ZERO
+      : { read: () => counters.read(name), write: (value) => counters.write(name, value) };
   return [
     ...[Csr.cycle, Csr.mcycle].flatMap((number) => wide(parts, number, counter("cycle"))),
     ...[Csr.instret, Csr.minstret].flatMap((number) => wide(parts, number, counter("instret"))),
@@ -116,7 +116,7 @@ function trapRegisters(parts: CsrParts): Entries {
   ];
   return [
     [Csr.mstatus, statusRegister(parts)],
-    [Csr.misa, { read: () => misa(spec) }],
+    [Csr.misa, { read: () => (spec.zeroMisa ? 0n : misa(spec)) }],
     [
       Csr.mie,
       {
@@ -149,7 +149,7 @@ function pmpRegisters({ spec, hart, privileged }: CsrParts): Entries {
     },
   });
   const address = (index: number): CsrRegister => ({
-    read: () => privileged.state.pmp.addresses[index] ?? 0n,
+    read: () => privileged.state.pmp.readAddress(index),
     write(value) {
       privileged.state.pmp = privileged.state.pmp.withAddress(index, value);
     },

@@ -20,28 +20,39 @@ export class Pmp {
   constructor(
     readonly configs: readonly number[],
     readonly addresses: readonly bigint[],
+    /** The bits of an address register that lie within one grain. */
+    private readonly grainMask = 0n,
   ) {
     this.ranges = configs
       .map((config, index) => ({ ...this.rangeOf(index), config }))
       .filter(({ start, end }) => start < end);
   }
 
-  static withEntries(count: number): Pmp {
-    return new Pmp(Array(count).fill(0), Array(count).fill(0n));
+  static withEntries(count: number, grainBytes = 4): Pmp {
+    return new Pmp(Array(count).fill(0), Array(count).fill(0n), BigInt(grainBytes / 4 - 1));
+  }
+
+  /** The bits within a grain read as the matching mode has them, whatever was written. */
+  readAddress(index: number): bigint {
+    const address = this.addresses[index] ?? 0n;
+    const isPowerOfTwo = matchingOf(this.configs[index] ?? 0) === Matching.powerOfTwo;
+    return isPowerOfTwo ? address | (this.grainMask >> 1n) : address & ~this.grainMask;
   }
 
   withConfig(index: number, value: number): Pmp {
     if (index >= this.configs.length || this.isLocked(index)) return this;
     // Write without read is reserved.
     const legal = value & Permission.read ? value : value & ~Permission.write;
-    return new Pmp(this.configs.with(index, legal), this.addresses);
+    const isTooFine = this.grainMask > 0n && matchingOf(legal) === Matching.fourBytes;
+    const config = isTooFine ? legal | (Matching.powerOfTwo << 3) : legal;
+    return new Pmp(this.configs.with(index, config), this.addresses, this.grainMask);
   }
 
   withAddress(index: number, value: bigint): Pmp {
     const boundsLockedRange =
       this.isLocked(index + 1) && matchingOf(this.configs[index + 1] ?? 0) === Matching.topOfRange;
     if (index >= this.configs.length || this.isLocked(index) || boundsLockedRange) return this;
-    return new Pmp(this.configs, this.addresses.with(index, value));
+    return new Pmp(this.configs, this.addresses.with(index, value), this.grainMask);
   }
 
   /** An access is allowed only if it lies wholly in one zone that permits it. */
@@ -64,14 +75,14 @@ export class Pmp {
   }
 
   private rangeOf(index: number): { start: number; end: number } {
-    const address = this.addresses[index] ?? 0n;
+    const address = this.readAddress(index);
     const range = (start: bigint, end: bigint): { start: number; end: number } => ({
       start: Number(start * 4n),
       end: Number(end * 4n),
     });
     switch (matchingOf(this.configs[index] ?? 0)) {
       case Matching.topOfRange:
-        return range(this.addresses[index - 1] ?? 0n, address);
+        return range((this.addresses[index - 1] ?? 0n) & ~this.grainMask, address);
       case Matching.fourBytes:
         return range(address, address + 1n);
       case Matching.powerOfTwo: {

@@ -8,12 +8,19 @@ import type { Timer } from "./timer.js";
 
 export const Privilege = { user: 0, machine: 3 } as const;
 
+type Source = keyof typeof Interrupt;
+type Line = Exclude<Source, "timer">;
+
+const BY_PRIORITY: readonly Source[] = ["external", "software", "timer"];
+
 export interface PrivilegedState {
   privilege: number;
   /** mstatus, without the fields that are derived or that generated code keeps. */
   status: number;
   mie: number;
-  softwarePending: boolean;
+  /** The cycle from which each line shows in mip, or Infinity while it is low. */
+  software: number;
+  external: number;
   mtvec: bigint;
   mepc: bigint;
   mcause: bigint;
@@ -40,13 +47,14 @@ export class Privileged {
       privilege: Privilege.machine,
       status: spec.userMode ? 0 : Status.mpp,
       mie: 0,
-      softwarePending: false,
+      software: Infinity,
+      external: Infinity,
       mtvec: BigInt(spec.resetTrapVector ?? 0) | (spec.vectoredOnly ? 1n : 0n),
       mepc: 0n,
       mcause: 0n,
       mtval: 0n,
       mscratch: 0n,
-      pmp: Pmp.withEntries(spec.pmpEntries),
+      pmp: Pmp.withEntries(spec.pmpEntries, spec.pmpGrainBytes),
       lastTrap: undefined,
       lastTrapRetired: -1,
     };
@@ -64,17 +72,27 @@ export class Privileged {
 
   /** mip. */
   get pending(): number {
-    return (
-      (this.state.softwarePending ? 1 << Interrupt.software : 0) |
-      (this.timer.cyclesUntilDue === 0 ? 1 << Interrupt.timer : 0)
+    return BY_PRIORITY.reduce(
+      (bits, source) => bits | (this.cyclesUntil(source) === 0 ? 1 << Interrupt[source] : 0),
+      0,
     );
+  }
+
+  isRaised(line: Line): boolean {
+    return this.state[line] !== Infinity;
+  }
+
+  setLine(line: Line, isRaised: boolean): void {
+    const delay = this.spec.interruptDelayCycles;
+    this.state[line] = isRaised ? Math.min(this.state[line], delay ? this.hart.cycles + delay : 0) : Infinity;
   }
 
   /** Until an interrupt that mie enables is pending, which ends `wfi` whatever mstatus says. */
   get cyclesUntilWake(): number {
-    const { mie, softwarePending } = this.state;
-    if (softwarePending && mie & (1 << Interrupt.software)) return 0;
-    return mie & (1 << Interrupt.timer) ? this.timer.cyclesUntilDue : Infinity;
+    let soonest = Infinity;
+    for (const source of BY_PRIORITY)
+      if (this.state.mie & (1 << Interrupt[source])) soonest = Math.min(soonest, this.cyclesUntil(source));
+    return soonest;
   }
 
   get cyclesUntilInterrupt(): number {
@@ -82,7 +100,8 @@ export class Privileged {
   }
 
   takePendingInterrupt(): void {
-    this.interrupt(this.pending & this.state.mie & (1 << Interrupt.software) ? Interrupt.software : Interrupt.timer);
+    const enabled = this.pending & this.state.mie;
+    this.interrupt(Interrupt[BY_PRIORITY.find((source) => enabled & (1 << Interrupt[source])) ?? "timer"]);
   }
 
   interrupt(cause: number): void {
@@ -111,6 +130,10 @@ export class Privileged {
     this.hart.yield();
   }
 
+  private cyclesUntil(source: Source): number {
+    return source === "timer" ? this.timer.cyclesUntilDue : Math.max(0, this.state[source] - this.hart.cycles);
+  }
+
   private enter(trap: Trap): void {
     const { state, hart } = this;
     const base = state.mtvec & ~3n;
@@ -127,7 +150,7 @@ export class Privileged {
     );
     state.mepc = trap.pc & ~1n;
     state.mcause = BigInt(trap.cause) | (trap.interrupt ? 1n << BigInt(hart.xlen - 1) : 0n);
-    state.mtval = trap.value;
+    state.mtval = this.spec.zeroMtval ? 0n : trap.value;
     state.status =
       (state.status & ~(Status.mie | Status.mpie | Status.mpp)) |
       (state.status & Status.mie ? Status.mpie : 0) |

@@ -1,4 +1,5 @@
 import type { CycleCosts } from "../isa/costs.js";
+import type { CoreChoices } from "../isa/csrs.js";
 import type { Isa } from "../isa/isa.js";
 
 export interface MemoryRegion {
@@ -47,6 +48,14 @@ export type DeviceSpec =
   | { readonly kind: "clint"; readonly address: number }
   /** A bare machine timer: mtime at `address`, and mtimecmp, if there is one, at `compare`. */
   | { readonly kind: "timer"; readonly address: number; readonly compare?: number; readonly countsDown?: boolean }
+  /** The external interrupt line. A store of `raise` raises it, and one of `lower` at `lowerAddress` lowers it. */
+  | {
+      readonly kind: "interrupt";
+      readonly address: number;
+      readonly raise?: number;
+      readonly lower?: number;
+      readonly lowerAddress?: number;
+    }
   /** A write prints its low byte. */
   | { readonly kind: "console"; readonly address: number }
   /** Always reads as `value` and ignores writes: a ready bit, or a control register. */
@@ -57,7 +66,7 @@ export type DeviceSpec =
   | { readonly kind: "htif"; readonly tohost: number; readonly fromhost?: number };
 
 /** Everything that the built-in simulator needs to know about a target. */
-export interface MachineSpec {
+export interface MachineSpec extends CoreChoices {
   readonly isa: Isa;
   readonly memory: readonly MemoryRegion[];
   readonly devices: readonly DeviceSpec[];

@@ -1,15 +1,4 @@
-export const Cause = {
-  misalignedFetch: 0,
-  fetchFault: 1,
-  illegalInstruction: 2,
-  breakpoint: 3,
-  misalignedLoad: 4,
-  loadFault: 5,
-  misalignedStore: 6,
-  storeFault: 7,
-  userCall: 8,
-  machineCall: 11,
-} as const;
+export { Cause } from "../isa/csrs.js";
 
 const EXCEPTION_NAMES: Record<number, string> = {
   0: "instruction address misaligned",

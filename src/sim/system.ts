@@ -45,8 +45,8 @@ function runSystemInstruction(parts: SystemParts, operation: number): void {
   else if (name === "ebreak") {
     if (privileged.inMachineMode && semihosting?.serve()) hart.yield();
     else privileged.raise(Cause.breakpoint, hart.pc);
-  } else if (mayWait) parts.onWait();
-  else privileged.raiseIllegal();
+  } else if (!mayWait) privileged.raiseIllegal();
+  else if (!parts.spec.wfiIsNop) parts.onWait();
 }
 
 function computeFloat({ hart }: SystemParts, index: number, mode: number): void {

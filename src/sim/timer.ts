@@ -5,11 +5,12 @@ const HORIZON = 2n ** 52n;
 
 /** mtime and mtimecmp, on simulated time. */
 export class Timer {
-  state = { offset: 0n, compare: 2n ** 64n - 1n };
+  state = { offset: 0n, compare: 2n ** 64n - 1n, earliestCycle: 0 };
 
   constructor(
     private readonly hart: HartState,
     private readonly cyclesPerTick: number,
+    private readonly delayCycles = 0,
   ) {}
 
   private get elapsedTicks(): bigint {
@@ -24,11 +25,17 @@ export class Timer {
     this.state.offset = ticks - this.elapsedTicks;
   }
 
+  set compare(ticks: bigint) {
+    if (this.cyclesUntilDue > 0) this.state.earliestCycle = this.hart.cycles + this.delayCycles;
+    this.state.compare = ticks;
+  }
+
   /** 0 once the interrupt is pending; Infinity if it never will be. */
   get cyclesUntilDue(): number {
     const ticks = this.state.compare - this.time;
-    if (ticks <= 0n) return 0;
+    if (ticks <= 0n && this.delayCycles === 0) return 0;
     const deadline = (this.elapsedTicks + ticks) * BigInt(this.cyclesPerTick);
-    return deadline > HORIZON ? Infinity : Number(deadline) - this.hart.cycles;
+    if (deadline > HORIZON) return Infinity;
+    return Math.max(0, Math.max(Number(deadline) + this.delayCycles, this.state.earliestCycle) - this.hart.cycles);
   }
 }

@@ -1,5 +1,5 @@
 import { UsageError } from "../errors.js";
-import type { CsrCore } from "../isa/csrs.js";
+import type { CoreChoices, CsrCore } from "../isa/csrs.js";
 import { hasExtension, type Isa, withExtensions } from "../isa/isa.js";
 import { parseIsa } from "../isa/isa-string.js";
 import { type Board, resolveBoard } from "./board.js";
@@ -43,6 +43,12 @@ function checkCore({ core, timer, isa, devices }: RiscvTarget): void {
   if (needsMachineMode && !core.csrs) {
     throw new UsageError(`core.${needsMachineMode} needs CSRs. Set core.csrs = true, or turn it off.`);
   }
+  if (core.vectored_traps && core.mtvec) {
+    throw new UsageError(`core.vectored_traps and core.mtvec = "${core.mtvec}" contradict each other. Keep one.`);
+  }
+  if (core.mtvec === "fixed" && core.reset_trap_vector === undefined) {
+    throw new UsageError('core.mtvec = "fixed" needs its address. Give that as core.reset_trap_vector.');
+  }
   if (core.harts > 1 && !(core.csrs && devices.some(({ kind }) => kind === "clint"))) {
     throw new UsageError('core.harts needs CSRs, and a device of kind "clint" to wake them. Add both, or set it to 1.');
   }
@@ -52,7 +58,17 @@ function checkCore({ core, timer, isa, devices }: RiscvTarget): void {
 }
 
 function checkDevices(target: RiscvTarget): void {
-  const { devices, isa } = target;
+  const { devices, isa, core } = target;
+  if (core.unmapped_address !== undefined) {
+    const place = { base: core.unmapped_address, size: 8 };
+    checkPlace(
+      "core.unmapped_address",
+      place,
+      dataMemories(target),
+      isa.xlen,
+      "Give an address at which nothing answers.",
+    );
+  }
   for (const [index, { kind, address }] of devices.entries()) {
     const place = { base: address, size: kind === "clint" ? CLINT_BYTES : 1 };
     checkPlace(
@@ -83,6 +99,19 @@ export function resolveRiscv(written: RiscvFile, name: string, isInherited: IsIn
   return target;
 }
 
+export function choicesOf(core: RiscvTarget["core"]): CoreChoices {
+  return {
+    trapVector: core.mtvec,
+    zeroMtval: core.mtval === "zero",
+    zeroMisa: core.misa === "zero",
+    counters: core.counters,
+    lacksTime: core.time_csr === false,
+    wfiIsNop: core.wfi === "nop",
+    pmpGrainBytes: core.pmp_grain,
+    interruptDelayCycles: core.interrupt_delay,
+  };
+}
+
 export function csrCoreOf({ isa, core }: RiscvTarget): CsrCore {
   return {
     isa,
@@ -90,5 +119,6 @@ export function csrCoreOf({ isa, core }: RiscvTarget): CsrCore {
     userMode: core.user_mode,
     pmpEntries: core.pmp_entries,
     vectoredOnly: core.vectored_traps,
+    ...choicesOf(core),
   };
 }

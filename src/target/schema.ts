@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { sizeSchema, strictTable } from "../files/toml.js";
 import { COST_CLASSES, type CostClass } from "../isa/costs.js";
+import { lawfulChoices, systemSuiteKeys } from "./core-schema.js";
 import { address, consoleSchema, exitSchema, hertz, timerSchema, variant, word } from "./device-schema.js";
 import { runnerSchema } from "./runner.js";
 
@@ -13,6 +14,12 @@ const deviceSchema = z.discriminatedUnion("kind", [
   variant("finisher", { address }),
   variant("console", { address }),
   variant("constant", { address, value: word }),
+  variant("interrupt", {
+    address,
+    raise: word.optional().describe("The word whose store raises the external interrupt. The default is 1."),
+    lower: word.optional().describe("The word whose store lowers it. The default is 0."),
+    lower_address: address.optional().describe("Where that word is stored. The default is address."),
+  }),
 ]);
 
 const cost = z.int().min(1).max(10_000).optional();
@@ -69,6 +76,8 @@ const riscvSchema = strictTable({
     vectored_traps: z.boolean().default(false),
     reset_trap_vector: address.optional(),
     instructions: z.array(z.string()).min(1).optional().describe("For a core that has only these instructions."),
+    ...lawfulChoices,
+    ...systemSuiteKeys,
   }).prefault({}),
   cycles: strictTable(costs).optional(),
   devices: z.array(deviceSchema).default([]),

@@ -14,11 +14,12 @@ export function whyUntestable(base: BaseInstruction): string | undefined {
   return kind === "system" ? "they need a trap handler or an interrupt" : undefined;
 }
 
-export function untestedIn(set: InstructionSet): Untested[] {
+export function untestedIn(set: InstructionSet, isTestedElsewhere = (_name: string): boolean => false): Untested[] {
   const byReason = new Map<string, string[]>();
   for (const instruction of set.instructions) {
     const reason = whyUntestable(set.named(baseName(instruction)) as BaseInstruction);
-    if (reason) byReason.set(reason, [...(byReason.get(reason) ?? []), instruction.name]);
+    if (reason && !isTestedElsewhere(instruction.name))
+      byReason.set(reason, [...(byReason.get(reason) ?? []), instruction.name]);
   }
   return [...byReason].map(([reason, instructions]) => ({ instructions, reason }));
 }

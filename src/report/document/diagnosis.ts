@@ -2,6 +2,7 @@
 import type { LockstepRecord } from "../../diagnose/lockstep/record.js";
 import type { Suspects } from "../../diagnose/run-schema.js";
 import { isFault } from "../../run/record.js";
+import { firstClueIn } from "../clue.js";
 import { divergenceLines, lockstepFooter, where } from "../lockstep.js";
 import { earliestFirst } from "../pinning.js";
 import { suspectNotes } from "../suspects.js";
@@ -52,7 +53,7 @@ function suspectTable({ instructions }: Suspects): Block[] {
 }
 
 function diagnosisOf({ title, record: { results, suspects, runtimeErrors } }: RunColumn): Disclosure[] {
-  const clue = results.find(({ pointsTo }) => pointsTo);
+  const clue = firstClueIn(results);
   const [earliest] = earliestFirst(results);
   const wrong = earliest?.divergence;
   const found = [

@@ -125,11 +125,20 @@ function verdictPanel(columns: readonly RunColumn[], results: readonly Result[])
 }
 
 function provenancePanel(columns: readonly RunColumn[]): Panel {
-  const blocks = columns.map(({ name, title, record: { createdAt, provenance, untested = [] } }) => {
+  const blocks = columns.map(({ name, title, record: { createdAt, provenance, untested = [], unchecked = [] } }) => {
     const left = untested.map(
       ({ instructions, reason }) => ["isa leaves out", `${instructions.join(", ")}: ${reason}`] as const,
     );
-    const all = facts([["record", name], ["run at", when(createdAt)], ...provenanceFacts(provenance), ...left]);
+    const leftRules = unchecked.map(
+      ({ rules, reason }) => ["system leaves out", `${rules.join(", ")}: ${reason}`] as const,
+    );
+    const all = facts([
+      ["record", name],
+      ["run at", when(createdAt)],
+      ...provenanceFacts(provenance),
+      ...left,
+      ...leftRules,
+    ]);
     return columns.length > 1
       ? { kind: "disclosure" as const, title: `${title} — ${provenance.compiler.version}`, blocks: [all] }
       : all;

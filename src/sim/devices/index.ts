@@ -1,3 +1,4 @@
+import { CLINT_OFFSETS } from "../../isa/csrs.js";
 import type { DeviceSpec } from "../spec.js";
 import { type Device, type DeviceHost, register64 } from "./device.js";
 import { Htif } from "./htif.js";
@@ -5,7 +6,6 @@ import { DescribedRegister } from "./register.js";
 import { Uart16550 } from "./uart.js";
 
 const Finish = { pass: 0x5555, fail: 0x3333 } as const;
-const Clint = { compare: 0x4000, time: 0xbff8 } as const;
 
 function finisher(address: number, board: DeviceHost): Device {
   return {
@@ -34,7 +34,7 @@ function timer(time: number, compare: number | undefined, { timer, hart }: Devic
     compare,
     () => timer.state.compare,
     (ticks) => {
-      timer.state.compare = ticks;
+      timer.compare = ticks;
       hart.yield();
     },
   );
@@ -53,12 +53,26 @@ function downCounter(address: number, { timer }: DeviceHost): Device {
 function softwareInterrupt(address: number, { privileged, hart }: DeviceHost): Device {
   return register64(
     address,
-    () => BigInt(privileged.state.softwarePending),
+    () => BigInt(privileged.isRaised("software")),
     (value) => {
-      privileged.state.softwarePending = (value & 1n) === 1n;
+      privileged.setLine("software", (value & 1n) === 1n);
       hart.yield();
     },
   );
+}
+
+function externalInterrupt(spec: DeviceSpec & { kind: "interrupt" }, { privileged, hart }: DeviceHost): Device[] {
+  const { address, raise = 1, lower = 0, lowerAddress = address } = spec;
+  return [...new Set([address, lowerAddress])].map((at) => ({
+    address: at,
+    size: 4,
+    read: () => BigInt(privileged.isRaised("external")),
+    write(_offset, _bytes, value) {
+      if (at === address && value === BigInt(raise)) privileged.setLine("external", true);
+      else if (at === lowerAddress && value === BigInt(lower)) privileged.setLine("external", false);
+      hart.yield();
+    },
+  }));
 }
 
 function exitRegister(address: number, success: number | undefined, board: DeviceHost): Device {
@@ -81,10 +95,12 @@ export function createDevices(spec: DeviceSpec, board: DeviceHost): Device[] {
     case "clint":
       return [
         softwareInterrupt(spec.address, board),
-        ...timer(spec.address + Clint.time, spec.address + Clint.compare, board),
+        ...timer(spec.address + CLINT_OFFSETS.time, spec.address + CLINT_OFFSETS.compare, board),
       ];
     case "timer":
       return spec.countsDown ? [downCounter(spec.address, board)] : timer(spec.address, spec.compare, board);
+    case "interrupt":
+      return externalInterrupt(spec, board);
     case "console":
       return [
         { address: spec.address, size: 1, write: (_offset, _bytes, value) => board.console.put(Number(value & 0xffn)) },

@@ -1,0 +1,44 @@
+// What a run of the system suite has tested, and what it had to leave out.
+import type { Target } from "../../target/load.js";
+import { wholeName } from "../parts.js";
+import { SystemCore } from "./core.js";
+import { boundlessExtension } from "./rules/encoding-spaces.js";
+
+/** The program that tests each instruction for which the isa suite has none. */
+const TESTED_BY: readonly (readonly [RegExp, string])[] = [
+  [/^csrr/, "csr-instructions"],
+  [/^ecall$/, "traps"],
+  [/ebreak$/, "breakpoints"],
+  [/^mret$/, "mret"],
+  [/^wfi$/, "wfi"],
+];
+
+/** `programs` are those of the suite that ran. */
+export function testsInstruction(programs: readonly string[], instruction: string): boolean {
+  const program = TESTED_BY.find(([pattern]) => pattern.test(instruction))?.[1];
+  return programs.some((name) => wholeName(name) === program);
+}
+
+export interface Unchecked {
+  readonly rules: readonly string[];
+  readonly reason: string;
+}
+
+/** What the suite has no cases for because of the target file, with the keys that would change that. */
+export function uncheckedOn(target: Target): Unchecked[] {
+  if (target.arch !== "riscv") return [];
+  const core = new SystemCore(target);
+  const { waived_rules = [], reserved_encodings, unmapped_address } = target.core;
+  const waived = waived_rules.length > 0 ? [{ rules: waived_rules, reason: "core.waived_rules names them" }] : [];
+  if (!core.hasMachineMode) return waived;
+  const unknown = boundlessExtension(core);
+  const gaps: [isLeftOut: unknown, rules: string, reason: string][] = [
+    [reserved_encodings === "unspecified", "reserved encodings", 'core.reserved_encodings is "unspecified"'],
+    [reserved_encodings !== "unspecified" && unknown, "reserved encodings", `${unknown} may use any of them`],
+    [core.sources.length === 0, "interrupts", "the target has no clint, interrupt device or timer.compare"],
+    [!core.hasUserMode, "user mode", "core.user_mode is false"],
+    [core.pmpEntries === 0, "PMP", "core.pmp_entries is 0"],
+    [core.pmpEntries === 0 && unmapped_address === undefined, "access faults", "core.unmapped_address is not given"],
+  ];
+  return [...gaps.flatMap(([isLeftOut, rules, reason]) => (isLeftOut ? [{ rules: [rules], reason }] : [])), ...waived];
+}

@@ -1,0 +1,372 @@
+// The cycle, time and instret counters (unprivileged manual, Zicntr; privileged manual, sections 3.1.10 to 3.1.12).
+import {
+  type Code,
+  expect,
+  expectAtLeast,
+  expectAtMost,
+  expectCsr,
+  expectOther,
+  ignoringTrap,
+  repeat,
+  SETTLE,
+  skipIf,
+  skipIfTraps,
+} from "../code.js";
+import type { SystemCore } from "../core.js";
+import { attempt, type Case, rule, type Topic, using, when } from "../rule.js";
+import { ECALL, ILLEGAL_WRITE } from "./faults.js";
+
+type Counter = "cycle" | "instret";
+const COUNTERS: readonly Counter[] = ["cycle", "instret"];
+const MCOUNTINHIBIT = "0x320";
+const INHIBIT_BITS: Record<Counter, number> = { cycle: 1, instret: 4 };
+/** More than a counter gains within a case, even on an emulator that follows a busy computer's clock. */
+const FAR = 0x3000_0000;
+
+const nameOf = (counter: Counter, core: SystemCore): string => (core.hasMachineMode ? `m${counter}` : counter);
+
+/**
+ * Leaves the case on a core without the counter: one where it traps, or reads as zero whatever is written.
+ * A core that claims Zicntr has both counters or neither.
+ */
+function needs(counter: Counter, core: SystemCore): Code {
+  if (!core.hasMachineMode) return "";
+  const probed = core.has("zicntr") ? COUNTERS : [counter];
+  return [
+    skipIfTraps(`csrr a1, m${counter}; bnez a1, 7f`),
+    probed.map((each) => [ignoringTrap([`csrsi m${each}, 16`, SETTLE, `csrr t0, m${each}; or a1, a1, t0`])]),
+    [skipIf("beqz a1"), "7:; jal forget_trap"],
+  ];
+}
+
+/** Leaves in a0 what a counter gains across the code. Its width is not known to be more than 32 bits. */
+function gain(csr: string, code: Code, { xlen }: SystemCore): Code {
+  return [`csrr a1, ${csr}`, code, `csrr a0, ${csr}; ${xlen === 64 ? "subw" : "sub"} a0, a0, a1`];
+}
+
+const hasCounters = (core: SystemCore): boolean => core.hasMachineMode || core.has("zicntr");
+
+function retiringCases(core: SystemCore): Case[] {
+  const csr = nameOf("instret", core);
+  const count = (name: string, code: Code, retired: number, setup: Code = ""): Case =>
+    attempt(
+      `across ${name}`,
+      needs("instret", core),
+      setup,
+      gain(csr, code, core),
+      expect("a0", retired + 1, `the gain of ${csr}`),
+    );
+  const operands = "li a2, 1000; li a3, 7";
+  const compressed = (): Code => repeat(4, core.raw("c.addi a5, 1"));
+  return [
+    count("nothing but its own first read", "", 0),
+    count("additions and nops", "addi a5, a5, 1; nop; add a5, a5, a5; lui zero, 1", 4),
+    count("loads whose results are used at once", repeat(2, "lw a2, 0(s0); add a5, a5, a2"), 4),
+    count("stores", "sw a2, 0(s0); sb a2, 5(s0); sw a2, 8(s0)", 3),
+    count("branches", "beq a1, a1, 1f; nop; nop; 1:; bne a1, a1, 1b; bgeu a1, a1, 1f; nop; 1:", 3),
+    count("jumps", "j 1f; nop; 1:; jr a2; nop; $target:", 2, "lla a2, $target"),
+    count("a loop", "1:; addi a2, a2, -1; bnez a2, 1b", 600, "li a2, 300"),
+    count("fence", "fence", 1),
+    count("reads of itself", repeat(3, `csrr a2, ${csr}`), 3),
+    ...(core.has("zifencei") ? [count("fence.i", core.raw("fence.i"), 1)] : []),
+    ...when(core.has("zmmul"), count("multiplications", "mul a5, a2, a3; mulh a5, a5, a3", 2, operands)),
+    ...when(core.has("m"), count("divisions", "div a5, a2, a3; remu a5, a5, a3", 2, operands)),
+    ...(core.hasCompressed ? [count("compressed instructions", compressed(), 4)] : []),
+    ...(core.has("zaamo") ? [count("an AMO", core.raw("amoadd.w a5, a2, (s0)"), 1)] : []),
+    ...when(
+      core.target.core.misaligned === "allow",
+      attempt(
+        "across misaligned accesses",
+        [needs("instret", core), core.hasMachineMode && skipIfTraps("lw a2, 3(s0); sw a2, 3(s0)")],
+        gain(csr, "lw a2, 3(s0); sw a2, 3(s0)", core),
+        expect("a0", 3, `the gain of ${csr}`),
+      ),
+    ),
+    ...when(
+      core.hasMachineMode,
+      count("CSR writes", "csrw mscratch, a1; csrrsi a2, mscratch, 1; csrw mie, zero", 3),
+      count(
+        "sets and clears that do not write it",
+        `csrrc a2, ${csr}, zero; csrrsi a2, ${csr}, 0; csrrci a2, ${csr}, 0`,
+        3,
+      ),
+      count("mret", "mret; nop; $target:", 1, "lla a2, $target; csrw mepc, a2"),
+    ),
+  ];
+}
+
+/** The handler is entered once by a jump and once by a trap. The jump retires, and the trap does not. */
+function trappingCases(core: SystemCore): Case[] {
+  return when(core.hasMachineMode, ECALL, ILLEGAL_WRITE).map(({ name, instruction }) =>
+    attempt(
+      name,
+      [needs("instret", core), "LOAD a2, VECTOR; andi a2, a2, -4"],
+      ["lla tp, $entered", gain("minstret", "jr a2; $entered:", core), "addi a3, a0, -1; jal forget_trap"],
+      ["lla tp, $trapped", gain("minstret", [instruction, "$trapped:"], core)],
+      expect("a0", "a3", "the gain of minstret up to the handler's end"),
+    ),
+  );
+}
+
+function cycleCases(core: SystemCore): Case[] {
+  const csr = nameOf("cycle", core);
+  const loop = (body: Code): Code => ["li a2, 64; 1:", body, "addi a2, a2, -1; bnez a2, 1b"];
+  return [
+    attempt(
+      "across a loop",
+      needs("cycle", core),
+      gain(csr, loop(""), core),
+      expectOther("a0", 0, `the gain of ${csr}`),
+      expectAtMost("a0", 2 * FAR, `the gain of ${csr}`),
+    ),
+    attempt("read again and again", needs("cycle", core), [
+      "li a3, 100; $turn:",
+      gain(csr, "", core),
+      expectAtMost("a0", 2 * FAR, `the gain of ${csr}`),
+      "addi a3, a3, -1; bnez a3, $turn",
+    ]),
+  ];
+}
+
+/** Counts cycles, in a3, across a loop that lasts 32 ticks of mtime or more, and the ticks in a4. */
+function againstTimer(body: Code, label: string): Code {
+  return [
+    `jal read_time; mv a4, t0; li a2, 2000; csrr a3, mcycle; ${label}:`,
+    repeat(8, body),
+    ["addi a2, a2, -1", skipIf("beqz a2"), `jal read_time; sub t0, t0, a4; sltiu t1, t0, 32; bnez t1, ${label}`],
+    "csrr t1, mcycle; sub a3, t1, a3; mv a4, t0",
+  ];
+}
+
+function stallCases(core: SystemCore): Case[] {
+  if (!core.has("m")) return [];
+  const csr = nameOf("cycle", core);
+  const operands = "li a5, -1; srli a5, a5, 1; li s1, 3";
+  const stated = core.target.cycles?.divide ?? 0;
+  const byTimer = (body: Code, label: string): Code => [againstTimer(body, label), "slli a3, a3, 6; divu a3, a3, a4"];
+  return [
+    ...when(
+      stated > 1,
+      attempt(
+        `8 divisions, which cycles.divide says take ${stated} cycles each`,
+        [needs("cycle", core), operands, gain(csr, repeat(8, "divu a2, a5, s1"), core)],
+        expectAtLeast("a0", 4 * stated, `the gain of ${csr}`),
+      ),
+    ),
+    ...using(
+      ["interrupts"],
+      when(
+        core.timer,
+        attempt(
+          "divisions and additions, timed by mtime",
+          [needs("cycle", core), operands, "li sp, 5; $again:"],
+          [byTimer("add a0, a5, s1", "$adds"), "srli a1, a3, 2", byTimer("divu a0, a5, s1", "$divides")],
+          [skipIf("bgeu a3, a1"), "addi sp, sp, -1; bnez sp, $again"],
+          expectAtLeast("a3", "a1", "the cycles in 64 ticks of divisions"),
+        ),
+      ),
+    ),
+  ];
+}
+
+function writingCases(core: SystemCore, counter: Counter): Case[] {
+  if (!core.hasMachineMode) return [];
+  const csr = `m${counter}`;
+  const present = needs(counter, core);
+  const isExact = counter === "instret";
+  const near = (value: number, subject: string): Code =>
+    isExact
+      ? expect("a0", value, subject)
+      : [expectAtLeast("a0", value, subject), expectAtMost("a0", value + FAR, subject)];
+  const wait = "li a2, 40; 1:; addi a2, a2, -1; bnez a2, 1b";
+  const halves = [
+    attempt(
+      `${csr}h, and then ${csr}`,
+      present,
+      `csrw ${csr}, zero; li a1, 0x7654321; csrw ${csr}h, a1; csrwi ${csr}, 1`,
+      SETTLE,
+      expectCsr(`${csr}h`, "a1"),
+    ),
+    attempt(
+      `${csr}, and then ${csr}h`,
+      [present, `li a1, ${FAR}; csrw ${csr}, a1; csrwi ${csr}h, 5`, SETTLE, `csrr a0, ${csr}`],
+      expectAtLeast("a0", FAR, csr),
+      expectAtMost("a0", isExact ? FAR + 5 : 2 * FAR, csr),
+    ),
+  ];
+  return [
+    attempt(
+      `csrr straight after csrw ${csr}`,
+      present,
+      `li a1, ${FAR}; csrw ${csr}, a1; csrr a0, ${csr}`,
+      near(FAR, "the value read"),
+    ),
+    attempt(
+      `csrrw of ${csr}, which gives the old value`,
+      [present, `li a1, ${FAR}; csrw ${csr}, a1; csrrw a0, ${csr}, zero; csrr a3, ${csr}`, near(FAR, "the old value")],
+      expectAtMost("a3", isExact ? 0 : FAR - 1, "the new value"),
+    ),
+    attempt(
+      `${csr} after a write, which goes on counting`,
+      present,
+      `csrw ${csr}, zero; ${wait}; csrr a0, ${csr}`,
+      isExact ? near(81, csr) : expectOther("a0", 0, csr),
+    ),
+    ...when(core.xlen === 32, ...halves),
+    ...when(
+      core.xlen === 64,
+      attempt(
+        `the upper half of ${csr}`,
+        present,
+        `li a1, 0x7654321; slli a0, a1, 32; csrw ${csr}, a0; csrr a0, ${csr}; srli a0, a0, 32`,
+        expect("a0", "a1", "that half"),
+      ),
+    ),
+  ];
+}
+
+function carryCases(core: SystemCore, counter: Counter): Case[] {
+  const csr = `m${counter}`;
+  const carry = (upper: number, distance: number): Case =>
+    attempt(
+      `${csr} from ${distance} below a carry into ${upper + 1}`,
+      [needs(counter, core), `li a1, ${upper}; li a2, ${-distance}`],
+      core.xlen === 32
+        ? `csrw ${csr}, zero; csrw ${csr}h, a1; csrw ${csr}, a2`
+        : `addi a0, a1, 1; slli a0, a0, 32; add a0, a0, a2; csrw ${csr}, a0`,
+      "li a2, 100; 1:; addi a2, a2, -1; bnez a2, 1b",
+      core.xlen === 32 ? `csrr a0, ${csr}h` : `csrr a0, ${csr}; srli a0, a0, 32`,
+      expect("a0", upper + 1, "the upper half"),
+    );
+  return when(core.hasMachineMode, carry(5, 1), carry(0, 2), carry(0xffff, 7));
+}
+
+function shadowCases(core: SystemCore): Case[] {
+  if (!core.hasMachineMode) {
+    const upper = (name: string): Case =>
+      attempt(`${name}h, soon after reset`, `csrr a0, ${name}h`, expect("a0", 0, `${name}h`));
+    return core.xlen === 32 && core.startsFromReset && core.has("zicntr") ? COUNTERS.map(upper) : [];
+  }
+  return COUNTERS.flatMap((counter, index) => [
+    attempt(
+      `${counter} between two reads of m${counter}`,
+      [
+        needs(counter, core),
+        skipIfTraps(`csrr a0, ${counter}`),
+        `li a1, ${FAR << index}; csrw m${counter}, a1`,
+        SETTLE,
+      ],
+      `csrr a1, m${counter}; csrr a0, ${counter}; csrr a2, m${counter}`,
+      expectAtLeast("a0", "a1", counter),
+      expectAtMost("a0", "a2", counter),
+    ),
+    ...when(
+      core.xlen === 32,
+      attempt(
+        `${counter}h after a write to m${counter}h`,
+        [
+          needs(counter, core),
+          skipIfTraps(`csrr a0, ${counter}`),
+          `csrw m${counter}, zero; csrwi m${counter}h, ${9 + index}`,
+          SETTLE,
+        ],
+        expectCsr(`${counter}h`, 9 + index),
+      ),
+    ),
+  ]);
+}
+
+function inhibitCases(core: SystemCore): Case[] {
+  if (!core.hasMachineMode) return [];
+  const work = "li a2, 20; 1:; addi a2, a2, -1; bnez a2, 1b";
+  const resume = `csrw ${MCOUNTINHIBIT}, zero`;
+  return COUNTERS.flatMap((counter) => {
+    const [csr, other] = [`m${counter}`, counter === "cycle" ? "instret" : "cycle"] as const;
+    const stop: Code = [
+      [skipIfTraps(`csrwi ${MCOUNTINHIBIT}, ${INHIBIT_BITS[counter]}`), SETTLE, `csrr t0, ${MCOUNTINHIBIT}`],
+      skipIf("beqz t0"),
+    ];
+    return [
+      attempt(
+        `${csr} while it is inhibited, and afterwards`,
+        [needs(counter, core), stop, gain(csr, work, core), "mv a3, a0", resume, gain(csr, work, core)],
+        expect("a3", 0, "its gain while inhibited"),
+        expectOther("a0", 0, "its gain afterwards"),
+      ),
+      attempt(
+        `m${other} while only ${csr} is inhibited`,
+        [needs(other, core), stop, gain(`m${other}`, work, core), resume],
+        expectOther("a0", 0, "its gain"),
+      ),
+      attempt(
+        `a write to ${csr} while it is inhibited`,
+        [needs(counter, core), stop, `li a1, 0x12345; csrw ${csr}, a1`, work, `csrr a0, ${csr}`, resume],
+        expect("a0", "a1", csr),
+      ),
+    ];
+  });
+}
+
+function timeCases(core: SystemCore): Case[] {
+  if (!core.hasMachineMode) return [];
+  const narrow = core.xlen === 64 ? "subw" : "sub";
+  const present = [skipIfTraps("csrr a1, time"), SETTLE];
+  return [
+    attempt("time, read twice", present, gain("time", SETTLE, core), expectAtMost("a0", FAR, "its gain")),
+    attempt(
+      "time across a write to mcycle",
+      [present, needs("cycle", core), `csrr a2, mcycle; li t0, ${2 * FAR}; add a2, a2, t0`],
+      gain("time", ["csrw mcycle, a2", SETTLE], core),
+      expectAtMost("a0", FAR, "its gain"),
+    ),
+    ...using(
+      ["interrupts"],
+      when(
+        core.timer?.isClint,
+        attempt(
+          "time beside mtime, unless it is always zero",
+          [present, "li a2, 1000; 1:; addi a2, a2, -1; bnez a2, 1b"],
+          ["jal read_time; addi a1, t0, -64; csrr a0, time; jal read_time", skipIf("beqz a0")],
+          `${narrow} a0, a0, a1; ${narrow} a2, t0, a1; addi a2, a2, 64`,
+          expectAtMost("a0", "a2", "time less mtime, plus 64"),
+        ),
+      ),
+    ),
+  ];
+}
+
+const ifCounters = (cases: (core: SystemCore) => Case[]) => (core: SystemCore) =>
+  hasCounters(core) ? cases(core) : [];
+
+export const COUNTING: Topic = {
+  name: "counters",
+  description: "instret counts instructions that retire, and cycle counts all the time",
+  pointsTo: `The counters' enables. instret gains exactly one for each instruction that retires, however long it takes,
+    and none for one that traps or is cancelled. cycle goes on through stalls.`,
+  worksWithoutMachineMode: true,
+  rules: [
+    rule("instret-counts", "instret gains one for each instruction that retires", ifCounters(retiringCases)),
+    rule("instret-traps", "An instruction that traps does not retire", trappingCases),
+    rule("cycle-counts", "cycle advances, and never goes back", ifCounters(cycleCases)),
+    rule("cycle-stalls", "cycle goes on counting during a division", ifCounters(stallCases)),
+    rule("counter-shadows", "cycle and instret show the same counts as mcycle and minstret", shadowCases),
+    rule("time", "time never goes back, and shows mtime", timeCases),
+  ],
+};
+
+export const COUNTER_WRITES: Topic = {
+  name: "counter-writes",
+  description: "Writes to mcycle and minstret, their carries, and mcountinhibit",
+  pointsTo: `The counters' write paths. A write takes the place of that instruction's own increment, each half of a
+    counter is written by itself, the lower half carries into the upper, and mcountinhibit stops each counter alone.`,
+  rules: [
+    rule("minstret-write", "The next instruction reads what was written to minstret", (core) =>
+      writingCases(core, "instret"),
+    ),
+    rule("mcycle-write", "mcycle counts on from what was written to it", (core) => writingCases(core, "cycle")),
+    rule("counter-carry", "A counter carries from its lower 32 bits into its upper 32", (core) =>
+      COUNTERS.flatMap((counter) => carryCases(core, counter)),
+    ),
+    rule("mcountinhibit", "mcountinhibit stops the counters that it names, and no other", inhibitCases),
+  ],
+};

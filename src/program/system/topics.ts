@@ -1,0 +1,46 @@
+import type { Topic } from "./rule.js";
+import { COUNTER_WRITES, COUNTING } from "./rules/counters.js";
+import { CSR_FIELDS } from "./rules/csr-fields.js";
+import { CSR_HAZARDS } from "./rules/csr-hazards.js";
+import { CSR_ACCESS, CSR_INSTRUCTIONS } from "./rules/csr-instructions.js";
+import { FLOAT_STATE } from "./rules/float-state.js";
+import { FENCE_FIELDS, FENCE_I, HINTS } from "./rules/harmless.js";
+import { ILLEGAL, ILLEGAL_COMPRESSED } from "./rules/illegal.js";
+import { INTERRUPTS, WAITING_FOR_INTERRUPTS } from "./rules/interrupts.js";
+import { MISALIGNED } from "./rules/misaligned.js";
+import { PMP_PERMISSIONS, PMP_RANGES } from "./rules/pmp.js";
+import { PMP_LOCKS } from "./rules/pmp-locks.js";
+import { PRECISION, SHADOWS } from "./rules/precision.js";
+import { SWEEPS } from "./rules/sweeps.js";
+import { BREAKPOINTS, MRET, TRAPS } from "./rules/traps.js";
+import { USER_LIMITS, USER_MODE } from "./rules/user-mode.js";
+
+/** In the order that they run. Each relies mostly on what those before it have tested. */
+export const TOPICS: readonly Topic[] = [
+  HINTS,
+  FENCE_FIELDS,
+  FENCE_I,
+  CSR_INSTRUCTIONS,
+  CSR_HAZARDS,
+  TRAPS,
+  BREAKPOINTS,
+  MRET,
+  CSR_FIELDS,
+  CSR_ACCESS,
+  ILLEGAL,
+  ILLEGAL_COMPRESSED,
+  MISALIGNED,
+  PRECISION,
+  SHADOWS,
+  COUNTING,
+  COUNTER_WRITES,
+  FLOAT_STATE,
+  INTERRUPTS,
+  WAITING_FOR_INTERRUPTS,
+  SWEEPS,
+  USER_MODE,
+  USER_LIMITS,
+  PMP_RANGES,
+  PMP_PERMISSIONS,
+  PMP_LOCKS,
+];
