@@ -23,8 +23,9 @@ export const SKIPPED_CODE = 77;
 /** Starts the line that such a program prints before a case that a broken core may never finish. */
 export const WAITING = "waiting: ";
 
+/** A core that has only a few instructions is not ready for them. */
 const hasCsrs = (target: Target): boolean =>
-  target.arch === "riscv" && (target.core.csrs || target.isa.extensions.has("zicntr"));
+  target.arch === "riscv" && !target.isa.only && (target.core.csrs || target.isa.extensions.has("zicntr"));
 
 /** In the order that they run. A suite that is not here has none of the properties. */
 const SUITES: ReadonlyMap<string, SuiteProperties> = new Map<string, SuiteProperties>([

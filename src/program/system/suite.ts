@@ -12,6 +12,10 @@ import { TOPICS } from "./topics.js";
 
 export const RULE_IDS = TOPICS.flatMap(({ rules }) => rules.map(({ id }) => id));
 
+const WHOLE_SUITE = { name: "system", description: "Traps, CSRs, interrupts, privilege and PMP", pointsTo: "" };
+
+const unmet = (reason: string): string => `unmet = ${JSON.stringify(reason)}`;
+
 function settings({ description, pointsTo }: Pick<Topic, "description" | "pointsTo">, need = ""): string {
   const advice = pointsTo.trim().replace(/\n\s+/g, "\n");
   return `description = "${description}"\npoints_to = """\n${advice}\n"""\n\n[needs]\narch = "riscv"\nstack = ${STACK_BYTES}\n${need}\n`;
@@ -53,8 +57,9 @@ function checkWaivers({ target }: SystemCore): void {
 }
 
 export function systemSuite(target: Target): GeneratedProgram[] {
-  if (target.arch !== "riscv")
-    return [skipped({ name: "system", description: "Traps, CSRs, interrupts, privilege and PMP", pointsTo: "" })];
+  if (target.arch !== "riscv") return [skipped(WHOLE_SUITE)];
+  if (target.isa.only)
+    return [skipped(WHOLE_SUITE, unmet(`needs the whole isa; core.instructions of ${target.name} lists only a part`))];
   const core = new SystemCore(target);
   checkWaivers(core);
   return TOPICS.flatMap((topic) => {
@@ -62,7 +67,7 @@ export function systemSuite(target: Target): GeneratedProgram[] {
     if (cases.length === 0) return [];
     if (!core.hasMachineMode && !topic.worksWithoutMachineMode) return [skipped(topic, "csrs = true")];
     const reason = topic.whySkipped?.(core);
-    if (reason) return [skipped(topic, `unmet = ${JSON.stringify(reason)}`)];
+    if (reason) return [skipped(topic, unmet(reason))];
     return [
       {
         name: topic.name,
