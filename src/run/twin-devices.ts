@@ -68,8 +68,11 @@ function standardDevices({ console, exit, timer, devices }: RiscvTarget): Placed
     );
     if (!inClint) standard.push({ kind: "timer", address, compare, countsDown: direction === "down" });
   }
+  const listed = devices.map((each) =>
+    each.kind === "interrupt" ? { ...each, lowerAddress: each.lower_address } : each,
+  );
   // Where two parts of the file name one address, the first says what is there.
-  const all = [...standard, ...devices];
+  const all = [...standard, ...listed];
   return all.filter((device) => all.find(({ address }) => address === device.address) === device);
 }
 
