@@ -2,10 +2,12 @@
 
 import { suiteOf } from "../program/suites.js";
 import type { ProgramResult } from "../run/record.js";
+import { requireExpected } from "../run/run.js";
 import { openSession, type SessionOptions } from "../run/session.js";
 import { hasTwin } from "../run/twin.js";
 import type { Suspect, Suspects } from "./run-schema.js";
 import { footprintOf } from "./suspects/evidence.js";
+import { findFirstCoreCause, type RanProgram } from "./suspects/first-core.js";
 import { joinParts } from "./suspects/parts.js";
 import { type ProgramEvidence, type Ranking, rankSuspects } from "./suspects/ranking.js";
 import { findSetupFault } from "./suspects/setup.js";
@@ -103,6 +105,7 @@ export async function findSuspects(options: SessionOptions, results: readonly Fa
   const { builder, programs } = await openSession(options);
   if (!hasTwin(builder.target)) return undefined;
   const [evidence, failOnTwinToo]: [ProgramEvidence[], string[]] = [[], []];
+  const ran: RanProgram[] = [];
   for (const [done, program] of programs.entries()) {
     options.onProgress?.({ done, total: programs.length, program: program.name });
     const failed = failedByName.get(program.name);
@@ -111,6 +114,8 @@ export async function findSuspects(options: SessionOptions, results: readonly Fa
     const footprint = await footprintOf(builder, program, built.image);
     if (footprint) evidence.push({ ...footprint, failed });
     else if (failed) failOnTwinToo.push(program.name);
+    if (footprint) ran.push({ ...footprint, failed, image: built.image, expected: requireExpected(program) });
   }
-  return weighEvidence(evidence, failOnTwinToo);
+  const cause = await findFirstCoreCause(builder, ran);
+  return { ...weighEvidence(evidence, failOnTwinToo), ...(cause && { ...cause, instructions: [] }) };
 }

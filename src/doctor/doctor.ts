@@ -7,19 +7,26 @@ import { isFile } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { type Elf, readElf } from "../image/elf.js";
 import { findPrograms } from "../program/find.js";
+import { needsMinimalPrograms } from "../program/minimal/core.js";
 import { loadProgram, type Program } from "../program/program.js";
 import { attempt } from "../run/attempt.js";
+import { twinKnowsPort } from "../run/golden.js";
 import type { Observation } from "../run/observation.js";
 import type { RunOptions } from "../run/run.js";
+import { silentChannelOf } from "../run/runners/channel.js";
 import { checkRunner } from "../run/runners/check.js";
+import { runsOutside } from "../run/runners/outside.js";
 import { chooseTarget } from "../run/session.js";
 import type { Target } from "../target/load.js";
+import type { RiscvTarget } from "../target/riscv.js";
 import { CONSOLE_TEXT, checkConsole } from "./console.js";
+import { checkCore } from "./core.js";
 import { checkExit } from "./exit.js";
 import { checkExtensions } from "./extensions.js";
 import { type CheckResult, failed, failedWith, ok, skipped, warning } from "./finding.js";
 import { checkInstructions } from "./instructions.js";
 import type { Check, DoctorRecord } from "./record.js";
+import { Surveyor } from "./survey.js";
 import { checkTimer } from "./timer.js";
 import { surveyTools } from "./tools.js";
 
@@ -31,6 +38,7 @@ export interface DoctorOptions
 }
 
 const PROBES = ["console", "failure", "timer", "helpers"] as const;
+const BUILT_IN = "the built-in simulator, and not a core of yours";
 const RUN_PROBES: readonly Check["name"][] = ["runner", "console", "exit", "timer"];
 type Probe = (typeof PROBES)[number];
 
@@ -45,6 +53,9 @@ class Examination {
   private readonly images = new Map<Probe, Image>();
   private readonly elfs: Elf[] = [];
   private first!: Observation;
+  /** Why the probes, which are C, cannot run on this target. */
+  private unfit: string | undefined;
+  private surveyed: Promise<CheckResult> | undefined;
   private claims: Promise<CheckResult> | undefined;
 
   constructor(
@@ -58,7 +69,9 @@ class Examination {
   }
 
   private get settings(): DoctorOptions & BuildSettings {
-    return { ...this.options, mode: this.isSilent ? "standalone" : "console" };
+    const { runner } = this.target;
+    const seesOnlyHash = runner.kind === "command" && silentChannelOf(this.target, runner, "standalone") === undefined;
+    return { ...this.options, mode: !this.isSilent ? "console" : seesOnlyHash ? "hash-alone" : "standalone" };
   }
 
   async compiler(programs: readonly Program[]): Promise<CheckResult> {
@@ -72,6 +85,10 @@ class Examination {
       }
       if (built.status === "skipped") {
         if (name === "helpers") continue;
+        if (needsMinimalPrograms(this.target)) {
+          if (name) this.unfit ??= `its probe ${built.reason}`;
+          continue;
+        }
         return failed(`${program.name} ${built.reason}`, "Check the sizes in [memory].");
       }
       if (name) this.images.set(name, built.image);
@@ -88,26 +105,30 @@ class Examination {
 
   instructions(given: readonly Elf[]): CheckResult {
     if (this.target.arch !== "riscv") return skipped("only RISC-V images can be searched");
+    if (given.length + this.elfs.length === 0) return skipped("no C program suits this core");
     return checkInstructions(this.target, [...given, ...this.elfs]);
   }
 
   async runner(): Promise<CheckResult> {
     const { kind } = this.target.runner;
     checkRunner(this.target, this.builder.mode);
+    if (this.unfit) return ok(kind === "builtin" ? BUILT_IN : `the ${kind} runner is set up`);
     this.first = await this.observe("console");
     const { ending, output, log } = this.first;
     if (ending.kind === "unreported" && !output?.length) {
       const remedy = "Check the [runner] table: its arguments, the image's format, and where the output goes.";
       return failed(`${ending.how} before the program printed anything`, remedy, log);
     }
-    return ok(kind === "builtin" ? "the built-in simulator, and not a core of yours" : `the ${kind} runner starts`);
+    return ok(kind === "builtin" ? BUILT_IN : `the ${kind} runner starts`);
   }
 
   console(): CheckResult {
-    return this.isSilent ? skipped("results are read from memory") : checkConsole(this.target, this.first);
+    if (this.isSilent) return skipped("results are read from memory");
+    return this.unfit ? skipped(this.unfit) : checkConsole(this.target, this.first);
   }
 
   async exit(): Promise<CheckResult> {
+    if (this.unfit) return skipped(this.unfit);
     const [success, failure] = [this.first.ending, (await this.observe("failure")).ending];
     // An image without I/O never takes the exit.
     const image = this.isSilent ? undefined : this.images.get("console");
@@ -117,20 +138,38 @@ class Examination {
   async timer(): Promise<CheckResult> {
     const { target } = this;
     if (!("timer" in target) || target.timer.kind === "none") return skipped("there is none; only benchmarks need one");
-    return checkTimer(target, await this.observe("timer"));
+    return this.unfit ? skipped(this.unfit) : checkTimer(target, await this.observe("timer"));
+  }
+
+  /** Boards are slow to load, so they are surveyed only if nothing else can run. A port's own code may be needed. */
+  get surveysCore(): boolean {
+    const { target } = this;
+    return (
+      twinKnowsPort(target) && (target.runner.kind === "command" || (runsOutside(target) && this.unfit !== undefined))
+    );
+  }
+
+  core(): Promise<CheckResult> {
+    const target = this.target as RiscvTarget;
+    this.surveyed ??= new Surveyor(this.tools, target, this.options.timeLimitMs)
+      .survey()
+      .then((survey) => checkCore(target, survey, this.unfit !== undefined));
+    return this.surveyed;
   }
 
   async extensions(): Promise<CheckResult> {
     const { tools, target } = this;
     if (target.arch !== "riscv") return skipped("only RISC-V has an ISA string");
+    if (target.isa.only || this.unfit) return skipped("the core check tries each instruction");
     this.claims ??= checkExtensions(tools, target, this.settings);
     return this.claims;
   }
 
-  /** The probes are built for the whole ISA, so a false claim can make any of them fail. */
+  /** The probes are built for the core that the file describes, so a false claim can make any of them fail. */
   async unlessFalseClaim(finding: CheckResult): Promise<CheckResult> {
-    const isExplained = finding.status === "failed" && (await this.extensions()).status === "failed";
-    return isExplained ? skipped("mend the extensions first") : finding;
+    if (finding.status !== "failed") return finding;
+    if (this.surveysCore && (await this.core()).status === "failed") return skipped("mend the core first");
+    return (await this.extensions()).status === "failed" ? skipped("mend the extensions first") : finding;
   }
 
   private async observe(name: Probe): Promise<Observation> {
@@ -187,13 +226,12 @@ export async function doctor(options: DoctorOptions = {}): Promise<DoctorRecord>
   await check("exit", ["compiler", "runner", "console"], () => examination.exit());
   await check("timer", ["compiler", "runner", "console", "exit"], () => examination.timer());
   // A probe that was excused by a false claim does not hold up the check that reports the claim.
-  const broken = checks.filter(({ name, status }) => status === "failed" && !["instructions", "timer"].includes(name));
-  if (target.arch === "riscv")
-    await check(
-      "extensions",
-      broken.map(({ name }) => name),
-      () => examination.extensions(),
+  const broken = (): Check["name"][] =>
+    checks.flatMap(({ name, status }) =>
+      status === "failed" && !["instructions", "timer"].includes(name) ? name : [],
     );
+  if (examination.surveysCore) await check("core", broken(), () => examination.core());
+  if (target.arch === "riscv") await check("extensions", broken(), () => examination.extensions());
   const tools = options.target === undefined ? surveyTools() : undefined;
   return { schema: 1, kind: "doctor", target: target.name, checks, tools };
 }

@@ -15,7 +15,7 @@ export type CheckResult = z.infer<typeof checkResult>;
 
 // zod takes anything with a name and a message for an Error, and leaves its type writable.
 const check = z.object({
-  name: z.enum(["compiler", "instructions", "runner", "console", "exit", "timer", "extensions"]),
+  name: z.enum(["compiler", "instructions", "runner", "console", "exit", "timer", "core", "extensions"]),
   ...fieldsOf(checkResult),
 });
 export type Check = Readonly<z.infer<typeof check>>;

@@ -25,9 +25,10 @@ const programSchema = strictTable({
   description: z.string().default(""),
   points_to: z.string().optional(),
   sources: z.array(z.string()).min(1).optional(),
-  // These two are for generated programs.
+  // These three are for generated programs.
   image: z.string().optional(),
   skipped: z.string().optional(),
+  cases_left_out: z.int().min(1).optional(),
   defines: z
     .record(identifier, z.union([z.string(), z.number(), z.boolean()], { error: "must be a string or a number" }))
     .default({}),
@@ -82,6 +83,8 @@ export interface Program {
   readonly image?: string;
   /** Why it could not be generated for this target. */
   readonly skipped?: string;
+  /** How many of its cases the target has no room or no instructions for. */
+  readonly casesLeftOut?: number;
   readonly defines: ProgramFile["defines"];
   readonly needs: Needs;
   /** Files to embed, by the name that the program knows each by. */
@@ -137,6 +140,7 @@ export function loadProgram(path: string, suite?: string): Program {
     sources,
     ...(settings.image && { image: existing(settings.image) }),
     ...(settings.skipped && { skipped: settings.skipped }),
+    ...(settings.cases_left_out && { casesLeftOut: settings.cases_left_out }),
     defines: settings.defines,
     needs: {
       ...settings.needs,

@@ -9,7 +9,7 @@ const MOST_DETAIL_LINES = 20;
 export function formatCheck({ name, status, message, remedy, detail }: Check, paint: Paint): string {
   const notes = [
     ...(detail?.split(/\r?\n/).slice(0, MOST_DETAIL_LINES) ?? []).map((line) => paint("dim", printable(line))),
-    ...(remedy ? [printable(remedy)] : []),
+    ...(remedy?.split("\n").map(printable) ?? []),
   ];
   return [
     `${name.padEnd(WIDTHS.name)}${paint(COLOURS[status], status.padEnd(WIDTHS.status))}${printable(message)}`,

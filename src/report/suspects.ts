@@ -3,13 +3,24 @@ import { count, type Paint, printable, table } from "./text.js";
 
 const MOST_ROWS = 8;
 
-export function suspectNotes({ shortestFailure: shortest, failOnTwinToo, kind }: Suspects): string[] {
+/** An instruction that never works may be one that the core does not have. */
+function lackingNotes({ kind, instructions }: Suspects): string[] {
+  const advice = "`firstlight doctor` finds out, and prints the core.instructions line for the target file.";
+  if (kind === "nothing-passes") return [`The core may lack some of those instructions: ${advice}`];
+  const names = instructions.filter(({ passes, ownTest }) => passes === 0 && ownTest === "failed");
+  if (names.length === 0) return [];
+  return [`The core may lack ${names.map(({ instruction }) => `\`${instruction}\``).join(", ")} altogether: ${advice}`];
+}
+
+export function suspectNotes(found: Suspects): string[] {
+  const { shortestFailure: shortest, failOnTwinToo, kind } = found;
   const shared = kind === "software" ? [] : failOnTwinToo;
   return [
     ...(shortest
       ? [`The shortest failing program is ${shortest.program}: ${count(shortest.instructions)} instructions.`]
       : []),
     ...(shared.length > 0 ? [`Left out, since the golden twin fails them too: ${shared.join(", ")}.`] : []),
+    ...lackingNotes(found),
   ].map(printable);
 }
 

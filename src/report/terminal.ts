@@ -6,8 +6,8 @@ import { suiteOf } from "../program/suites.js";
 import type { Manifest } from "../run/manifest.js";
 import { type Difference, isFault, type ProgramResult, type Provenance, type RunRecord } from "../run/record.js";
 import { firstClueIn } from "./clue.js";
+import { casesLeftOutLines, nextInstructionLines } from "./first-core.js";
 import { leftOutLines } from "./left-out.js";
-import { nextInstructionLines } from "./next-instruction.js";
 import { earliestDivergence, pinningLines } from "./pinning.js";
 import { mostlySkipped, type Outcome } from "./skips.js";
 import { suspectLines } from "./suspects.js";
@@ -213,6 +213,7 @@ export function formatRun(record: DiagnosedRun, options: TerminalOptions): strin
     ...resultTable(results, options),
     ...splitLines(results),
     ...untestedLines(record),
+    ...casesLeftOutLines(results),
     ...nextInstructionLines(results),
   ];
   return [...lines, ...explainRun(record, options), ...lastLines(results, "run", options)].join("\n");

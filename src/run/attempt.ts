@@ -68,6 +68,7 @@ export function resultOf(program: Program, tried: Attempt, expected: Expected): 
     instructions: ran?.observation.instructions ?? null,
     modelledCycles: ran?.observation.modelledCycles,
     ...(ran?.image.elf ? imageSize(ran.image.elf) : { codeBytes: null, dataBytes: null }),
+    casesLeftOut: program.casesLeftOut,
     folder: ran?.observation.folder,
     pointsTo: ran && isFault(verdict) ? program.pointsTo : undefined,
   };

@@ -11,6 +11,8 @@ import { type Ending, exitedWith, type Observation } from "./observation.js";
 import { archOf, describeTrap } from "./trap-names.js";
 
 const EXIT_MARKER = /\r?\n@@exit ([0-9a-f]{2})\r?\n/;
+/** All that a minimal program prints in the smallest memories. */
+const SHORT_EXIT_MARKER = /^@@@([0-9a-f])\r?\n/;
 const TRAP_MARKER = /\r?\n@@trap ([0-9a-f]{8,16}) ([0-9a-f]{8,16}) ([0-9a-f]{8,16})\r?\n/;
 
 /** What the reader of a console needs to know of the target. */
@@ -36,7 +38,10 @@ export function readConsole(
 ): { output: Buffer; ending?: Ending } {
   const text = bytes.toString("latin1");
   const upTo = (end?: number): Buffer => (escapes ? unescaped(bytes.subarray(0, end)) : bytes.subarray(0, end));
-  const [exit, trap] = [marksEnd ? EXIT_MARKER.exec(text) : null, TRAP_MARKER.exec(text)];
+  const [exit, trap] = [
+    marksEnd ? (SHORT_EXIT_MARKER.exec(text) ?? EXIT_MARKER.exec(text)) : null,
+    TRAP_MARKER.exec(text),
+  ];
   if (trap && !(exit && exit.index < trap.index)) {
     const words = trap.slice(1).map((digits) => BigInt(`0x${digits}`));
     const report = describeTrap(arch, words, 4 * (trap[1]?.length ?? 8));

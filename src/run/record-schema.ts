@@ -53,6 +53,8 @@ const programResult = fields({
   modelledCycles: amount.optional(),
   codeBytes: amount.nullable(),
   dataBytes: amount.nullable(),
+  /** For the last part of a minimal program: the cases that the target has no room or no instructions for. */
+  casesLeftOut: amount.optional(),
   /** The run's own folder, with --keep. */
   folder: text.optional(),
   /** For a failure: what it says about the target. */

@@ -11,6 +11,7 @@ import { machineSpecFor } from "../../run/twin.js";
 import { judge } from "../../run/verdict.js";
 import { Machine } from "../../sim/machine.js";
 import { runMachine, type SimulateOptions } from "../../sim/simulate.js";
+import type { MachineSpec } from "../../sim/spec.js";
 import { type UnwrittenUses, watchUnwritten } from "./unwritten.js";
 
 export const LOADED_SECTIONS = [".data", ".rodata"] as const;
@@ -43,6 +44,8 @@ const TOP_FRAME_BYTES = 64;
 export const instructionLimitFor = (instructions: number): number => 2 * instructions + 100_000;
 
 export interface TwinRun extends SimulateOptions {
+  /** Changes the twin. */
+  readonly spec?: (spec: MachineSpec) => MachineSpec;
   /** Takes the place of running the machine as it was loaded. */
   readonly drive?: (machine: Machine, options: SimulateOptions) => ReturnType<typeof runMachine>;
 }
@@ -54,7 +57,8 @@ export async function runOnTwin(builder: Builder, image: Image, expected: Expect
   const limits = { timeLimitMs: TIME_LIMIT_MS, maxOutputBytes: MAX_OUTPUT_BYTES, signal: tools.signal };
   const request = { ...limits, target, mode, image };
   const options = { ...twinOptions(request), ...settings };
-  const machine = new Machine(machineSpecFor(target, elf), elf, options);
+  const spec = machineSpecFor(target, elf);
+  const machine = new Machine(settings.spec?.(spec) ?? spec, elf, options);
   const stop = await (settings.drive ?? runMachine)(machine, options);
   const observation = await observe(machine, stop, request);
   return { machine, observation, passed: judge(observation, expected, elf).status === "pass" };
@@ -87,7 +91,7 @@ export async function footprintOf(builder: Builder, program: Program, image: Ima
       maxInstructions: instructionLimitFor(machine.instructions),
       drive(loaded, options) {
         loaded.writeMemory(
-          name === ".data" ? addressOf(Symbols.dataImage) : section.address,
+          (name === ".data" ? elf.symbol(Symbols.dataImage)?.address : undefined) ?? section.address,
           new Uint8Array(section.size),
         );
         return runMachine(loaded, options);

@@ -6,6 +6,9 @@ import type { Region } from "../../target/schema.js";
 /** The core lacks what it takes. The message goes on from "needs". */
 export class Unbuildable extends Error {}
 
+/** It is not meant for minimal programs, and so is not missed. */
+export class Inapplicable extends Unbuildable {}
+
 export interface Line {
   readonly bits: number;
   readonly note?: string;

@@ -6,7 +6,7 @@ import { shortJump } from "../isa/operand-cases.js";
 import { ORACLE_PC } from "../isa/oracle.js";
 import type { PlannedCase } from "../isa/plan.js";
 import type { TestedInstruction } from "../isa/subject.js";
-import { Unbuildable } from "./assembler.js";
+import { Inapplicable, Unbuildable } from "./assembler.js";
 import { setRegister, storeConstant, wordAccess } from "./constants.js";
 import { incrementer, jumper } from "./control.js";
 import type { MinimalProgram } from "./program.js";
@@ -65,7 +65,7 @@ function writeAt(program: MinimalProgram, subject: TestedInstruction, test: Plan
   const { windowBytes, takesAddress, transfersControl } = subject;
   const sources = subject.sources.map(({ operand }) => decoded[operand]);
   const rd = subject.destination && decoded.rd;
-  if (takesAddress && sources[0] === sources[1]) throw new Unbuildable("an address that the plan does not know");
+  if (takesAddress && sources[0] === sources[1]) throw new Inapplicable();
   asm.claim([...sources, ...(rd ? [rd] : [])]);
   const window = windowBytes ? fillWindow(program, windowBytes, test.memory ?? 0n) : undefined;
   const address = BigInt((window ?? (pc ?? asm.pc) + shortJump(subject)) + lane - decoded.imm);

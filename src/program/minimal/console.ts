@@ -5,7 +5,7 @@ import { deviceAccess, jumper, when } from "./control.js";
 import type { MinimalCore } from "./core.js";
 
 const UART_READY = { offset: 5, mask: 0x20, bits: 8 };
-/** In less code than this, the exit code has one digit, which saves an instruction in each check. */
+/** In less code than this, the last line is short and its exit code has one digit, which leaves room for wide values. */
 const TWO_DIGIT_BYTES = 512;
 
 const characterOf = (text: string): bigint => BigInt(text.charCodeAt(0));
@@ -91,7 +91,7 @@ export function printLastLine(asm: Assembler, core: MinimalCore): void {
     }
   };
   const digits = digitsOf(core);
-  say(`\n@@exit ${"0".repeat(2 - digits.length)}`);
+  say(digits.length === 1 ? "@@@" : "\n@@exit ");
   for (const digit of digits) print(asm.pinned(digit) as number);
   say("\n");
 }

@@ -69,7 +69,7 @@ export interface About {
   readonly pointsTo?: string;
 }
 
-function settingsOf(settings: Record<string, string | undefined>): string {
+function settingsOf(settings: Record<string, string | number | undefined>): string {
   const stated = Object.entries(settings).filter(([, value]) => value !== undefined);
   return stated.map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`).join("");
 }
@@ -88,13 +88,19 @@ export function filesOfParts(
 ): Record<string, ProgramFiles> {
   const { parts, leftOut } = packed;
   if (parts.length === 0) return skippedFiles(whole, about.describe(0), leftOut[0] ?? "a case that applies");
-  const note = leftOut.length > 0 ? `; ${leftOut.length} more would need ${[...new Set(leftOut)].join("; or ")}` : "";
+  const note = `; ${leftOut.length} more would need ${[...new Set(leftOut)].join("; or ")}`;
   return Object.fromEntries(
     parts.map(({ program, blocks }, index) => {
       const name = parts.length === 1 ? whole : partName({ whole, number: index + 1, count: parts.length });
-      const description = about.describe(blocks) + (index === parts.length - 1 ? note : "");
+      const missing = index === parts.length - 1 && leftOut.length > 0 ? leftOut.length : undefined;
+      const description = about.describe(blocks) + (missing ? note : "");
       const files = {
-        "program.toml": settingsOf({ description, points_to: about.pointsTo, image: `${name}.elf` }),
+        "program.toml": settingsOf({
+          description,
+          points_to: about.pointsTo,
+          image: `${name}.elf`,
+          cases_left_out: missing,
+        }),
         [`${name}.elf`]: imageOf(core, program),
         [`${name}.S`]: listingOf(core, program, name),
         [`${name}.out`]: "",

@@ -8,10 +8,11 @@ import { upTo } from "../isa/integers.js";
 import type { PlannedCase } from "../isa/plan.js";
 import { reaching, registerWith, setRegister, storeConstant, wordAccess } from "./constants.js";
 import { incrementer, jumper, when } from "./control.js";
-import { type MinimalCore, minimalCoreOf } from "./core.js";
+import { minimalCoreOf } from "./core.js";
 import { filesOfParts } from "./files.js";
 import { type Block, pack } from "./parts.js";
 import { leansOnOthers, MinimalPlanner } from "./plan.js";
+import { oneValue } from "./samples.js";
 import { blocksOf, selfSplitting } from "./suite.js";
 
 interface Rung {
@@ -22,9 +23,6 @@ interface Rung {
 
 const LOOP_TURNS = 3n;
 const REGISTERS_TOGETHER = 4;
-
-export const oneValue: Block = (program) =>
-  program.expect(registerWith(program.asm, 42n), 42n, "a register that was set to 42", { isShown: true });
 
 /** Some two of the registers in a block differ in each bit of their numbers. */
 function registerBlocks({ core }: MinimalPlanner): Block[] {
@@ -146,7 +144,7 @@ const RUNGS: Record<string, Rung> = {
 
 export function minimalRungs(target: Target): GeneratedProgram[] {
   if (target.arch !== "riscv") return [];
-  const core: MinimalCore = minimalCoreOf(target);
+  const core = minimalCoreOf(target);
   let planner: MinimalPlanner | undefined;
   return Object.entries(RUNGS).map(([name, { description, pointsTo, blocks }]) =>
     selfSplitting(core, name, () => {

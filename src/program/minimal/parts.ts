@@ -1,6 +1,6 @@
 // Packs pieces of minimal code into as many programs as the core's memory calls for.
 import type { Channel } from "../../image/expectations.js";
-import { Unbuildable } from "./assembler.js";
+import { Inapplicable, Unbuildable } from "./assembler.js";
 import type { MinimalCore } from "./core.js";
 import { type FinishedProgram, MinimalProgram } from "./program.js";
 
@@ -48,6 +48,7 @@ function packFor(core: MinimalCore, channel: Channel, blocks: readonly Block[]):
       continue;
     }
     const alone = extended(() => MinimalProgram.start(core, channel), 0, block, core.code.size);
+    if (alone instanceof Inapplicable) continue;
     if (alone instanceof Unbuildable) leftOut.push(alone.message);
     else parts.push(alone);
   }

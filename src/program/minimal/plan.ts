@@ -54,6 +54,11 @@ export class MinimalPlanner {
     return cases;
   }
 
+  /** Whether one `addi` makes each of its values. */
+  isNarrow(test: Case): boolean {
+    return this.upperParts(test).length === 0;
+  }
+
   /** The upper part of each value that a case must make: all but what an immediate adds. */
   private upperParts({ values, memory = 0n }: Case): bigint[] {
     const { xlen } = this.core.set.isa;
@@ -68,10 +73,9 @@ export class MinimalPlanner {
     const has = (name: string): boolean => core.set.has(name);
     if (has("slli") || (has("lui") && core.set.isa.xlen === 32)) return usual;
 
-    const isNarrow = (test: Case): boolean => this.upperParts(test).length === 0;
     const narrow = planCases(subject, oracle, {
       random: new NarrowRandom(subject.instruction.name),
-      isCheap: isNarrow,
+      isCheap: (test) => this.isNarrow(test),
     });
     // Doubling makes the powers of two of one sign in rising order, so cases in that order share the work.
     const rank = (test: Case): number => {

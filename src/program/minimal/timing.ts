@@ -3,7 +3,7 @@ import { X_NAMES } from "../../isa/registers.js";
 import type { Timing } from "../isa/case.js";
 import type { PlannedCase } from "../isa/plan.js";
 import type { TestedInstruction } from "../isa/subject.js";
-import { type Assembler, Unbuildable } from "./assembler.js";
+import { type Assembler, Inapplicable, Unbuildable } from "./assembler.js";
 import { registerWith, setRegister, storeConstant, wordAccess } from "./constants.js";
 import { jumper, when } from "./control.js";
 import type { MinimalProgram } from "./program.js";
@@ -108,7 +108,7 @@ export function surround(
     first[source] = staleOf(source, timing.stale);
     around = fed(asm, sources[source] as number, values[source] as bigint, first[source], timing);
   } else if (timing?.kind === "read") {
-    if (timing.by === "branch" && followsPc) throw new Unbuildable("an address that the plan does not know");
+    if (timing.by === "branch" && followsPc) throw new Inapplicable();
     around = read(asm, decoded.rd, timing, outcome.result);
   } else if (timing?.kind === "source overwritten") {
     around = overwrite(asm, sources[timing.source] as number, staleOf(timing.source, timing.stale), rd);
@@ -118,7 +118,7 @@ export function surround(
   else if (timing?.kind === "straddling")
     around = { note: "after a compressed instruction", before: (into) => into.emit(into.choose("c.nop"), {}) };
   else if (timing?.kind === "skipped") {
-    if (subject.transfersControl || (rd && sources.includes(rd))) throw new Unbuildable("another kind of instruction");
+    if (subject.transfersControl || (rd && sources.includes(rd))) throw new Inapplicable();
     const jump = jumper(asm);
     setRegister(asm, rd ?? 0, JUNK);
     const before = (into: Assembler): void => (into === asm ? jump(4 + decoded.length) : undefined);

@@ -46,6 +46,9 @@ export class GdbStub {
   private readonly breakpoints = new Map<string, number>();
   private readonly watchpoints = new Map<string, Watchpoint>();
 
+  /** GDB has one address space. Where a Harvard core has both memories, it sees RAM until told otherwise. */
+  private seesRom = false;
+
   private readonly requests: [RegExp, (...parts: string[]) => string][] = [
     [/^qSupported/, () => `PacketSize=${MAX_PACKET_BYTES.toString(16)};qXfer:features:read+;vContSupported+`],
     [
@@ -73,11 +76,8 @@ export class GdbStub {
       (verb, kind, address, length) => this.setStop(verb === "Z", kind, number(address), number(length)),
     ],
     [
-      /^qRcmd,/,
-      () =>
-        Buffer.from(`${this.machine.instructions} instructions, ${this.machine.cycles} modelled cycles\n`).toString(
-          "hex",
-        ),
+      /^qRcmd,(.*)/,
+      (hex) => Buffer.from(`${this.monitor(Buffer.from(hex, "hex").toString().trim())}\n`).toString("hex"),
     ],
   ];
 
@@ -92,6 +92,13 @@ export class GdbStub {
       if (match) return reply(...match.slice(1));
     }
     return "";
+  }
+
+  private monitor(command: string): string {
+    const { instructions, cycles } = this.machine;
+    if (command !== "rom" && command !== "ram") return `${instructions} instructions, ${cycles} modelled cycles`;
+    this.seesRom = command === "rom";
+    return `An address that both memories have now shows ${command.toUpperCase()}.`;
   }
 
   private get general(): GdbRegister[] {
@@ -117,13 +124,15 @@ export class GdbStub {
   }
 
   /** Devices are not read: a look must not change them. */
-  private readMemory(address: number, wanted: number): string {
+  private readMemory(asked: number, wanted: number): string {
+    const address = this.machine.addressOf({ address: asked, executable: this.seesRom });
     let length = Math.min(wanted, MAX_PACKET_BYTES / 2);
     while (length > 0 && !this.machine.isMemory(address, length)) length--;
     return length > 0 ? Buffer.from(this.machine.readMemory(address, length)).toString("hex") : BAD_ADDRESS;
   }
 
-  private writeMemory(address: number, bytes: Uint8Array): string {
+  private writeMemory(asked: number, bytes: Uint8Array): string {
+    const address = this.machine.addressOf({ address: asked, executable: this.seesRom });
     if (bytes.length > 0 && !this.machine.isMemory(address, bytes.length)) return BAD_ADDRESS;
     this.machine.writeMemory(address, bytes);
     return "OK";
