@@ -21,13 +21,12 @@ export function compareExpectations({ checks }: Expectations, found: readonly st
   return { output, log: `The program did not reach its end: ${how}. Check too that the bench runs for long enough.` };
 }
 
-export function expectationsOnTwin(expectations: Expectations, machine: Machine): Partial<Observation> {
-  const found = expectations.checks.map(({ address, register = 0, digits: { length } }) =>
+export function foundOnTwin({ checks }: Expectations, machine: Machine): string[] {
+  return checks.map(({ address, register = 0, digits: { length } }) =>
     address === undefined
       ? machine.readRegister("x", register).toString(16).padStart(length, "0")
       : digitsOfBytes(machine.readMemory(address, length / 2)),
   );
-  return compareExpectations(expectations, found);
 }
 
 /** What the exit code of a minimal program on a console stands for. */

@@ -7,7 +7,7 @@ import { Symbols } from "../image/symbols.js";
 import type { Machine } from "../sim/machine.js";
 import type { Stop } from "../sim/stop.js";
 import { type Dialect, readConsole, readProbe } from "./evidence.js";
-import { expectationsOnTwin } from "./expectations.js";
+import { compareExpectations, foundOnTwin } from "./expectations.js";
 import { type Ending, exitedWith, type Limits, type Observation, stoppedAt } from "./observation.js";
 
 /**
@@ -42,7 +42,7 @@ export function reportingOf(elf: Elf): Reporting {
 export async function readEvidence(machine: Machine, elf: Elf, reporting: Reporting): Promise<Partial<Observation>> {
   const { mode, marksEnd, dialect } = reporting;
   const expected = expectationsOf(elf);
-  if (expected && expected.channel !== "console") return expectationsOnTwin(expected, machine);
+  if (expected && expected.channel !== "console") return compareExpectations(expected, foundOnTwin(expected, machine));
   if (mode === "console" || expected) return readConsole(Buffer.from(machine.output()), marksEnd, dialect);
   return readProbe(elf, mode, (address, length) => machine.readMemory(address, length));
 }

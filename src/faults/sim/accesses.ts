@@ -28,6 +28,7 @@ export class Accesses {
     this.otherBlocks = new Set(log.otherBlocks);
     this.liveAtEnd = new Uint8Array(cells.count).fill(this.until === Infinity ? 0 : 1);
     for (const range of facts.resultRanges) this.readAtEnd(range);
+    for (const register of facts.reader.registersRead) this.liveAtEnd[register] = 1;
     const { events } = log;
     const starts = new Uint32Array(cells.count + 1);
     for (let index = 0; index < events.length; index++) {

@@ -1,9 +1,12 @@
 // Tells how a run ended, by the same evidence as `run`: the console, or words in memory on a target without one.
 
+import { UsageError } from "../../errors.js";
 import { hex } from "../../hex.js";
 import type { Elf } from "../../image/elf.js";
+import { type Expectations, expectationsOf } from "../../image/expectations.js";
 import { Symbols } from "../../image/symbols.js";
 import { EXIT_STATUS, readConsole } from "../../run/evidence.js";
+import { compareExpectations, foundOnTwin } from "../../run/expectations.js";
 import { type Ending, exitedWith } from "../../run/observation.js";
 import { withoutTimings } from "../../run/timings.js";
 import { endingOfStop } from "../../run/twin-ending.js";
@@ -45,9 +48,18 @@ export class ResultReader {
   /** Whether an exit only counts after the program's closing line. */
   private marksEnd: boolean;
   private readonly inMemory: boolean;
+  /** Those of a minimal program that leaves its results in memory or registers. */
+  private readonly expected: Expectations | undefined;
 
   constructor(private readonly elf: Elf) {
     this.marksEnd = elf.symbol(Symbols.successSpin) !== undefined;
+    const expected = expectationsOf(elf);
+    if (expected?.channel === "trace") {
+      throw new UsageError(
+        `${elf.name} shows its results only in a trace, so no corruption could be seen. Use a copy of the target with no [runner].`,
+      );
+    }
+    this.expected = expected?.channel === "console" ? undefined : expected;
     this.inMemory = elf.symbol(Symbols.exitStatus) !== undefined;
   }
 
@@ -56,8 +68,17 @@ export class ResultReader {
     this.marksEnd &&= readConsole(Buffer.from(goldenOutput), true).ending !== undefined;
   }
 
+  /** The integer registers that `read` looks at. */
+  get registersRead(): number[] {
+    return this.expected?.checks.flatMap(({ register }) => register ?? []) ?? [];
+  }
+
   /** The memory that `read` looks at, the status word first. */
   rangesRead(machine: Machine): Range[] {
+    if (this.expected)
+      return this.expected.checks.flatMap(({ address, digits }) =>
+        address === undefined ? [] : { address, size: digits.length / 2 },
+      );
     if (!this.inMemory) return [];
     const at = (name: string): number | undefined => this.elf.symbol(name)?.address;
     const words = Object.entries(WORDS).flatMap(([name, size]) => {
@@ -75,6 +96,14 @@ export class ResultReader {
   }
 
   read(machine: Machine, stop: Stop): Result {
+    if (this.expected) {
+      const found = foundOnTwin(this.expected, machine);
+      const hasEnded = compareExpectations(this.expected, found).ending !== undefined && stop.kind !== "limit";
+      return {
+        ending: hasEnded ? { kind: "success" } : endingOf(stop, machine, true),
+        bytes: Buffer.from(found.join("")),
+      };
+    }
     if (!this.inMemory) {
       const { output, ending } = readConsole(Buffer.from(machine.output()), this.marksEnd);
       const seen = withoutTimings({ ending: ending ?? endingOf(stop, machine, this.marksEnd), output });

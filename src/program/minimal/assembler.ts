@@ -95,6 +95,11 @@ export class Assembler {
     this.move(0, 0);
   }
 
+  /** Two bytes long. */
+  shortNop(): void {
+    this.emit(this.choose("c.addi"), {});
+  }
+
   isFree(register: number): boolean {
     return this.spares.includes(register) && !this.held.has(register) && ![...this.pins.values()].includes(register);
   }

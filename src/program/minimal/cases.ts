@@ -41,7 +41,7 @@ function pathAround(program: MinimalProgram, subject: TestedInstruction, { decod
   const jump = offset < 0 ? jumper(asm, subject.base.name) : undefined;
   const fill = (bytes: number, isRun: boolean): void => {
     for (let left = bytes; left >= 4; left -= 4) increment(counter);
-    if (bytes % 4 !== 0) asm.emit(asm.choose("c.nop"), {});
+    if (bytes % 4 !== 0) asm.shortNop();
     if (isRun) program.count += BigInt(Math.floor(bytes / 4));
   };
   const cross = (emitJump: () => void): void => {

@@ -1,7 +1,7 @@
 // A minimal program on a bench with only a console compares its own results, and prints the usual last line.
 import { type Assembler, Unbuildable } from "./assembler.js";
 import { reaching, registerWith, setRegister, storeConstant } from "./constants.js";
-import { deviceAccess, jumper, when } from "./control.js";
+import { deviceAccess, incrementer, jumper, when } from "./control.js";
 import type { MinimalCore } from "./core.js";
 
 const UART_READY = { offset: 5, mask: 0x20, bits: 8 };
@@ -58,7 +58,14 @@ export function compare(
   without?: string,
 ): void {
   const expected = value === 0n ? (asm.pinned("zero") as number) : registerWith(asm, value, without);
-  when(asm, register, "is not", expected, digitsOf(core).length, codeWriter(asm, core, code));
+  const [count, fail] = [digitsOf(core).length, codeWriter(asm, core, code)];
+  when(asm, register, "is not", expected, count, fail);
+  if (asm.set.has("beq")) return;
+  // In Verilog a branch on an undefined value is not taken, which has just passed for "equal". This one must be taken.
+  const [next, increment] = [asm.spare(), incrementer(asm)];
+  asm.move(next, register);
+  increment(next);
+  when(asm, next, "is", register, count, fail);
 }
 
 function printer(asm: Assembler, core: MinimalCore): (register: number) => void {

@@ -116,7 +116,7 @@ export function surround(
   else if (timing?.kind === "repeated")
     around = { note: "twice in a row", before: (into) => into.emitBits(decoded.bits) };
   else if (timing?.kind === "straddling")
-    around = { note: "after a compressed instruction", before: (into) => into.emit(into.choose("c.nop"), {}) };
+    around = { note: "after a compressed instruction", before: (into) => into.shortNop() };
   else if (timing?.kind === "skipped") {
     if (subject.transfersControl || (rd && sources.includes(rd))) throw new Inapplicable();
     const jump = jumper(asm);
