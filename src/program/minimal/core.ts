@@ -18,8 +18,8 @@ export interface MinimalCore extends Pick<RiscvTarget, "console" | "exit" | "mem
   readonly channels: readonly Channel[];
 }
 
-/** The usual harness and runtime leave no room for a case in less. On a Harvard core, the cases' values take RAM. */
-const USUAL_NEEDS = { codeBytes: 2048, ramBytes: 512, harvardRamBytes: 2048, builtDataCodeBytes: 8192 };
+/** The usual harness and runtime leave little or no room for cases in less. On a Harvard core, the cases' values take RAM. */
+const USUAL_NEEDS = { codeBytes: 4096, ramBytes: 512, harvardRamBytes: 2048, builtDataCodeBytes: 8192 };
 const MOST_DATA_BYTES = 1024;
 /** In one memory for both, the data lies at the end of this much. That leaves room for the longest jumps. */
 const MOST_SHARED_BYTES = 32 << 10;

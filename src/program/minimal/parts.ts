@@ -15,6 +15,8 @@ export interface Packed {
 
 /** Many benches stop after a fixed number of cycles, so only a single block may make a program longer than this. */
 const USUAL_PART_BYTES = 1024;
+/** A bench with a console waits for the last line, and printing that takes room. */
+const CONSOLE_PART_BYTES = 4096;
 
 interface Draft {
   readonly open: MinimalProgram;
@@ -39,7 +41,7 @@ function extended(start: () => MinimalProgram, blocks: number, block: Block, mos
 
 function packFor(core: MinimalCore, channel: Channel, blocks: readonly Block[]): Packed {
   const [parts, leftOut]: [Draft[], string[]] = [[], []];
-  const usualBytes = Math.min(USUAL_PART_BYTES, core.code.size);
+  const usualBytes = Math.min(channel === "console" ? CONSOLE_PART_BYTES : USUAL_PART_BYTES, core.code.size);
   for (const block of blocks) {
     const last = parts.at(-1);
     const longer = last && extended(() => last.open.fork(), last.blocks, block, usualBytes);

@@ -35,7 +35,7 @@ export function minimalIsaSuite(target: RiscvTarget): GeneratedProgram[] {
       const { name } = subject.instruction;
       return selfSplitting(core, name, () => {
         if (!canBeMinimal(subject))
-          return skippedFiles(name, `Cases of ${name}`, "the usual harness, and so the whole ISA and 2 KB of memory");
+          return skippedFiles(name, `Cases of ${name}`, "the usual harness, and so the whole ISA and 4 KB of memory");
         planner ??= new MinimalPlanner(core);
         const cases = planner.casesOf(subject).filter((test) => !leansOnOthers(test));
         const describe = (count: number): string => `${count} case${count === 1 ? "" : "s"} of ${name}`;
