@@ -18,6 +18,7 @@ export interface Point {
 
 /** These can pass an address on unchanged. A jump's link is an address too, but only one of code. */
 const CARRIERS: readonly InstructionClass[] = ["alu", "multiply", "divide", "load", "csr"];
+const OPERANDS = ["rs1", "rs2", "rd"];
 const LINKS: readonly InstructionClass[] = ["jump", "indirect jump"];
 const ACCESSES: readonly InstructionClass[] = ["load", "store", "atomic"];
 
@@ -38,6 +39,7 @@ export class CoverageModel {
   private readonly indices: Int32Array;
   /** Register files, by class and operand. */
   private readonly files = new Map<string, Set<string>>();
+  private readonly sharedFiles: string[][] = [];
 
   constructor(forms: readonly Form[]) {
     const modelled = forms.filter(({ family }) => family !== "special" && family !== "sequence");
@@ -57,6 +59,13 @@ export class CoverageModel {
 
   /** The register files through which one class can give another this operand. */
   filesBetween(writer: InstructionClass, reader: InstructionClass, port: Port | "rd"): string[] {
+    const key =
+      3 * (this.classes.length * this.classes.indexOf(writer) + this.classes.indexOf(reader)) + OPERANDS.indexOf(port);
+    this.sharedFiles[key] ??= this.findFiles(writer, reader, port);
+    return this.sharedFiles[key];
+  }
+
+  private findFiles(writer: InstructionClass, reader: InstructionClass, port: Port | "rd"): string[] {
     const carries = CARRIERS.includes(writer) || (LINKS.includes(writer) && reader === "indirect jump");
     if (port !== "rd" && takesAddress(reader, port) && !carries) return [];
     const read = this.files.get(`${reader} ${port}`);

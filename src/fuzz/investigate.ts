@@ -1,5 +1,5 @@
 // From a failing program to a finding, or to the reason that it is none.
-import { describeFinding, mismatchOf, pin } from "./finding/describe.js";
+import { describeFinding, mismatchOf, pin, withPinning } from "./finding/describe.js";
 import { countDown, harnessThatPasses, written } from "./probes.js";
 import { lengthOf } from "./program.js";
 import type { Found, SearchResult } from "./record.js";
@@ -18,14 +18,15 @@ export type Conclusion =
 
 const RERUNS = 2;
 /** Cycles that one instruction may take, as a multiple of those of a plain loop's. */
-const SLOWEST_INSTRUCTION = 32;
+const SLOWEST = { withSlowUnits: 32, otherwise: 3 } as const;
 const [COUNTER, SCRATCH] = [10, 11];
 
 const isTimeout = (failure: Failure): boolean => failure.kind === "no-result" && failure.isTimeout;
 
 /** A bench with a limit on cycles stops a correct core too. So a plain loop that takes at least as long must end. */
 async function endsWhenPlain(tester: Tester, { program, instructions }: Trial): Promise<boolean> {
-  const turns = (SLOWEST_INSTRUCTION * instructions) / 2;
+  const hasSlowUnits = program.lines.some(({ form }) => /multiply|divide|float|sequence|trap/.test(form?.family ?? ""));
+  const turns = ((hasSlowUnits ? SLOWEST.withSlowUnits : SLOWEST.otherwise) * instructions) / 2;
   const write = (code: Parameters<typeof countDown>[0]): void => countDown(code, COUNTER, SCRATCH, Math.ceil(turns));
   const { state, spare } = program;
   const control = tester.prepare(
@@ -73,9 +74,11 @@ export async function investigate(
   const { trial } = shrinker.best;
   const failure = await tester.run(trial, { timeLimitMs: pace.generousLimitMs(trial.instructions) });
   if (!failure) return unrepeated(shrinker.best, 2, 1);
+  if (failure.kind === "no-result" && !(await endsWhenPlain(tester, trial)))
+    return { kind: "too-long", instructions: trial.instructions };
   const other = lengthOf(trial.program) === 0 ? await harnessThatPasses(tester, trial.program) : undefined;
   if (other) return { kind: "harness", ...other };
   const history = { seed, foundIn, shrunkFrom: lengthOf(first.trial.program), isMinimal: !shrinker.wasCutShort };
   const found = describeFinding(tester, { trial, failure }, relocation.resultsOf(tester, trial), history);
-  return { kind: "finding", found, pinned: async () => ({ ...found, ...(await pin(tester, { trial, failure })) }) };
+  return { kind: "finding", found, pinned: async () => withPinning(found, await pin(tester, { trial, failure })) };
 }

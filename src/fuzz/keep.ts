@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { UsageError } from "../errors.js";
 import { writeAtomically } from "../files/write.js";
 import type { RunOptions } from "../run/run.js";
-import { reproduces, writeFinding } from "./finding/folder.js";
+import { fillFolder, reproduces, writeFinding } from "./finding/folder.js";
 import type { FuzzFinding, FuzzRecord, SearchResult } from "./record.js";
 
 /** Each folder is tried with `run`, unless the user has interrupted. */
@@ -20,9 +20,16 @@ export async function keepFindings(
   };
   const folders = found.map((each) => writeFinding(out, each));
   const findings: FuzzFinding[] = [];
-  for (const [index, { source: _, ...shrunk }] of found.entries()) {
-    const program = folders[index] as string;
-    findings.push({ ...shrunk, program, reproduces: await reproduces(program, options, hasTwin).catch(untried) });
+  for (const [index, each] of found.entries()) {
+    const [{ asSource, asImage, ...shrunk }, program] = [each, folders[index] as string];
+    const isShown = (): Promise<boolean | null> => reproduces(program, options, hasTwin).catch(untried);
+    let shown = await isShown();
+    // The bug, or the right value, depends on the addresses. The image keeps them.
+    if (shown === false && asSource) {
+      fillFolder(program, each, asImage);
+      shown = await isShown();
+    }
+    findings.push({ ...shrunk, program, reproduces: shown });
   }
   return findings;
 }

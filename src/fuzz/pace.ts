@@ -10,6 +10,9 @@ const SLACK = { times: 4, ms: 100 } as const;
 /** The core gets this many times as long as we take to make a program, and as its own start takes. */
 const SHARES = { ours: 25, start: 4 } as const;
 
+/** A core that needs more to keep it busy is as fast as the twin, and gains more from new programs than from passes. */
+const MOST_INSTRUCTIONS = 600_000;
+
 const blend = (earlier: number | undefined, latest: number): number =>
   earlier === undefined ? latest : 0.7 * earlier + 0.3 * latest;
 
@@ -22,7 +25,8 @@ export class Pace {
   private startMs: number | undefined;
   private instructionMs: number | undefined;
   private makingMs: number | undefined;
-  private longest = 0;
+  /** The most instructions that a run has got through. */
+  longest = 0;
 
   constructor(private readonly runner: RiscvTarget["runner"]) {}
 
@@ -43,9 +47,9 @@ export class Pace {
     this.coreMs += ms;
     this.runs++;
     if (instructions === undefined) return;
+    this.longest = Math.max(this.longest, instructions);
     if (instructions < SHORT_RUN || this.startMs === undefined) this.startMs = blend(this.startMs, ms);
     else if (instructions >= this.longest / 4) {
-      this.longest = Math.max(this.longest, instructions);
       this.instructionMs = blend(this.instructionMs, Math.max(ms - this.startMs, ms / 4) / instructions);
     }
   }
@@ -69,8 +73,9 @@ export class Pace {
   }
 
   /** How long a program should be for the core to be doing nearly all of the work. */
-  get worthwhileInstructions(): number {
+  worthwhileInstructions(leftMs: number): number {
     const { startMs = 0, makingMs = 0, instructionMs } = this;
-    return instructionMs ? Math.max(SHARES.ours * makingMs, SHARES.start * startMs) / instructionMs : 0;
+    const ms = Math.min(leftMs, Math.max(SHARES.ours * makingMs, SHARES.start * startMs));
+    return instructionMs ? Math.min(ms / instructionMs, MOST_INSTRUCTIONS) : 0;
   }
 }

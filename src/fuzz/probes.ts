@@ -6,13 +6,13 @@ import { Emitter } from "./code/emitter.js";
 import { type Form, MissingInstruction } from "./code/forms.js";
 import { Dice } from "./generate/dice.js";
 import type { Abilities } from "./generate/draft.js";
-import { isTight } from "./image/frame.js";
+import { isTight, keepsInRegisters } from "./image/frame.js";
 import { setInterrupt } from "./image/harness.js";
 import type { FuzzProgram, InterruptSource, Setting } from "./program.js";
 import type { Failure, Tester, Trial } from "./tester.js";
 
 /** What the harness uses that it can also do without, likeliest to be wrong first. */
-const DISPENSABLE = ["srli", "slli", "bne", "andi", "lui", "addi", "sb"];
+const DISPENSABLE = ["srli", "slli", "bne", "andi", "lui", "addi", "sb", "slt", "or", "add"];
 const SPACING = 3;
 const [SPARE, A, B, POINTER] = [5, 10, 11, 12];
 const CLINT = { compare: 0x4000, time: 0xbff8 } as const;
@@ -60,7 +60,7 @@ const runPatiently = (tester: Tester, trial: Trial): Promise<Failure | undefined
   tester.run(trial, { timeLimitMs: tester.pace.generousLimitMs(trial.instructions) });
 
 /** Other ways to write the harness: with nops between its instructions, and then without one of them. */
-export function otherHarnesses(tester: Tester): { tester: Tester; how: string }[] {
+function otherHarnesses(tester: Tester): { tester: Tester; how: string }[] {
   const { forms } = tester.style;
   const spacing = isTight(tester.frame) ? 0 : SPACING;
   return [
@@ -76,13 +76,13 @@ export function otherHarnesses(tester: Tester): { tester: Tester; how: string }[
 
 /** The first of them with which this program passes. */
 export async function harnessThatPasses(tester: Tester, program: FuzzProgram) {
-  for (const other of otherHarnesses(tester)) {
-    const trial = tryToPrepare(other.tester, () => program);
-    if (trial && !(await other.tester.run(trial)))
-      return {
-        tester: other.tester,
-        note: `The code that sets and reports values only works on this core ${other.how}.`,
-      };
+  const tried = [tester.link(program)?.code];
+  for (const { tester: other, how } of otherHarnesses(tester)) {
+    const trial = tryToPrepare(other, () => program);
+    if (!trial || tried.some((code) => code?.equals(trial.code))) continue;
+    tried.push(trial.code);
+    if (!(await other.run(trial)))
+      return { tester: other, note: `The code that sets and reports values only works on this core ${how}.` };
   }
   return undefined;
 }
@@ -195,7 +195,8 @@ export async function probe(plain: Tester, all: Abilities["forms"]): Promise<Pro
       notes.push('No misaligned accesses: the core does not carry one out, though core.misaligned is "allow".');
   }
 
-  const hasFloats = csrsWork && (hasExtension(target.isa, "f") || hasExtension(target.isa, "zfinx"));
+  const hasFloats =
+    csrsWork && !keepsInRegisters(frame) && (hasExtension(target.isa, "f") || hasExtension(target.isa, "zfinx"));
   const hasScratch =
     tester.style.hasMachineMode && csrsOf(csrCoreOf(target)).some(({ number }) => number === Csr.mscratch);
   const csrs = [...(hasScratch ? [Csr.mscratch] : []), ...(hasFloats ? [Csr.fflags] : [])];

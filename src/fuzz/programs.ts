@@ -1,21 +1,22 @@
 // The numbered programs of one seed. Their instructions depend on nothing that is measured: only their passes do.
-import { UsageError } from "../errors.js";
 import { MissingInstruction } from "./code/forms.js";
-import type { CoverageModel, Point } from "./coverage.js";
+import type { CoverageModel } from "./coverage.js";
 import type { Abilities } from "./generate/draft.js";
 import { generate, type Order } from "./generate/generate.js";
 import { isTight } from "./image/frame.js";
 import type { Linked } from "./image/link.js";
 import { withPasses } from "./program.js";
-import type { Watch } from "./reference.js";
-import type { Tester, Trial } from "./tester.js";
+import { type Tester, type Trial, tooLittleMemory } from "./tester.js";
 
 /** Steering starts afresh every so many programs, so that a cluster's tasks can each make their own. */
 export const ROUND = 64;
-const LENGTHS = { first: 150, most: 4000, tight: 16 } as const;
+const LENGTHS = { first: 150, most: 4000 } as const;
 const MOST_PASSES = 256;
+const MOST_ATTEMPTS = 200;
+/** Counters, the pass loop and the signature have no other way to do what these do. */
+const INDISPENSABLE = /^(addi|jal|beq|bne|f?[ls][wd]|csrr[sw])$/;
 /** The first programs of a search make one pass, since most bugs show in those. */
-const QUICK_PROGRAMS = 12;
+const QUICK_PROGRAMS = 40;
 /** With no time limit nothing may depend on a measurement, so a program takes this long at the runner's stated speed. */
 const STATED_SECONDS = 0.25;
 
@@ -39,98 +40,77 @@ export class Programs {
     private readonly seed: number,
     private readonly abilities: Abilities,
     private readonly model: CoverageModel,
-    private readonly isTimed: boolean,
   ) {
     this.steering = new Uint8Array(model.points.length);
   }
 
-  /** They must be asked for in order, from the start of a round. */
-  make(index: number, tester: Tester): Made {
+  /** They must be asked for in order, from the start of a round. `leftMs` is the time that the search still has. */
+  make(index: number, tester: Tester, leftMs: number): Made {
     const { model, steering } = this;
     if (index % ROUND === 0) steering.fill(0);
-    const holes = model.points.filter((_: Point, point) => !steering[point]);
-    const room = isTight(tester.frame)
-      ? Math.min(LENGTHS.tight * (1 + (index % 4)), tester.frame.code.size / 16)
-      : tester.frame.code.size / 5;
-    const wanted = Math.min(
+    const holes = model.points.filter((_, point) => !steering[point]);
+    const { frame, pace } = tester;
+    const room = frame.code.size / (isTight(frame) ? 8 : 5);
+    const length = Math.min(
       LENGTHS.first * 1.5 ** index,
       LENGTHS.most,
       room,
-      2 * tester.pace.statedSpeed,
+      2 * pace.statedSpeed,
       this.mostInstructions / 3,
     );
-    const { order, linked } = this.fitting(
-      { name: `${this.seed} ${index}`, length: wanted, holes },
-      this.abilities,
-      tester,
-    );
-    const passes = this.passesFor(index, order.length, tester);
+    const passes = this.passesFor(index, length, tester, leftMs);
+    const wanted = { name: `${this.seed} ${index}`, length, holes: holes.length > 0 ? holes : model.points };
+    const { order, linked } = this.fitting(wanted, passes, this.abilities, tester);
+
     const reached = new Uint8Array(steering.length);
     const observe = model.observer(reached);
-    // The first pass ends where the counter is first changed, three instructions from the end.
-    const last =
-      linked.program.passCounter === undefined
-        ? -1
-        : linked.program.lines.findLastIndex((line) => line.form && line.rd === linked.program.passCounter);
+    const { lines, passCounter } = linked.program;
+    const endOfPass = lines.findLastIndex((line) => line.form && line.rd === passCounter);
     let steps = 0;
-    const watch: Watch = {
-      before: (line) => line !== last,
+    const expectation = tester.reference.run(linked, {
+      before: (line) => line !== endOfPass,
       after(executed) {
         observe(executed);
         return ++steps > 0;
       },
-    };
-    const trial = tester.prepare(withPasses(linked.program, passes), watch);
-    if (!trial) throw new Error(`Program ${index} of seed ${this.seed} does not run on the twin`);
-    this.density = Math.max(1, steps / order.length);
+    });
+    if (!expectation) throw new Error(`Program ${index} of seed ${this.seed} does not run on the twin`);
+    this.density = 0.8 * this.density + (0.2 * steps) / order.length;
     for (let point = 0; point < reached.length; point++) if (reached[point]) steering[point] = 1;
-    return { index, order, passes, trial, reached };
+    return { index, order, passes, trial: { ...linked, ...expectation }, reached };
   }
 
   /** A program from the same seed with none of these instructions, but for those that hold it together. */
   remake({ order, passes }: Made, avoided: ReadonlySet<string>, tester: Tester): Trial | undefined {
     const { abilities } = this;
     const drawn = abilities.drawn.filter(({ name }) => !avoided.has(name));
-    const replaceable = [
-      "add",
-      "xor",
-      "lui",
-      "slli",
-      "srli",
-      "srai",
-      "andi",
-      "sub",
-      "or",
-      "mul",
-      "div",
-      "divu",
-      "lr.w",
-      "auipc",
-    ];
-    const forms = abilities.forms.without(replaceable.filter((name) => avoided.has(name)));
+    const forms = abilities.forms.without([...avoided].filter((name) => !INDISPENSABLE.test(name)));
     try {
-      return tester.prepare(
-        withPasses(this.fitting(order, { ...abilities, drawn, forms }, tester).linked.program, passes),
-      );
+      return tester.prepare(this.fitting(order, passes, { ...abilities, drawn, forms }, tester).linked.program);
     } catch (error) {
       if (error instanceof MissingInstruction) return undefined;
       throw error;
     }
   }
 
-  private fitting(first: Order, abilities: Abilities, tester: Tester): { order: Order; linked: Linked } {
-    for (let [order, attempt] = [first, 1]; attempt < 200; attempt++) {
-      const program = generate(order, abilities, this.model, tester.frame);
-      const linked = tester.link(withPasses(program, MOST_PASSES));
+  private fitting(
+    first: Order,
+    passes: number,
+    abilities: Abilities,
+    tester: Tester,
+  ): { order: Order; linked: Linked } {
+    for (let [order, attempt] = [first, 1]; attempt < MOST_ATTEMPTS; attempt++) {
+      const linked = tester.link(withPasses(generate(order, abilities, this.model, tester.frame), passes));
       if (linked) return { order, linked };
-      order = { ...order, name: `${first.name} ${attempt}`, length: 0.75 * order.length };
+      order = { ...order, name: `${first.name} ${attempt}`, length: 0.85 * order.length };
     }
-    throw new UsageError(`${tester.target.name} has too little memory for a fuzz program. Give it more.`);
+    throw tooLittleMemory(tester);
   }
 
-  private passesFor(index: number, length: number, { pace }: Tester): number {
-    const worthwhile = this.isTimed ? pace.worthwhileInstructions : STATED_SECONDS * pace.statedSpeed;
-    const passes = Math.min(worthwhile, this.mostInstructions / 2) / (length * (this.isTimed ? this.density : 2));
+  private passesFor(index: number, length: number, { pace }: Tester, leftMs: number): number {
+    const isTimed = leftMs !== Infinity;
+    const worthwhile = isTimed ? pace.worthwhileInstructions(leftMs) : STATED_SECONDS * pace.statedSpeed;
+    const passes = Math.min(worthwhile, this.mostInstructions / 2) / (length * (isTimed ? this.density : 2));
     return Math.max(1, Math.floor(Math.min(passes, MOST_PASSES, 2 ** ((index - QUICK_PROGRAMS) / 2))));
   }
 }

@@ -4,8 +4,8 @@ import { lockstepRecord } from "../diagnose/lockstep/record.js";
 import { amount, fields, fieldsOf, header, hex, list, madeBy, text, texts, whole } from "../fields.js";
 
 const mismatch = {
-  /** `no-result` is a hang, a simulator that stopped, or output that cannot be read. */
-  kind: z.enum(["wrong-value", "trap", "no-result"]),
+  /** `diverged` is for a core that shows nothing but a trace. `no-result` is a hang, a simulator that stopped, or output that cannot be read. */
+  kind: z.enum(["wrong-value", "trap", "diverged", "no-result"]),
   /** The register, CSR or word that is wrong. Null for the other kinds. */
   place: text.nullable(),
   /** For a wrong value, these two are `0x` strings. Otherwise they are words. */
@@ -105,10 +105,14 @@ export const fuzzRecord = fields({
 });
 export type FuzzRecord = z.infer<typeof fuzzRecord>;
 
+/** A finding's folder. With `imageBase64`, `run` takes that ELF file, and the source is its listing. */
+const findingFiles = fields({ source: text, output: text, imageBase64: text.optional() });
+export type FindingFiles = z.infer<typeof findingFiles>;
+
 /** What a search comes back with, before anything is written. A shard's file holds one. */
 export const searchResult = fields({
   totals,
-  found: list(fields({ ...fieldsOf(shrunkFinding), source: text })),
+  found: list(fields({ ...fieldsOf(shrunkFinding), asSource: findingFiles.optional(), asImage: findingFiles })),
   unrepeated: list(fields({ ...fieldsOf(unrepeatedFailure), imageBase64: text })),
   /** A 0 or 1 for each point of the coverage model. */
   reached: text.regex(/^[01]*$/),

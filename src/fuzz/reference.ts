@@ -5,7 +5,7 @@ import { Slot, type Stepper } from "../sim/stepper.js";
 import type { Op } from "./code/lines.js";
 import type { Frame } from "./image/frame.js";
 import type { Linked } from "./image/link.js";
-import type { Place } from "./program.js";
+import { bytesOf, type Place } from "./program.js";
 
 /** `jal zero, .` */
 const SPIN = Uint8Array.of(0x6f, 0, 0, 0);
@@ -30,9 +30,9 @@ export interface Watch {
   after?(executed: Executed): boolean;
 }
 
-export interface Expectation {
+export interface RightResults {
   readonly results: Buffer;
-  /** From reset until the results are stored. */
+  /** From reset to the end of the program's lines. */
   readonly instructions: number;
 }
 
@@ -54,14 +54,20 @@ export class Reference {
   }
 
   /** Undefined if the program strays from its lines, traps where it should not, or is refused by `watch`. */
-  run(linked: Linked, watch?: Watch, mostInstructions = MOST_INSTRUCTIONS): Expectation | undefined {
-    const { machine, frame } = this;
+  run(linked: Linked, watch?: Watch, mostInstructions = MOST_INSTRUCTIONS): RightResults | undefined {
+    const { machine } = this;
     this.load(linked);
     if (watch && !this.follow(linked, watch)) return undefined;
     const stop = machine.run(mostInstructions);
-    if (stop.kind !== "spin" || Number(stop.pc) !== linked.sendsAt) return undefined;
-    const results = Buffer.from(machine.readMemory(frame.results.base, linked.resultOffsets.at(-1) as number));
-    return results.readUInt32LE() === 0 ? { results, instructions: machine.instructions } : undefined;
+    if (stop.kind !== "spin" || Number(stop.pc) !== linked.gathersAt) return undefined;
+    const { program, resultOffsets } = linked;
+    const results = Buffer.alloc(resultOffsets.at(-1) as number);
+    for (const [position, place] of program.state.entries()) {
+      const [value, offset] = [this.read(place), resultOffsets[position] as number];
+      if (bytesOf(place, machine.spec.isa) === 8) results.writeBigUInt64LE(value, offset);
+      else results.writeUInt32LE(Number(BigInt.asUintN(32, value)), offset);
+    }
+    return { results, instructions: machine.instructions };
   }
 
   /** Runs only for as long as `watch` watches, so that `read` gives the state at that point. */
@@ -78,12 +84,12 @@ export class Reference {
     return Buffer.concat([word], 8).readBigUInt64LE();
   }
 
-  private load({ code, sendsAt }: Linked): void {
+  private load({ code, gathersAt }: Linked): void {
     const { machine, frame } = this;
     const stopping = Buffer.from(code);
-    stopping.set(SPIN, sendsAt - frame.code.base);
+    stopping.set(SPIN, gathersAt - frame.code.base);
     machine.restore(this.atReset);
-    machine.writeMemory(frame.code.base, stopping);
+    machine.writeMemory(machine.codeAddress(frame.code.base), stopping);
   }
 
   private address(slot: number): number {

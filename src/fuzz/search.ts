@@ -76,7 +76,7 @@ export class Search {
     private readonly order: SearchOrder,
   ) {
     this.tester = subject.tester;
-    this.programs = new Programs(order.seed, subject.abilities, subject.model, order.endsAt !== Infinity);
+    this.programs = new Programs(order.seed, subject.abilities, subject.model);
     this.reached = new Uint8Array(subject.model.points.length);
     this.notes = new Set(subject.notes);
   }
@@ -121,7 +121,7 @@ export class Search {
 
   private make(index: number): Made {
     const started = performance.now();
-    const made = this.programs.make(index, this.tester);
+    const made = this.programs.make(index, this.tester, this.order.endsAt - started);
     this.tester.pace.noteMaking(performance.now() - started);
     this.totals.makingSeconds += (performance.now() - started) / 1000;
     return made;
@@ -146,6 +146,7 @@ export class Search {
 
   /** Returns whether the program counts as having failed. */
   private async follow(made: Made, failure: Failure): Promise<boolean> {
+    if (failure.kind === "no-result" && made.trial.instructions > this.programs.mostInstructions) return false;
     if (this.found.length > 0 && this.isOver()) return true;
     const trial = this.avoided.size > 0 ? this.programs.remake(made, this.avoided, this.tester) : undefined;
     const other = trial && (await this.tester.run(trial));
@@ -180,7 +181,10 @@ export class Search {
       this.notes.add(conclusion.note);
     }
     if (conclusion.kind === "too-long") {
-      this.programs.mostInstructions = Math.min(this.programs.mostInstructions, conclusion.instructions / 2);
+      this.programs.mostInstructions = Math.max(
+        conclusion.instructions / 2,
+        Math.min(conclusion.instructions, tester.pace.longest),
+      );
       this.notes.add("Programs were kept short: the simulator stops any long one, as if it had a limit on cycles.");
     }
     // What time cut short may well be a known bug, with other instructions still around it.

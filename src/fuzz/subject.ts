@@ -8,7 +8,7 @@ import { machineSpecFor } from "../run/twin.js";
 import type { RiscvTarget } from "../target/riscv.js";
 import { Forms } from "./code/forms.js";
 import { CoverageModel } from "./coverage.js";
-import { describeFinding, mismatchOf, pin } from "./finding/describe.js";
+import { describeFinding, mismatchOf, pin, withPinning } from "./finding/describe.js";
 import type { Frame } from "./image/frame.js";
 import { Pace } from "./pace.js";
 import { findHarness, probe } from "./probes.js";
@@ -16,7 +16,7 @@ import type { Found } from "./record.js";
 import { Reference } from "./reference.js";
 import type { Subject } from "./search.js";
 import { Relocation } from "./shrink/relocation.js";
-import { type CoreRunner, Tester } from "./tester.js";
+import { type CoreRunner, Tester, tooLittleMemory } from "./tester.js";
 
 export const formsOf = (target: RiscvTarget): Forms => Forms.of(instructionSetFor(target.isa));
 
@@ -50,8 +50,7 @@ export async function openSubject(
   }
 
   const { trial, failure } = harnessed;
-  if (!trial || !failure)
-    throw new UsageError(`${target.name} has too little memory for a fuzz program. Give it more.`);
+  if (!trial || !failure) throw tooLittleMemory(plain);
   const pinning = await pin(plain, { trial, failure });
   // Silence may as well be the set-up's fault.
   if (failure.kind === "no-result" && !pinning.lockstep?.divergence) {
@@ -61,7 +60,6 @@ export async function openSubject(
     );
   }
   const history = { seed, foundIn: 0, shrunkFrom: 0, isMinimal: false };
-  return {
-    found: { ...describeFinding(plain, { trial, failure }, relocation.resultsOf(plain, trial), history), ...pinning },
-  };
+  const found = describeFinding(plain, { trial, failure }, relocation.resultsOf(plain, trial), history);
+  return { found: withPinning(found, pinning) };
 }

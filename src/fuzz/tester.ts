@@ -1,12 +1,15 @@
 // Runs a program on the user's core, and compares what it reports with what the twin does.
+
+import { UsageError } from "../errors.js";
 import type { Observation } from "../run/observation.js";
 import type { ImageRun } from "../run/run-image.js";
 import type { RiscvTarget } from "../target/riscv.js";
-import type { Frame } from "./image/frame.js";
+import { type Frame, readWords } from "./image/frame.js";
 import { type HarnessStyle, type Linked, link } from "./image/link.js";
+import { END_MARK } from "./image/results.js";
 import type { Pace } from "./pace.js";
-import { bytesOf, type FuzzProgram, type Place } from "./program.js";
-import type { Expectation, Reference, Watch } from "./reference.js";
+import { bytesOf, type FuzzProgram, nameOf, type Place } from "./program.js";
+import type { Reference, RightResults, Watch } from "./reference.js";
 
 export interface WrongValue {
   readonly place: Place;
@@ -17,19 +20,20 @@ export interface WrongValue {
 export type Failure =
   | { readonly kind: "wrong-value"; readonly values: readonly WrongValue[] }
   | { readonly kind: "trap"; readonly cause: number }
+  /** On a core that shows nothing but a trace. */
+  | { readonly kind: "diverged"; readonly how: string }
   /** It hung, or the simulator stopped, or what it sent cannot be read. */
   | { readonly kind: "no-result"; readonly how: string; readonly isTimeout: boolean; readonly log?: string };
 
 /** A program, with its image and its right results. */
-export interface Trial extends Linked, Expectation {}
+export interface Trial extends Linked, RightResults {}
 
 export type CoreRunner = (run: ImageRun) => Promise<Observation>;
 
 /** Enough for sending the results. */
 const SENDING_INSTRUCTIONS = 200_000;
 
-export const valueAt = (results: Buffer, offset: number, bytes: number): bigint =>
-  bytes === 8 ? results.readBigUInt64LE(offset) : BigInt(results.readUInt32LE(offset));
+const MOST_CAUSES = 64;
 
 export class Tester {
   readonly frame: Frame;
@@ -59,8 +63,17 @@ export class Tester {
     return expectation && { ...linked, ...expectation };
   }
 
-  imageOf({ code, spinsAt }: Linked): Uint8Array {
-    return this.frame.image(code, spinsAt);
+  imageOf(trial: Trial): Uint8Array {
+    const { code, spinsAt, locations, program, results } = trial;
+    const { isa } = this.target;
+    const checks = locations.map((location, position) => {
+      const place = program.state[position];
+      const bytes = place ? bytesOf(place, isa) : location.register ? isa.xlen / 8 : 4;
+      const value = place ? this.valueIn(results, trial, position) : END_MARK.value;
+      const what = place ? nameOf(place) : "the mark of the program's end";
+      return { ...location, what, digits: value.toString(16).padStart(2 * bytes, "0") };
+    });
+    return this.frame.image(code, spinsAt, checks);
   }
 
   /** Undefined for a pass. The default time limit is a few times what such a program has been taking. */
@@ -81,22 +94,45 @@ export class Tester {
     return failure;
   }
 
-  private judge({ program, results, resultOffsets }: Trial, observation: Observation): Failure | undefined {
-    const { ending, log } = observation;
-    const received = this.frame.receive(observation);
+  private judge(trial: Trial, observation: Observation): Failure | undefined {
+    const { ending, log, found } = observation;
+    const { channel } = this.frame;
     const lost = (how: string): Failure => ({ kind: "no-result", how, isTimeout: ending.kind === "hang", log });
     if (ending.kind === "trap") return { kind: "trap", cause: Number(ending.trap.cause ?? 0) };
-    if (ending.kind === "failure") return lost(`it ended with exit code ${ending.code}`);
-    if (ending.kind !== "success") return lost(ending.how.replace(/ \(--timeout.*/, ""));
-    if (received.length >= 4 && received.readUInt32LE() > 0 && received.readUInt32LE() <= 64)
-      return { kind: "trap", cause: received.readUInt32LE() - 1 };
-    if (received.length !== results.length) return lost("it ended, but its results were garbled");
-    if (received.equals(results)) return undefined;
-    const values = program.state.flatMap((place, position) => {
-      const read = (from: Buffer): bigint =>
-        valueAt(from, resultOffsets[position] as number, bytesOf(place, this.target.isa));
-      return read(received) === read(results) ? [] : [{ place, expected: read(results), actual: read(received) }];
+    if (ending.kind === "hang" || ending.kind === "unreported") return lost(ending.how.replace(/ \(--timeout.*/, ""));
+    if (ending.kind === "success" && channel !== "console") return undefined;
+    if (ending.kind === "failure" && !found)
+      return channel === "trace" && ending.how
+        ? { kind: "diverged", how: ending.how }
+        : lost(`it ended with exit code ${ending.code}`);
+    const undefinedAt = found?.findIndex((digits) => digits.includes("x")) ?? -1;
+    const place = trial.program.state[undefinedAt];
+    if (place) return lost(`it left ${nameOf(place)} undefined (x)`);
+
+    const printed = found ? undefined : readWords(observation);
+    const status = printed && printed.length >= 4 ? printed.readUInt32LE() : 0;
+    if (status > 0 && status <= MOST_CAUSES) return { kind: "trap", cause: status - 1 };
+    if (printed?.equals(trial.results)) return undefined;
+    const isWhole = !printed || printed.length === trial.results.length;
+    const values = (isWhole ? trial.program.state : []).flatMap((place, position) => {
+      const expected = this.valueIn(trial.results, trial, position);
+      const actual = printed ? this.valueIn(printed, trial, position) : BigInt(`0x${found?.[position]}`);
+      return actual === expected ? [] : [{ place, expected, actual }];
     });
     return values.length > 0 ? { kind: "wrong-value", values } : lost("it ended, but its results were garbled");
   }
+
+  /** The value of one place of a program's state. */
+  valueIn(results: Buffer, { program, resultOffsets }: Linked, position: number): bigint {
+    const [offset, bytes] = [resultOffsets[position], bytesOf(program.state[position] as Place, this.target.isa)];
+    return bytes === 8 ? results.readBigUInt64LE(offset) : BigInt(results.readUInt32LE(offset));
+  }
+}
+
+export function tooLittleMemory({ target, frame }: Tester): UsageError {
+  const other =
+    frame.channel === "console"
+      ? ", or have its bench write a trace or a dump, which takes less code than printing"
+      : "";
+  return new UsageError(`${target.name} has too little memory for a fuzz program. Give it more${other}.`);
 }

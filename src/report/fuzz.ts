@@ -37,9 +37,7 @@ export function findingLines(finding: FuzzFinding, paint: Paint = plain): string
     paint("red", summary),
     ...lockstepLines(finding, paint),
     ...(isMinimal || listing.length === 0 ? [] : ["There was no time to finish shrinking it."]),
-    ...(reproduces === false
-      ? ["Its folder does not show the bug under `run`: it may depend on the addresses above."]
-      : []),
+    ...(reproduces === false ? ["Its folder did not show the bug when it was tried with `run`."] : []),
   ].map(printablePainted);
 }
 

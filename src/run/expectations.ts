@@ -17,7 +17,7 @@ export function compareExpectations({ checks }: Expectations, found: readonly st
   if (wrong < 0) return { ending: { kind: "success" }, output };
   const { what, digits } = checks[wrong] as Expectation;
   const how = `${what} is 0x${found[wrong]}, and should be 0x${digits}`;
-  if (found.at(-1) === checks.at(-1)?.digits) return { ending: { kind: "failure", code: 1, how }, output };
+  if (found.at(-1) === checks.at(-1)?.digits) return { ending: { kind: "failure", code: 1, how }, output, found };
   return { output, log: `The program did not reach its end: ${how}. Check too that the bench runs for long enough.` };
 }
 

@@ -31,6 +31,8 @@ export interface Observation {
   readonly output?: Buffer;
   /** `__hashval`, in hash-alone mode. */
   readonly hash?: bigint;
+  /** When an image's expectations were not met: the digits that each of their places held. */
+  readonly found?: readonly string[];
   /** How much the program printed in all, when that is more than the standalone buffer held. */
   readonly overflowedAt?: number;
   readonly instructions?: number;

@@ -70,7 +70,7 @@ export function place(lines: readonly Line[], start: number): Placement {
 export function resolved(op: Op, address: number, { labels }: Placement): Op {
   if (op.to === undefined) return op;
   const from = op.from === undefined ? address : labels.get(op.from);
-  return { ...op, imm: op.imm + (labels.get(op.to) ?? Number.NaN) - (from ?? Number.NaN) };
+  return opOf(op.form, op.rd, op.rs1, op.rs2, op.imm + (labels.get(op.to) ?? Number.NaN) - (from ?? Number.NaN));
 }
 
 /** Undefined if an operand does not fit its instruction. */

@@ -3,9 +3,11 @@ import { lockstep } from "../../diagnose/lockstep.js";
 import { UsageError } from "../../errors.js";
 import { hex } from "../../hex.js";
 import type { Elf } from "../../image/elf.js";
+import { needsMinimalPrograms } from "../../program/minimal/core.js";
 import type { FinishedRun } from "../../run/observation.js";
 import { machineSpecFor } from "../../run/twin.js";
 import { causeName } from "../../sim/stop.js";
+import { isTight, printedWords } from "../image/frame.js";
 import { bytesOf, isSamePlace, lengthOf, nameOf } from "../program.js";
 import type { Found } from "../record.js";
 import { opsOf } from "../shrink/edits.js";
@@ -13,7 +15,7 @@ import type { Result } from "../shrink/relocation.js";
 import type { Failing } from "../shrink/shrinker.js";
 import type { Failure, Tester, WrongValue } from "../tester.js";
 import { causeOf } from "./cause.js";
-import { describeSetting, labelNames, listLines } from "./listing.js";
+import { describeSetting, imageListing, labelNames, listLines } from "./listing.js";
 import { sourceOf } from "./source.js";
 
 type Mismatch = Pick<Found, "kind" | "place" | "expected" | "actual" | "summary">;
@@ -32,6 +34,14 @@ export function mismatchOf(failure: Failure, { target }: Tester, checked: readon
     const actual = `trap: ${causeName(failure.cause)}`;
     return { kind, place: null, expected: "no trap", actual, summary: `The core takes a ${actual}.` };
   }
+  if (failure.kind === "diverged")
+    return {
+      kind,
+      place: null,
+      expected: "the twin's trace",
+      actual: failure.how,
+      summary: `The trace goes wrong: ${failure.how}.`,
+    };
   if (failure.kind === "no-result")
     return {
       kind,
@@ -71,6 +81,14 @@ export async function pin(tester: Tester, { trial }: Failing): Promise<Pinning> 
   return pinning;
 }
 
+/** Where the trace is all that there is, the values come from it. */
+export function withPinning(found: Found, pinning: Pinning): Found {
+  const wrong = found.kind === "diverged" ? pinning.lockstep?.divergence : undefined;
+  const values = wrong && { expected: wrong.expected ?? "nothing", actual: wrong.actual ?? "nothing" };
+  const summary = values && `The trace shows ${values.actual}, and should show ${values.expected}.`;
+  return { ...found, ...pinning, ...values, summary: summary ?? found.summary };
+}
+
 export function describeFinding(
   tester: Tester,
   { trial, failure }: Failing,
@@ -86,6 +104,8 @@ export function describeFinding(
     mismatch.summary,
     "`firstlight run` takes this folder. It passes when every result is right.",
   ];
+  // A first core cannot run the usual start-up code.
+  const isLinkable = !needsMinimalPrograms(tester.target) && !isTight(tester.frame);
   return {
     instructions: lengthOf(program),
     ...mismatch,
@@ -98,6 +118,11 @@ export function describeFinding(
     })),
     occurrences: 1,
     cause: causeOf(opsOf(program)),
-    source: sourceOf(tester, trial, results, heading),
+    asSource: isLinkable ? { source: sourceOf(tester, trial, results, heading), output: "" } : undefined,
+    asImage: {
+      source: imageListing(trial, isa, heading),
+      output: tester.frame.channel === "console" ? printedWords(trial.results) : "",
+      imageBase64: Buffer.from(tester.imageOf(trial)).toString("base64"),
+    },
   };
 }

@@ -5,27 +5,37 @@ import { isFile } from "../../files/folders.js";
 import { readText } from "../../files/text.js";
 import { writeAtomically } from "../../files/write.js";
 import { type RunOptions, run } from "../../run/run.js";
-import type { Found } from "../record.js";
+import type { FindingFiles, Found } from "../record.js";
 
-export const FINDINGS_FOLDER = "findings";
-const SOURCE_FILE = "finding.S";
+const FINDINGS_FOLDER = "findings";
+const [SOURCE_FILE, IMAGE_FILE] = ["finding.S", "finding.elf"];
+
+export function fillFolder(folder: string, { summary }: Found, { source, output, imageBase64 }: FindingFiles): void {
+  const settings = [
+    `description = ${JSON.stringify(`Found by fuzz. ${summary}`)}`,
+    'needs = { arch = "riscv", stack = 0 }',
+  ];
+  if (imageBase64) {
+    writeAtomically(join(folder, IMAGE_FILE), Buffer.from(imageBase64, "base64"));
+    settings.push(`image = "${IMAGE_FILE}"`);
+  }
+  writeAtomically(join(folder, "program.toml"), `${settings.join("\n")}\n`);
+  writeAtomically(join(folder, `${basename(folder)}.out`), output);
+  writeAtomically(join(folder, SOURCE_FILE), source);
+}
 
 /** Named for its instructions. A folder of that name with other contents, perhaps the user's edits, is left alone. */
-export function writeFinding(out: string, { listing, source, summary }: Found): string {
+export function writeFinding(out: string, found: Found): string {
+  const { listing, asSource, asImage } = found;
   const mnemonics = listing.map(({ text }) => text.split(" ")[0]?.replace(/\W/g, "") ?? "").filter(Boolean);
   const telling = [...new Set(mnemonics.filter((name) => name !== "addi"))].slice(0, 4);
   const stem = resolve(out, FINDINGS_FOLDER, telling.join("-") || (mnemonics[0] ?? "set-up"));
   for (let number = 1; ; number++) {
     const folder = number === 1 ? stem : `${stem}-${number}`;
     const path = join(folder, SOURCE_FILE);
-    if (isFile(path) && readText(path) === source) return folder;
+    if (isFile(path) && [asSource?.source, asImage.source].includes(readText(path))) return folder;
     if (existsSync(folder)) continue;
-    writeAtomically(
-      join(folder, "program.toml"),
-      `description = ${JSON.stringify(`Found by fuzz. ${summary}`)}\nneeds = { arch = "riscv", stack = 0 }\n`,
-    );
-    writeAtomically(join(folder, `${basename(folder)}.out`), "");
-    writeAtomically(path, source);
+    fillFolder(folder, found, asSource ?? asImage);
     return folder;
   }
 }

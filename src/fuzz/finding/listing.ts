@@ -65,3 +65,23 @@ export function describeSetting(
   const base = typeof from === "number" ? names.get(body.labels.get(from) as number) : from;
   return `${nameOf(setting)} = ${base ? plusOffset(base, number) : plain}`;
 }
+
+export const commentOf = (lines: readonly string[]): string =>
+  `/* ${lines.map((line) => line.replaceAll("*/", "* /")).join("\n   ")} */`;
+
+/** Every instruction of an image, for a finding that `run` takes as that image. */
+export function imageListing({ whole, body, gathersAt }: Linked, isa: Isa, heading: readonly string[]): string {
+  const titles = new Map([
+    [gathersAt, "Reporting the results; then the set-up, which runs first."],
+    [body.end, "The end of the sequence."],
+    [body.start, "The sequence."],
+  ]);
+  const lines = whole.lines.flatMap((line, index) => {
+    if (!line.form) return [];
+    const address = whole.addresses[index] as number;
+    const text = `  ${textOf(resolved(line, address, whole), isa).padEnd(28)} /* ${hex(address, 8)} */`;
+    return titles.has(address) ? ["", `  /* ${titles.get(address)} */`, text] : [text];
+  });
+  const about = "This is a listing of the ELF file beside it, which `run` takes as it is.";
+  return [commentOf([...heading, about]), "", ...lines, ""].join("\n");
+}

@@ -7,7 +7,6 @@ import { X_NAMES } from "../../isa/registers.js";
 import { Emitter } from "../code/emitter.js";
 import { encode } from "../code/forms.js";
 import { FIRST_FLOAT, type Line } from "../code/lines.js";
-import { isTight } from "../image/frame.js";
 import {
   DataPointer,
   freeRegisters,
@@ -19,10 +18,10 @@ import {
   stopInterrupts,
 } from "../image/harness.js";
 import { LINE_BYTES, settlingOf } from "../image/link.js";
-import { bytesOf, isFloatRegister, nameOf, type Setting, type Value } from "../program.js";
+import { bytesOf, isFloatRegister, nameOf, type Value } from "../program.js";
 import type { Result } from "../shrink/relocation.js";
 import type { Tester, Trial } from "../tester.js";
-import { describeSetting, labelNames, listLines, plusOffset, textOf } from "./listing.js";
+import { commentOf, describeSetting, labelNames, listLines, plusOffset, textOf } from "./listing.js";
 
 const PAGE_BYTES = 4096;
 /** What the target's own hooks may rely on: sp, gp and tp. */
@@ -41,17 +40,8 @@ class TextEmitter extends Emitter {
     this.write("", `  /* ${text} */`);
   }
 
-  /** A core without `auipc` or `lui` has all of its memory within reach of x0. */
   symbol(rd: number, name: string): void {
-    const register = X_NAMES[rd];
-    if (this.forms.has("auipc")) this.write(`  lla ${register}, ${name}`);
-    else if (this.forms.has("lui"))
-      this.write(`  lui ${register}, %hi(${name})`, `  addi ${register}, ${register}, %lo(${name})`);
-    else this.write(`  addi ${register}, zero, %lo(${name})`);
-  }
-
-  leaveFor(name: string): void {
-    this.write(`  ${this.forms.has("auipc") && this.forms.has("jalr") ? "tail" : "j"} ${name}`);
+    this.write(`  lla ${X_NAMES[rd]}, ${name}`);
   }
 
   finish(): string {
@@ -83,7 +73,7 @@ function writeChecks(code: TextEmitter, { program }: Trial, results: readonly Re
     code.jumpIf("different", register, program.spare, wrong);
   };
   // Integer registers come first, since the other checks need some of them.
-  const isDirect = ({ place }: Result): boolean => isIntegerRegister(place as Setting);
+  const isDirect = ({ place }: Result): boolean => isIntegerRegister(place);
   for (const { place, number, from } of [...results.filter(isDirect), ...results.filter((each) => !isDirect(each))]) {
     const bytes = bytesOf(place, isa);
     code.comment(
@@ -111,7 +101,7 @@ export function sourceOf(tester: Tester, trial: Trial, results: readonly Result[
   const { program, body } = trial;
   const { traps, spare, state } = program;
   const code = new TextEmitter(style.forms, style.spacing);
-  const [names, wrong, settling, tight] = [labelNames(trial), code.newLabel(), settlingOf(frame), isTight(frame)];
+  const [names, wrong, settling] = [labelNames(trial), code.newLabel(), settlingOf(frame)];
   const loadValue = (rd: number, { from, number }: Value): void => {
     const base = typeof from === "number" ? names.get(body.labels.get(from) as number) : from;
     if (base) code.symbol(rd, plusOffset(base, number));
@@ -130,10 +120,10 @@ export function sourceOf(tester: Tester, trial: Trial, results: readonly Result[
     }
     keep((register, offset) => code.load(code.wordBytes, register, spare, offset));
     if (name === "libtarg_fail") code.constant(A0, 1);
-    code.leaveFor(name);
+    code.write(`  tail ${name}`);
   };
 
-  code.write(`/* ${heading.map((line) => line.replaceAll("*/", "* /")).join("\n   ")} */`, "");
+  code.write(commentOf(heading), "");
   code.write("  .option norvc", "  .option norelax", "  .text", "  .balign 4", "  .globl main", "main:");
   keep((register, offset) => code.store(code.wordBytes, register, spare, offset));
   code.comment(`Set-up: ${state.map((setting) => describeSetting(setting, isa, body, names)).join(", ") || "none"}.`);
@@ -146,15 +136,15 @@ export function sourceOf(tester: Tester, trial: Trial, results: readonly Result[
   code.comment(
     "The sequence. Nops keep other instructions out of the pipeline, and put it at the same place in a line.",
   );
-  const alignment = tight ? 4 : program.offset < LINE_BYTES ? LINE_BYTES : PAGE_BYTES;
-  const lead = (body.start % alignment) + (tight ? 4 * settling : LINE_BYTES);
-  if (!tight)
-    code.write(
-      "  j 1f",
-      `  .balign ${alignment}`,
-      ...(alignment > LINE_BYTES ? [`  .skip ${alignment - LINE_BYTES}`] : []),
-      "1:",
-    );
+  const alignment = program.offset < LINE_BYTES ? LINE_BYTES : PAGE_BYTES;
+  const lead = (body.start % alignment) + LINE_BYTES;
+
+  code.write(
+    "  j 1f",
+    `  .balign ${alignment}`,
+    ...(alignment > LINE_BYTES ? [`  .skip ${alignment - LINE_BYTES}`] : []),
+    "1:",
+  );
   code.write(...(lead % 4 ? ["  .2byte 1 /* c.nop */"] : []), `  .rept ${Math.floor(lead / 4)}`, "  nop", "  .endr");
   code.write("sequence:", ...sequenceLines(trial, isa), "sequence_end:");
   code.write(...(body.end % 4 ? ["  .2byte 1 /* c.nop */"] : []), `  .rept ${settling}`, "  nop", "  .endr");
@@ -171,7 +161,7 @@ export function sourceOf(tester: Tester, trial: Trial, results: readonly Result[
     handleTraps(code, traps, spare);
   }
   const dataBytes = Math.max(SCRATCH.bytes, ...state.map(({ kind, index }) => (kind === "memory" ? index + 8 : 0)));
-  code.write("", "  .bss", `  .balign ${tight ? 8 : LINE_BYTES}`, "data:", `  .zero ${dataBytes}`);
+  code.write("", "  .bss", `  .balign ${LINE_BYTES}`, "data:", `  .zero ${dataBytes}`);
   if (hasOwnPort) code.write("kept:", `  .zero ${8 * KEPT_FOR_HOOKS.length}`);
   return code.finish();
 }

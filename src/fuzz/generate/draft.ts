@@ -44,11 +44,13 @@ export class Draft {
   floatData: readonly number[] = [];
   /** What has been written since it was last folded into the signature. */
   readonly unfolded = { registers: new Set<number>(), words: new Set<number>(), csrs: new Set<number>() };
+  /** The last few registers that were written, the latest first. */
+  readonly recent: number[] = [0, 0, 0];
   readonly latest = new Map<Family, Op>();
   latestAccess: { readonly window: Window; readonly offset: number } | undefined;
   /** Counters, links and addresses, which nothing else may write. */
   readonly held: number[] = [];
-  private readonly byFamily = new Map<string, Form[]>();
+  private readonly byFamily = { 2: new Map<Family, Form[]>(), 4: new Map<Family, Form[]>() };
 
   constructor(
     readonly dice: Dice,
@@ -59,13 +61,13 @@ export class Draft {
   ) {
     this.code = new Emitter(abilities.forms);
     for (const form of abilities.drawn) {
-      const key = form.family + form.length;
-      if (!this.byFamily.get(key)?.push(form)) this.byFamily.set(key, [form]);
+      const ofLength = this.byFamily[form.length];
+      if (!ofLength.get(form.family)?.push(form)) ofLength.set(form.family, [form]);
     }
   }
 
   formsOf(family: Family, length: 2 | 4 = 4): readonly Form[] {
-    return this.byFamily.get(family + length) ?? [];
+    return this.byFamily[length].get(family) ?? [];
   }
 
   changeMix(): void {
@@ -77,13 +79,12 @@ export class Draft {
     };
     const weighted = this.model.classes.flatMap((name) => Array<InstructionClass>(weightOf(name)).fill(name));
     const favourites = new Map<Family, Form[]>();
-    for (const forms of this.byFamily.values())
-      if (forms[0]?.length === 4 && dice.chance(0.3))
-        favourites.set(forms[0].family, [dice.pick(forms), dice.pick(forms)]);
+    for (const [family, forms] of this.byFamily[4])
+      if (dice.chance(0.3)) favourites.set(family, [dice.pick(forms), dice.pick(forms)]);
     this.mix = {
       classes: ["alu", "alu", ...weighted],
       favourites,
-      registers: Math.min(dice.between(2, 5), Math.max(2, this.roles.pool.length - 4)),
+      registers: Math.min(dice.between(3, 8), Math.max(2, this.roles.pool.length - 4)),
       compressed: this.formsOf("alu", 2).length > 0 ? dice.pick([0, 0.15, 0.5, 0.9]) : 0,
       dependent: dice.pick([0.2, 0.5, 0.8]),
       repeated: dice.pick([0.05, 0.2, 0.5]),
@@ -96,7 +97,7 @@ export class Draft {
     const { dice, mix, roles } = this;
     const choose = (among: readonly number[]): number[] => {
       const shuffled = dice.shuffled(among);
-      const preferred = mix.compressed > 0.2 ? shuffled.filter(isShort).slice(0, 3) : [];
+      const preferred = mix.compressed > 0.2 ? shuffled.filter(isShort).slice(0, mix.compressed > 0.5 ? 8 : 3) : [];
       return [...new Set([...preferred, ...shuffled])].slice(0, mix.registers);
     };
     this.data = choose(roles.pool.filter((register) => register !== RA || dice.chance(0.3)));

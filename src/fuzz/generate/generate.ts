@@ -29,6 +29,8 @@ export interface Order {
 }
 
 const LINES_OF_ONE_MIX = 250;
+/** In less code, the few results are reported as they are. */
+const LEAST_FOLDING_BYTES = 512;
 const DEEPEST = 3;
 const ZCMP_INSTRUCTIONS = 6;
 
@@ -57,8 +59,8 @@ function writePart(draft: Draft, holes: readonly Point[], depth: number): void {
     draft.releasing(() => structure.write(draft, inner));
     return;
   }
-  const isSteered = holes.length > 0 && dice.chance(0.35);
-  new Phrase(draft, isSteered ? planFor(draft, dice.pick(holes)) : randomPlan(draft, dice.between(2, 7))).write();
+  const isSteered = holes.length > 0 && dice.chance(0.4);
+  new Phrase(draft, isSteered ? planFor(draft, dice.pick(holes)) : randomPlan(draft, dice.between(3, 10))).write();
 }
 
 function stateOf(draft: Draft, isSparse: boolean): Setting[] {
@@ -108,7 +110,15 @@ export function generate(
     !interrupts &&
     dice.chance(0.5);
   const hasFloats = floatRegisterBits(isa) > 0 && abilities.csrs.includes(Csr.fflags);
-  const roles = drawRoles(dice, { isa, dataBytes: frame.data.size, isTight: tight, hasFloats, hasStack, interrupts });
+  const roles = drawRoles(dice, {
+    isa,
+    dataBytes: frame.data.size,
+    isTight: tight,
+    hasSignature: frame.code.size >= LEAST_FOLDING_BYTES,
+    hasFloats,
+    hasStack,
+    interrupts,
+  });
   const hasCheapConstants = forms.has("lui") || !tight;
   const values = new Values(dice, isa, hasCheapConstants ? isa.xlen : dice.pick([12, 12, 12, 16]));
   const draft = new Draft(dice, abilities, model, roles, values);
@@ -120,9 +130,9 @@ export function generate(
       draft.changeMix();
       nextMix += LINES_OF_ONE_MIX;
     }
-    if (draft.data.length === 0 || dice.chance(0.4)) draft.changeRegisters();
-    if (!tight) refresh(draft);
-    for (let left = tight ? 1 : dice.between(1, 3); left > 0; left--) writePart(draft, holes, 0);
+    if (draft.data.length === 0 || dice.chance(0.15)) draft.changeRegisters();
+    if (roles.signature !== undefined) refresh(draft);
+    writePart(draft, holes, 0);
     fold(draft);
   }
   const passCounter = forms.has("jal") && (forms.has("beq") || forms.has("bne")) ? roles.passCounter : undefined;

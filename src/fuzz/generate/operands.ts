@@ -27,11 +27,23 @@ const FENCES = [0xff, 0x33, 0x23, 0x31, 0x22, 0x11];
 const ATTEMPTS = 24;
 
 function anySource(draft: Draft, file: string): number {
-  const { dice, held, roles } = draft;
-  const odds = file === "f" ? 1 : dice.below(32);
-  if (odds === 0 || odds === 2) return 0;
-  if (odds === 3 && held.length > 0) return dice.pick(held);
-  return odds === 4 && roles.signature !== undefined ? roles.signature : dice.pick(draft.dataIn(file));
+  const { dice, held, roles, mix } = draft;
+  const recent = dice.pick(draft.recent);
+  if (recent !== 0 && recent < FIRST_FLOAT === (file === "x") && dice.chance(mix.dependent)) return recent;
+  const odds = file === "f" ? -1 : dice.below(24);
+  if (odds === 0 || odds === 1) return 0;
+  if (odds === 2 && held.length > 0) return dice.pick(held);
+  return odds === 3 && roles.signature !== undefined ? roles.signature : dice.pick(draft.dataIn(file));
+}
+
+/** Seldom one whose value the signature has yet to take, since an error there would be lost. */
+function anyDestination(draft: Draft, file: string): number {
+  let register = 0;
+  for (let attempt = 0; attempt < 4; attempt++) {
+    register = draft.dice.pick(draft.dataIn(file));
+    if (!draft.unfolded.registers.has(register)) break;
+  }
+  return register;
 }
 
 /** With frm above 4 a core must trap, or may not, so only the immediate form writes it. */
@@ -70,7 +82,7 @@ function instantiate(draft: Draft, form: Form, wish: Wish): Op | undefined {
     else if (name === "rd") {
       const isDiscarded = operand.file === "x" && !wish.writes && dice.chance(0.04);
       const tied = slotOf(form, "rs1")?.sameAs && wish.rs1;
-      op.rd = (tied || (isDiscarded ? 0 : dice.pick(draft.dataIn(operand.file)))) % 32;
+      op.rd = (tied || (isDiscarded ? 0 : anyDestination(draft, operand.file))) % 32;
     } else if (earlier && repeated && repeated.file === operand.file && dice.chance(0.85)) op[name] = earlier[name];
     else op[name] = anySource(draft, operand.file) % 32;
   }
@@ -106,6 +118,8 @@ export function append(draft: Draft, op: Op): Op {
   const { family, traits } = op.form;
   const written = destinationOf(op);
   if (written !== 0) draft.unfolded.registers.add(written);
+  draft.recent.pop();
+  draft.recent.unshift(written);
   if (family === "csr" || (traits.float && !traits.access))
     draft.unfolded.csrs.add(family === "csr" && !isFloatCsr(op.imm) ? op.imm : Csr.fflags);
   if (traits.sources.every((source) => draft.isWritable(registerIn(op, source)))) draft.latest.set(family, op);

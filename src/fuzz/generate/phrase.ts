@@ -53,7 +53,8 @@ export class Phrase {
         const op = this.writeStep(index);
         this.results.push(op ? destinationOf(op) : 0);
       }
-      draft.code.mark(this.end);
+      // A branch that skips nothing would go wrong unseen.
+      this.shadow(this.end, steps.at(-1)?.name === "untaken branch" ? 1 : 0);
     });
   }
 
@@ -183,7 +184,7 @@ export class Phrase {
       else op.rs1 = op.rs2;
     }
     append(draft, op).to = isTaken ? draft.code.newLabel() : this.end;
-    if (isTaken) this.shadow(op.to as number, draft.dice.pick([0, 1, 1, 1, 2, 3]));
+    if (isTaken) this.shadow(op.to as number, draft.dice.pick([0, 1, 1, 1, 1, 1, 1, 2, 2, 3]));
     return op;
   }
 
@@ -199,7 +200,7 @@ export class Phrase {
     append(draft, op);
     if (linked?.link !== undefined) code.mark(linked.link);
     if (address) code.mark(address.shadow);
-    this.shadow(target, dice.pick([address ? 1 : 0, 1, 1, 2, 3]), true);
+    this.shadow(target, dice.pick([address ? 1 : 0, 1, 1, 1, 1, 2, 3]), true);
     return op;
   }
 

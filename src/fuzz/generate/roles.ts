@@ -43,6 +43,7 @@ export interface RoleChoices {
   readonly isa: Isa;
   readonly dataBytes: number;
   readonly isTight: boolean;
+  readonly hasSignature: boolean;
   readonly hasFloats: boolean;
   readonly hasStack: boolean;
   readonly interrupts: InterruptSource | undefined;
@@ -54,7 +55,7 @@ const STRIDES = [32, 64, 256, 1024, 2048, 4096, 4096, 8192, 16_384, 65_536];
 
 export function drawRoles(
   dice: Dice,
-  { isa, dataBytes, isTight, hasFloats, hasStack, interrupts }: RoleChoices,
+  { isa, dataBytes, isTight, hasSignature, hasFloats, hasStack, interrupts }: RoleChoices,
 ): Roles {
   const all = Array.from({ length: isa.embedded ? 15 : 31 }, (_, index) => index + 1);
   let left = dice.shuffled(all);
@@ -79,8 +80,9 @@ export function drawRoles(
     const pointers = [{ register: take(anyOther), offset: SCRATCH.bytes }];
     const windows = [{ offset: SCRATCH.bytes, bytes: 8, pointers }];
     const stash = { offset: SCRATCH.bytes + 8, bytes: wordBytes, pointers };
-    const none = { signature: undefined, passCounter: undefined, interrupts: undefined, hasStack: false };
-    return { ...none, spare, windows, stash, pool: left.slice(0, 6), floats };
+    const none = { passCounter: undefined, interrupts: undefined, hasStack: false };
+    const signature = hasSignature ? take() : undefined;
+    return { ...none, signature, spare, windows, stash, pool: left.slice(0, 6), floats };
   }
 
   // Compressed accesses need a short register or sp, and a small offset upwards.

@@ -14,13 +14,14 @@ function scratchOf({ roles }: Draft): [base: number, offset: number] {
 
 const floatWidth = ({ code }: Draft): number => floatRegisterBits(code.forms.isa) / 8;
 
+const DERIVATIONS = ["addi", "addi", "addi", "andi", "srai", "srli", "slli"];
+
 /** Values that come from the signature differ on every pass. */
 export function refresh(draft: Draft): void {
   const { code, dice, values, roles } = draft;
-  const derivations = ["addi", "andi", "srai", "srli", "slli"].filter((name) => code.forms.has(name));
   const [base, offset] = scratchOf(draft);
   for (const register of draft.floatData) {
-    if (!dice.chance(0.3)) continue;
+    if (!dice.chance(0.12)) continue;
     const [value, scratch] = [values.float(), draft.data[0] as number];
     for (let at = 0; at < SCRATCH.bytes; at += code.wordBytes) {
       code.constant(scratch, value >> BigInt(8 * at));
@@ -29,10 +30,10 @@ export function refresh(draft: Draft): void {
     code.immediate(floatWidth(draft) === 8 ? "fld" : "flw", register - FIRST_FLOAT, base, offset);
   }
   for (const register of draft.data) {
-    const odds = dice.below(10);
-    if (odds < 3) code.constant(register, values.integer());
+    const odds = dice.below(20);
+    if (odds < 2) code.constant(register, values.integer());
     else if (odds < 6 && roles.signature !== undefined) {
-      const name = dice.pick(derivations);
+      const name = code.choose(dice.pick(DERIVATIONS), "addi");
       const imm = name.startsWith("s") ? dice.below(8 * code.wordBytes) : dice.pick([1, 3, 15, 255, -256]);
       code.immediate(name, register, roles.signature, imm);
     }

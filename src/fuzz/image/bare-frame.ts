@@ -1,23 +1,24 @@
 // Whole images from the ELF writer, for a target that its file describes completely.
 import type { OutputMode } from "../../build/platform.js";
 import { type SymbolToWrite, writeElf } from "../../image/elf-writer.js";
+import { type Channel, expectationsNote } from "../../image/expectations.js";
 import { Symbols } from "../../image/symbols.js";
 import { Csr } from "../../isa/csrs.js";
 import { hasCompressed } from "../../isa/isa.js";
-import { EXIT_STATUS } from "../../run/evidence.js";
+import { minimalCoreOf, needsMinimalPrograms } from "../../program/minimal/core.js";
 import type { RiscvTarget } from "../../target/riscv.js";
 import type { Region } from "../../target/schema.js";
 import type { Emitter } from "../code/emitter.js";
 import { Devices, Mailbox, needsMailbox } from "./devices.js";
-import { type Frame, MOST_RESULT_BYTES, readWords } from "./frame.js";
+import { type Frame, MOST_RESULT_BYTES } from "./frame.js";
 import { HANDLER_ALIGNMENT } from "./harness.js";
+import { END_MARK } from "./results.js";
 
-export const MOST_CODE_BYTES = 64 << 10;
-export const MOST_DATA_BYTES = 68 << 10;
+const MOST_CODE_BYTES = 64 << 10;
+const MOST_DATA_BYTES = 68 << 10;
 const PAGE_BYTES = 4096;
-/** `__exitstatus` and `__outbuf_length`. */
-const PROBE_BYTES = 8;
-const [T0, T1] = [5, 6];
+const LEAST_PRINTING_BYTES = 2048;
+const T0 = 5;
 
 const roundDown = (value: number, unit: number): number => value - (value % unit);
 
@@ -54,18 +55,28 @@ function breakOut(code: Emitter, hasMachineMode: boolean): void {
   code.mark(handler, { alignment: HANDLER_ALIGNMENT });
 }
 
-export function bareFrame(target: RiscvTarget, asked: OutputMode): Frame {
-  const { isa, core, exit } = target;
+/** Printing takes more code than a first core can spare, if its bench has another way to show results. */
+function channelFor(target: RiscvTarget, mode: OutputMode, code: Region): Channel {
+  const { channels } = minimalCoreOf(target);
+  const silent = channels.find((channel) => channel !== "console");
+  if (mode !== "console") return silent ?? "memory";
+  return code.size < LEAST_PRINTING_BYTES && silent ? silent : "console";
+}
+
+export function bareFrame(target: RiscvTarget, mode: OutputMode): Frame {
+  const { isa, core, exit, memory } = target;
   const { code, ram } = divide(target);
-  // There is nothing to hash: the results are a few words, so they are read as they are.
-  const mode = asked === "console" ? asked : "standalone";
-  const mailbox = { base: ram.base, size: needsMailbox(target) ? Mailbox.bytes : 0 };
-  const probe = mailbox.base + mailbox.size;
-  const left = ram.base + ram.size - probe - PROBE_BYTES;
-  const results = { base: probe + PROBE_BYTES, size: Math.min(MOST_RESULT_BYTES, roundDown(0.6 * left, 8)) };
+  const channel = channelFor(target, mode, code);
+  const mailbox = { base: ram.base, size: channel === "console" && needsMailbox(target) ? Mailbox.bytes : 0 };
+  const left = ram.size - mailbox.size;
+  const results = { base: ram.base + mailbox.size, size: Math.min(MOST_RESULT_BYTES, roundDown(0.6 * left, 8)) };
   const unit = left >= 4 * PAGE_BYTES ? PAGE_BYTES : left >= 1024 ? 64 : 8;
   const base = roundDown(results.base + results.size + unit - 1, unit);
   const data = { base, size: Math.min(MOST_DATA_BYTES, ram.base + ram.size - base) };
+  // A probe stops the core at the last loop. A first core's bench may only write its dump at the exit.
+  const exits =
+    channel === "console" ||
+    (needsMinimalPrograms(target) && target.runner.kind === "command" && !needsMailbox(target));
 
   const object = (name: string, address: number, size: number): SymbolToWrite => ({
     name,
@@ -73,52 +84,35 @@ export function bareFrame(target: RiscvTarget, asked: OutputMode): Frame {
     size,
     kind: "object",
   });
-  const symbols: SymbolToWrite[] = [{ name: Symbols.entry, address: code.base }, object("data", data.base, data.size)];
-  if (target.console.kind === "htif" || exit.kind === "htif")
+  const symbols: SymbolToWrite[] = [{ name: Symbols.entry, address: code.base }];
+  if (!memory.harvard) symbols.push(object("data", data.base, data.size));
+  if (mailbox.size > 0 && (target.console.kind === "htif" || exit.kind === "htif"))
     symbols.push(...(["tohost", "fromhost"] as const).map((name) => object(name, mailbox.base + Mailbox[name], 8)));
-  if (mode !== "console")
-    symbols.push(
-      object(Symbols.exitStatus, probe, 4),
-      object(Symbols.outputLength, probe + 4, 4),
-      object(Symbols.outputBuffer, results.base, results.size),
-      object(Symbols.outputBufferEnd, results.base + results.size, 0),
-    );
+  // A probe clears this word first, so that a board's last result is not taken for this one's.
+  if (channel === "memory") symbols.push(object(Symbols.exitStatus, results.base + END_MARK.offset, 4));
 
   return {
-    code,
-    data,
-    results,
-    mode,
+    ...{ code, data, results, mode, channel },
     start(emitter) {
       if (core.harts > 1) parkOtherHarts(emitter);
-      if (mode === "console") new Devices(target, emitter, mailbox.base).setUpConsole();
+      if (channel === "console") new Devices(target, emitter, mailbox.base).setUpConsole();
     },
-    send(emitter, bytes) {
-      const spin = emitter.newLabel();
-      if (mode === "console") {
-        const devices = new Devices(target, emitter, mailbox.base);
-        devices.print(results.base, bytes);
-        devices.exit();
-        if (exit.kind === "trap" || (exit.kind === "register" && exit.then_trap)) breakOut(emitter, core.csrs);
-      } else {
-        emitter.constant(T0, probe);
-        for (const [offset, value] of [
-          [4, bytes],
-          [0, EXIT_STATUS.success],
-        ] as const) {
-          emitter.constant(T1, value);
-          emitter.store(4, T1, T0, offset);
-        }
-      }
-      emitter.mark(spin);
+    finish(emitter, bytes, _, free) {
+      const devices = new Devices(target, emitter, mailbox.base);
+      if (channel === "console") devices.print(results.base, bytes);
+      if (exits) devices.exit(free);
+      const breaks = exit.kind === "trap" || (exit.kind === "register" && exit.then_trap);
+      if (exits && breaks && emitter.forms.has("ebreak")) breakOut(emitter, core.csrs && channel === "console");
+      const spin = emitter.mark();
       emitter.jump(spin);
       return spin;
     },
-    image: (contents, spinsAt) =>
+    image: (contents, spinsAt, checks) =>
       writeElf({
         bits: isa.xlen,
         flags: hasCompressed(isa) ? 1 : 0,
         entry: code.base,
+        harvard: memory.harvard,
         sections: [
           { name: ".text", address: code.base, contents, executable: true },
           ...(mailbox.size > 0
@@ -127,11 +121,9 @@ export function bareFrame(target: RiscvTarget, asked: OutputMode): Frame {
         ],
         symbols: [
           ...symbols,
-          { name: Symbols.successSpin, address: spinsAt },
-          // Nothing goes there. A runner's command may still name it.
-          { name: Symbols.failureSpin, address: spinsAt + 4 },
+          ...[Symbols.successSpin, Symbols.failureSpin].map((name) => ({ name, address: spinsAt })),
         ],
+        notes: channel === "console" ? [] : [expectationsNote({ channel, checks })],
       }),
-    receive: mode === "console" ? readWords : ({ output }) => output ?? Buffer.alloc(0),
   };
 }

@@ -46,14 +46,15 @@ export class Devices {
     code.jumpIf("different", COUNT, 0, eachDigit);
     code.increase(NEXT, 4, SCRATCH);
     code.jumpIf("different", NEXT, END, eachWord);
-    this.put("\n@@exit 00\n");
+    if (this.target.marksEnd) this.put("\n@@exit 00\n");
   }
 
-  exit(): void {
+  /** An exit that is one store takes its two registers from `free`. */
+  exit(free: readonly number[] = [DEVICE, SCRATCH]): void {
     const { code, mailbox } = this;
     const { exit } = this.target;
-    if (exit.kind === "finisher") this.poke({ address: exit.address, value: FINISHER_PASS, bits: 32 });
-    if (exit.kind === "register") this.poke({ ...exit, value: exit.success });
+    if (exit.kind === "finisher") this.poke({ address: exit.address, value: FINISHER_PASS, bits: 32 }, free);
+    if (exit.kind === "register") this.poke({ ...exit, value: exit.success }, free);
     if (exit.kind === "htif") {
       this.poke({ address: mailbox + Mailbox.tohost, value: 1, bits: 32 });
       code.store(4, 0, DEVICE, 4);
@@ -67,16 +68,16 @@ export class Devices {
     }
   }
 
-  poke({ address, value, bits }: Write): void {
-    this.code.constant(DEVICE, address);
-    this.code.constant(SCRATCH, value);
-    this.store(bits, SCRATCH);
+  private poke({ address, value, bits }: Write, [base = DEVICE, source = SCRATCH]: readonly number[] = []): void {
+    this.code.constant(base, address);
+    this.code.constant(source, value);
+    this.store(bits, source, base);
   }
 
   /** A core with only `sw` has a bench that takes that. */
-  private store(bits: number, source: number): void {
+  private store(bits: number, source: number, base = DEVICE): void {
     const name = this.code.choose(...["sb", "sh", "sw"].slice(Math.log2(bits / 8)));
-    this.code.op(name, 0, DEVICE, source, 0);
+    this.code.op(name, 0, base, source, 0);
   }
 
   /** Moves bits 31 to 28 of the word into the character, and shifts the word up. */

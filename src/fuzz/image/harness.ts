@@ -3,7 +3,14 @@ import { Csr, Interrupt, Status } from "../../isa/csrs.js";
 import { floatRegisterBits } from "../../isa/isa.js";
 import type { Emitter } from "../code/emitter.js";
 import { FIRST_FLOAT } from "../code/lines.js";
-import { bytesOf, type FuzzProgram, isFloatRegister, type Setting, type TrapHandling, type Value } from "../program.js";
+import {
+  type FuzzProgram,
+  isFloatRegister,
+  type Place,
+  type Setting,
+  type TrapHandling,
+  type Value,
+} from "../program.js";
 
 /** Puts a value in a register. An image knows its addresses; assembly for `run` leaves them to the linker. */
 export type LoadValue = (rd: number, value: Value) => void;
@@ -34,13 +41,12 @@ export class DataPointer {
   }
 }
 
-export const isIntegerRegister = (setting: Setting): boolean =>
-  setting.kind === "register" && !isFloatRegister(setting);
+export const isIntegerRegister = (setting: Place): boolean => setting.kind === "register" && !isFloatRegister(setting);
 
 /** Registers for the harness to use while none of the program's holds a value. */
 export const freeRegisters = ({ spare }: FuzzProgram): number[] => [5, 6, 7].filter((index) => index !== spare);
 
-const floatAccess = (code: Emitter, kind: "l" | "s"): string =>
+export const floatAccess = (code: Emitter, kind: "l" | "s"): string =>
   `f${kind}${floatRegisterBits(code.forms.isa) === 64 ? "d" : "w"}`;
 
 function setFloat(code: Emitter, { index, value }: Setting, data: DataPointer, scratch: number): void {
@@ -107,42 +113,4 @@ export function handleTraps(code: Emitter, { log, interrupts }: TrapHandling, sp
   code.mark(interrupt);
   setInterrupt(code, interrupts, false);
   code.op("mret");
-}
-
-/** The results start with a word that is 0, or else one more than the cause of a trap that was not expected. */
-export const STATUS_BYTES = 8;
-
-/** Where each place of the state goes among the results, and then where they end. */
-export function resultOffsets({ state }: FuzzProgram, isa: Emitter["forms"]["isa"]): number[] {
-  let end = STATUS_BYTES;
-  const offsets = state.map((place) => {
-    const bytes = bytesOf(place, isa);
-    const offset = bytes * Math.ceil(end / bytes);
-    end = offset + bytes;
-    return offset;
-  });
-  return [...offsets, end];
-}
-
-export function storeResults(code: Emitter, program: FuzzProgram, results: number, loadValue: LoadValue): void {
-  const { state, spare } = program;
-  const [scratch = 0, pointer = 0] = freeRegisters(program);
-  const { wordBytes } = code;
-  const offsets = resultOffsets(program, code.forms.isa);
-  const data = new DataPointer(pointer, loadValue);
-  code.constant(spare, results);
-  for (const [position, place] of state.entries())
-    if (isIntegerRegister(place)) code.store(wordBytes, place.index, spare, offsets[position] as number);
-  let filled = 0;
-  for (const [position, place] of state.entries()) {
-    const [{ kind, index }, offset] = [place, offsets[position] as number];
-    // Every word that is sent must have been written: RAM may have check bits, or be undefined in a simulator.
-    for (; filled < offset; filled += 4) code.store(4, 0, spare, filled);
-    filled += bytesOf(place, code.forms.isa);
-    if (isFloatRegister(place)) code.op(floatAccess(code, "s"), 0, spare, index - FIRST_FLOAT, offset);
-    if (kind === "csr") code.readCsr(scratch, index);
-    if (kind === "memory") code.load(wordBytes, scratch, pointer, data.reach(index));
-    if (kind !== "register") code.store(wordBytes, scratch, spare, offset);
-  }
-  for (; filled < STATUS_BYTES; filled += 4) code.store(4, 0, spare, filled);
 }

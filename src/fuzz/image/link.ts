@@ -2,10 +2,11 @@
 import { Csr } from "../../isa/csrs.js";
 import { Emitter } from "../code/emitter.js";
 import type { Forms } from "../code/forms.js";
-import { assemble, type Placement, place } from "../code/lines.js";
+import { assemble, type Line, type Placement, place } from "../code/lines.js";
 import type { FuzzProgram, Value } from "../program.js";
-import { type Frame, isTight } from "./frame.js";
-import { HANDLER_ALIGNMENT, handleTraps, resultOffsets, setUp, stopInterrupts, storeResults } from "./harness.js";
+import { type Frame, isTight, keepsInRegisters } from "./frame.js";
+import { HANDLER_ALIGNMENT, handleTraps, type LoadValue, setUp, stopInterrupts } from "./harness.js";
+import { END_MARK, type Location, loadResults, resultOffsets, storeResults } from "./results.js";
 
 /** How the harness is written. There is a choice, so that it can do without whatever the core gets wrong. */
 export interface HarnessStyle {
@@ -21,22 +22,28 @@ export interface Linked {
   readonly code: Buffer;
   /** Of the program's own lines. */
   readonly body: Placement;
-  /** Where the results have been stored, and sending starts. */
-  readonly sendsAt: number;
+  /** The harness's lines too. */
+  readonly whole: Placement & { readonly lines: readonly Line[] };
+  /** Where the harness starts to gather the results. */
+  readonly gathersAt: number;
   readonly spinsAt: number;
   readonly resultOffsets: readonly number[];
+  /** Of each place of the state, and then of the mark of the program's end. */
+  readonly locations: readonly Location[];
 }
 
 /** The size of a cache line, as far as programs aim at one. */
 export const LINE_BYTES = 64;
 /** Far above any of a program's own. */
-export const FIRST_HARNESS_LABEL = 2 ** 29;
+const FIRST_HARNESS_LABEL = 2 ** 29;
 const [T0, T1] = [5, 6];
+const NOP = Uint8Array.of(0x13, 0, 0, 0);
+const PREFETCHED_BYTES = 16;
 
 /** The nops on each side of the lines, which keep the harness's instructions out of the pipeline. */
 export const settlingOf = (frame: Frame): number => (isTight(frame) ? 2 : 6);
 
-export function bodyAddress(frame: Frame, { offset }: Pick<FuzzProgram, "offset">): number {
+function bodyAddress(frame: Frame, { offset }: Pick<FuzzProgram, "offset">): number {
   const unit = isTight(frame) ? 4 : LINE_BYTES;
   // Before it come a jump to the set-up, and the nops.
   return unit * Math.ceil((frame.code.base + 4 + 4 * settlingOf(frame)) / unit) + offset;
@@ -65,9 +72,9 @@ export function link(program: FuzzProgram, frame: Frame, style: HarnessStyle): L
   if (body.end % 4 && style.forms.has("c.addi")) code.bare("c.addi");
   code.nops(settling);
   stopInterrupts(code, program);
-  storeResults(code, program, frame.results.base, loadValue);
-  const send = code.mark();
-  const spin = frame.send(code, resultBytes, entry);
+  const gather = code.mark();
+  const { locations, free, send } = gatherResults(code, program, frame, loadValue);
+  const spin = frame.finish(code, resultBytes, { entry }, free);
 
   const hasHandler = style.hasMachineMode && !isTight(frame);
   if (hasHandler) {
@@ -84,11 +91,46 @@ export function link(program: FuzzProgram, frame: Frame, style: HarnessStyle): L
   setUp(code, program, loadValue, style.hasMachineMode);
   code.jump(landing);
 
-  const whole = place(code.lines, frame.code.base);
-  const fits = whole.end - whole.start <= frame.code.size && resultBytes <= frame.results.size;
-  const bytes = fits ? assemble(code.lines, whole) : undefined;
-  const [sendsAt, spinsAt] = [send, spin].map((label) => whole.labels.get(label)) as [number, number];
-  return bytes && { program, code: bytes, body, sendsAt, spinsAt, resultOffsets: offsets };
+  const placed = place(code.lines, frame.code.base);
+  const room = frame.code.size - (placed.end - placed.start);
+  const dataFits = program.state.every(
+    ({ kind, index }) => kind !== "memory" || index + code.wordBytes <= frame.data.size,
+  );
+  const resultsFit = keepsInRegisters(frame) ? free.length >= 2 : resultBytes <= frame.results.size;
+  const bytes = room >= 0 && dataFits && resultsFit ? assemble(code.lines, placed) : undefined;
+  if (!bytes) return undefined;
+  const [gathersAt, spinsAt] = [gather, spin].map((label) => placed.labels.get(label)) as [number, number];
+  // A pipeline fetches beyond the last instruction, and must not find undefined bits there.
+  const padding = Buffer.alloc(Math.min(PREFETCHED_BYTES, room - (room % 4)), NOP);
+  const whole = { ...placed, lines: code.lines };
+  return {
+    program,
+    code: Buffer.concat([bytes, padding]),
+    body,
+    whole,
+    gathersAt,
+    spinsAt,
+    resultOffsets: offsets,
+    locations,
+  };
+}
+
+/** `send` is where the results are complete. */
+function gatherResults(code: Emitter, program: FuzzProgram, frame: Frame, loadValue: LoadValue) {
+  if (keepsInRegisters(frame)) {
+    const { registers, free } = loadResults(code, program, loadValue);
+    return { locations: [...registers, program.spare].map((register) => ({ register })), free, send: code.mark() };
+  }
+  const { base } = frame.results;
+  storeResults(code, program, base, loadValue);
+  const send = code.mark();
+  if (frame.channel !== "console") {
+    code.constant(T0, base);
+    code.constant(T1, END_MARK.value);
+    code.store(4, T1, T0, END_MARK.offset);
+  }
+  const offsets = [...resultOffsets(program, code.forms.isa).slice(0, -1), END_MARK.offset];
+  return { locations: offsets.map((offset) => ({ address: base + offset })), free: [T0, T1], send };
 }
 
 function reportTrap(code: Emitter, { results }: Frame, send: number): void {

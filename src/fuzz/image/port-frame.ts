@@ -12,7 +12,7 @@ import { outputModeOf } from "../../run/twin-ending.js";
 import type { RiscvTarget } from "../../target/riscv.js";
 import type { Region } from "../../target/schema.js";
 import { bareFrame } from "./bare-frame.js";
-import { FIRST_DIGIT, type Frame, MOST_RESULT_BYTES, readWords } from "./frame.js";
+import { FIRST_DIGIT, type Frame, MOST_RESULT_BYTES } from "./frame.js";
 
 /** Start-up code clears the data on every run, so there is less of it than in a bare frame. */
 const SIZES = [
@@ -72,8 +72,9 @@ function portFrame(shell: Buffer): Frame {
     data: between("fuzz_data", "fuzz_results"),
     results: { ...between("fuzz_results", "fuzz_results"), size: MOST_RESULT_BYTES },
     mode: outputModeOf(elf),
+    channel: "console",
     start() {},
-    send(emitter, bytes, entry) {
+    finish(emitter, bytes, { entry }) {
       emitter.constant(A0, bytes);
       emitter.jump(entry).imm = -4;
       return entry;
@@ -83,7 +84,6 @@ function portFrame(shell: Buffer): Frame {
       image.set(contents, inFile);
       return image;
     },
-    receive: readWords,
   };
 }
 

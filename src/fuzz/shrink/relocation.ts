@@ -5,7 +5,7 @@ import type { Frame } from "../image/frame.js";
 import { LINE_BYTES, link } from "../image/link.js";
 import { bytesOf, type Place } from "../program.js";
 import { Reference } from "../reference.js";
-import { type Tester, type Trial, valueAt } from "../tester.js";
+import type { Tester, Trial } from "../tester.js";
 
 export interface Result {
   readonly place: Place;
@@ -48,9 +48,9 @@ export class Relocation {
       ["data", tester.frame.data.base, frame.data.base],
     ] as const;
     return trial.program.state.flatMap((place, position) => {
-      const [offset, bytes] = [trial.resultOffsets[position] as number, bytesOf(place, tester.target.isa)];
+      const bits = 8 * bytesOf(place, tester.target.isa);
       const less = (results: Buffer, base: number): bigint =>
-        BigInt.asIntN(8 * bytes, valueAt(results, offset, bytes) - BigInt(base));
+        BigInt.asIntN(bits, tester.valueIn(results, trial, position) - BigInt(base));
       const found = bases.find(([, here, elsewhere]) => less(trial.results, here) === less(there.results, elsewhere));
       return found ? [{ place, from: found[0], number: less(trial.results, found[1]) }] : [];
     });

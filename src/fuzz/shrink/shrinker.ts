@@ -33,7 +33,7 @@ export interface ShrinkSettings {
 }
 
 /** A wrong value says most, and is quickest to try again. No change may lead to a failure that says less. */
-const RANKS = { "no-result": 0, trap: 1, "wrong-value": 2 } as const;
+const RANKS = { "no-result": 0, trap: 1, "wrong-value": 2, diverged: 2 } as const;
 /** From this length down, every instruction gets several tries of its own. */
 const SHORT = 24;
 

@@ -1,0 +1,97 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { actsAs } from "../../bench/bugs/bug.js";
+import { hazardOf, SIMULATOR_BUGS } from "../../bench/fuzz/simulator-bugs.js";
+import { writeFinding } from "../../src/fuzz/finding/folder.js";
+import { fuzz } from "../../src/fuzz/fuzz.js";
+import { readRecord } from "../../src/records/read.js";
+import { report } from "../../src/report/report.js";
+import { loadTarget } from "../../src/target/load.js";
+import { fixture } from "../records/fixtures.js";
+import { buildOne, runOne, workspace } from "../support/workspace.js";
+import { faulty, firstFinding, mnemonicsOf, search, subjectOf } from "./support.js";
+
+const { root } = workspace();
+const target = loadTarget("rv32imc");
+const correct = faulty({});
+
+test("a stale jalr after a divide shrinks to a few instructions, in a folder that fails only with the bug", async () => {
+  const core = faulty({ hazard: hazardOf(SIMULATOR_BUGS[0]) });
+  const found = await firstFinding(loadTarget("rv32im"), core);
+  expect(found.instructions).toBeLessThanOrEqual(5);
+  expect(mnemonicsOf(found).join(" ")).toMatch(/(div|rem)u? \S+ jalr/);
+  const folder = writeFinding(root, found);
+  expect(readFileSync(join(folder, "finding.S"), "utf8")).toContain(found.summary);
+  expect((await runOne(folder)).status).toBe("pass");
+  expect((await core({ image: (await buildOne(folder)).image, target })).ending.kind).not.toBe("success");
+});
+
+test.each([
+  ["add", "sub"],
+  ["srli", "slli"],
+  ["bne", "beq"],
+])("a core whose %s acts as %s is told so, though the signature or the report uses it", async (name, other) => {
+  const found = await firstFinding(loadTarget("rv32i"), faulty(actsAs(name, other)));
+  expect(mnemonicsOf(found)).toContain(name);
+  expect(found.instructions).toBeLessThanOrEqual(2);
+  expect(found.actual).not.toBe(found.expected);
+});
+
+test("two bugs give two findings, however many programs fail", async () => {
+  const swaps = { mulhu: "mulh", sltu: "slt" };
+  const instructionSet = (isa) => {
+    const [first, second] = Object.entries(swaps).map(([name, other]) => actsAs(name, other).instructionSet(isa));
+    return new first.constructor(
+      isa,
+      first.instructions.map((entry) => (entry.name === "sltu" ? second.named("sltu") : entry)),
+    );
+  };
+  const { found, totals } = await search(loadTarget("rv32im"), faulty({ instructionSet }), 10);
+  expect(found.map(mnemonicsOf).sort()).toEqual([["mulhu"], ["sltu"]]);
+  expect(totals.failedPrograms).toBeGreaterThan(2);
+});
+
+test("a failure that does not repeat is reported as that, and is no finding", async () => {
+  const wrong = faulty(actsAs("xor", "or"));
+  const seen = new Set();
+  const flaky = (run) => {
+    const key = Buffer.from(run.image.bytes).toString("latin1");
+    return seen.has(key) || !seen.add(key) ? correct(run) : wrong(run);
+  };
+  const { found, unrepeated } = await search(loadTarget("rv32i"), flaky, 2);
+  expect(found).toEqual([]);
+  expect(unrepeated[0]).toMatchObject({ kind: "wrong-value", runs: 3, failures: 1 });
+});
+
+test("a correct core in a bench with a limit on cycles gets shorter programs, and no finding", async () => {
+  const { found, unrepeated, notes } = await search(loadTarget("rv32i"), faulty({}, 11_000), 12);
+  expect([...found, ...unrepeated]).toEqual([]);
+  expect(notes.join()).toContain("limit on cycles");
+});
+
+test("a core that prints nothing is not blamed", async () => {
+  const silent = async () => ({ ending: { kind: "unreported", how: "sim exited with status 0" } });
+  await expect(subjectOf(target, silent)).rejects.toThrow(/sim exited with status 0.*doctor/);
+});
+
+test("an interrupted search keeps its record", async () => {
+  const [stop, out] = [new AbortController(), join(root, "stopped")];
+  const onProgress = ({ programs }) => programs === 2 && stop.abort();
+  const record = await fuzz({ out, seconds: 600, signal: stop.signal, onProgress, mode: "standalone" });
+  expect(record).toMatchObject({ stoppedBy: "interrupt", findings: [], totals: { programs: 2 } });
+  expect(record.coverage.reached).toBeGreaterThan(100);
+  expect(readRecord(join(out, "fuzz.json"))).toEqual(record);
+});
+
+test("bad requests are refused before anything is written", async () => {
+  const out = join(root, "refused");
+  await expect(fuzz({ out, target: "lm3s6965" })).rejects.toThrow("Choose a RISC-V target");
+  await expect(fuzz({ out, programs: 0 })).rejects.toThrow("programs must be a whole number from 1 up");
+  expect(existsSync(out)).toBe(false);
+});
+
+test.each(["markdown", "junit", "csv"])("a finding's values are in the %s report", async (format) => {
+  const record = fixture("fuzz");
+  expect(await report([record], { format })).toContain(record.findings[0].actual);
+});
