@@ -19,6 +19,8 @@ export interface Expectations {
   readonly channel: Channel;
   /** Except on the console, the last is a mark that the program leaves as it ends. */
   readonly checks: readonly Expectation[];
+  /** False where a program that checks itself has only the exit to report through, which cannot say which check failed. */
+  readonly printsCode?: boolean;
 }
 
 const SECTION = ".firstlight.expectations";

@@ -31,7 +31,7 @@ export function foundOnTwin({ checks }: Expectations, machine: Machine): string[
 
 /** What the exit code of a minimal program on a console stands for. */
 export function describeFailedCheck(elf: Elf | undefined, code: number): string | undefined {
-  const { channel, checks } = expectationsOf(elf) ?? {};
-  const check = channel === "console" ? checks?.[code - 1] : undefined;
+  const { channel, checks, printsCode } = expectationsOf(elf) ?? {};
+  const check = channel === "console" && printsCode ? checks?.[code - 1] : undefined;
   return check && (code === 1 ? `${check.what} went the wrong way` : `${check.what} is not 0x${check.digits}`);
 }

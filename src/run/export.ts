@@ -10,6 +10,7 @@ import { isFile } from "../files/folders.js";
 import { writeAtomically } from "../files/write.js";
 import { hex } from "../hex.js";
 import type { Elf } from "../image/elf.js";
+import { expectationsOf } from "../image/expectations.js";
 import type { ImageFormat, WordBits } from "../image/formats.js";
 import { encodeImage } from "../image/memories.js";
 import { readExpected } from "../program/expected.js";
@@ -52,6 +53,15 @@ function addressesIn(elf: Elf, { mode }: Builder): ManifestEntry["addresses"] {
   return Object.fromEntries(found);
 }
 
+function resultsLeftBy(elf: Elf | undefined): ManifestEntry["results"] {
+  const expected = expectationsOf(elf);
+  if (!expected || expected.channel === "console") return undefined;
+  return expected.checks.map(({ what, digits, address, register }) => ({
+    ...{ what, value: `0x${digits}`, register },
+    address: address === undefined ? undefined : hex(address, 8),
+  }));
+}
+
 async function exportProgram(builder: Builder, program: Program, options: BuildOptions): Promise<ManifestEntry> {
   const names = { program: program.name, suite: program.suite ?? null };
   const expected = readExpected(program);
@@ -85,6 +95,7 @@ async function exportProgram(builder: Builder, program: Program, options: BuildO
     expectedHash: expected && formatHash(expected.hashes[0] ?? 0n),
     expectedOutputBytes: expected?.outputs[0]?.length,
     addresses: elf && base !== undefined ? addressesIn(elf, builder) : undefined,
+    results: resultsLeftBy(elf),
   };
 }
 

@@ -37,6 +37,8 @@ const entry = fields({
   expectedHash: hex.optional(),
   expectedOutputBytes: amount.optional(),
   addresses: z.partialRecord(probe, hex).optional(),
+  /** For a minimal program that does not check itself: what a right run leaves at an address, or in a register. */
+  results: list(fields({ what: text, value: hex, address: hex.optional(), register: amount.optional() })).optional(),
 });
 export type ManifestEntry = z.infer<typeof entry>;
 

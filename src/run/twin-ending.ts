@@ -43,7 +43,8 @@ export async function readEvidence(machine: Machine, elf: Elf, reporting: Report
   const { mode, marksEnd, dialect } = reporting;
   const expected = expectationsOf(elf);
   if (expected && expected.channel !== "console") return compareExpectations(expected, foundOnTwin(expected, machine));
-  if (mode === "console" || expected) return readConsole(Buffer.from(machine.output()), marksEnd, dialect);
+  if (expected) return readConsole(Buffer.from(machine.output()), true);
+  if (mode === "console") return readConsole(Buffer.from(machine.output()), marksEnd, dialect);
   return readProbe(elf, mode, (address, length) => machine.readMemory(address, length));
 }
 

@@ -1,9 +1,13 @@
+import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { runOnTwin } from "../../src/diagnose/suspects/evidence.js";
 import { wordsOf } from "../../src/image/code-words.js";
 import { parseElf } from "../../src/image/elf.js";
-import { instructionSetFor } from "../../src/isa/instruction-set.js";
+import { InstructionSet, instructionSetFor } from "../../src/isa/instruction-set.js";
 import { parseIsa } from "../../src/isa/isa-string.js";
+import { INSTRUCTIONS } from "../../src/isa/table/index.js";
+import { readExpected } from "../../src/program/expected.js";
 import { Assembler } from "../../src/program/minimal/assembler.js";
 import { setRegister } from "../../src/program/minimal/constants.js";
 import { endProgram, when } from "../../src/program/minimal/control.js";
@@ -13,14 +17,17 @@ import { pack } from "../../src/program/minimal/parts.js";
 import { MinimalPlanner, spread } from "../../src/program/minimal/plan.js";
 import { blocksOf } from "../../src/program/minimal/suite.js";
 import { nextInstructionLines } from "../../src/report/first-core.js";
+import { build } from "../../src/run/export.js";
+import { openSession } from "../../src/run/session.js";
 import { machineSpecFor } from "../../src/run/twin.js";
 import { readEvidence, reportingOf } from "../../src/run/twin-ending.js";
+import { judge } from "../../src/run/verdict.js";
 import { Machine } from "../../src/sim/machine.js";
 import { loadTarget } from "../../src/target/load.js";
-import { runAll, workspace } from "../support/workspace.js";
+import { cacheFolder, runAll, workspace } from "../support/workspace.js";
 import { firstCore, without, YARDSTICK } from "./targets.js";
 
-const { write } = workspace();
+const { root, write } = workspace();
 const SEED = 17;
 const BARE = { devices: [], misaligned: "trap", privileged: false, userMode: false, pmpEntries: 0, semihosting: false };
 
@@ -117,9 +124,39 @@ test("the ladder starts with minimal rungs, and a C rung is skipped for the inst
   expect(character.reason).toContain(`needs ${character.lacks.join(", ")}, which core.instructions lacks`);
 });
 
+test.each([
+  ["a console and an exit register", true, "is not 0x"],
+  ["an exit register alone", false, "with code 7"],
+])("with %s, a program checks itself and stores the failure value", async (name, console, reason) => {
+  const exit = 'exit = { kind = "register", address = 0x400, success = 1, failure = 7 }';
+  const path = write(`${name}.toml`, firstCore({ console, size: 1024 }).replace('exit.kind = "spin"', exit));
+  const { builder, programs } = await openSession({ programs: ["00c-arithmetic"], target: path, cacheFolder });
+  const { image } = await builder.build(programs[0]);
+  const expected = readExpected(programs[0]);
+  expect((await runOnTwin(builder, image, expected)).passed).toBe(true);
+
+  const { meaning } = INSTRUCTIONS.find((each) => each.name === "add");
+  const table = INSTRUCTIONS.map((each) => (each.name === "sub" ? { ...each, meaning } : each));
+  const instructionSet = new InstructionSet(builder.target.isa, table);
+  const { machine, observation } = await runOnTwin(builder, image, expected, { instructionSet });
+  expect(machine.run(1)).toEqual({ kind: "exit", code: 7 });
+  expect(judge(observation, expected, image.elf)).toMatchObject({
+    status: "failed",
+    reason: expect.stringContaining(reason),
+  });
+});
+
+test("the manifest says what a program that cannot report must leave in memory", async () => {
+  const options = { programs: ["00a-start"], target: write("manifest.toml", firstCore()), cacheFolder };
+  const [entry] = (await build({ ...options, out: join(root, "images") })).results;
+  expect(entry.results[0]).toMatchObject({ address: "0x00000000", value: "0x0000002a" });
+});
+
 test("an instruction that no program can be made for is skipped with what it needs", async () => {
   const target = write("endless.toml", firstCore({ instructions: ["addi", "fence"] }));
-  expect(await runAll(["fence"], { target })).toMatchObject([{ status: "skipped", reason: /needs (sw|jal)/ }]);
+  expect(await runAll(["fence"], { target })).toMatchObject([
+    { status: "skipped", reason: expect.stringMatching(/^needs (sw|jal)/) },
+  ]);
 });
 
 test("the next instruction is the one that unlocks most programs, and not the one that most programs lack", () => {

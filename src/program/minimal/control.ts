@@ -2,12 +2,12 @@
 import { Csr } from "../../isa/csrs.js";
 import type { Board } from "../../target/board.js";
 import type { Assembler } from "./assembler.js";
-import { registerWith, storeConstant } from "./constants.js";
+import { reaching, registerWith } from "./constants.js";
 
 /** The first four are taken when both operands are x0, and the others when the second is 1. */
 const ALWAYS_TAKEN = ["jal", "beq", "bge", "bgeu", "bne", "blt", "bltu"];
 const NEED_A_ONE = ALWAYS_TAKEN.slice(4);
-const FINISHER_SUCCESS = 0x5555;
+const FINISHER = { success: 0x5555, failure: 0x1_3333, bits: 32 };
 
 /** Sets up what it takes to jump. Each call of the result is then one instruction, which jumps by that many bytes. */
 export function jumper(asm: Assembler, preferred?: string): (offset: number) => void {
@@ -60,11 +60,23 @@ export function deviceAccess({ set }: Assembler, kind: "load" | "store", bits: n
   return set.has(name) ? name : (word as string);
 }
 
-/** Takes the target's exit, as a success, where that is a store or a trap. Then spins, and returns the spin's address. */
-export function endProgram(asm: Assembler, exit: Board["exit"]): number {
-  if (exit.kind === "finisher") storeConstant(asm, "sw", exit.address, BigInt(FINISHER_SUCCESS));
-  if (exit.kind === "register")
-    storeConstant(asm, deviceAccess(asm, "store", exit.bits), exit.address, BigInt(exit.success));
+/** For an exit that is a store. `failure` is there only if it differs from `success`. */
+export function exitValuesOf(exit: Board["exit"]) {
+  if (exit.kind === "finisher") return { ...FINISHER, address: exit.address };
+  if (exit.kind !== "register") return undefined;
+  return { ...exit, failure: exit.failure === exit.success ? undefined : exit.failure };
+}
+
+/**
+ * Takes the target's exit, where that is a store or a trap: with the value in the register `status`, or else as a
+ * success. Then spins, and returns the spin's address.
+ */
+export function endProgram(asm: Assembler, exit: Board["exit"], status?: number): number {
+  const values = exitValuesOf(exit);
+  if (values) {
+    const rs2 = status ?? registerWith(asm, BigInt(values.success));
+    asm.emit(asm.choose(deviceAccess(asm, "store", values.bits)), { ...reaching(asm, values.address), rs2 });
+  }
   const traps = exit.kind === "trap" || (exit.kind === "register" && exit.then_trap);
   const jump = jumper(asm);
   if (traps && asm.set.has("ebreak")) emitBreakpoint(asm);

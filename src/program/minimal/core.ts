@@ -4,6 +4,7 @@ import { type InstructionSet, instructionSetFor } from "../../isa/instruction-se
 import type { Target } from "../../target/load.js";
 import type { RiscvTarget } from "../../target/riscv.js";
 import type { Region } from "../../target/schema.js";
+import { exitValuesOf } from "./control.js";
 
 export interface MinimalCore extends Pick<RiscvTarget, "console" | "exit" | "memory"> {
   readonly set: InstructionSet;
@@ -42,7 +43,9 @@ export function needsMinimalPrograms(target: Target): boolean {
 
 function channelsOf(target: RiscvTarget, codeBytes: number): Channel[] {
   const runner = target.standsFor ?? target.runner;
-  if (runner.kind === "builtin") return ["memory", "registers"];
+  // `build` writes these images for a bench that we do not run, so they check themselves if they have a way to say so.
+  const canReport = target.console.kind !== "none" || exitValuesOf(target.exit)?.failure !== undefined;
+  if (runner.kind === "builtin") return [...(canReport ? (["console"] as const) : []), "memory", "registers"];
   if (runner.kind === "gdb") return ["memory"];
   const console: Channel[] = target.marksEnd ? ["console"] : [];
   if (runner.kind === "serial") return console;

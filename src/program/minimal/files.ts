@@ -33,7 +33,7 @@ function dataSections(asm: Assembler) {
 }
 
 export function imageOf(
-  { code, set, memory }: MinimalCore,
+  { code, set, memory, console }: MinimalCore,
   { asm, channel, checks, spinAddress }: FinishedProgram,
 ): Buffer {
   const spins = Math.min(SPINS_AFTER_END, Math.floor((code.size - asm.codeBytes) / 4));
@@ -49,7 +49,7 @@ export function imageOf(
       { name: Symbols.entry, address: code.base, size: contents.length, kind: "function" },
       ...[Symbols.successSpin, Symbols.failureSpin].map((name) => ({ name, address: spinAddress })),
     ],
-    notes: [expectationsNote({ channel, checks })],
+    notes: [expectationsNote({ channel, checks, printsCode: console.kind !== "none" })],
   });
 }
 

@@ -1,10 +1,10 @@
 // A minimal program as it is being written: its code, and the checks of its results.
 import type { Channel, Expectation } from "../../image/expectations.js";
 import { Assembler } from "./assembler.js";
-import { compare, printLastLine, startReport } from "./console.js";
 import { reaching, setRegister, wordAccess } from "./constants.js";
 import { endProgram } from "./control.js";
 import type { MinimalCore } from "./core.js";
+import { compare, endReport, startReport } from "./self-check.js";
 
 /** What a program leaves last, in a register or in memory. It takes one `addi`. */
 const END_MARK = 0x60dn;
@@ -87,15 +87,15 @@ export class MinimalProgram {
     const ending = this.fork();
     const { asm, core, channel } = ending;
     asm.release();
-    if (channel === "console") printLastLine(asm, core);
-    else {
+    const status = channel === "console" ? endReport(asm, core) : undefined;
+    if (channel !== "console") {
       const what = "the mark of the program's end";
       const mark = channel === "memory" ? asm.spare() : ending.pinFor(END_MARK, what);
       setRegister(asm, mark, END_MARK);
       if (channel === "memory") ending.expect(mark, END_MARK, what);
     }
     asm.release();
-    const spinAddress = endProgram(asm, core.exit);
+    const spinAddress = endProgram(asm, core.exit, status);
     const checks = ending.checks.map(({ pin, ...check }) => (pin ? { ...check, register: asm.pinned(pin) } : check));
     return { asm, channel, checks, spinAddress };
   }

@@ -1,5 +1,6 @@
 import { hex } from "../../hex.js";
 import type { Elf } from "../../image/elf.js";
+import { expectationsOf } from "../../image/expectations.js";
 import { Symbols } from "../../image/symbols.js";
 import { limiter } from "../../process/limit.js";
 import type { Machine } from "../../sim/machine.js";
@@ -14,7 +15,9 @@ import { type ExitProof, observeStopped } from "../twin-ending.js";
 const oneAtATime = limiter(1);
 
 /** A program with a marker to print, or a status word to write, has not succeeded without it. */
-function exitProofOf(target: RiscvTarget, machine: Machine, { mode, isForeign }: RunRequest): ExitProof {
+function exitProofOf(target: RiscvTarget, machine: Machine, { mode, isForeign, image }: RunRequest): ExitProof {
+  const expected = expectationsOf(image.elf);
+  if (expected) return expected.channel === "console" && !expected.printsCode ? "either" : "nothing";
   if (mode !== "console") return "nothing";
   if (isForeign && machine.spec.devices.some(({ kind }) => kind === "htif")) return "either";
   if (!exitCarriesStatus(target)) return "nothing";

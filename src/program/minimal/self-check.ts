@@ -1,7 +1,7 @@
-// A minimal program on a bench with only a console compares its own results, and prints the usual last line.
+// A minimal program that compares its own results, and says how it went on the console and through the exit.
 import { type Assembler, Unbuildable } from "./assembler.js";
 import { reaching, registerWith, setRegister, storeConstant } from "./constants.js";
-import { deviceAccess, incrementer, jumper, when } from "./control.js";
+import { deviceAccess, exitValuesOf, incrementer, jumper, when } from "./control.js";
 import type { MinimalCore } from "./core.js";
 
 const UART_READY = { offset: 5, mask: 0x20, bits: 8 };
@@ -9,7 +9,12 @@ const UART_READY = { offset: 5, mask: 0x20, bits: 8 };
 const TWO_DIGIT_BYTES = 512;
 
 const characterOf = (text: string): bigint => BigInt(text.charCodeAt(0));
-const digitsOf = ({ code }: MinimalCore): string[] => (code.size < TWO_DIGIT_BYTES ? ["low"] : ["high", "low"]);
+const STATUS = "exit status";
+
+function digitsOf({ code, console }: MinimalCore): string[] {
+  if (console.kind === "none") return [];
+  return code.size < TWO_DIGIT_BYTES ? ["low digit"] : ["high digit", "low digit"];
+}
 
 function portOf({ console }: MinimalCore) {
   if (console.kind === "register") return console;
@@ -18,34 +23,42 @@ function portOf({ console }: MinimalCore) {
   return { address: console.address, bits: 8, ready, setup: [] };
 }
 
-/** Returns what writes the exit code, in one instruction for each digit. */
-function codeWriter(asm: Assembler, core: MinimalCore, code: number): () => void {
-  const digits = digitsOf(core);
+/** The registers that hold what the program will say, by their pins, and their values for an exit code. */
+function reportOf(core: MinimalCore, code: number): [string, bigint][] {
+  const [digits, values] = [digitsOf(core), exitValuesOf(core.exit)];
   const text = code.toString(16).padStart(digits.length, "0");
-  if (text.length > digits.length) throw new Unbuildable("fewer checks");
-  const writes = digits.map((digit, index) => {
-    const [rd, value] = [asm.pinned(digit) as number, characterOf(text.charAt(index))];
-    if (asm.set.has("addi")) return () => asm.emit("addi", { rd, imm: Number(value) });
+  if (digits.length > 0 && text.length > digits.length) throw new Unbuildable("fewer checks");
+  const report = digits.map((digit, index): [string, bigint] => [digit, characterOf(text.charAt(index))]);
+  return values?.failure === undefined ? report : [...report, [STATUS, BigInt(code ? values.failure : values.success)]];
+}
+
+/** Returns what writes an exit code, and how many instructions that is. */
+function codeWriter(asm: Assembler, core: MinimalCore, code: number): [number, () => void] {
+  const writes = reportOf(core, code).map(([pin, value]) => {
+    const rd = asm.pinned(pin) as number;
+    if (pin !== STATUS && asm.set.has("addi")) return () => asm.emit("addi", { rd, imm: Number(value) });
     const source = registerWith(asm, value);
     return () => {
       asm.move(rd, source);
       asm.known[rd] = undefined;
     };
   });
-  return () => {
+  const writeAll = (): void => {
     for (const write of writes) write();
   };
+  return [writes.length, writeAll];
 }
 
 /** The exit code starts as 1, and only a branch that tells two values apart clears it. Check 1 is that one. */
 export function startReport(asm: Assembler, core: MinimalCore): void {
-  for (const { bits, address, value } of portOf(core).setup)
+  for (const { bits, address, value } of digitsOf(core).length > 0 ? portOf(core).setup : [])
     storeConstant(asm, deviceAccess(asm, "store", bits), address, BigInt(value));
-  for (const digit of digitsOf(core)) asm.pin(digit);
+  for (const [pin] of reportOf(core, 0)) asm.pin(pin);
   // A copy of x0, which still holds 0 if a write changes x0.
   setRegister(asm, asm.pin("zero"), 0n);
-  codeWriter(asm, core, 1)();
-  when(asm, asm.pinned("low") as number, "is not", 0, digitsOf(core).length, codeWriter(asm, core, 0));
+  const [, fail] = codeWriter(asm, core, 1);
+  fail();
+  when(asm, asm.pinned("low digit") ?? registerWith(asm, 1n), "is not", 0, ...codeWriter(asm, core, 0));
 }
 
 /** `without` is an instruction that must not make the expected value, because it made the actual one. */
@@ -58,7 +71,7 @@ export function compare(
   without?: string,
 ): void {
   const expected = value === 0n ? (asm.pinned("zero") as number) : registerWith(asm, value, without);
-  const [count, fail] = [digitsOf(core).length, codeWriter(asm, core, code)];
+  const [count, fail] = codeWriter(asm, core, code);
   when(asm, register, "is not", expected, count, fail);
   if (asm.set.has("beq")) return;
   // In Verilog a branch on an undefined value is not taken, which has just passed for "equal". This one must be taken.
@@ -87,8 +100,7 @@ function printer(asm: Assembler, core: MinimalCore): (register: number) => void 
   };
 }
 
-/** No branch decides what is printed, so a broken one cannot turn a failure into a success. */
-export function printLastLine(asm: Assembler, core: MinimalCore): void {
+function printLastLine(asm: Assembler, core: MinimalCore): void {
   const print = printer(asm, core);
   const say = (text: string): void => {
     for (const character of text) {
@@ -101,4 +113,13 @@ export function printLastLine(asm: Assembler, core: MinimalCore): void {
   say(digits.length === 1 ? "@@@" : "\n@@exit ");
   for (const digit of digits) print(asm.pinned(digit) as number);
   say("\n");
+}
+
+/**
+ * Prints the last line, and returns the register with the exit's value, if that differs for a failure. No branch decides
+ * either, so a broken one cannot turn a failure into a success.
+ */
+export function endReport(asm: Assembler, core: MinimalCore): number | undefined {
+  if (digitsOf(core).length > 0) printLastLine(asm, core);
+  return asm.pinned(STATUS);
 }
