@@ -22,7 +22,7 @@ import { hardenedPlatform } from "./harden/platform.js";
 import { aroundProgram } from "./harness.js";
 import { instructionsLacked } from "./lacking.js";
 import { withLibcRemedy } from "./messages.js";
-import { unmetMachineNeed, unmetMemoryNeed, unsafeFor } from "./needs.js";
+import { unmetMachineNeed, unmetMemoryNeed, unreachableData, unsafeFor } from "./needs.js";
 import { ObjectCompiler, type ObjectFile, type ObjectMaker } from "./objects.js";
 import type { HelperSet, LinkJob, OutputMode, Platform } from "./platform.js";
 import { defineFlags, type Library, quoteForC, Runtime } from "./runtime.js";
@@ -167,6 +167,7 @@ export class Builder {
       program.skipped ??
       unmetMachineNeed(program.needs, target, this.platform.macros) ??
       unmetCoreNeed(program.needs, target, this.lacking) ??
+      unreachableData(target) ??
       unsafeFor(program, target);
     if (unsuited) return { status: "skipped", reason: unsuited };
     const image = await this.link(program).catch(keepBuildError);

@@ -2,6 +2,7 @@ import { dirname, join } from "node:path";
 import { filesIn } from "../files/folders.js";
 import { readText } from "../files/text.js";
 import { hex } from "../hex.js";
+import { harvardSymbols } from "../image/harvard.js";
 import type { Board } from "../target/board.js";
 import { digest } from "./cache.js";
 import { stampOf } from "./compiler.js";
@@ -119,7 +120,7 @@ SECTIONS {
   } > ram
   /DISCARD/ : { *(.eh_frame .eh_frame_hdr .note .note.* .ARM.exidx* .ARM.extab*) }
 }
-__ram_start = ${hex(ram.base)};
+__ram_start = ${hex(ram.base)};${(harvard ? harvardSymbols(ram) : []).map(({ name, address }) => ` ${name} = ${hex(address)};`).join("")}
 __data_image = LOADADDR(.data);
 __image_end = ${harvard ? "ADDR(.text) + SIZEOF(.text)" : "LOADADDR(.data) + (__data_end - __data_start)"};
 __stack_top = ${hex(lowStackBytes ? ram.base + lowStackBytes : top)};

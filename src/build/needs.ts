@@ -5,6 +5,7 @@ import { Symbols } from "../image/symbols.js";
 import type { Needs, Program } from "../program/program.js";
 import type { Board } from "../target/board.js";
 import type { Target } from "../target/load.js";
+import { dataIsOutOfReach } from "../target/riscv.js";
 import type { Macros } from "./compiler.js";
 
 export interface ImageSize {
@@ -32,6 +33,11 @@ export function unmetMachineNeed(
     if (have < need) return `needs a ${need}-bit ${type}; ${name} has ${have} bits`;
   }
   return undefined;
+}
+
+export function unreachableData(target: Target): string | undefined {
+  if (target.arch !== "riscv" || !dataIsOutOfReach(target)) return undefined;
+  return `needs RAM within 1.5 GB of the code, as compiled programs do on a Harvard RV64 core such as ${target.name}`;
 }
 
 /** An attack overwrites memory on purpose, so it never runs on a real board. */

@@ -25,6 +25,9 @@ export const Symbols = {
   heapStart: "__heap_start",
   heapEnd: "__heap_end",
   stackTop: "__stack_top",
+  /** Only in an image for a Harvard core: the first and last addresses of its RAM, which may be its code's too. */
+  harvardRamFirst: "__harvard_ram_first",
+  harvardRamLast: "__harvard_ram_last",
   /** With `memory.ram.clear`: where start-up code stops clearing the heap, and starts clearing the stack. */
   clearedEnd: "__clear_end",
   clearedStack: "__clear_stack_start",

@@ -46,13 +46,17 @@ export function checkPortFiles({ port }: BareFile): void {
 /** The twin keeps a Harvard core's ROM above every address of its RAM. */
 const HARVARD_ADDRESS_BITS = 52;
 
-export function checkHarvard({ arch, memory: { harvard, rom, ram } }: BareFile): void {
+export function checkHarvard({ arch, runner, memory: { harvard, rom, ram } }: BareFile): void {
   if (!harvard) {
     if (ram.preloaded === undefined) return;
     throw new UsageError("memory.ram.preloaded is for a Harvard core. Set memory.harvard = true, or remove it.");
   }
   if (arch !== "riscv") throw new UsageError(`memory.harvard is for RISC-V, and arch is "${arch}". Remove it.`);
   if (!rom) throw new UsageError("memory.harvard needs a memory for the instructions. Add memory.rom.");
+  if (runner.kind === "gdb" && overlap(rom, ram))
+    throw new UsageError(
+      "a GDB stub has one address space, so it cannot load two memories that overlap. Use another runner.",
+    );
   if ([rom, ram].some(({ base, size }) => base + size > 2 ** HARVARD_ADDRESS_BITS))
     throw new UsageError(`memory.harvard needs both memories below 2^${HARVARD_ADDRESS_BITS}. Lower their bases.`);
 }

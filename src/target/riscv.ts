@@ -17,6 +17,8 @@ export interface RiscvTarget extends Board, Pick<RiscvFile, "arch" | "cycles" | 
 }
 
 export const CLINT_BYTES = 0x10000;
+/** Of the 2 GB that `auipc` reaches, this leaves the rest for the code and the static data. */
+const HARVARD_REACH_BYTES = 3 * 2 ** 29;
 
 /** Best first. */
 export function abisOf({ xlen, embedded, extensions }: Isa): string[] {
@@ -110,6 +112,11 @@ export function choicesOf(core: RiscvTarget["core"]): CoreChoices {
     pmpGrainBytes: core.pmp_grain,
     interruptDelayCycles: core.interrupt_delay,
   };
+}
+
+/** RV64 code finds far data through addresses that it loads from ROM, which a Harvard core cannot do. */
+export function dataIsOutOfReach({ isa, memory: { harvard, ram }, reset }: RiscvTarget): boolean {
+  return isa.xlen === 64 && harvard === true && Math.abs(ram.base - reset) >= HARVARD_REACH_BYTES;
 }
 
 export function csrCoreOf({ isa, core }: RiscvTarget): CsrCore {

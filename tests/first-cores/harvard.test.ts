@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { lockstep } from "../../src/diagnose/lockstep.js";
 import { inject } from "../../src/faults/inject.js";
 import { shippedPath } from "../../src/files/shipped.js";
 import { instructionSetFor } from "../../src/isa/instruction-set.js";
@@ -81,6 +82,33 @@ test("constants go into RAM's image, and none has the null address", async () =>
   expect(readFileSync(join(out, "06-constants.ram.bin"))).toEqual(
     Buffer.concat([Buffer.alloc(data.address), data.bytes]),
   );
+});
+
+test.each([
+  ["07-data", target],
+  ["00f-memory", write("small.toml", firstCore())],
+])("lockstep needs no target to keep the memories of %s apart", async (program, on) => {
+  const { elf } = (await buildOne(program, { target: on })).image;
+  const [machine, lines] = [new Machine(machineSpecFor(loadTarget(on)), elf), []];
+  for (let isOver = false; !isOver; ) {
+    const { pc, bits, write: result, stop } = machine.step();
+    const [address, insn, value] = [pc, bits, result?.value ?? 0].map((each) => each.toString(16).padStart(8, "0"));
+    lines.push(`retire pc=${address} insn=${insn} rd=${result?.index ?? 0} value=${value}\n`);
+    isOver = stop !== undefined;
+  }
+  const record = await lockstep(elf, write(`${program}.log`, lines.join("")));
+  expect(record).toMatchObject({ verdict: "match", compared: lines.length, unchecked: { deviceReads: 0 } });
+});
+
+test("on RV64, compiled programs are skipped where RAM is out of the code's reach, and minimal ones run", async () => {
+  const memory =
+    'memory = { harvard = true, rom = { base = 0, size = "64K" }, ram = { base = 0x8000_0000, size = "64K" } }';
+  const far = write("far.toml", firstCore({ ...whole, isa: "rv64i", memory }));
+  expect(await runOne("07-data", { target: far })).toMatchObject({
+    status: "skipped",
+    reason: expect.stringContaining("1.5 GB"),
+  });
+  expect((await runOne("00f-memory", { target: far })).status).toBe("pass");
 });
 
 test("where the bench loads no RAM, start-up code builds the data", async () => {

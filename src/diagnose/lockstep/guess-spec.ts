@@ -1,6 +1,7 @@
 // A twin for an ELF that comes with no target: memory where the program has it, and devices everywhere else.
 
 import type { Elf } from "../../image/elf.js";
+import { harvardRamOf } from "../../image/harvard.js";
 import { Symbols } from "../../image/symbols.js";
 import { effectsOf } from "../../isa/effects.js";
 import { Machine } from "../../sim/machine.js";
@@ -75,6 +76,13 @@ export function guessSpec(elf: Elf, format: TraceFormat): MachineSpec {
     devices: [...known, ...virt.devices.filter(({ kind }) => kind === "htif" || (onVirt && kind === "finisher"))],
     pmpEntries: configuresPmp(elf) ? virt.pmpEntries : 0,
   };
+  const dataMemory = harvardRamOf(elf);
+  if (dataMemory) {
+    const code = elf.segments.filter(({ executable }) => executable);
+    const roms = toRegions(code.map(({ address, memorySize }): Span => [address, address + memorySize]));
+    const fetched = roms.map((rom) => ({ ...rom, writable: false, fetchOnly: true }));
+    return { ...spec, memory: [{ ...dataMemory, writable: true }, ...fetched] };
+  }
   const named = elf.symbols.filter(({ name, address }) => STACK_TOP.test(name) && address > 0);
   const tops = [...named.map(({ address }) => address), ...firstStackPointer(spec, elf)];
   return { ...spec, memory: toRegions([...spans, ...tops.map((top) => withStack(spans, top, elf))]) };

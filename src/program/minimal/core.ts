@@ -2,7 +2,7 @@
 import type { Channel } from "../../image/expectations.js";
 import { type InstructionSet, instructionSetFor } from "../../isa/instruction-set.js";
 import type { Target } from "../../target/load.js";
-import type { RiscvTarget } from "../../target/riscv.js";
+import { dataIsOutOfReach, type RiscvTarget } from "../../target/riscv.js";
 import type { Region } from "../../target/schema.js";
 import { exitValuesOf } from "./control.js";
 
@@ -35,6 +35,7 @@ function codeOf({ memory: { rom, ram }, reset }: RiscvTarget): Region {
 /** Whether a target lacks the instructions or the memory for the usual `isa` suite. */
 export function needsMinimalPrograms(target: Target): boolean {
   if (target.arch !== "riscv") return false;
+  if (dataIsOutOfReach(target)) return true;
   const { harvard, ram } = target.memory;
   const codeBytes = ram.preloaded === false ? USUAL_NEEDS.builtDataCodeBytes : USUAL_NEEDS.codeBytes;
   const ramBytes = harvard ? USUAL_NEEDS.harvardRamBytes : USUAL_NEEDS.ramBytes;

@@ -2,6 +2,7 @@
 import { hex } from "../../hex.js";
 import { writeElf } from "../../image/elf-writer.js";
 import { expectationsNote } from "../../image/expectations.js";
+import { harvardSymbols } from "../../image/harvard.js";
 import { Symbols } from "../../image/symbols.js";
 import { disassemble } from "../../isa/disassemble.js";
 import type { Decoded } from "../../isa/instruction.js";
@@ -48,6 +49,7 @@ export function imageOf(
     symbols: [
       { name: Symbols.entry, address: code.base, size: contents.length, kind: "function" },
       ...[Symbols.successSpin, Symbols.failureSpin].map((name) => ({ name, address: spinAddress })),
+      ...(memory.harvard ? harvardSymbols(memory.ram).map((each) => ({ ...each, kind: "object" as const })) : []),
     ],
     notes: [expectationsNote({ channel, checks, printsCode: console.kind !== "none" })],
   });
