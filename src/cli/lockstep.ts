@@ -10,6 +10,7 @@ import { paint, print, printJson, withTimeLeft } from "./output.js";
 
 interface LockstepFlags {
   readonly target?: string;
+  readonly pattern?: string;
   readonly json?: boolean;
 }
 
@@ -20,6 +21,7 @@ async function action(elf: string, trace: string, flags: LockstepFlags): Promise
     const record = await withTimeLeft((show) =>
       lockstep(elf, isPiped ? process.stdin : trace, {
         target: flags.target,
+        pattern: flags.pattern,
         name: isPiped ? "Standard input" : trace,
         onProgress: ({ lines, share }) => show(share, `${count(lines)} lines`),
       }),
@@ -37,12 +39,9 @@ export function define(command: Command): void {
   command
     .description("Replays an ELF on the golden twin beside a core's trace, and names the first wrong instruction.")
     .argument("<elf>")
-    .argument(
-      "[trace]",
-      "a Spike, Ibex, CVA6, Rocket, riscv-dv or plain trace, gzipped or not; - is standard input",
-      "-",
-    )
+    .argument("[trace]", "a trace in any format of docs/lockstep.md, gzipped or not; - is standard input", "-")
     .option("-t, --target <target>", "a target's name or file (default: worked out from the ELF and the trace)")
+    .option("--pattern <regex>", "the trace's line, with groups such as (?<pc>...), for a format of your own")
     .option("--json", "print the result as JSON")
     .action(action);
   withExamples(

@@ -27,7 +27,9 @@ const failedOnCore = (result: ProgramResult): boolean =>
   isFault(result) && result.status !== "build-error" && !suiteOf(result).checksRules;
 
 const neverWritten = (name: string): UsageError =>
-  new UsageError(`${name} was never written. Check runner.trace and runner.trace_arguments.`);
+  new UsageError(
+    `${name} was never written. Check runner.trace and runner.trace_arguments, and that the simulator was built with its tracer (docs/lockstep.md).`,
+  );
 
 async function* follow(path: string, name: string, isOver: () => boolean): AsyncGenerator<Buffer> {
   const file = new GrowingFile(path);
@@ -77,7 +79,9 @@ async function pin(builder: Builder, program: Program, { folder }: ProgramResult
   const elf = built.status === "built" ? built.image.elf : undefined;
   if (!elf) return {};
   try {
-    const options = { spec: machineSpecFor(builder.target, elf), name, signal: builder.tools.signal };
+    const { runner } = builder.target;
+    const pattern = runner.kind === "command" ? runner.trace_pattern : undefined;
+    const options = { spec: machineSpecFor(builder.target, elf), name, pattern, signal: builder.tools.signal };
     const compare: Compare = (source) => lockstep(elf, source, options);
     if (folder === undefined) return { lockstep: await rerun(builder, program, name, compare, timeLimitMs) };
     // A run that is kept was traced already.

@@ -9,6 +9,8 @@ export interface CoreChoices {
   /** Of cycles, instructions and events. */
   readonly counters?: "zero" | "absent";
   readonly lacksTime?: boolean;
+  readonly lacksTriggers?: boolean;
+  readonly resetTimerCompare?: number;
   readonly wfiIsNop?: boolean;
   /** The default is 4. */
   readonly pmpGrainBytes?: number;
@@ -111,6 +113,7 @@ type Bits = bigint | CsrFacts["writable"];
 const ALL = -1n;
 const inMachineMode: Test = ({ privileged }) => privileged;
 const withUserMode: Test = ({ privileged, userMode }) => privileged && userMode;
+const withTriggers: Test = ({ privileged, lacksTriggers }) => privileged && !lacksTriggers;
 const withPmp: Test = ({ privileged, pmpEntries }) => privileged && pmpEntries > 0;
 const withFloats: Test = ({ isa }) => isa.extensions.has("f") || isa.extensions.has("zfinx");
 const withCounters: Test = ({ isa, counters }) => isa.extensions.has("zicntr") && counters !== "absent";
@@ -206,7 +209,7 @@ const TABLE: readonly CsrFacts[] = [
   ),
 
   // A trigger type of 0 says that there are no triggers.
-  ...(["tselect", "tdata1", "tdata2", "tdata3"] as const).map((name) => named(name, inMachineMode)),
+  ...(["tselect", "tdata1", "tdata2", "tdata3"] as const).map((name) => named(name, withTriggers)),
   ...(["mvendorid", "marchid", "mimpid", "mhartid", "mconfigptr"] as const).map((name) => named(name, inMachineMode)),
 ];
 

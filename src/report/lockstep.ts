@@ -1,4 +1,4 @@
-import type { Divergence, Location, LockstepRecord, ShownInstruction } from "../diagnose/lockstep/record.js";
+import type { Divergence, Location, LockstepRecord, ShownInstruction, Unretired } from "../diagnose/lockstep/record.js";
 import { count, counted, type Paint, plain, printable, printablePainted, table } from "./text.js";
 
 const UNCHECKED: Record<keyof LockstepRecord["unchecked"], string> = {
@@ -6,6 +6,7 @@ const UNCHECKED: Record<keyof LockstepRecord["unchecked"], string> = {
   deviceReads: "device read",
   unwrittenValues: "never-written value",
   interrupts: "interrupt",
+  debugVisits: "debugger visit",
   omittedResults: "",
 };
 
@@ -38,7 +39,10 @@ function valueRows({ kind, expected, actual, differingBits }: Divergence, paint:
   if (isAddress || expected === null || actual === null || differingBits === null) {
     const [should, did] = isAddress ? ["next pc", "next pc"] : ["", ""];
     return [
-      ["expected", `${should} ${expected ?? (isAddress ? "in a trap handler" : "nothing")}`.trim()],
+      [
+        "expected",
+        `${should} ${expected ?? (isAddress ? "in a trap handler" : actual?.includes("x", 2) ? "a defined value" : "nothing")}`.trim(),
+      ],
       ["actual", paint("red", `${did} ${actual ?? (isAddress ? "not shown" : "nothing")}`.trim())],
     ];
   }
@@ -53,9 +57,8 @@ function valueRows({ kind, expected, actual, differingBits }: Divergence, paint:
   ];
 }
 
-function detailRows(divergence: Divergence, paint: Paint): string[][] {
-  const { operands, access, lastWrite, sourceText, text, line, kind } = divergence;
-  const rows = valueRows(divergence, paint);
+function operandRows({ operands, access }: Unretired, paint: Paint): string[][] {
+  const rows: string[][] = [];
   for (const [index, { register, value, writtenAtLine }] of operands.entries()) {
     const origin = writtenAtLine === null ? "" : paint("dim", `  written at line ${writtenAtLine}`);
     rows.push([index === 0 ? "operands" : "", `${register} = ${value ?? "never written"}${origin}`]);
@@ -64,46 +67,62 @@ function detailRows(divergence: Divergence, paint: Paint): string[][] {
     const symbol = access.symbol ? ` (${printable(access.symbol)})` : "";
     rows.push(["memory", `${counted(access.bytes, "byte")} at ${access.address}${symbol}`]);
   }
+  return rows;
+}
+
+const sourceRows = ({ sourceText }: Unretired): string[][] =>
+  sourceText ? [["source", printable(sourceText.replace(/\s+/g, " "))]] : [];
+
+function detailRows(divergence: Divergence, paint: Paint): string[][] {
+  const { lastWrite, text, line, kind } = divergence;
+  const rows = [...valueRows(divergence, paint), ...operandRows(divergence, paint)];
   if (lastWrite) {
     const label = kind === "operand" ? "made by" : "last store";
     rows.push([label, `line ${lastWrite.line}, ${lastWrite.pc}: ${lastWrite.disassembly} ${where(lastWrite)}`]);
   }
-  if (sourceText) rows.push(["source", printable(sourceText.replace(/\s+/g, " "))]);
-  return [...rows, [`line ${line}`, printable(text.replace(/\s+/g, " "))]];
+  return [...rows, ...sourceRows(divergence), [`line ${line}`, printable(text.replace(/\s+/g, " "))]];
 }
 
-function listing(divergence: Divergence, paint: Paint): string[] {
+function listing(shown: Unretired & Location, line: number | undefined, paint: Paint): string[] {
   const row = (mark: string, { line, pc, disassembly, source }: ShownInstruction, result: string | null): string[] => [
     mark,
-    String(line),
+    line ? String(line) : "",
     pc,
     disassembly,
     result ?? "",
     paint("dim", printable(source ?? "")),
   ];
-  const culprit = row(">", { ...divergence, line: divergence.instructionLine }, null).map((cell) =>
-    paint("bold", cell),
-  );
-  return table([...divergence.before.map((each) => row("", each, each.result)), culprit], "lrllll");
+  const culprit = row(">", { ...shown, line: line ?? 0 }, null).map((cell) => paint("bold", cell));
+  return table([...shown.before.map((each) => row("", each, each.result)), culprit], "lrllll");
 }
 
-/** The lines that explain a divergence, not indented. */
-export function divergenceLines(divergence: Divergence, paint: Paint = plain): string[] {
-  const { pc, disassembly, hints } = divergence;
+function instructionLines(shown: Unretired & Location, rows: string[][], line: number | undefined, paint: Paint) {
+  const { pc, disassembly, hints } = shown;
   return [
-    `${pc}: ${paint("bold", disassembly)}  ${where(divergence)}`.trimEnd(),
+    `${pc}: ${paint("bold", disassembly)}  ${where(shown)}`.trimEnd(),
     "",
-    ...table(detailRows(divergence, paint), "ll"),
-    "",
-    ...listing(divergence, paint),
+    ...(rows.length > 0 ? [...table(rows, "ll"), ""] : []),
+    ...listing(shown, line, paint),
     ...(hints.length > 0 ? ["", ...hints.map(({ message }) => `${paint("yellow", "hint:")} ${message}`)] : []),
   ].map(printablePainted);
 }
 
+/** The lines that explain a divergence, not indented. */
+export function divergenceLines(divergence: Divergence, paint: Paint = plain): string[] {
+  return instructionLines(divergence, detailRows(divergence, paint), divergence.instructionLine, paint);
+}
+
+/** The same for an instruction that never retired. None, if the record names no such instruction. */
+export function unretiredLines({ unretired, stoppedAt }: LockstepRecord, paint: Paint = plain): string[] {
+  if (!unretired || !stoppedAt) return [];
+  const rows = [...operandRows(unretired, paint), ...sourceRows(unretired)];
+  return instructionLines({ ...stoppedAt, ...unretired }, rows, undefined, paint);
+}
+
 export function lockstepFooter({ compared, skipped, unchecked, format, verdict }: LockstepRecord): string[] {
   const taken = (Object.keys(UNCHECKED) as (keyof typeof UNCHECKED)[])
-    .filter((key) => UNCHECKED[key] && unchecked[key] > 0)
-    .map((key) => counted(unchecked[key], UNCHECKED[key]));
+    .filter((key) => UNCHECKED[key] && unchecked[key])
+    .map((key) => counted(unchecked[key] ?? 0, UNCHECKED[key]));
   const boot = skipped > 0 ? `, after ${count(skipped)} before the entry point` : "";
   return [
     `${counted(compared, "instruction")} agreed${verdict === "diverged" ? " before it" : ""}${boot} (${printable(format)} format).`,
@@ -120,6 +139,7 @@ export function formatLockstep(record: LockstepRecord, paint: Paint = plain): st
   const { verdict, reason, divergence } = record;
   const colour = verdict === "match" ? "green" : verdict === "diverged" ? "red" : "yellow";
   const title = paint(colour, divergence ? `diverged at line ${divergence.line}` : verdict);
-  const body = divergence ? ["", ...divergenceLines(divergence, paint).map((line) => line && `  ${line}`), ""] : [];
+  const details = divergence ? divergenceLines(divergence, paint) : unretiredLines(record, paint);
+  const body = details.length > 0 ? ["", ...details.map((line) => line && `  ${line}`), ""] : [];
   return `${[`${title}: ${printable(reason)}`, ...body, ...lockstepFooter(record).map((line) => paint("dim", line))].join("\n")}\n`;
 }

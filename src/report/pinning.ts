@@ -1,6 +1,6 @@
 // What `run` says of the failures that it held against their traces.
 import type { Pinning } from "../diagnose/run-schema.js";
-import { divergenceLines, where } from "./lockstep.js";
+import { divergenceLines, unretiredLines, where } from "./lockstep.js";
 import { counted, type Paint, printable } from "./text.js";
 
 type Pinned = Pinning & { readonly program: string; readonly folder?: string };
@@ -34,8 +34,19 @@ export function earliestFirst(results: readonly Pinned[]) {
     .sort((a, b) => a.compared - b.compared);
 }
 
+/** With no divergence to show, the hang that is nearest to reset. */
+function earliestHang(results: readonly Pinned[], paint: Paint): string[] {
+  const [first] = results
+    .flatMap(({ program, lockstep }) => (lockstep?.unretired ? [{ program, lockstep }] : []))
+    .sort((a, b) => a.lockstep.compared - b.lockstep.compared);
+  if (!first) return [];
+  const title = paint("bold", `The instruction of ${printable(first.program)} that never retired.`);
+  return ["", title, ...unretiredLines(first.lockstep, paint).map((line) => line && `    ${line}`)];
+}
+
 export function earliestDivergence(results: readonly Pinned[], paint: Paint, showAll = false): string[] {
   const diverged = earliestFirst(results);
+  if (diverged.length === 0) return earliestHang(results, paint);
   const lines = (showAll ? diverged : diverged.slice(0, 1)).flatMap(({ program, divergence }) => [
     "",
     `${paint("bold", `The first wrong instruction of ${printable(program)}.`)} ${printable(divergence.summary)}`,

@@ -68,6 +68,7 @@ export class Scheduler implements DeviceHost {
     // Nothing could switch the unit on in a core that has no mstatus, and with Zfinx it is never off.
     if (!spec.privileged || this.core.floatsInX) this.hart.floatStatus = 3;
     this.timer = new Timer(this.hart, spec.cyclesPerTick ?? 1, spec.interruptDelayCycles);
+    if (spec.resetTimerCompare !== undefined) this.timer.state.compare = BigInt(spec.resetTimerCompare);
     this.privileged = new Privileged(spec, this.hart, this.timer, options.fatalTrapHandler);
     this.privileged.onTrap = (trap, fatal) => {
       this.trap = trap;

@@ -15,6 +15,8 @@ export const lawfulChoices = {
   misa: z.enum(["value", "zero"]).optional().describe("Whether it gives the extensions."),
   counters: z.enum(["zero", "absent"]).optional().describe("The cycle and instruction counters read as zero, or trap."),
   time_csr: z.boolean().optional().describe("False if reading the time CSR traps."),
+  triggers: z.boolean().optional().describe("False if tselect and the tdata CSRs trap."),
+  reset_mtimecmp: z.int().min(0).optional().describe("mtimecmp at reset. The default is a time that never comes."),
   wfi: z.enum(["sleep", "nop"]).optional().describe("Whether it waits for an interrupt."),
   pmp_grain: sizeSchema
     .refine((bytes) => isPowerOfTwo(bytes) && bytes >= 4 && bytes <= 2 ** 30, "must be a power of two, from 4 to 1G")

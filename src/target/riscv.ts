@@ -108,6 +108,8 @@ export function choicesOf(core: RiscvTarget["core"]): CoreChoices {
     zeroMisa: core.misa === "zero",
     counters: core.counters,
     lacksTime: core.time_csr === false,
+    lacksTriggers: core.triggers === false,
+    resetTimerCompare: core.reset_mtimecmp,
     wfiIsNop: core.wfi === "nop",
     pmpGrainBytes: core.pmp_grain,
     interruptDelayCycles: core.interrupt_delay,

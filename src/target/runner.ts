@@ -2,6 +2,7 @@
 import { resolve } from "node:path";
 import { z } from "zod";
 import { isTable, strictTable, type Table } from "../files/toml.js";
+import { tracePatternFault } from "./trace-pattern.js";
 
 const text = z.string().min(1);
 const words = z.array(z.string());
@@ -18,6 +19,9 @@ function compiles(source: string): boolean {
 }
 
 const pattern = text.refine(compiles, "must be a regular expression");
+const tracePattern = text.refine((source) => !tracePatternFault(source), {
+  error: ({ input }) => tracePatternFault(String(input)),
+});
 const fileInRunFolder = text.refine(
   (name) => !/^([\\/]|[a-z]:)|(^|[\\/])\.\.([\\/]|$)/i.test(name),
   "must be a path inside the run's own folder",
@@ -81,6 +85,7 @@ const commandRunner = strictTable({
   unbuffer: z.boolean().default(false).describe("Runs it under stdbuf, for a bench that never flushes."),
   trace: fileInRunFolder.optional().describe("The file to which it writes a retirement trace."),
   trace_arguments: words.default([]).describe("Added when a trace is wanted."),
+  trace_pattern: tracePattern.optional().describe("For a trace in no known format: a line, with named groups."),
   gdb_arguments: command.optional().describe("Added to start it halted, with a GDB stub at {port}."),
   memory_dump: fileInRunFolder.optional().describe("The file to which it writes RAM as it ends."),
   register_dump: fileInRunFolder.optional().describe("The file to which it writes the registers as it ends."),

@@ -27,16 +27,19 @@ describe.each([RV32, RV64])("%s", (isa) => {
   const cases = Object.entries({ ...CASES, ...(isa === RV64 && { floats: FLOATS }) });
   test.each(cases)("a correct core matches in every format: %s", async (title, body) => {
     const elf = program(body, isa);
-    for (const [name, { format, only32 }] of Object.entries(TRACERS)) {
+    const runs = {};
+    for (const [name, { format, only32, verdict = "match" }] of Object.entries(TRACERS)) {
       if (only32 && isa === RV64) continue;
-      const commits = runCore(elf, { spec: { vectoredOnly: only32 } });
+      const vectoredOnly = format === "ibex";
+      const commits = runs[vectoredOnly] ?? runCore(elf, { spec: { vectoredOnly } });
+      runs[vectoredOnly] = commits;
       expect(commits.at(-1).stop).toEqual({ kind: "exit", code: 0 });
       const interrupts = commits.filter(({ trap }) => trap?.interrupt).length;
       expect(interrupts > 1).toBe(title.startsWith("interrupts"));
-      for (const spec of [undefined, specOf(elf, { vectoredOnly: only32 })]) {
+      for (const spec of [undefined, specOf(elf, { vectoredOnly })]) {
         const record = await check(elf, traceOf(commits, name), { spec });
         expect(record, `${name}: ${record.reason} ${record.divergence?.text}`).toMatchObject({
-          verdict: "match",
+          verdict,
           format,
           exitCode: 0,
           // A trace that ends with no sign of an interrupt just before the exit has none to show.

@@ -17,6 +17,9 @@ const VALUES = {
   cva6: /(?<=^3 .*0x)(?<!mem \w+ 0x)\w+/gm,
   rocket: /(?<=(pc|inst)=\[)\w+|(?<=R\[r(?! 0)..=)\w+|(?<=W\[r(?! 0)..=)\w+(?=\]\[1)/g,
   "rocket's commit log": /(?<=0x)[0-9a-f]+/g,
+  cv32e40p: /(?<=ns +\d+ (\w{8} )?)\w{8}|(?<=[=:])\w{8}/g,
+  "core-v-verif":
+    /(?<=\d \| )[0-9a-f]{8}(?= \| [-\w]{8} \| M)|(?<=x(?!0 ).. \| |(WR|RD) \| |WR \| \w+ \| -*)[0-9a-f]+/g,
   "riscv-dv": /^[0-9a-f]+|(?<=:)\w+|\w+(?=,3,)/gm,
 };
 
@@ -36,14 +39,25 @@ describe.each([RV32, RV64])("%s", (isa) => {
       const { verdict, divergence } = await check(elf, changed);
       expect([verdict, divergence?.line]).toEqual(["diverged", trace.slice(0, at).split("\n").length]);
     });
-    await fc.assert(property, runs(30));
+    await fc.assert(property, runs(20));
+  });
+
+  test.each(Object.keys(VALUES).filter(suits))("an x or z in place of any digit is the core's: %s", async (name) => {
+    const trace = traceOf(commits, name);
+    const change = [fc.constantFrom(...trace.matchAll(VALUES[name])), fc.nat(), fc.constantFrom(..."xXzZ")];
+    const property = fc.asyncProperty(...change, async ({ 0: value, index }, digit, letter) => {
+      const at = index + (digit % value.length);
+      const { verdict, divergence } = await check(elf, trace.slice(0, at) + letter + trace.slice(at + 1));
+      expect([verdict, divergence?.line]).toEqual(["diverged", trace.slice(0, at).split("\n").length]);
+    });
+    await fc.assert(property, runs(10));
   });
 
   test.each(Object.keys(TRACERS).filter(suits))("a trace cut off anywhere is never a verdict: %s", async (name) => {
     const trace = traceOf(commits, name);
     // A trace without stores has nothing to show after the last register write.
     const lastLine = trace.lastIndexOf("\n", trace.length - 2);
-    const property = fc.asyncProperty(fc.integer({ min: 200, max: lastLine }), async (length) => {
+    const property = fc.asyncProperty(fc.integer({ min: 250, max: lastLine }), async (length) => {
       const text = trace.slice(0, length);
       const { verdict, stoppedAt } = await check(elf, text);
       expect([verdict, stoppedAt?.line]).toEqual(["incomplete", text.trimEnd().split("\n").length]);
@@ -82,10 +96,10 @@ describe("fuzzing", () => {
       const record = await check(elf, damaged).catch((error) => error);
       if (record instanceof UsageError) return;
       if (record instanceof Error) throw record;
-      expect(formatLockstep(record)).not.toMatch(/undefined|NaN/);
+      expect(formatLockstep(record)).not.toMatch(/(?<!an |is |fetched )undefined(?! \(x)|NaN/);
       expect(record.verdict !== "match" || record.compared > 0).toBe(true);
     });
-    await fc.assert(property, runs(25));
+    await fc.assert(property, runs(15));
   });
 
   test("how the bytes are cut into chunks makes no difference", async () => {

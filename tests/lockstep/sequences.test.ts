@@ -34,8 +34,11 @@ const FORMS = {
   "a line a step": (some) => traceOf(some.flatMap(stepsOf), "ibex"),
 };
 
-test.for(Object.keys(TRACERS))("a right core matches where %s shows one result of the many", async (tracer) => {
-  expect(await check(elf, traceOf(commits, tracer))).toMatchObject({ verdict: "match" });
+// CV32E40P has no Zcmp, and its tracer no place for a 16-bit instruction.
+const WITH_ZCMP = Object.keys(TRACERS).filter((name) => !name.startsWith("cv32e40p"));
+
+test.for(WITH_ZCMP)("a right core matches where %s shows one result of the many", async (tracer) => {
+  expect(await check(elf, traceOf(commits, tracer))).toMatchObject({ verdict: TRACERS[tracer].verdict ?? "match" });
 });
 
 describe.for(Object.entries(FORMS))("%s", ([, print]) => {

@@ -1,17 +1,22 @@
 // Prints commits as each tracer would. Each function gives one commit's text, which may be empty.
 
 import { traitsOf } from "../../src/isa/effects.js";
+import { instructionSetFor } from "../../src/isa/instruction-set.js";
+import { parseIsa } from "../../src/isa/isa-string.js";
 import { F_NAMES, X_NAMES } from "../../src/isa/registers.js";
+
+const WIDE = instructionSetFor(parseIsa("rv32gc_zba_zbb"));
 
 /** One step's commit, with the operands that it read. */
 export function observeStep(machine) {
   const registers = X_NAMES.map((_, index) => machine.readRegister("x", index));
+  const unfetched = machine.stepper().bitsAt(Number(machine.pc));
   const commit = machine.step();
   const { decoded } = commit;
   const reads = (decoded ? traitsOf(decoded.base).sources : [])
     .filter(({ file }) => file === "x")
     .map(({ operand }) => ({ operand, index: decoded[operand], value: registers[decoded[operand]] }));
-  return { ...commit, reads, xlen: machine.spec.isa.xlen };
+  return { ...commit, reads, unfetched: unfetched && unfetched >>> 0, xlen: machine.spec.isa.xlen };
 }
 
 const h = (value, digits) => value.toString(16).padStart(digits, "0");
@@ -23,7 +28,7 @@ const addressOf = ({ load, store }) => (load ?? store)?.address;
 const read = ({ reads }, name) => reads.find(({ operand }) => operand === name);
 /** Tracers that tap the register file show all of rs2, whatever the store's size. */
 const wholeData = (commit) => (commit.load ? undefined : read(commit, "rs2")?.value) ?? commit.store.value;
-const isSlow = ({ decoded }) => /^(div|rem|l[bhwd])/.test(decoded.base.name);
+const isSlow = ({ decoded }) => /^(div|rem|l[bhwd])/.test(decoded?.base.name);
 const wasFetched = ({ bits, trap }) => bits !== undefined && !trap?.interrupt;
 
 function plain(commit) {
@@ -77,11 +82,14 @@ function ibex(commit, index, isOld = false) {
 }
 
 function cva6(commit) {
+  // On RV64 an interrupt is logged as an exception of the instruction that it comes before.
+  if (commit.trap?.interrupt && commit.xlen === 64 && commit.unfetched !== undefined)
+    return ` exception @ 0x${h(commit.pc, 16)} (0x${shortBits({ bits: commit.unfetched })})\n`;
   if (!wasFetched(commit)) return "";
   const { pc, bits, privilege, write, load, store } = commit;
   const first = `core   0: 0x${h(pc, 16)} (0x${h(bits, 8)}) DASM(${h(bits, 8)})\n`;
   const instruction = `0x${h(pc, 16)} (0x${shortBits(commit)})`;
-  if (!commit.retired) return `${first}ILLEGAL_INSTR exception @ ${instruction}\n`;
+  if (!commit.retired && bits !== 0x73) return `ILLEGAL_INSTR exception @ ${instruction}\n`;
   let rest = store ? ` mem 0x${word(commit, store.address)} 0x${word(commit, wholeData(commit))}` : "";
   if (write) rest = ` ${write.file}${right(write.index, 2)} 0x${result(commit)}`;
   if (load && write?.file === "x") rest += ` mem 0x${word(commit, load.address)}`;
@@ -133,14 +141,58 @@ function riscvDv(commit, index, isFull = true) {
   return `${header}${cells.join(",")},${h(bits, 8)},3,"some    a0, a1","a0,a1",\r\n`;
 }
 
-/** `format` is what lockstep should call it. `only32` tracers have no floating point either. */
+/** The 32-bit instruction that a compressed one stands for. */
+const expanded = ({ bits, decoded }) =>
+  decoded?.length === 2 && !decoded.steps ? WIDE.encode(decoded.base.name, decoded) >>> 0 : bits;
+
+/** The pipeline tracer, which has no line for an illegal instruction; or the RVFI one, which marks every trap. */
+function cv32e40p(commit, index, marksTraps) {
+  const header = index === 0 ? "            Time           Cycle PC       Instr    Ctx Decoded instruction\n" : "";
+  if (!wasFetched(commit) || (!marksTraps && commit.trap?.cause === 2)) return header;
+  const { pc, write, reads, retired } = commit;
+  const items = [
+    write && `${right(`${write.file}${write.index}`, 3)}=${h(write.value, 8)}`,
+    ...reads.filter(({ index }) => index > 0).map(({ index, value }) => `${right(`x${index}`, 3)}:${h(value, 8)}`),
+    addressOf(commit) !== undefined && ` PA:${h(addressOf(commit), 8)}`,
+  ];
+  const start = `${right(`${3 * index}.000 ns`, 16)} ${right(index, 15)} ${h(pc, 8)} ${h(expanded(commit), 8)}`;
+  return `${header}${start} ${marksTraps && !retired ? "(C)" : "   "} some    x1, 4(x2)  ${items.filter(Boolean).join(" ")}\n`;
+}
+
+const neorv32 = (commit, index) =>
+  wasFetched(commit) ? `${index} ${3 * index} 0x${h(commit.pc, 8)} 0x${h(expanded(commit), 8)} M   some x1, x2\n` : "";
+
+function coreVVerif(commit, index, inLanes) {
+  if (!wasFetched(commit)) return "";
+  const { pc, write, load, store } = commit;
+  const register = (found) => `x${String(found?.index ?? 0).padEnd(2)} | ${h(found?.value ?? 0n, 8)}`;
+  let access = load ? ` RD | ${h(load.address, 8)} | 5eed5eed` : " -- | -------- | --------";
+  if (store) {
+    const below = "--".repeat(inLanes ? Number(store.address % 4n) : 0);
+    access = ` WR | ${h(store.address, 8)} | ${(h(store.value, 2 * store.bytes) + below).padStart(8, "-")}`;
+  }
+  const registers = [read(commit, "rs1"), read(commit, "rs2"), write].map(register).join(" | ");
+  const start = `${right(`${3 * index}.000 ns`, 15)} | RVFI | ${right(index, 8)} | ${right(index, 6)}`;
+  return `${start} | ${h(pc, 8)} | ${shortBits(commit).padStart(8, "-")} | M | ${registers} | ${access} | main a.c 3 - some\n`;
+}
+
+/** `format` is what lockstep should call it. `only32` tracers have no floating point either. `verdict` is a sound core's. */
 export const TRACERS = {
   plain: { format: "plain", print: plain },
-  "plain with pc and insn alone": { format: "plain", print: bare },
+  "plain with pc and insn alone": { format: "plain", print: bare, verdict: "incomplete" },
   spike: { format: "spike", print: spike },
-  "spike -l": { format: "spike", print: fetchLine },
+  "spike -l": { format: "spike", print: fetchLine, verdict: "incomplete" },
   ibex: { format: "ibex", print: (commit, index) => ibex(commit, index), only32: true },
   "old ibex": { format: "ibex", print: (commit, index) => ibex(commit, index, true), only32: true },
+  cv32e40p: { format: "cv32e40p", print: (commit, index) => cv32e40p(commit, index, false), only32: true },
+  "cv32e40p's RVFI": { format: "cv32e40p", print: (commit, index) => cv32e40p(commit, index, true), only32: true },
+  neorv32: { format: "neorv32", print: neorv32, only32: true },
+  "core-v-verif": { format: "core-v-verif", print: (commit, index) => coreVVerif(commit, index, false), only32: true },
+  "core-v-verif in lanes": {
+    format: "core-v-verif",
+    print: (commit, index) => coreVVerif(commit, index, true),
+    only32: true,
+  },
   cva6: { format: "cva6", print: cva6 },
   rocket: { format: "rocket", print: rocket },
   "old rocket": { format: "rocket", print: oldRocket },

@@ -24,7 +24,7 @@ export class Accesses {
   /** These describe the access under way. */
   address = 0;
   private at: number | undefined;
-  private isDevice = false;
+  isDevice = false;
   private dataIsKnown = true;
   private readonly replaced = new Uint8Array(8);
   private readonly tohost: number;
@@ -147,7 +147,10 @@ export class Accesses {
     if (shownLanes !== lanes)
       return { kind: "store-lanes", expected: BigInt(lanes), actual: BigInt(shownLanes), bits: this.twin.xlen / 8 };
     if (data.digits === 0) this.twin.leniency.omittedResults++;
-    if (data.digits === 0 || !this.dataIsKnown) return undefined;
+    // A register that was never written may be saved to memory, but a device must not be given it.
+    const isOpen = !this.dataIsKnown && (!this.isDevice || data.hasBytes(lane, count));
+    if (data.digits === 0 || isOpen) return undefined;
+    this.twin.comparedValue = true;
 
     const { core } = this.twin;
     for (let index = 0; index < count; index++) {

@@ -1,10 +1,14 @@
 import type { Entry } from "../trace/entry.js";
 import type { TraceFormat } from "../trace/format.js";
 import type { TraceConsumer } from "../trace/reader.js";
-import type { FirstDifference } from "./finding.js";
+import { DebugVisits } from "./debug-visits.js";
+import { type FirstDifference, foundAt, undefinedMismatch } from "./finding.js";
 import { TraceFollower } from "./follower.js";
-import { Start, Survey } from "./start.js";
+import { Start } from "./start.js";
+import { Survey } from "./survey.js";
 import type { Twin } from "./twin.js";
+
+const SPIKE_BOOT_ROM = 0x1000;
 
 /** Takes a trace through its stages: before the program, in step with it, and a little way past a wrong fetch. */
 export class Comparison implements TraceConsumer {
@@ -19,6 +23,7 @@ export class Comparison implements TraceConsumer {
   started = false;
   readonly start: Start;
   readonly follower: TraceFollower;
+  readonly debugVisits: DebugVisits;
 
   constructor(
     readonly twin: Twin,
@@ -26,15 +31,38 @@ export class Comparison implements TraceConsumer {
   ) {
     this.start = new Start(twin);
     this.follower = new TraceFollower(twin, format);
+    this.debugVisits = new DebugVisits(this.follower);
   }
 
   instruction(entry: Entry, next: Entry | undefined): boolean {
     if (this.survey) return this.survey.add(entry);
-    this.started ||= this.start.isAt(entry);
-    if (!this.started) {
-      this.finding = this.start.finding;
-      return !this.finding && !this.start.joined;
-    }
+    if (!this.started && !this.startsAt(entry)) return !this.finding && !this.start.joined;
+    const { debugVisits } = this;
+    if (debugVisits.isActive || debugVisits.mayStartAt(entry, next))
+      return this.followAll(debugVisits.add(entry), next);
+    return this.follow(entry, next);
+  }
+
+  /** To be called at the end of the trace. */
+  flush(): void {
+    this.followAll(this.debugVisits.release(), undefined);
+  }
+
+  private startsAt(entry: Entry): boolean {
+    const { start, format } = this;
+    this.started = start.isAt(entry);
+    this.finding = start.finding;
+    if (this.started && format.mayOpenPmp) this.follower.pmp.open(start.firstPc === SPIKE_BOOT_ROM);
+    return this.started;
+  }
+
+  private followAll(entries: readonly Entry[], next: Entry | undefined): boolean {
+    return entries.every((entry, index) =>
+      this.survey ? this.survey.add(entry) : this.follow(entry, entries[index + 1] ?? next),
+    );
+  }
+
+  private follow(entry: Entry, next: Entry | undefined): boolean {
     this.lastLine = entry.line;
     this.endsInGap = entry.afterGap;
     const finding = this.follower.follow(entry, next);
@@ -49,14 +77,20 @@ export class Comparison implements TraceConsumer {
   }
 
   writeBack(entry: Entry): boolean {
-    if (!this.started || this.survey) return true;
-    this.finding = this.follower.executor.late.writeBack(entry, entry.lateRegister, entry.lateValue);
+    if (!this.started || this.survey || this.debugVisits.isActive) return true;
+    const { late, recent } = this.follower.executor;
+    const last = entry.undefinedField && recent.all.at(-1);
+    this.finding =
+      entry.undefinedField && last
+        ? foundAt(entry, undefinedMismatch(entry.undefinedField), last, false)
+        : late.writeBack(entry, entry.lateRegister, entry.lateValue);
     return !this.finding;
   }
 
   private found(finding: FirstDifference, entry: Entry): boolean {
     this.finding = finding;
-    if (finding.kind === "instruction") this.survey = new Survey(this.twin);
+    if (finding.kind === "instruction" && !finding.undefinedField)
+      this.survey = new Survey(this.twin, finding, this.compared);
     return this.survey?.add(entry) ?? false;
   }
 }

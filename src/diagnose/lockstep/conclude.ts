@@ -9,10 +9,12 @@ import type { TraceEnd } from "../trace/reader.js";
 import type { Comparison } from "./comparison.js";
 import { explain } from "./explain.js";
 import type { FirstDifference } from "./finding.js";
-import type { TraceEnding } from "./follower.js";
+import type { TraceEnding, TraceFollower } from "./follower.js";
 import { Namer } from "./namer.js";
 import type { LockstepRecord } from "./record.js";
+import { describeStop, stopText } from "./stop.js";
 import type { Twin } from "./twin.js";
+import { originOfFetch } from "./wrong-fetch.js";
 
 type Conclusion = Pick<LockstepRecord, "verdict" | "reason"> & Partial<LockstepRecord>;
 
@@ -37,6 +39,40 @@ function refuseUnmodelled(
   }
 }
 
+const SRET = 0x10200073;
+
+/** The twin follows supervisor mode only as far as it is like user mode. Delegated traps and paging lead it astray. */
+function refuseSupervisor({ kind, culprit, line }: FirstDifference, { csrs, twin }: TraceFollower, name: string): void {
+  const isReturn = kind === "missing-trap" && culprit.shape?.bits === SRET && !twin.described;
+  if (isReturn || (csrs.modes.usesSupervisor && ["pc", "missing-trap", "unexpected-trap"].includes(kind))) {
+    throw new UsageError(
+      `By line ${line} of ${name} the program uses supervisor mode, which the twin does not model. Keep it to machine and user mode.`,
+    );
+  }
+}
+
+/** For a trace that agrees up to the program's end. */
+function judgeEnding({ twin, follower, format }: Comparison, ending: TraceEnding, namer: Namer): Conclusion {
+  const upToEnd = endingText(ending, namer);
+  const exitCode = ending.kind === "exit" ? ending.code : undefined;
+  const pathOnly = `The core takes the twin's path ${upToEnd}`;
+  if (format.showsPathOnly) {
+    const reason = `${pathOnly}. A ${format.title} trace has only addresses and instructions, so a wrong result shows only if it changes the path.`;
+    return { verdict: "match", reason, exitCode };
+  }
+  const remedy = format.valueRemedy ?? "Check that the tracer prints them.";
+  if (!twin.comparedValue)
+    return {
+      verdict: "incomplete",
+      reason: `${pathOnly}, but the trace shows no value that could be compared. ${remedy}`,
+      exitCode,
+    };
+  const reason = follower.executor.sawResults
+    ? `The core agrees with the twin ${upToEnd}.`
+    : `${pathOnly}, but the trace shows no register's value, so wrong results may go unseen. ${remedy}`;
+  return { verdict: "match", reason, exitCode };
+}
+
 function endingText(ending: TraceEnding, namer: Namer): string {
   if (ending.kind === "exit") return `up to the program's exit${ending.code === 0 ? "" : ` with code ${ending.code}`}`;
   const what = { spin: "the jump to itself", trap: `an unhandled trap (${"name" in ending && ending.name})` };
@@ -56,15 +92,11 @@ function neverStarted({ start, twin }: Comparison, end: TraceEnd, name: string, 
   return `${stopText(end)}, ${start.skipped === 0 ? "before any instruction" : `before ${entry}`}.`;
 }
 
-function stopText({ how, line, text }: TraceEnd): string {
-  if (how === "damaged") return `Line ${line} of the trace is damaged ("${text}")`;
-  return how === "cut" ? `The trace stops in the middle of line ${line}` : `The trace stops after line ${line}`;
-}
-
 function judge(comparison: Comparison, end: TraceEnd, name: string): Conclusion {
   const { twin, follower, survey } = comparison;
   const namer = new Namer(twin);
-  const foreign = survey?.foreign;
+  const { recent } = follower.executor;
+  const foreign = comparison.finding && survey?.foreign(originOfFetch(twin, comparison.finding, recent.addresses));
   if (foreign) {
     throw new UsageError(
       `${name} is not a trace of ${twin.elf.name}: from line ${comparison.finding?.line} on, ${foreign.differing} of ${foreign.surveyed} addresses hold other instructions. Name the ELF that the core ran, and check that the tracer pairs each pc with its own instruction.`,
@@ -76,31 +108,31 @@ function judge(comparison: Comparison, end: TraceEnd, name: string): Conclusion 
   const isCutShort = end.how === "cut" && finding?.line === end.line && !finding.isWhole;
   if (finding && !isCutShort) {
     refuseUnmodelled(finding, twin, name);
+    refuseSupervisor(finding, follower, name);
     const divergence = explain(finding, follower, namer);
     return { verdict: "diverged", reason: divergence.summary, divergence };
   }
 
-  if (comparison.compared > 0 && !finding) follower.finish(comparison.endsInGap, comparison.lastLine);
+  const isHalted = comparison.debugVisits.haltedAt !== undefined;
+  if (comparison.compared > 0 && !finding && !isHalted) follower.finish(comparison.endsInGap, comparison.lastLine);
   const { ending } = follower;
   if (end.how === "cut" && comparison.lastLine === end.line && comparison.endsInShortStore && ending?.kind === "exit") {
     const pc = follower.executor.recent.all.at(-1)?.pc ?? twin.pc;
     const reason = `${stopText(end)}, in the program's exit at ${namer.describe(pc)}.`;
     return { verdict: "incomplete", reason, stoppedAt: { line: end.line, ...namer.locate(pc) } };
   }
-  if (ending && ending.kind !== "lost" && !finding && comparison.compared > 0) {
-    const upToEnd = endingText(ending, namer);
-    const reason = follower.executor.sawResults
-      ? `The core agrees with the twin ${upToEnd}.`
-      : `The core takes the twin's path ${upToEnd}, but the trace shows no register's value, so wrong results go unseen. Trace them too; docs/lockstep.md names the fields.`;
-    return { verdict: "match", reason, exitCode: ending.kind === "exit" ? ending.code : undefined };
-  }
+  if (ending && ending.kind !== "lost" && !finding && comparison.compared > 0)
+    return judgeEnding(comparison, ending, namer);
   const pc = finding?.culprit.pc ?? twin.pc;
-  let reason = `${stopText(end)}, with the program still running at ${namer.describe(pc)}.`;
-  if (!comparison.started) reason = neverStarted(comparison, end, name, namer);
+  let why: Pick<LockstepRecord, "reason">;
+  if (!comparison.started) why = { reason: neverStarted(comparison, end, name, namer) };
   else if (ending?.kind === "lost")
-    reason = `At line ${comparison.lastLine} the program jumps to ${hex(pc)}, where the ELF has no code, so the twin cannot follow.`;
+    why = {
+      reason: `At line ${comparison.lastLine} the program jumps to ${hex(pc)}, where the ELF has no code, so the twin cannot follow.`,
+    };
+  else why = describeStop(comparison, end, pc, namer);
   const line = ending?.kind === "lost" ? comparison.lastLine : (comparison.start.joined?.line ?? end.line);
-  return { verdict: "incomplete", reason, stoppedAt: { line, ...namer.locate(pc) } };
+  return { verdict: "incomplete", ...why, stoppedAt: { line, ...namer.locate(pc) } };
 }
 
 export function conclude(comparison: Comparison, end: TraceEnd, name: string): LockstepRecord {

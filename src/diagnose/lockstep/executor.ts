@@ -1,12 +1,11 @@
 // Runs one instruction on the twin, and holds what it did against the trace's line.
 
 import type { CostClass } from "../../isa/costs.js";
-import { Csr, isUserCounter, privilegeOfCsr } from "../../isa/csrs.js";
+import { Csr, isReadOnlyCsr, isUserCounter, privilegeOfCsr } from "../../isa/csrs.js";
 import { writesCsr } from "../../isa/effects.js";
 import type { Decoded } from "../../isa/instruction.js";
-import { Privilege } from "../../sim/privileged.js";
-import type { Trap } from "../../sim/stop.js";
-import { type Entry, FIRST_FLOAT, NONE, Operand, Shown } from "../trace/entry.js";
+import { Cause, type Trap } from "../../sim/stop.js";
+import { type Entry, FIRST_FLOAT, NONE, Operand, Shown, UNDEFINED_FLAGS } from "../trace/entry.js";
 import type { TraceFormat } from "../trace/format.js";
 import type { Word } from "../trace/word.js";
 import { Accesses, strayStore } from "./accesses.js";
@@ -14,9 +13,11 @@ import type { CsrLedger } from "./csrs.js";
 import { foundAt, type Mismatch, valueMismatch } from "./finding.js";
 import { LateResults } from "./late-results.js";
 import { Recent } from "./recent.js";
+import type { ResetPmp } from "./reset-pmp.js";
 import { Sequences } from "./sequences.js";
 import type { Shape } from "./shape.js";
 import type { Twin } from "./twin.js";
+import { isPmpAddress, isPmpConfig } from "./warl.js";
 
 const A0 = 10;
 /** Besides loads and floats, these may still be under way when they retire. */
@@ -40,6 +41,7 @@ export class Executor {
   constructor(
     private readonly twin: Twin,
     private readonly csrs: CsrLedger,
+    private readonly pmp: ResetPmp,
     private readonly format: TraceFormat,
   ) {
     this.accesses = new Accesses(twin);
@@ -55,11 +57,12 @@ export class Executor {
       const register = named === Operand.rs1 ? shape.rs1 : named === Operand.rs2 ? shape.rs2 : named;
       // Tracers leave junk in the fields of operands that are not used.
       if (register === NONE || register >= FIRST_FLOAT || (register !== shape.rs1 && register !== shape.rs2)) continue;
-      if (entry.provisional && register !== (index === 0 ? shape.rs1 : shape.rs2)) continue;
+      if (this.format.ordersOperands && register !== (index === 0 ? shape.rs1 : shape.rs2)) continue;
       const word = entry.readValues[index] as Word;
       if (!twin.registers.isKnown(register)) this.adopt(register, word);
       else if (!twin.holds(register, word))
         return valueMismatch("operand", twin.value(register), word, twin.xlen, register);
+      else if (register > 0) twin.comparedValue = true;
     }
     return undefined;
   }
@@ -76,7 +79,11 @@ export class Executor {
     this.resultIsKnown = this.sawOperands || shape.kind === "indirect-jump";
     this.trap = undefined;
 
+    if (entry.register !== rd) this.nameDestination(shape, entry);
+
     let accessed = false;
+    if (shape.bytes > 0 && !this.sawOperands && entry.address.digits > 0 && !entry.address.isDefined)
+      return { ...valueMismatch("address", 0n, entry.address, twin.xlen), expected: undefined };
     if (shape.bytes > 0) accessed = this.runAccess(shape, entry, pc);
     else if (shape.kind === "csr") this.runCsr(shape, entry, pc);
     else if (shape.kind === "system") this.runSystem(shape);
@@ -102,7 +109,19 @@ export class Executor {
       this.recent.add(entry.line, pc, shape, this.resultIsKnown, core.low(rd), core.high(rd));
     }
     registers.time++;
+    shape.lastPc = pc;
     return undefined;
+  }
+
+  /** For formats that show a value without its register, or do not tell floating-point registers from others. */
+  private nameDestination({ rd }: Shape, entry: Entry): void {
+    if (entry.register === NONE) {
+      entry.register = Math.max(rd, 0);
+      if (rd === NONE) entry.wrote = Shown.no;
+    } else if (rd >= FIRST_FLOAT && this.format.blursFloats && entry.register < FIRST_FLOAT) {
+      if (entry.wrote === Shown.no) entry.wrote = Shown.unknown;
+      else entry.register += FIRST_FLOAT;
+    }
   }
 
   private runSequence(shape: Shape, entry: Entry, pc: number): Mismatch | undefined {
@@ -146,38 +165,38 @@ export class Executor {
 
   private runCsr(shape: Shape, entry: Entry, pc: number): void {
     const { twin, csrs } = this;
-    const { machine } = twin;
-    const level = privilegeOfCsr(shape.imm);
-    if (machine.privilege < level) this.doubtUserMode();
-    const result = shape.rd === NONE ? undefined : csrs.read(shape, entry);
-    const isAllowed = machine.privilege >= level;
-    if (isAllowed) csrs.write(shape);
-    // A core may have CSRs that the twin lacks, and may let user mode read its counters.
-    const isCounter = isUserCounter(shape.imm) && !writesCsr(shape.decoded as Decoded);
-    if (isAllowed && (machine.readCsr(shape.imm) === undefined || (isCounter && !twin.described))) {
-      this.passOver(shape, pc, result);
+    const { machine, core } = twin;
+    const { imm: number } = shape;
+    const level = privilegeOfCsr(number);
+    if (machine.privilege < level) csrs.modes.doubt();
+    if (isPmpConfig(number) || isPmpAddress(number)) this.pmp.settle();
+    csrs.precedent = undefined;
+    if (csrs.contradicts(shape, false)) {
+      this.trap = core.raise(Cause.illegalInstruction, BigInt(shape.bits >>> 0));
       return;
     }
-    this.trap = twin.core.step();
+    const writes = writesCsr(shape.decoded as Decoded);
+    const isAllowed = machine.privilege >= level && !(writes && isReadOnlyCsr(number));
+    // A core may have CSRs that the twin lacks, and mcounteren may let user mode read the counters from reset.
+    const isCounterOpen = isUserCounter(number) && !(twin.described && csrs.isKnown(Csr.mcounteren, 1n));
+    const isPassedOver = isAllowed && (isCounterOpen || machine.readCsr(number) === undefined);
+    const result = shape.rd === NONE || !isAllowed ? undefined : csrs.read(shape, entry);
+    this.trap = csrs.write(shape, entry.line, () => (isPassedOver ? void this.passOver(shape, pc) : core.step()));
+    if (this.trap) return;
+    csrs.notePresence(shape, true, entry.line);
     this.resultIsKnown = result !== undefined;
-    if (result !== undefined && !this.trap) twin.setValue(shape.rd, result);
-  }
-
-  /** With no target, nothing says that the core has the user mode which `mret` took the twin to. */
-  private doubtUserMode(): void {
-    if (!this.twin.described) this.twin.core.privilege = Privilege.machine;
+    if (result !== undefined) twin.setValue(shape.rd, result);
   }
 
   private runSystem({ traits }: Shape): void {
-    const { twin } = this;
+    const { twin, csrs } = this;
     const name = traits?.systemOperation;
-    if (name === "mret") {
-      this.doubtUserMode();
-      this.sawOperands = this.csrs.isKnown(Csr.mepc);
-    }
-    this.trap = twin.core.step();
-    // It was a semihosting call, and the answer is the host's.
-    if (name === "ebreak" && !this.trap) twin.registers.setKnown(A0, false);
+    if (name === "mret") this.sawOperands = csrs.isKnown(Csr.mepc);
+    this.trap = name === "mret" ? csrs.returnFromTrap(() => twin.core.step()) : twin.core.step();
+    if (name !== "ebreak" || this.trap) return;
+    // It was a semihosting call. The answer is the host's, and so is whether the call counts as an instruction.
+    twin.registers.setKnown(A0, false);
+    csrs.count.forget();
   }
 
   private compareResult(shape: Shape, entry: Entry, pc: number): Mismatch | undefined {
@@ -190,6 +209,8 @@ export class Executor {
       entry.provisional && (shape.loads || shape.float || SLOW.includes(shape.decoded?.base.cost));
     if (!this.resultIsKnown) {
       if (mayBePlaceholder) return undefined;
+      if (shape.loads && this.accesses.isDevice && this.sawOperands && !value.isDefined)
+        return { ...valueMismatch("result", 0n, value, twin.widthOf(rd), rd), expected: undefined };
       this.adopt(rd, value);
       this.resultIsKnown = value.isDefined;
       return undefined;
@@ -204,6 +225,7 @@ export class Executor {
       this.late.doubt(rd, foundAt(entry, mismatch, { line: entry.line, pc, shape }, false));
       return undefined;
     }
+    twin.comparedValue = true;
     seen.count++;
     seen.onesLow |= value.low;
     seen.onesHigh |= value.high;
@@ -240,6 +262,8 @@ export class Executor {
     const { csrs, twin } = this;
     if (!this.sawOperands) for (const number of [Csr.fflags, Csr.fcsr]) csrs.forget(number);
     const expected = twin.core.floatFlags;
+    if (floatFlags === UNDEFINED_FLAGS)
+      return { kind: "float-flags", expected: BigInt(expected), actual: 0n, undefinedBits: 0xffn, bits: 8 };
     if (floatFlags === NONE || floatFlags === expected || !csrs.isKnown(Csr.fflags)) return undefined;
     return { kind: "float-flags", expected: BigInt(expected), actual: BigInt(floatFlags), bits: 8 };
   }

@@ -1,15 +1,22 @@
 // Puts a finding into words, with everything around it that helps to find the fault.
 import { hex } from "../../hex.js";
-import { NONE } from "../trace/entry.js";
+import { type ControlField, NONE } from "../trace/entry.js";
 import type { FirstDifference, Place } from "./finding.js";
 import type { TraceFollower } from "./follower.js";
 import { hintsFor } from "./hints.js";
 import { assemblyOf, type Namer, registerName } from "./namer.js";
-import type { Divergence } from "./record.js";
+import type { Divergence, Unretired } from "./record.js";
 import { sourcesOf } from "./shape.js";
 import type { Twin } from "./twin.js";
 
 const SHOWN_BEFORE = 6;
+const UNDEFINED_FIELDS: Record<ControlField, string> = {
+  valid: "its retirement signal",
+  mode: "its privilege mode",
+  rd: "its register write",
+  mask: "its store strobes",
+  trap: "its trap signal",
+};
 
 function showValue(value: bigint | undefined, bits: number, undefinedBits = 0n): string | null {
   if (value === undefined) return null;
@@ -20,10 +27,14 @@ function showValue(value: bigint | undefined, bits: number, undefinedBits = 0n):
 }
 
 function summarise(
-  { kind, expected, actual, register = 0, culprit, line, trap }: FirstDifference,
+  { kind, expected, actual, register = 0, culprit, line, trap, undefinedBits, undefinedField }: FirstDifference,
   mnemonic: string,
 ): string {
   const name = registerName(register);
+  if (undefinedField) return `The core left ${UNDEFINED_FIELDS[undefinedField]} undefined (x or z) for ${mnemonic}.`;
+  if (undefinedBits && kind === "pc")
+    return `The core's pc is undefined (x or z) ${culprit.line < line ? "after" : "in place of"} ${mnemonic}.`;
+  const wrong = undefinedBits ? "an undefined" : "the wrong";
   const wrote = (number: bigint | undefined): string =>
     number === undefined ? "no register" : registerName(Number(number));
   switch (kind) {
@@ -32,20 +43,20 @@ function summarise(
         ? `${mnemonic} went to the wrong address.`
         : `The core did not run the ${mnemonic} that comes next.`;
     case "instruction":
-      return `The core fetched other bits than those of ${mnemonic}.`;
+      return `The core fetched ${undefinedBits ? "undefined bits in place of" : "other bits than"} those of ${mnemonic}.`;
     case "operand":
-      return `${mnemonic} read the wrong value from ${name}.`;
+      return `${mnemonic} read ${wrong} value from ${name}.`;
     case "result":
       return actual === undefined
         ? `${mnemonic} did not write ${name}.`
-        : `${mnemonic} wrote the wrong value to ${name}.`;
+        : `${mnemonic} wrote ${wrong} value to ${name}.`;
     case "destination":
       return `${mnemonic} wrote ${wrote(actual)}, and should write ${wrote(expected)}.`;
     case "address":
-      return `${mnemonic} used the wrong address.`;
+      return `${mnemonic} used ${wrong} address.`;
     case "store-data":
       if (expected === undefined) return `${mnemonic} stored to memory, and should not.`;
-      return actual === undefined ? `${mnemonic} stored nothing.` : `${mnemonic} stored the wrong value.`;
+      return actual === undefined ? `${mnemonic} stored nothing.` : `${mnemonic} stored ${wrong} value.`;
     case "store-lanes":
       return `${mnemonic} stored to the wrong byte lanes.`;
     case "float-flags":
@@ -72,28 +83,20 @@ function originOf({ kind, register = 0, culprit, operandsIntact }: FirstDifferen
   return last.writer > 0 ? { line: last.writer, pc, shape: twin.shapeAt(pc) } : undefined;
 }
 
-export function explain(finding: FirstDifference, follower: TraceFollower, namer: Namer): Divergence {
-  const { twin } = follower;
-  const { kind, line, text, culprit, expected, actual, bits, undefinedBits = 0n, operandsIntact } = finding;
-  const { shape, pc } = culprit;
-  const mnemonic = shape?.decoded?.instruction.name ?? "illegal";
-  const origin = originOf(finding, twin);
+/** An instruction with its operands and what ran before it. The operands are left out unless `operandsIntact`. */
+export function surroundings(
+  { line, pc, shape }: Place,
+  operandsIntact: boolean,
+  { twin, executor }: TraceFollower,
+  namer: Namer,
+): Omit<Unretired, "hints"> {
   const showRegister = (register: number, value: bigint): string =>
     hex(BigInt.asUintN(twin.widthOf(register), value), twin.widthOf(register) / 4);
-  const address = shape?.bytes && operandsIntact ? twin.accessAddress(shape) : undefined;
-  const isComparable = expected !== undefined && actual !== undefined;
+  const hasAddress = shape?.bytes && operandsIntact && twin.registers.isKnown(shape.rs1);
+  const address = hasAddress ? twin.accessAddress(shape) : undefined;
   return {
-    kind,
-    line,
-    text,
-    instructionLine: culprit.line,
-    ...namer.locate(pc),
-    mnemonic,
+    mnemonic: shape?.decoded?.instruction.name ?? "illegal",
     disassembly: assemblyOf(shape, pc),
-    summary: summarise(finding, shape?.decoded ? mnemonic : "An illegal instruction"),
-    expected: showValue(expected, bits),
-    actual: showValue(actual, bits, undefinedBits),
-    differingBits: isComparable ? showValue((expected ^ actual) | undefinedBits, bits) : null,
     operands: (shape && operandsIntact ? sourcesOf(shape) : []).map((register) => ({
       register: registerName(register),
       value: twin.registers.isKnown(register) ? showRegister(register, twin.value(register)) : null,
@@ -103,16 +106,35 @@ export function explain(finding: FirstDifference, follower: TraceFollower, namer
       address === undefined
         ? undefined
         : { address: hex(address), bytes: shape?.bytes ?? 0, symbol: namer.symbolAt(address) },
-    lastWrite: origin && namer.show(origin),
     sourceText: namer.sourceText(pc),
-    before: follower.executor.recent.all
-      .filter((each) => each.line < culprit.line || (each.line === culprit.line && each.pc !== pc))
+    before: executor.recent.all
+      .filter((each) => each.line < line || (each.line === line && each.pc !== pc))
       .slice(-SHOWN_BEFORE)
       .map((each) => {
         const rd = each.shape?.rd ?? NONE;
         const result = each.result === undefined ? null : `${registerName(rd)} = ${showRegister(rd, each.result)}`;
         return { ...namer.show(each), result };
       }),
+  };
+}
+
+export function explain(finding: FirstDifference, follower: TraceFollower, namer: Namer): Divergence {
+  const { kind, line, text, culprit, expected, actual, bits, undefinedBits = 0n, operandsIntact } = finding;
+  const around = surroundings(culprit, operandsIntact, follower, namer);
+  const origin = originOf(finding, follower.twin);
+  const isComparable = expected !== undefined && actual !== undefined;
+  return {
+    kind,
+    line,
+    text,
+    instructionLine: culprit.line,
+    ...namer.locate(culprit.pc),
+    ...around,
+    summary: summarise(finding, culprit.shape?.decoded ? around.mnemonic : "An illegal instruction"),
+    expected: showValue(expected, bits),
+    actual: showValue(actual, bits, undefinedBits),
+    differingBits: isComparable ? showValue((expected ^ actual) | undefinedBits, bits) : null,
+    lastWrite: origin && namer.show(origin),
     hints: hintsFor(finding, follower),
   };
 }

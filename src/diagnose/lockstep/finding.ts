@@ -1,5 +1,5 @@
 import type { Trap } from "../../sim/stop.js";
-import type { Entry } from "../trace/entry.js";
+import type { ControlField, Entry } from "../trace/entry.js";
 import type { Word } from "../trace/word.js";
 import type { DivergenceKind } from "./record.js";
 import type { Shape } from "./shape.js";
@@ -15,6 +15,7 @@ export interface Mismatch {
   readonly isWhole?: boolean;
   readonly register?: number;
   readonly trap?: Trap;
+  readonly undefinedField?: ControlField;
   /** Set when it shows on an earlier line of an instruction that takes several. */
   readonly line?: number;
   readonly text?: string;
@@ -47,6 +48,25 @@ export function valueMismatch(
 ): Mismatch {
   const { undefinedBits, digits } = word;
   return { kind, expected, actual: word.narrowed(bits), bits, undefinedBits, isWhole: 4 * digits >= bits, register };
+}
+
+const KIND_OF_FIELD: Record<ControlField, DivergenceKind> = {
+  valid: "pc",
+  mode: "instruction",
+  rd: "destination",
+  mask: "store-lanes",
+  trap: "unexpected-trap",
+};
+
+export function undefinedMismatch(undefinedField: ControlField): Mismatch {
+  return {
+    kind: KIND_OF_FIELD[undefinedField],
+    expected: undefined,
+    actual: undefined,
+    bits: 8,
+    undefinedField,
+    isWhole: true,
+  };
 }
 
 export function foundAt(

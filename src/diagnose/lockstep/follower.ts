@@ -1,12 +1,13 @@
 // Keeps the twin at the trace's pc, through traps, interrupts and lines that the trace leaves out.
-import { Csr } from "../../isa/csrs.js";
+import { Csr, Status } from "../../isa/csrs.js";
 import { Slot } from "../../sim/stepper.js";
-import type { Trap } from "../../sim/stop.js";
+import { Cause, type Trap } from "../../sim/stop.js";
 import { Entry, NONE, Shown } from "../trace/entry.js";
 import type { TraceFormat } from "../trace/format.js";
 import { CsrLedger } from "./csrs.js";
 import { Executor } from "./executor.js";
-import { type FirstDifference, foundAt, type Mismatch, valueMismatch } from "./finding.js";
+import { type FirstDifference, foundAt, type Mismatch, undefinedMismatch, valueMismatch } from "./finding.js";
+import { ResetPmp } from "./reset-pmp.js";
 import type { Shape } from "./shape.js";
 import { Traps } from "./traps.js";
 import type { Twin } from "./twin.js";
@@ -20,6 +21,7 @@ export type TraceEnding =
 /** Instructions in a row that write no register, and so may be missing from a sparse trace. */
 const LONGEST_GAP = 4096;
 const LONGEST_DETOUR = 16;
+const INTERRUPT_CSRS: readonly number[] = [Csr.mstatus, Csr.mie, Csr.mtvec];
 const CHOOSE_PC: readonly Shape["flow"][] = ["branch", "jump", "indirect-jump", "system", "illegal"];
 
 function sameMeaning({ decoded: a }: Shape, { decoded: b }: Shape): boolean {
@@ -31,10 +33,15 @@ function sameMeaning({ decoded: a }: Shape, { decoded: b }: Shape): boolean {
 export class TraceFollower {
   ending: TraceEnding | undefined;
   readonly csrs: CsrLedger;
+  readonly pmp: ResetPmp;
   readonly traps: Traps;
   readonly executor: Executor;
   /** Where else the core may go next, because the twin does not know the values that decide it. */
   private mayGo: ((address: number) => boolean) | readonly number[] | undefined;
+  /** The last line may show an instruction that trapped, or one that retired just before an interrupt. */
+  private mayHaveTrapped = false;
+  /** The stores that the twin has made since the last line, which a sparse trace does not show. */
+  private readonly gapStores: [address: number, bytes: number][] = [];
   private readonly unshown = new Entry();
 
   constructor(
@@ -42,16 +49,32 @@ export class TraceFollower {
     readonly format: TraceFormat,
   ) {
     this.csrs = new CsrLedger(twin);
-    this.traps = new Traps(twin, this.csrs);
-    this.executor = new Executor(twin, this.csrs, format);
+    this.pmp = new ResetPmp(twin);
+    this.traps = new Traps(twin, this.csrs, this.pmp);
+    this.executor = new Executor(twin, this.csrs, this.pmp, format);
+  }
+
+  /** Whether the core may go on elsewhere than at the twin's pc. */
+  get pcIsInDoubt(): boolean {
+    return this.mayGo !== undefined;
+  }
+
+  /** `movedPc` says that the debugger chose where. */
+  resumeFromDebugger(movedPc: boolean): void {
+    if (movedPc) this.mayGo = () => true;
+    this.csrs.count.forget();
+    this.traps.refresh();
   }
 
   follow(entry: Entry, next: Entry | undefined): FirstDifference | undefined {
     const { twin, executor } = this;
     if (!twin.holds(Slot.pc, entry.pc) && !this.catchUp(entry)) return this.ending ? undefined : this.wrongPc(entry);
     this.mayGo = undefined;
+    this.mayHaveTrapped = false;
     const { pc } = twin;
     const shape = twin.shapeAt(pc);
+    if (entry.undefinedField && entry.bits.isDefined && !(entry.undefinedField === "rd" && entry.trapped === Shown.yes))
+      return foundAt(entry, undefinedMismatch(entry.undefinedField), { line: entry.line, pc, shape });
     if (
       entry.provisional &&
       entry.wrote === Shown.yes &&
@@ -106,23 +129,50 @@ export class TraceFollower {
       executor.sequences.remember(entry);
       return undefined;
     }
-    if (bits.digits > 0 && !isStep && !bits.equals(shape.bits, 0, 32) && !this.isExpansion(shape, entry)) {
+    const seemsTrapped = entry.trapped === Shown.unknown && next?.pc.low === this.traps.handlerLow && next.pc.isDefined;
+    const mayBeTrap = seemsTrapped || entry.trapped === Shown.yes;
+    const hasOtherBits = bits.digits > 0 && !isStep && !bits.equals(shape.bits, 0, 32);
+    if (hasOtherBits && !this.isExpansion(shape, entry) && !(mayBeTrap && this.hasNoBitsToShow(shape, entry))) {
       if (!twin.memory.isKnown(twin.machine.codeAddress(pc), 2)) return this.leaveMemory(entry, pc);
       const width = shape.length === 2 && bits.low >>> 16 === 0 ? 16 : 32;
       return { ...valueMismatch("instruction", BigInt(shape.bits >>> 0), bits, width), isWhole: bits.digits === 8 };
     }
-    const seemsTrapped = entry.trapped === Shown.unknown && next?.pc.low === this.traps.handlerLow;
-    if (entry.trapped === Shown.yes || seemsTrapped) {
-      const couldBeInterrupt = seemsTrapped && this.interruptsBefore(next as Entry).length > 0;
-      const trap = this.traps.takeException(shape, !couldBeInterrupt);
-      if (trap) return this.enterHandler(trap, shape, entry.line, []);
-      if (!seemsTrapped) return { kind: "unexpected-trap", expected: undefined, actual: undefined, bits: twin.xlen };
-    }
+    if (seemsTrapped ? this.followPossibleTrap(shape, entry, next) : mayBeTrap && this.followTrap(shape, entry, next))
+      return undefined;
+    if (entry.trapped === Shown.yes)
+      return { kind: "unexpected-trap", expected: undefined, actual: undefined, bits: twin.xlen };
     const mismatch = executor.compareOperands(shape, entry) ?? executor.run(shape, entry, pc);
     if (mismatch) return mismatch;
     if (executor.trap) return this.compareTrap(executor.trap, shape, entry, next);
     this.afterRetiring(shape, pc, next);
     return undefined;
+  }
+
+  /** An instruction that could not be fetched has no bits, and an illegal compressed one has no expansion. */
+  private hasNoBitsToShow({ kind, length }: Shape, { bits }: Entry): boolean {
+    if (kind === "illegal" && length === 2 && (this.format.expandsCompressed || (bits.low & 3) === 3)) return true;
+    return this.traps.forcedException?.cause === Cause.fetchFault;
+  }
+
+  /** The line says that the instruction trapped. Returns whether a correct core could have. */
+  private followTrap(shape: Shape, entry: Entry, next: Entry | undefined): boolean {
+    const { traps, format } = this;
+    const interrupts = format.marksInterrupts ? traps.interruptsLeading((at) => !next || this.leadsTo(at, next)) : [];
+    const mayBeException = interrupts.length === 0 || !next || this.leadsTo(traps.handler as number, next);
+    const trap = mayBeException ? traps.takeException(shape, interrupts.length === 0) : undefined;
+    if (trap) this.enterHandler(trap, shape, entry.line, mayBeException ? interrupts : []);
+    else if (interrupts.length > 0) this.enterInterrupt(interrupts, shape, mayBeException);
+    return trap !== undefined || interrupts.length > 0;
+  }
+
+  /** The handler comes next, and the line does not say why. Returns whether the instruction trapped. */
+  private followPossibleTrap(shape: Shape, entry: Entry, next: Entry): boolean {
+    const lacksResult = shape.rd !== NONE && entry.wrote === Shown.no;
+    const couldBeInterrupt = !lacksResult && this.interruptsBefore(next).length > 0;
+    const trap = this.traps.takeException(shape, !couldBeInterrupt);
+    if (trap) this.enterHandler(trap, shape, entry.line, []);
+    else if (couldBeInterrupt && entry.wrote !== Shown.yes) this.mayHaveTrapped = !!this.traps.optionalException(shape);
+    return trap !== undefined;
   }
 
   /** Whether a sequence goes on after this step, or an interrupt or the end of the trace cuts it short. */
@@ -166,7 +216,9 @@ export class TraceFollower {
 
   private enterHandler(trap: Trap, shape: Shape | undefined, line: number, interrupts: readonly number[]): undefined {
     const pc = Number(trap.pc);
-    this.csrs.noteTrap(trap, interrupts);
+    const isAbsentCsr = shape?.kind === "csr" && trap.cause === Cause.illegalInstruction && this.wasInMachineMode;
+    if (isAbsentCsr && interrupts.length === 0) this.csrs.notePresence(shape, false, line);
+    this.csrs.noteTrap(trap, { shape, interrupts });
     if (shape?.kind === "sequence") this.executor.sequences.abandon(shape);
     this.executor.recent.add(line, pc, shape, false, 0, 0);
     // Going straight on is the one thing that a trap to an unknown handler rules out.
@@ -174,6 +226,19 @@ export class TraceFollower {
     if (this.twin.core.stop?.kind !== "trap") return;
     const name = shape?.traits?.systemOperation;
     this.ending = name === "ecall" || name === "ebreak" ? { kind: name, pc } : { kind: "trap", pc, name: trap.name };
+  }
+
+  /** For just after the twin has trapped. */
+  private get wasInMachineMode(): boolean {
+    const status = this.twin.machine.readCsr(Csr.mstatus) ?? 0n;
+    return this.csrs.modes.isCertain && (Number(status & 0xffffn) & Status.mpp) === Status.mpp;
+  }
+
+  /** `sharesHandler` says that an exception at this instruction would look the same. */
+  private enterInterrupt(interrupts: readonly number[], shape: Shape | undefined, sharesHandler: boolean): void {
+    this.traps.interrupt(interrupts, sharesHandler ? shape : undefined);
+    if (shape?.kind === "sequence") this.executor.sequences.abandon(shape);
+    this.mayGo = undefined;
   }
 
   /** The program has jumped to where the twin has no code. */
@@ -210,6 +275,8 @@ export class TraceFollower {
       return false;
     unshown.line = line;
     this.mayGo = undefined;
+    if (shape.stores && this.gapStores.length < LONGEST_DETOUR)
+      this.gapStores.push([twin.accessAddress(shape), shape.bytes]);
     executor.run(shape, unshown, pc);
     if (executor.trap) this.enterHandler(executor.trap, shape, line, []);
     else this.afterRetiring(shape, pc, undefined);
@@ -219,13 +286,26 @@ export class TraceFollower {
   /** Looks for a lawful way from the twin's pc to the line's. */
   private catchUp(entry: Entry): boolean {
     const { twin } = this;
+    this.gapStores.length = 0;
     for (let left = LONGEST_GAP; left > 0 && !this.ending; left--) {
+      if (this.mayGo && entry.afterGap) this.csrs.count.forget();
       if (Array.isArray(this.mayGo)) twin.pc = this.mayGo.find((each) => this.leadsTo(each, entry)) ?? twin.pc;
       else if (this.isAllowed(entry)) twin.pc = twin.addressIn(entry.pc);
       if (twin.holds(Slot.pc, entry.pc)) return true;
-      if (!(entry.afterGap && this.stepUnshown(entry.line)) && (this.ending || !this.enterUnshownTrap(entry))) break;
+      const goesOn = entry.afterGap && !this.isLastChanceToInterrupt(entry, LONGEST_GAP - left);
+      if (!(goesOn && this.stepUnshown(entry.line)) && (this.ending || !this.enterUnshownTrap(entry))) break;
     }
     return false;
+  }
+
+  /** In a gap, an interrupt is taken as late as can be: before interrupts are switched off, or in a loop that waits for it. */
+  private isLastChanceToInterrupt(entry: Entry, steps: number): boolean {
+    const { twin } = this;
+    const shape = twin.shapeAt(twin.pc);
+    const mayDisable =
+      shape?.kind === "csr" && shape.traits?.csrOperation !== "set" && INTERRUPT_CSRS.includes(shape.imm);
+    if (!mayDisable && steps < LONGEST_GAP / 2) return false;
+    return !this.leadsTo(twin.pc, entry) && this.interruptsBefore(entry).length > 0;
   }
 
   private enterUnshownTrap(entry: Entry): boolean {
@@ -234,7 +314,8 @@ export class TraceFollower {
     const interrupts = this.interruptsBefore(entry);
     const pcIsCertain = !this.mayGo && !entry.afterGap;
     const shape = twin.shapeAt(twin.pc);
-    if (handler === undefined || this.leadsTo(handler, entry)) {
+    const sharesHandler = handler === undefined || this.leadsTo(handler, entry);
+    if (sharesHandler) {
       // With no handler to go by, only a trap that must happen explains a jump.
       const trap = traps.takeException(shape, handler !== undefined && interrupts.length === 0);
       if (trap) {
@@ -243,10 +324,13 @@ export class TraceFollower {
       }
     }
     if (interrupts.length === 0) return false;
-    traps.interrupt(interrupts);
-    if (shape?.kind === "sequence") this.executor.sequences.abandon(shape);
-    if (!pcIsCertain) this.csrs.forget(Csr.mepc);
-    this.mayGo = undefined;
+    this.enterInterrupt(interrupts, shape, sharesHandler);
+    if (this.mayHaveTrapped) for (const number of [Csr.mcause, Csr.mtval]) this.csrs.forget(number);
+    if (pcIsCertain && !this.mayHaveTrapped) return true;
+    // The interrupt may have come before some of what the twin has run.
+    this.csrs.forget(Csr.mepc);
+    this.csrs.count.forget();
+    for (const [address, bytes] of this.gapStores) twin.memory.forget(address, bytes);
     return true;
   }
 

@@ -2,6 +2,7 @@
 import { hex } from "../../hex.js";
 import type { HintInput, Rules } from "./hints.js";
 import { type LastWrite, Writer } from "./memory-ledger.js";
+import { isBlank, originOfFetch } from "./wrong-fetch.js";
 
 const littleEndian = (bytes: readonly number[]): bigint =>
   bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
@@ -67,17 +68,45 @@ function notLoaded(evidence: HintInput): string | undefined {
   return "No store wrote here: the value comes from the ELF. Check that the core's memory was loaded with all of this build.";
 }
 
-function fetch({ kind, culprit, twin, actual }: HintInput): string | undefined {
+function fetch(evidence: HintInput): string | undefined {
+  const { kind, culprit, twin, follower } = evidence;
   if (kind !== "instruction") return undefined;
   const { writer } = twin.memory.lastWrite(twin.machine.codeAddress(culprit.pc));
   if (writer > 0)
     return `The store at line ${writer} changed this instruction. Check that fence.i reaches the fetch path.`;
-  const neighbour = [-4, -2, 2, 4].find(
-    (offset) => twin.core.bitsAt(culprit.pc + offset) === Number(BigInt.asIntN(32, actual)),
-  );
-  if (neighbour)
-    return `Those are the bits at ${hex(culprit.pc + neighbour)}: the fetch, or the tracer, is out of step with the pc.`;
-  return "Check that the core's memory was loaded with this very build.";
+  const origin = originOfFetch(twin, evidence, follower.executor.recent.addresses);
+  const last = follower.executor.recent.all.at(-1);
+  const hasJumped = last !== undefined && last.pc + (last.shape?.length ?? 0) !== culprit.pc;
+  const afterJump = `Check that the jump or trap at line ${last?.line} empties the prefetch buffer.`;
+  if (!origin || origin.kind === "blank") {
+    const ranBefore = evidence.shape.lastPc === culprit.pc;
+    return ranBefore
+      ? "This address gave the right bits earlier, and no store has changed it: the fault is in the fetch path."
+      : undefined;
+  }
+  const source = `${origin.kind === "half" ? "The upper half is" : "Those are"} the bits at ${hex(origin.address)}`;
+  if (origin.kind === "aliased") {
+    const bit = Math.log2(Math.abs(origin.address - culprit.pc));
+    return `${source}, which differs only in bit ${bit}. Check the fetch address, and any cache's tags.`;
+  }
+  return hasJumped
+    ? `${source}: a stale fetch. ${afterJump}`
+    : `${source}: the fetch, or the tracer, is out of step with the pc.`;
 }
 
-export const MEMORY_RULES: Rules = { "lost-store": lostStore, "byte-lane": byteLane, "not-loaded": notLoaded, fetch };
+/** Blank memory, at an address that has never given an instruction. */
+function codeNotLoaded({ kind, actual, culprit, shape, twin }: HintInput): string | undefined {
+  if (kind !== "instruction" || !isBlank(Number(BigInt.asIntN(32, actual))) || shape.lastPc === culprit.pc)
+    return undefined;
+  if (twin.memory.lastWrite(twin.machine.codeAddress(culprit.pc)).writer > 0) return undefined;
+  return twin.registers.time === 0
+    ? "The first instruction reads as blank memory: the image was not loaded. Check the path that the simulator is given, and the address at which it loads."
+    : "This reads as blank memory, and has not run before. Check that the whole image was loaded, and that it fits.";
+}
+
+export const MEMORY_RULES: Rules = {
+  "lost-store": lostStore,
+  "byte-lane": byteLane,
+  "not-loaded": (evidence) => notLoaded(evidence) ?? codeNotLoaded(evidence),
+  fetch,
+};

@@ -140,12 +140,20 @@ const RULES: Rules = {
 };
 
 /** Hints that need no pair of values. */
-function generalHint({ undefinedBits, trap }: FirstDifference): Hint | undefined {
-  if (undefinedBits)
+function generalHint(finding: FirstDifference, { csrs, twin }: TraceFollower): Hint | undefined {
+  const { kind, undefinedBits, undefinedField, trap, culprit } = finding;
+  if (undefinedBits && kind === "instruction" && twin.registers.time === 0)
+    return {
+      rule: "not-loaded",
+      message:
+        "The first instruction has x or z bits. Either the image was not loaded, or the fetch path is not driven.",
+    };
+  if (undefinedBits || undefinedField)
     return {
       rule: "undefined",
       message: "The core's value has x or z bits. Look for a signal that is not reset or not driven.",
     };
+  if (culprit.shape?.kind === "csr" && csrs.precedent) return { rule: "csr", message: csrs.precedent };
   if (trap?.cause === Cause.misalignedLoad || trap?.cause === Cause.misalignedStore)
     return {
       rule: "misaligned",
@@ -156,7 +164,7 @@ function generalHint({ undefinedBits, trap }: FirstDifference): Hint | undefined
 
 export function hintsFor(finding: FirstDifference, follower: TraceFollower): Hint[] {
   const { expected, actual, culprit, kind, line, operandsIntact } = finding;
-  const general = generalHint(finding);
+  const general = generalHint(finding, follower);
   if (general) return [general];
   if (expected === undefined || actual === undefined || !culprit.shape) return [];
   const { twin } = follower;

@@ -56,6 +56,7 @@ export class LateResults {
       return undefined;
     }
     const bits = twin.widthOf(register);
+    twin.comparedValue = true;
     if (expected === current ? twin.holds(register, word) : word.isDefined && word.narrowed(bits) === expected)
       return undefined;
     const culprit = promise ?? { line, pc, shape: twin.shapeAt(pc) };

@@ -1,7 +1,7 @@
 import { UsageError } from "../../errors.js";
 import { readText } from "../../files/text.js";
 import { hex } from "../../hex.js";
-import { sourceLines } from "../../image/dwarf-lines.js";
+import { type SourceLine, sourceLines } from "../../image/dwarf-lines.js";
 import { disassemble } from "../../isa/disassemble.js";
 import { F_NAMES, X_NAMES } from "../../isa/registers.js";
 import type { Place } from "./finding.js";
@@ -11,6 +11,10 @@ import type { Twin } from "./twin.js";
 
 const NAMES = [...X_NAMES, ...F_NAMES];
 const LONGEST_SOURCE_LINE = 160;
+const LONGEST_RUN_OF_NUMBERS = 64;
+const NUMBER_LINE = /^\s*(?:[.\w]+:\s*)*\.(?:[24]byte|word|half|short|long|insn)\s+(?:\d,\s*)?(0x[0-9a-f]+)/i;
+/** A line that makes no row of its own: a blank, a label, a directive or a comment. */
+const PLAIN_LINE = /^\s*([.\w]+:\s*)*($|[.#/])/;
 
 export const registerName = (register: number): string => NAMES[register] ?? "?";
 
@@ -21,10 +25,11 @@ export function assemblyOf(shape: Shape | undefined, pc: number): string {
 
 /** Gives addresses the names that the programmer knows. */
 export class Namer {
-  private readonly lineAt: ReturnType<typeof sourceLines>;
+  private readonly rowAt: ReturnType<typeof sourceLines>;
+  private readonly files = new Map<string, string[]>();
 
   constructor(private readonly twin: Twin) {
-    this.lineAt = sourceLines(twin.elf);
+    this.rowAt = sourceLines(twin.elf);
   }
 
   locate(pc: number): Location {
@@ -50,11 +55,30 @@ export class Namer {
 
   sourceText(pc: number): string | undefined {
     const found = this.lineAt(pc);
-    try {
-      return found && readText(found.path).split("\n")[found.line - 1]?.trim().slice(0, LONGEST_SOURCE_LINE);
-    } catch (error) {
-      if (error instanceof UsageError) return undefined;
-      throw error;
+    return found && this.linesOf(found.path)[found.line - 1]?.trim().slice(0, LONGEST_SOURCE_LINE);
+  }
+
+  /** An assembler gives no row to an instruction that is written as a number, so the table names a line before it. */
+  private lineAt(pc: number): SourceLine | undefined {
+    const row = this.rowAt(pc);
+    if (!row || !/\.s$/i.test(row.path)) return row;
+    const bits = (this.twin.shapeAt(pc)?.bits ?? 0) >>> 0;
+    const following = this.linesOf(row.path).slice(row.line, row.line + LONGEST_RUN_OF_NUMBERS);
+    for (const [index, text] of following.entries()) {
+      const [, number] = NUMBER_LINE.exec(text) ?? [];
+      if (Number(number) === bits) return { path: row.path, line: row.line + 1 + index };
+      if (!number && !PLAIN_LINE.test(text)) break;
     }
+    return row;
+  }
+
+  /** None, if the file has gone. */
+  private linesOf(path: string): string[] {
+    try {
+      if (!this.files.has(path)) this.files.set(path, readText(path).split("\n"));
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+    }
+    return this.files.get(path) ?? [];
   }
 }

@@ -31,6 +31,11 @@ export class Recent {
     slot.high = high;
   }
 
+  /** Newest first. */
+  get addresses(): number[] {
+    return this.all.map(({ pc }) => pc).reverse();
+  }
+
   /** Oldest first. */
   get all(): Executed[] {
     const kept = Math.min(this.count, KEPT);

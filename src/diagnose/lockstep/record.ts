@@ -32,6 +32,8 @@ const divergenceKind = z.enum([
 ]);
 export type DivergenceKind = z.infer<typeof divergenceKind>;
 
+const before = list(fields({ ...fieldsOf(shownInstruction), result: text.nullable() }));
+
 const divergence = fields({
   ...fieldsOf(location),
   /** The trace line on which the difference shows. */
@@ -56,10 +58,22 @@ const divergence = fields({
   lastWrite: shownInstruction.optional(),
   /** The text of the source line, if the file is still where it was compiled. */
   sourceText: text.optional(),
-  before: list(fields({ ...fieldsOf(shownInstruction), result: text.nullable() })),
+  before,
   hints: list(hint),
 });
 export type Divergence = z.infer<typeof divergence>;
+
+/** The instruction that should have retired next, when the trace stops with nothing lost from its end. */
+const unretired = fields({
+  mnemonic: text,
+  disassembly: text,
+  operands: list(shownOperand),
+  access: fields({ address: hex, bytes: amount, symbol: text.nullable() }).optional(),
+  sourceText: text.optional(),
+  before,
+  hints: list(hint),
+});
+export type Unretired = z.infer<typeof unretired>;
 
 const leniency = z.object({
   /** Reads of counters, and of other CSRs whose values are the core's own. */
@@ -70,6 +84,8 @@ const leniency = z.object({
   /** Results that the trace does not show. They are checked where they are used. */
   omittedResults: amount,
   interrupts: amount,
+  /** Left out when there were none. */
+  debugVisits: amount.optional(),
 });
 /** How often lockstep took a value from the trace, or had none to compare. */
 export type Leniency = z.infer<typeof leniency>;
@@ -90,6 +106,9 @@ export const lockstepRecord = fields({
   divergence: divergence.nullable(),
   /** For an incomplete trace: its last line, and the instruction that should have come next. */
   stoppedAt: fields({ ...fieldsOf(location), line: amount }).optional(),
+  unretired: unretired.optional(),
+  /** The end of the trace was still in the simulator's buffer, so `stoppedAt` is not where the core stopped. */
+  buffered: z.boolean().optional(),
   /** The program's exit code, where the twin saw one. */
   exitCode: z.number().optional(),
 });

@@ -152,6 +152,7 @@ export class Sequences {
     const { twin } = this;
     if (!writes.includes(register))
       return { kind: "destination", expected: BigInt(writes.at(-1) ?? 0), actual: BigInt(register), bits: 8 };
+    twin.comparedValue ||= twin.registers.isKnown(register);
     if (twin.registers.isKnown(register))
       return twin.holds(register, value)
         ? undefined

@@ -47,6 +47,8 @@ export interface Shape {
   readonly stores: boolean;
   readonly float: boolean;
   readonly seen: BitsSeen;
+  /** The address at which these bits last ran as they should; NaN if they have not. */
+  lastPc: number;
 }
 
 const CACHE_BITS = 14;
@@ -97,6 +99,7 @@ export class Shapes {
       stores: traits?.stores ?? false,
       float: traits?.float ?? false,
       seen,
+      lastPc: Number.NaN,
     };
   }
 }

@@ -28,6 +28,13 @@ export class Start {
     const pc = twin.addressIn(entry.pc);
     if (pc === twin.pc) return true;
     const first = twin.shapeAt(twin.pc);
+    const culprit = { line: entry.line, pc: twin.pc, shape: first };
+    const atOtherPc = (): FirstDifference =>
+      foundAt(entry, valueMismatch("pc", BigInt(twin.pc), entry.pc, twin.xlen), culprit, false);
+    if (!entry.pc.isDefined) {
+      this.finding = atOtherPc();
+      return false;
+    }
     const showsFirst = first !== undefined && entry.bits.digits > 0 && entry.bits.equals(first.bits, 0, 32);
     const code = twin.elf.sections.filter(({ executable, allocated }) => executable && allocated);
     const isOurs =
@@ -42,42 +49,10 @@ export class Start {
       this.finding = this.misplaced;
       this.joined = this.misplaced ? undefined : { line: entry.line, pc };
     }
-    const culprit = { line: entry.line, pc: twin.pc, shape: first };
-    this.misplaced = showsFirst
-      ? foundAt(entry, valueMismatch("pc", BigInt(twin.pc), entry.pc, twin.xlen), culprit, false)
-      : undefined;
+    this.misplaced = showsFirst ? atOtherPc() : undefined;
     this.skipped++;
     this.firstPc ??= pc;
     if (!this.ranOtherCode) this.addresses.add(pc);
     return false;
-  }
-}
-
-const SURVEYED_ADDRESSES = 64;
-const SURVEYED_LINES = 20_000;
-
-/** After wrong instruction bits: reads on a little, to tell a fault in fetching from a trace of another program. */
-export class Survey {
-  private readonly differences = new Map<number, number>();
-  private lines = 0;
-
-  constructor(private readonly twin: Twin) {}
-
-  /** Returns whether it wants more. */
-  add({ pc: word, bits }: Entry): boolean {
-    const { twin, differences } = this;
-    const pc = twin.addressIn(word);
-    const shape = twin.shapeAt(pc);
-    const isExpanded = shape?.length === 2 && twin.shapes.of(bits.low).name === shape.name && (bits.low & 3) === 3;
-    if (shape && bits.digits > 0 && bits.isDefined && twin.memory.lastWrite(twin.machine.codeAddress(pc)).writer <= 0)
-      differences.set(pc, isExpanded ? 0 : shape.bits ^ bits.low);
-    return differences.size < SURVEYED_ADDRESSES && ++this.lines < SURVEYED_LINES;
-  }
-
-  /** Set if too many differ, and in too many ways for one bad wire. */
-  get foreign(): { differing: number; surveyed: number } | undefined {
-    const wrong = [...this.differences.values()].filter((difference) => difference !== 0);
-    const isForeign = new Set(wrong).size >= 3 && 3 * wrong.length >= this.differences.size;
-    return isForeign ? { differing: wrong.length, surveyed: this.differences.size } : undefined;
   }
 }

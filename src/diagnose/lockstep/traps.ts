@@ -1,7 +1,9 @@
 // Traps and interrupts, which many traces show only as a jump to the handler.
 import { Csr } from "../../isa/csrs.js";
+import { Privilege } from "../../sim/privileged.js";
 import { Cause, type Trap } from "../../sim/stop.js";
 import type { CsrLedger } from "./csrs.js";
+import type { ResetPmp } from "./reset-pmp.js";
 import type { Shape } from "./shape.js";
 import type { Twin } from "./twin.js";
 
@@ -16,6 +18,7 @@ export class Traps {
   constructor(
     private readonly twin: Twin,
     private readonly csrs: CsrLedger,
+    private readonly pmp: ResetPmp,
   ) {
     this.refresh();
   }
@@ -42,17 +45,21 @@ export class Traps {
     return causes.length > 0 && leadsThere(handler) ? causes : [];
   }
 
-  interrupt([cause = 0, ...others]: readonly number[]): void {
+  /** `shape` is the instruction that it comes before, if an exception there would have gone to the same place. */
+  interrupt([cause = 0, ...interrupts]: readonly number[], shape: Shape | undefined): void {
+    const exception = shape && this.optionalException(shape);
     this.twin.machine.interrupt(cause);
     this.twin.leniency.interrupts++;
-    this.csrs.noteTrap({ cause, interrupt: true }, others);
+    this.csrs.noteTrap({ cause, interrupt: true }, { interrupts, exception });
   }
 
   /** The exception that a correct core may take at this instruction, although the twin would not. */
   optionalException(shape: Shape): [cause: number, value: bigint] | undefined {
     const { twin, csrs } = this;
     if (
-      (shape.kind === "csr" && csrs.isOptional(shape.imm)) ||
+      (shape.kind === "csr" && csrs.mayTrap(shape)) ||
+      // Outside machine mode, `wfi` may time out.
+      (shape.name === "wfi" && twin.machine.privilege !== Privilege.machine) ||
       (shape.float && !csrs.floatStateIsKnown && !twin.described)
     )
       return [Cause.illegalInstruction, BigInt(shape.bits >>> 0)];
@@ -69,10 +76,17 @@ export class Traps {
     return [shape.stores ? Cause.storeFault : Cause.loadFault, value];
   }
 
+  /** The exception that the next instruction must take. Nothing changes. */
+  get forcedException(): Trap | undefined {
+    return this.twin.tentatively(() => this.twin.core.step());
+  }
+
   /** Takes the exception that the next instruction must or may take. With none, nothing changes. */
   takeException(shape: Shape | undefined, optionalToo: boolean): Trap | undefined {
     const { twin } = this;
-    const forced = twin.tentatively(() => twin.core.step(), Boolean);
+    if (shape?.kind === "csr" && this.csrs.contradicts(shape, true)) return undefined;
+    const step = (): Trap | undefined => twin.tentatively(() => twin.core.step(), Boolean);
+    const forced = step() ?? (optionalToo ? this.pmp.close(step) : undefined);
     const optional = !forced && optionalToo && shape && this.optionalException(shape);
     return optional ? twin.core.raise(...optional) : forced;
   }

@@ -17,6 +17,8 @@ export class Twin {
   readonly registers = new RegisterLedger();
   readonly memory: MemoryLedger;
   readonly leniency: Leniency = { csrReads: 0, deviceReads: 0, unwrittenValues: 0, omittedResults: 0, interrupts: 0 };
+  /** Whether the trace has shown a value that the twin could have found wrong. */
+  comparedValue = false;
   readonly xlen: number;
   private readonly flen: number;
 

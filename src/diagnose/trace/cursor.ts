@@ -6,9 +6,11 @@ export const literal = (text: string): Uint8Array => Buffer.from(text, "latin1")
 /** An enum, because the bundler puts its values in place, and turns constants into variables. */
 export enum Byte {
   tab = 9,
+  newline = 10,
   carriageReturn = 13,
   space = 32,
   quote = 34,
+  dash = 45,
   zero = 48,
   colon = 58,
   equals = 61,
@@ -23,7 +25,7 @@ enum Digit {
 
 const DIGITS = Uint8Array.from({ length: 256 }, (_, byte) => {
   const character = String.fromCharCode(byte);
-  if (/[xz?]/i.test(character)) return Digit.undefined;
+  if (/[xzu?]/i.test(character)) return Digit.undefined;
   return /[0-9a-f]/i.test(character) ? Number.parseInt(character, 16) : Digit.none;
 });
 
@@ -110,6 +112,14 @@ export class Cursor {
     return number < 32 ? number : -1;
   }
 
+  /** Moves past a number that a four-state simulator has printed as `x` or `z`, if that is what comes next. */
+  takeUndefined(): boolean {
+    this.skipBlanks();
+    const start = this.at;
+    while (DIGITS[this.next] === Digit.undefined) this.at++;
+    return this.at > start;
+  }
+
   /** Reads 1 to 16 digits. */
   hex(word: Word): boolean {
     const { view, at } = this;
@@ -160,9 +170,16 @@ export class Cursor {
     return this.hex(word);
   }
 
-  /** The same, with or without `0x`. A zero before undefined digits is no prefix. */
-  anyHex(word: Word): boolean {
-    if (this.atPrefix && (DIGITS[this.bytes[this.at + 2] as number] as number) < Digit.undefined) this.at += 2;
+  /**
+   * The same, with or without `0x`. That may also be a zero and an undefined digit. It is taken for those when they make
+   * the value a whole word long, unless `expectsPrefix`.
+   */
+  anyHex(word: Word, expectsPrefix = false): boolean {
+    if (this.atPrefix) {
+      let length = 2;
+      while ((DIGITS[this.bytes[this.at + length] as number] as number) < Digit.none) length++;
+      if (length > 2 && (expectsPrefix || (length !== 8 && length !== 16))) this.at += 2;
+    }
     return this.hex(word);
   }
 

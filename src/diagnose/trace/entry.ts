@@ -9,7 +9,12 @@ export const FIRST_FLOAT = 32;
 /** In place of a register's number, for a format that gives an operand's value alone. */
 export const Operand = { rs1: -1, rs2: -2 } as const;
 export const NONE = -1;
+/** In place of floating-point flags that are shown as `x` or `z`. */
+export const UNDEFINED_FLAGS = 0x100;
 const MAX_READS = 3;
+
+/** A field that says what an instruction did, as against a value that it made. */
+export type ControlField = "valid" | "mode" | "rd" | "mask" | "trap";
 
 /** One write or access of an instruction that has many. Unlike an entry, it can be kept. */
 export interface Part {
@@ -33,8 +38,13 @@ export class Entry {
   trapped: Shown = Shown.unknown;
   /** Instructions that write no register may be missing before this one. */
   afterGap = false;
+  /** The tracer says that the core ran it in debug mode. */
+  inDebugMode = false;
+  /** A field that the line shows as `x` or `z`. */
+  undefinedField: ControlField | undefined;
 
   wrote: Shown = Shown.unknown;
+  /** NONE for a value that is shown without its register. */
   register = 0;
   readonly value = new Word();
   /** The value may be a placeholder that a later write-back replaces. */
@@ -61,12 +71,21 @@ export class Entry {
   private asides: Part[] | undefined;
 
   clear(): void {
-    this.asides = undefined;
+    this.asides = this.undefinedField = undefined;
     this.trapped = this.wrote = this.stored = Shown.unknown;
-    this.afterGap = this.provisional = false;
+    this.afterGap = this.provisional = this.inDebugMode = false;
     this.bits.digits = this.address.digits = this.loaded.digits = this.data.digits = 0;
     this.register = this.readCount = this.storedBytes = 0;
     this.lateRegister = this.strobes = this.floatFlags = NONE;
+  }
+
+  /** One that can be kept. */
+  copy(): Entry {
+    const fields = Object.entries(this).map(([key, field]) => [key, field instanceof Word ? field.copy() : field]);
+    return Object.assign(new Entry(), Object.fromEntries(fields), {
+      readRegisters: this.readRegisters.slice(),
+      readValues: this.readValues.map((word) => word.copy()),
+    });
   }
 
   /** Where to put the value of another operand. */

@@ -22,6 +22,18 @@ export interface TraceFormat {
   readonly expandsCompressed?: boolean;
   /** A write to x0 is shown with the value 0, rather than with the value that was discarded. */
   readonly zeroesX0?: boolean;
+  /** An instruction that an interrupt takes the place of may be shown as trapping. */
+  readonly marksInterrupts?: boolean;
+  /** The first operand field is for rs1 and the second for rs2. A field that is not in use may name either. */
+  readonly ordersOperands?: boolean;
+  /** A floating-point result may be left out, or shown as an integer register's. */
+  readonly blursFloats?: boolean;
+  /** The format has no place for a value, so the path is all that can be compared. */
+  readonly showsPathOnly?: boolean;
+  /** What to do about a trace in this format that shows no value. */
+  readonly valueRemedy?: string;
+  /** The core may come out of reset with a PMP entry that allows everything. */
+  readonly mayOpenPmp?: boolean;
   /** The tool that writes it stops at the first `ecall`. */
   readonly endsAtEcall?: boolean;
   /** What the format implies about the core, for when no target is named. */

@@ -20,6 +20,8 @@ export interface TraceEnd {
   readonly how: "whole" | "cut" | "damaged" | "stopped";
   /** A damaged line, as far as it is worth showing. */
   readonly text?: string;
+  /** How many were read. */
+  readonly bytes: number;
 }
 
 interface ReadOptions {
@@ -41,21 +43,25 @@ export interface RecognisedTrace {
 }
 
 /** Looks further and further into a trace, since a simulator's own messages may come first. */
-export async function recognise(source: Chunks, name: string): Promise<RecognisedTrace> {
+export async function recognise(source: Chunks, name: string, own?: TraceFormat): Promise<RecognisedTrace> {
+  const formats = own ? [own] : FORMATS;
   let chunks = source;
   for (let length = FIRST_LOOK_BYTES; ; length *= 4) {
     const { head: bytes, all } = await peek(chunks, length);
     chunks = all;
     const head = bytes.toString("latin1", 0, length).replace(/^(.{1000}).+$/gm, "$1");
-    const format = FORMATS.find((each) => each.recognises(head));
+    const format = formats.find((each) => each.recognises(head));
     if (format) return { format, readLine: format.reader(head), chunks };
     if (bytes.length >= length && length < LAST_LOOK_BYTES) continue;
     if (head.trim() === "")
-      throw new UsageError(`${name} is empty. Check that the simulator's tracing is switched on.`);
+      throw new UsageError(
+        `${name} is empty. Check that the simulator's tracing is switched on, and that it calls $fflush if it is killed.`,
+      );
     const where = bytes.length < length ? name : `The first ${formatSize(length)} of ${name}`;
+    if (own) throw new UsageError(`${where} has no line that fits the trace pattern. Hold the pattern against a line.`);
     const titles = FORMATS.map(({ title }) => title).join(", ");
     throw new UsageError(
-      `${where} is in no known trace format (${titles}). docs/lockstep.md shows a line that any core can print.`,
+      `${where} is in no known trace format (${titles}). docs/lockstep.md shows a line that any core can print, and how a pattern describes any other.`,
     );
   }
 }
@@ -129,8 +135,10 @@ export async function readTrace(
 ): Promise<TraceEnd> {
   const feeder = new LineFeeder(readLine, consumer);
   let rest: Buffer = Buffer.alloc(0);
+  let bytes = 0;
   for await (const chunk of chunks) {
     signal?.throwIfAborted();
+    bytes += chunk.length;
     const firstEnd = chunk.indexOf(NEWLINE) + 1;
     rest = Buffer.concat([rest.subarray(-MAX_LINE_BYTES), firstEnd > 0 ? chunk.subarray(0, firstEnd) : chunk]);
     if (firstEnd === 0) continue;
@@ -142,5 +150,5 @@ export async function readTrace(
   const isCut = feeder.how === "whole" && rest.toString("latin1").trim() !== "";
   if (isCut) feeder.feed(Buffer.concat([rest, Buffer.of(NEWLINE)]), 0);
   feeder.flush();
-  return { line: feeder.lines, how: isCut ? "cut" : feeder.how, text: feeder.damagedText };
+  return { line: feeder.lines, how: isCut ? "cut" : feeder.how, text: feeder.damagedText, bytes };
 }

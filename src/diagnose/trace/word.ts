@@ -41,6 +41,13 @@ export class Word {
     return bits === 32 && this.high === this.low >> 31 ? BigInt(this.low >>> 0) : this.value;
   }
 
+  shiftUp(bits: number): void {
+    const [value, undefinedBits] = [this.value << BigInt(bits), this.undefinedBits << BigInt(bits)];
+    const half = (whole: bigint, shift: bigint): number => Number(BigInt.asIntN(32, whole >> shift));
+    [this.low, this.high] = [half(value, 0n), half(value, 32n)];
+    [this.undefinedLow, this.undefinedHigh] = [half(undefinedBits, 0n), half(undefinedBits, 32n)];
+  }
+
   copy(): Word {
     return Object.assign(new Word(), this);
   }

@@ -71,7 +71,8 @@ export async function pin(tester: Tester, { trial }: Failing): Promise<Pinning> 
     try {
       if (!trace) throw new UsageError(`${name} was never written. Check runner.trace and runner.trace_arguments.`);
       const elf = image.elf as Elf;
-      pinning = { lockstep: await lockstep(elf, trace, { spec: machineSpecFor(target, elf), name }) };
+      const pattern = target.runner.kind === "command" ? target.runner.trace_pattern : undefined;
+      pinning = { lockstep: await lockstep(elf, trace, { spec: machineSpecFor(target, elf), name, pattern }) };
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       pinning = { lockstepError: error.message };

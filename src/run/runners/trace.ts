@@ -26,13 +26,16 @@ async function judgeTrace(
   const { target, signal } = request;
   const elf = request.image.elf as Elf;
   const { compareTrace } = await import("../../diagnose/lockstep.js");
-  const { record, comparison } = await compareTrace(elf, chunks, { spec: machineSpecFor(target, elf), name, signal });
+  const pattern = (target.runner as CommandRunner).trace_pattern;
+  const options = { spec: machineSpecFor(target, elf), name, pattern, signal };
+  const { record, comparison } = await compareTrace(elf, chunks, options);
   const { twin, follower } = comparison;
   const how = withoutStop(record.reason);
   if (record.verdict === "diverged") return { ending: { kind: "failure", code: 1, how } };
   // Many benches stop as the last jump is fetched, and never show it.
   const spins = [Symbols.successSpin, Symbols.failureSpin].map((symbol) => elf.symbol(symbol)?.address);
-  if (record.verdict === "incomplete" && !(record.compared > 0 && spins.includes(twin.pc))) {
+  const hasEnded = spins.includes(twin.pc) || (follower.ending !== undefined && !record.stoppedAt);
+  if (record.verdict === "incomplete" && !(record.compared > 0 && hasEnded)) {
     const length = (await lengthOnTwin(target, elf, signal))?.instructions.toLocaleString("en-US");
     return { ending: { kind: "hang", how }, log: length && `The bench must run for ${length} instructions.` };
   }

@@ -1,14 +1,17 @@
 // The commit line that Spike prints, and that CVA6 and Rocket's commit log imitate.
 import { Csr } from "../../../isa/csrs.js";
 import { type Cursor, code, literal } from "../cursor.js";
-import { type Entry, FIRST_FLOAT, NONE, Shown } from "../entry.js";
+import { type Entry, FIRST_FLOAT, NONE, Shown, UNDEFINED_FLAGS } from "../entry.js";
 import { Line } from "../format.js";
 import { Word } from "../word.js";
+import { readUndefined } from "./fields.js";
 
 const [OPEN, CLOSE] = [code("("), code(")")];
 const [LETTER_C, LETTER_F, LETTER_P, LETTER_X] = [code("c"), code("f"), code("p"), code("x")];
 const MEM = literal("mem");
 const OPCODE_ATOMIC = 0x2f;
+/** No privilege level has this number. */
+const CVA6_DEBUG_MODE = 2;
 const scratch = new Word();
 
 /** `0xPC (0xBITS)` */
@@ -17,11 +20,12 @@ export function readInstruction(line: Cursor, { pc, bits }: Entry): boolean {
 }
 
 /** `x5 `, `x 5` or `f10`; NONE for anything else. */
-function readRegister(line: Cursor): number {
+function readRegister(line: Cursor, entry: Entry): number {
   const file = line.take(LETTER_X) ? 0 : line.take(LETTER_F) ? FIRST_FLOAT : NONE;
   const number = file === NONE ? NONE : line.register();
+  const isUndefined = file !== NONE && number < 0 && readUndefined(line, entry, "rd");
   line.skipBlanks();
-  return number < 0 ? NONE : file + number;
+  return isUndefined ? file : number < 0 ? NONE : file + number;
 }
 
 /** Rocket gives a result that is not ready a tag, `p12`, and repeats the tag on a line of its own when it is. */
@@ -50,7 +54,7 @@ function readItem(line: Cursor, entry: Entry): boolean {
     const number = line.decimal();
     line.skipWord();
     if (!(line.skipBlanks() && line.prefixedHex(scratch))) return false;
-    if (number === Csr.fflags) entry.floatFlags = scratch.low & 0xff;
+    if (number === Csr.fflags) entry.floatFlags = scratch.isDefined ? scratch.low & 0xff : UNDEFINED_FLAGS;
     return true;
   }
   if (line.next !== LETTER_X && line.next !== LETTER_F) {
@@ -60,15 +64,17 @@ function readItem(line: Cursor, entry: Entry): boolean {
     return true;
   }
   if (entry.wrote === Shown.yes && mayListMany(entry)) entry.setAside();
-  entry.register = readRegister(line);
+  entry.register = readRegister(line, entry);
   entry.wrote = skipTag(line) ? Shown.later : Shown.yes;
   return entry.register !== NONE && line.prefixedHex(entry.value);
 }
 
 /** From the privilege level on. A trapping instruction has no such line. */
 export function readCommit(line: Cursor, entry: Entry): Line {
-  if (!(line.decimal() >= 0 && line.skipBlanks() && line.atPrefix)) return Line.other;
+  const mode = line.decimal();
+  if (!((mode >= 0 || readUndefined(line, entry, "mode")) && line.skipBlanks() && line.atPrefix)) return Line.other;
   if (!readInstruction(line, entry)) return Line.damaged;
+  entry.inDebugMode = mode === CVA6_DEBUG_MODE;
   entry.trapped = entry.wrote = Shown.no;
   for (line.skipBlanks(); !line.atEnd; line.skipBlanks()) if (!readItem(line, entry)) return Line.damaged;
   return Line.instruction;
@@ -79,9 +85,10 @@ export function bareCommitReader(): (line: Cursor, entry: Entry) => Line {
   let showsStores = false;
   return (line, entry) => {
     if (line.next === LETTER_X || line.next === LETTER_F) {
-      entry.lateRegister = readRegister(line);
-      const whole = entry.lateRegister !== NONE && skipTag(line) && line.prefixedHex(entry.lateValue);
-      return whole ? Line.writeBack : Line.other;
+      entry.lateRegister = readRegister(line, entry);
+      if (entry.lateRegister !== NONE && skipTag(line) && line.prefixedHex(entry.lateValue)) return Line.writeBack;
+      entry.clear();
+      line.at = entry.start;
     }
     const kind = readCommit(line, entry);
     if ((entry.bits.low & 0x7f) === OPCODE_ATOMIC) {

@@ -3,6 +3,7 @@ import { Byte, type Cursor, literal } from "../cursor.js";
 import { type Entry, Shown } from "../entry.js";
 import { Line, type LineReader, type TraceFormat } from "../format.js";
 import type { Word } from "../word.js";
+import { readUndefined, skipClock } from "./fields.js";
 
 const TRAP_MARK = literal("-->");
 const [ADDRESS, STORE, LOAD] = [literal("PA"), literal("store"), literal("load")];
@@ -14,7 +15,9 @@ const SIMPLE_SYSTEM = { entry: 0x10_0080, exit: 0x2_0008 };
 function placeOf(line: Cursor, entry: Entry, isWrite: boolean): Word | undefined {
   if (line.take(Byte.x)) {
     const register = line.register();
-    if (register < 0) return undefined;
+    // An operand whose number is undefined is not compared, so its value may go anywhere.
+    if (register < 0 && !isWrite) return line.takeUndefined() ? entry.lateValue : undefined;
+    if (register < 0) return readUndefined(line, entry, "rd") ? entry.value : undefined;
     if (!isWrite) return entry.addRead(register);
     entry.wrote = Shown.yes;
     entry.register = register;
@@ -48,17 +51,6 @@ function readItems(line: Cursor, entry: Entry): boolean {
   return true;
 }
 
-/** The time, which may have a unit, and the cycle. */
-function skipClock(line: Cursor): boolean {
-  line.skipBlanks();
-  if (line.decimal() < 0) return false;
-  line.skipWord();
-  line.skipBlanks();
-  if (line.decimal() >= 0) return line.skipBlanks();
-  line.skipWord();
-  return line.skipBlanks() && line.decimal() >= 0 && line.skipBlanks();
-}
-
 function reader(): LineReader {
   let masksStores = false;
   return (line, entry) => {
@@ -82,7 +74,7 @@ export const ibex: TraceFormat = {
   name: "ibex",
   title: "Ibex tracer",
   recognises: (head) =>
-    /^Time\s+Cycle\s+PC\s+Insn/m.test(head) || /^ *\d+\t *\d+\t[0-9a-f]{8}\t *[0-9a-f]{4,8}\t/im.test(head),
+    /^Time\s+Cycle\s+PC\s+Insn/m.test(head) || /^ *\d+\t *\d+\t[0-9a-fxz]{8}\t *[0-9a-fxz]{4,8}\t/im.test(head),
   reader,
   zeroesX0: true,
   core: ({ entry }) => ({

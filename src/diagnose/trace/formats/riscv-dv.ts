@@ -1,8 +1,8 @@
 // riscv-dv's trace CSV.
-import { F_NAMES, X_NAMES } from "../../../isa/registers.js";
 import { Byte, type Cursor, code, literal } from "../cursor.js";
-import { type Entry, FIRST_FLOAT, Shown } from "../entry.js";
+import { type Entry, NONE, Shown } from "../entry.js";
 import { Line, type LineReader, type TraceFormat } from "../format.js";
+import { registerNamed } from "./fields.js";
 
 const SEMICOLON = code(";");
 const MEM = literal("mem:");
@@ -10,26 +10,14 @@ const HEADER = /^(?=.*\bpc\b)(?=.*\bgpr\b)(?=.*\bbinary\b)[ "]*\w+[ "]*([,;\t]).
 /** Floating-point and system opcodes. The converter from Spike can lose their result behind a CSR's. */
 const MAY_LOSE_RESULT = new Set([0x43, 0x47, 0x4b, 0x4f, 0x53, 0x73]);
 
-/** Names have at most four letters, so one fits in a small integer. */
-const withLetter = (key: number, byte: number): number => ((key << 7) | (byte & 0x7f) | 0x20) & 0x3fffffff;
-const REGISTERS = new Map(
-  [...X_NAMES, ...F_NAMES]
-    .flatMap((name, number): [string, number][] => [
-      [name, number],
-      [number < FIRST_FLOAT ? `x${number}` : `f${number - FIRST_FLOAT}`, number],
-    ])
-    .concat([["fp", 8]])
-    .map(([name, number]) => [literal(name).reduce(withLetter, 0), number]),
-);
-
 /** `a0:0000000c`, perhaps among other items. */
 function readWrite(line: Cursor, entry: Entry, end: number): boolean {
   while (line.at < end) {
-    let key = 0;
-    for (; line.at < end && line.next !== Byte.colon; line.at++) key = withLetter(key, line.next);
+    const start = line.at;
+    while (line.at < end && line.next !== Byte.colon) line.at++;
+    const register = registerNamed(line.bytes, start, line.at);
     if (!line.take(Byte.colon)) return false;
-    const register = REGISTERS.get(key);
-    if (register !== undefined) {
+    if (register !== NONE) {
       entry.register = register;
       entry.wrote = Shown.yes;
       return line.anyHex(entry.value);

@@ -1,8 +1,9 @@
 // Rocket's `+verbose` log.
 import { type Cursor, code, literal } from "../cursor.js";
-import { type Entry, NONE, Shown } from "../entry.js";
+import { type ControlField, type Entry, NONE, Shown } from "../entry.js";
 import { Line, type LineReader, type TraceFormat } from "../format.js";
 import type { Word } from "../word.js";
+import { readUndefined } from "./fields.js";
 
 const [LETTER_C, COLON, EQUALS, CLOSE] = [code("C"), code(":"), code("="), code("]")];
 const VALID = literal(" [");
@@ -12,14 +13,28 @@ const ENABLE = literal("][");
 const READ = literal("] R[r");
 const INST = literal("] inst=[");
 
+/** In place of a register's number that is `x` or `z`. No instruction names it. */
+const UNDEFINED = 64;
+
+function readNumber(line: Cursor): number {
+  const number = line.register();
+  return number < 0 && line.takeUndefined() ? UNDEFINED : number;
+}
+
+/** A single bit. One that is undefined is noted, and counts as set. */
+function readFlag(line: Cursor, entry: Entry, field: ControlField): number {
+  const flag = line.decimal();
+  return flag < 0 && readUndefined(line, entry, field) ? 1 : flag;
+}
+
 /** ` 5=0123abcd`. Returns the register, or NONE. */
 function readValue(line: Cursor, word: Word): number {
-  const register = line.register();
+  const register = readNumber(line);
   return register >= 0 && line.take(EQUALS) && line.hex(word) ? register : NONE;
 }
 
 function readOperand(line: Cursor, entry: Entry): boolean {
-  const register = line.takeText(READ) ? line.register() : NONE;
+  const register = line.takeText(READ) ? readNumber(line) : NONE;
   return register >= 0 && line.take(EQUALS) && line.hex(entry.addRead(register));
 }
 
@@ -42,15 +57,16 @@ function reader(): LineReader {
     const hart = readStart(line);
     if (followedHart === NONE) followedHart = hart;
     if (hart === NONE || hart !== followedHart) return Line.other;
-    const valid = line.decimal();
+    const valid = readFlag(line, entry, "valid");
     if (!(line.takeText(PC) && line.hex(entry.pc) && line.takeText(WRITE))) return Line.damaged;
     // Older versions, known by the width of their pc, show the register file's write port, whoever is using it.
     const showsPort = entry.pc.digits !== 8 && entry.pc.digits !== 16;
     const register = readValue(line, valid === 1 ? entry.value : entry.lateValue);
-    const enabled = register !== NONE && line.takeText(ENABLE) ? line.decimal() : NONE;
+    const enabled = register !== NONE && line.takeText(ENABLE) ? readFlag(line, entry, "rd") : NONE;
     if (enabled === NONE || !(readOperand(line, entry) && readOperand(line, entry))) return Line.damaged;
     if (!(line.takeText(INST) && line.hex(entry.bits) && line.take(CLOSE))) return Line.damaged;
 
+    if (register === UNDEFINED && enabled === 1) entry.undefinedField ??= "rd";
     if (valid !== 1) {
       entry.lateRegister = register;
       return showsPort && enabled === 1 && register !== 0 ? Line.writeBack : Line.other;
@@ -66,7 +82,8 @@ function reader(): LineReader {
 export const rocket: TraceFormat = {
   name: "rocket",
   title: "Rocket",
-  recognises: (head) => /C *\d+: +\d+ \[[01]\] pc=\[[0-9a-f]+\] W\[r/i.test(head),
+  recognises: (head) => /C *\d+: +\d+ \[[01xz]\] pc=\[[0-9a-fxz]+\] W\[r/i.test(head),
   reader,
   expandsCompressed: true,
+  ordersOperands: true,
 };

@@ -8,7 +8,7 @@ const CORE = literal("core ");
 const EXCEPTION = literal("exception trap_");
 const EPC = literal("epc ");
 const COLON = code(":");
-const COMMIT_LINE = /(^|core +\d+: )\d 0x[0-9a-f]+ \(0x[0-9a-f]+\)/im;
+const COMMIT_LINE = /(^|core +\d+: )\d 0x[0-9a-fxz]+ \(0x[0-9a-fxz]+\)/im;
 const FETCH_LINE = /core +\d+: 0x[0-9a-f]+ \(0x[0-9a-f]+\)/i;
 
 function reader(head: string): LineReader {
@@ -44,4 +44,6 @@ export const spike: TraceFormat = {
   title: "Spike",
   recognises: (head) => COMMIT_LINE.test(head) || FETCH_LINE.test(head),
   reader,
+  valueRemedy: "Run Spike with --log-commits.",
+  mayOpenPmp: true,
 };

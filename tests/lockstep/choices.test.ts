@@ -1,0 +1,90 @@
+// What the privileged manual leaves to a core is accepted once, and then held to. What it fixes is never taken on trust.
+import { expect, test } from "vitest";
+import { check, indexAt, runCore, specOf } from "./core.js";
+import { program, RV64, withHandler } from "./programs.js";
+import { lineOf, traceOf } from "./tracers.js";
+
+/** Each label's instruction reads the value given for it. Returns the label at which lockstep objects, or its verdict. */
+async function verdictWith(elf, values, options = {}, commits = runCore(elf)) {
+  const labels = Object.keys(values).map((label) => [label, indexAt(commits, elf, label)]);
+  const changed = labels.reduce(
+    (all, [label, at]) => all.with(at, { ...all[at], write: { ...all[at].write, value: values[label] } }),
+    commits,
+  );
+  const { verdict, divergence } = await check(elf, traceOf(changed), options);
+  return labels.find(([, at]) => lineOf(commits, at) === divergence?.line)?.[0] ?? verdict;
+}
+
+test("minstret follows from a write or a read", async () => {
+  const elf = program(`${withHandler()}; first: csrr a0, minstret; nop; second: csrr a0, minstret
+    csrwi minstret, 9; written: csrr a0, minstret; csrwi mcountinhibit, 0; nop; later: csrr a0, minstret`);
+  const right = { first: 700n, second: 702n, written: 9n, later: 12n };
+  expect(await verdictWith(elf, right)).toBe("match");
+  for (const label of ["second", "written", "later"])
+    expect(await verdictWith(elf, { ...right, [label]: right[label] + 1n })).toBe(label);
+  // It may come out of reset inhibited, but not stay so.
+  expect(await verdictWith(elf, { first: 0n, second: 0n, written: 9n, later: 10n })).toBe("match");
+  expect(await verdictWith(elf, { first: 0n, second: 0n, written: 9n, later: 9n })).toBe("later");
+});
+
+test("a WARL field may refuse a value, but keeps to what it has shown", async () => {
+  const elf = program(`li a1, 0x888; csrw mie, a1; first: csrr a0, mie; again: csrr a0, mie; csrwi mie, 0
+    csrw mie, a1; rewritten: csrr a0, mie; id: csrr a0, marchid; sameId: csrr a0, marchid`);
+  const right = { first: 0x80n, again: 0x80n, rewritten: 0x80n, id: 22n, sameId: 22n };
+  expect(await verdictWith(elf, right)).toBe("match");
+  for (const [label, value] of Object.entries({ first: 0x81n, again: 0x88n, rewritten: 0n, sameId: 23n }))
+    expect(await verdictWith(elf, { ...right, [label]: value })).toBe(label);
+});
+
+test("a locked PMP entry ignores a write", async () => {
+  const elf = program(`li a1, 0x9f; csrw pmpcfg0, a1; csrr a0, pmpcfg0; csrwi pmpcfg0, 0; here: csrr a0, pmpcfg0`);
+  expect(await verdictWith(elf, { here: 0x9fn })).toBe("match");
+  expect(await verdictWith(elf, { here: 0n })).toBe("here");
+});
+
+test("mtval may be 0 or the instruction, but the same each time", async () => {
+  const elf = program(`la t0, 1f; csrw mtvec, t0; .word 0xffffffff; 1: first: csrr a0, mtval
+    la t0, 2f; csrw mtvec, t0; .word 0xffffffff; 2: second: csrr a0, mtval`);
+  const bits = 0xffffffffn;
+  expect(await verdictWith(elf, { first: 0n, second: 0n })).toBe("match");
+  expect(await verdictWith(elf, { first: bits, second: bits })).toBe("match");
+  expect(await verdictWith(elf, { first: 0n, second: bits })).toBe("second");
+  expect(await verdictWith(elf, { first: bits, second: 0n })).toBe("second");
+  expect(await verdictWith(elf, { first: 4n, second: 4n })).toBe("first");
+});
+
+test("mtval may name any part of a split access", async () => {
+  const elf = program("la t0, 1f; csrw mtvec, t0; li a0, 0x70000002; sw a0, 0(a0); 1: here: csrr a1, mtval");
+  expect(await verdictWith(elf, { here: 0x70000004n })).toBe("match");
+  expect(await verdictWith(elf, { here: 0x70000008n })).toBe("here");
+});
+
+test.each(["spike", "plain", "cva6"])("a core may lack a CSR, but not only at times: %s", async (tracer) => {
+  const elf = program(`${withHandler()}; csrr a0, tselect; here: csrr a0, tselect`, RV64);
+  const [has, lacks] = [false, true].map((lacksTriggers) => runCore(elf, { spec: { lacksTriggers } }));
+  const judge = (commits) => check(elf, traceOf(commits, tracer), { spec: specOf(elf) });
+  const spliced = (first, rest) => [
+    ...first.slice(0, indexAt(first, elf, "here")),
+    ...rest.slice(indexAt(rest, elf, "here")),
+  ];
+  expect((await judge(lacks)).verdict).toBe("match");
+  expect((await judge(spliced(lacks, has))).divergence).toMatchObject({
+    kind: "missing-trap",
+    hints: [{ rule: "csr" }],
+  });
+  expect((await judge(spliced(has, lacks))).divergence).toMatchObject({
+    kind: "unexpected-trap",
+    hints: [{ rule: "csr" }],
+  });
+});
+
+test("user mode may run with no PMP entry only on Spike, whose reset makes one", async () => {
+  const elf = program(
+    "la t0, 2f; csrw mtvec, t0; la t0, 1f; csrw mepc, t0; csrwi mstatus, 0; mret; 1: li a0, 5; ecall; 2:",
+  );
+  const [open, closed] = [0, 16].map((pmpEntries) => runCore(elf, { spec: { pmpEntries } }));
+  const verdict = async (commits, tracer) =>
+    (await check(elf, traceOf(commits, tracer), { spec: specOf(elf, { pmpEntries: 16 }) })).verdict;
+  expect([await verdict(open, "spike"), await verdict(closed, "spike")]).toEqual(["match", "match"]);
+  expect([await verdict(open, "plain"), await verdict(closed, "plain")]).toEqual(["diverged", "match"]);
+});
