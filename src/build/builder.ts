@@ -3,6 +3,7 @@ import { join, sep } from "node:path";
 import { UsageError } from "../errors.js";
 import { shippedPath } from "../files/shipped.js";
 import { type Elf, parseElf } from "../image/elf.js";
+import { tagDefinitions } from "../image/tag.js";
 import { allFinished } from "../process/limit.js";
 import { embeddedSources } from "../program/embed.js";
 import { readExpected } from "../program/expected.js";
@@ -13,6 +14,7 @@ import { avrPlatform } from "./arch/avr.js";
 import { hostPlatform } from "./arch/host.js";
 import { otherPlatform } from "./arch/other.js";
 import { riscvPlatform } from "./arch/riscv.js";
+import { digest } from "./cache.js";
 import { type Compiler, findCompiler } from "./compiler.js";
 import { type Config, compilerOf, findConfig } from "./config.js";
 import { unmetCoreNeed } from "./core-needs.js";
@@ -238,6 +240,14 @@ export class Builder {
       .then((entry) => join(entry, platform.imageName), keepBuildError);
   }
 
+  /** It depends on no path, so that a build in another folder gives the same image. */
+  private tagFor(program: Program): string {
+    const { target, mode, config } = this;
+    if (mode !== "console" || !("marksEnd" in target) || !target.marksEnd) return "";
+    const sources = sourcesFor(program, target.arch).map((path) => digest(readFileSync(path)));
+    return tagDefinitions(digest([program.name, config.name, ...sources].join()), target.arch === "riscv");
+  }
+
   private async link(program: Program, firstLink?: Elf): Promise<Image> {
     const { tools, platform, compiler, mode } = this;
     const own = await this.compile(program);
@@ -249,11 +259,12 @@ export class Builder {
       port: platform.port(mode),
     });
     const { runtime } = this;
-    const scriptText = platform.linkScript({
+    const layout = platform.linkScript({
       ...program.needs,
       outputBufferBytes: this.outputBufferBytes(program),
       firstLink,
     });
+    const scriptText = layout && layout + this.tagFor(program);
     const script = scriptText && join(await tools.cache.store({ "link.ld": scriptText }), "link.ld");
     const job = { objects: [...(await runtime.startup()), ...own.map(({ path }) => path)], script };
     const mentioned = identifiersIn([scriptText ?? "", ...this.usersFlags].join(" "));

@@ -1,7 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { isFile } from "../files/folders.js";
 import { splitWords } from "../process/words.js";
+import { printable } from "../report/text.js";
 import { isFault } from "../run/record.js";
+import type { Blame } from "../run/record-schema.js";
 import type { SessionOptions } from "../run/session.js";
 import { EXIT_UNABLE, EXIT_WRONG, interruptSignal } from "./exit.js";
 import { parseCount } from "./numbers.js";
@@ -76,8 +78,12 @@ export function sessionOptions(programs: string[], flags: BuildFlags): SessionOp
 }
 
 /** When everything was skipped, nothing has been shown to work, and a script must not take that for success. */
-export function setExitStatus(results: readonly { readonly status: string }[]): void {
-  if (results.some(isFault)) process.exitCode = EXIT_WRONG;
+export function setExitStatus(results: readonly { readonly status: string; readonly blame?: Blame }[]): void {
+  const faults = results.filter(isFault);
+  if (faults.length > 0 && faults.every(({ blame }) => blame?.on === "setup")) {
+    process.stderr.write(`firstlight: the set-up failed: ${printable(faults[0]?.blame?.why ?? "")}\n`);
+    process.exitCode = EXIT_UNABLE;
+  } else if (faults.length > 0) process.exitCode = EXIT_WRONG;
   else if (results.every(({ status }) => status === "skipped")) {
     process.stderr.write("firstlight: every program was skipped. Choose smaller programs or a larger target.\n");
     process.exitCode = EXIT_UNABLE;

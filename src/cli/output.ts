@@ -42,6 +42,15 @@ const formatDuration = (seconds: number): string =>
       ? `${Math.round(seconds / 60)} min`
       : `${Math.round(seconds / 3600)} h`;
 
+/** Shorter waits need no explanation. */
+const LONG_WAIT_MS = 10_000;
+
+export function noteExpectedTime(program: string, ms: number): void {
+  if (ms < LONG_WAIT_MS) return;
+  if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
+  note(`${printable(program)} is expected to take about ${formatDuration(ms / 1000)}.`);
+}
+
 /** Gives `work` a bar with the time left. `share` is the part that is done, from 0 to 1, where that is known. */
 export function withTimeLeft<T>(
   work: (show: (share: number | undefined, text: string) => void) => Promise<T>,

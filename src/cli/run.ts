@@ -17,7 +17,7 @@ import { interact, printOutput } from "./interactive.js";
 import { addKeepFlags, type KeepFlags, keeping } from "./keeping.js";
 import { parseCount, parseSeconds } from "./numbers.js";
 import { addBuildFlags, type BuildFlags, sessionOptions, setExitStatus } from "./options.js";
-import { note, paint, print, printJson, withProgress } from "./output.js";
+import { note, noteExpectedTime, paint, print, printJson, withProgress } from "./output.js";
 import { ADDS_TO_FOLDER, declareOutput } from "./overwrite.js";
 
 interface RunFlags extends Omit<BuildFlags, "target" | "config">, KeepFlags {
@@ -56,6 +56,7 @@ async function action(programs: string[], flags: RunFlags): Promise<void> {
     simulator: flags.simulator,
     keep: flags.keep,
     lockstep: flags.lockstep,
+    onExpectedTime: noteExpectedTime,
   };
   const isMatrix = targets.length > 1 || configs.length > 1;
   if ((flags.interactive || flags.print) && isMatrix)

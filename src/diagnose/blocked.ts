@@ -18,6 +18,14 @@ export function withBlockedSkipped<Result extends ProgramResult & Pinning>(resul
     // A trace that shows no stores has a wrong one show in the load that reads it back.
     if (!culprit || culprit === own || !broken.has(culprit) || (isStore(own) && isLoad(culprit))) return result;
     const reason = `needs a working ${culprit}, which goes wrong here and in its own program`;
-    return { ...result, status: "skipped", reason, exitCode: undefined, detail: undefined, lockstep: undefined };
+    return {
+      ...result,
+      status: "skipped",
+      reason,
+      blame: undefined,
+      exitCode: undefined,
+      detail: undefined,
+      lockstep: undefined,
+    };
   });
 }

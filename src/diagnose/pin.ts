@@ -24,7 +24,10 @@ type Compare = (source: TextSource) => Promise<LockstepRecord>;
 const CHUNK_BYTES = 1 << 18;
 
 const failedOnCore = (result: ProgramResult): boolean =>
-  isFault(result) && result.status !== "build-error" && !suiteOf(result).checksRules;
+  isFault(result) &&
+  result.status !== "build-error" &&
+  !suiteOf(result).checksRules &&
+  !["setup", "toolchain"].includes(result.blame?.on ?? "");
 
 const neverWritten = (name: string): UsageError =>
   new UsageError(

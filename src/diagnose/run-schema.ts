@@ -36,12 +36,22 @@ const SETUP_FAULTS = [
 ] as const;
 export type SetupFaultKind = (typeof SETUP_FAULTS)[number];
 
+const cause = fields({
+  instruction: text,
+  /** What ties the programs to it: their traces, or that they are its tests or rely on it. */
+  basis: z.enum(["first-wrong-instruction", "own-test"]),
+  programs: texts,
+});
+export type Cause = z.infer<typeof cause>;
+
 const suspects = fields({
   kind: z.enum(["instructions", "widespread", "software", "too-few-programs", ...SETUP_FAULTS]),
   /** The finding, in words. */
   summary: text,
   /** Most likely first. Empty when the failures point to something else. */
   instructions: list(suspect),
+  /** The failures, grouped by the instruction that each shows to be wrong. The largest group is first. */
+  causes: list(cause).optional(),
   /** The failing program that is quickest to follow in a waveform. */
   shortestFailure: fields({ program: text, instructions: amount }).nullable(),
   lowestFailingRung: text.nullable(),

@@ -1,12 +1,12 @@
 import { needsMinimalPrograms } from "../program/minimal/core.js";
 import { type MatrixOptions, runMatrix } from "../run/matrix.js";
-import { type RunRecord, summaryOf } from "../run/record.js";
+import { type ProgramResult, type RunRecord, summaryOf } from "../run/record.js";
 import type { MatrixRecord } from "../run/record-schema.js";
 import { type RunOptions, run } from "../run/run.js";
 import { chooseTarget } from "../run/session.js";
 import { withBlockedSkipped } from "./blocked.js";
 import { pinFailures } from "./pin.js";
-import type { DiagnosedRun } from "./run-schema.js";
+import type { DiagnosedRun, Pinning } from "./run-schema.js";
 import { findSuspects } from "./suspects.js";
 
 export interface DiagnoseOptions extends RunOptions {
@@ -16,17 +16,40 @@ export interface DiagnoseOptions extends RunOptions {
 
 const CAUSES_OF_ANY_FAILURE: readonly string[] = ["unwritten-ram", "harvard", "word-only"];
 
+/** A trace that goes wrong settles what a silent or slow run left open. */
+function withTraceEvidence<Result extends ProgramResult & Pinning>(result: Result): Result {
+  const { lockstep, blame } = result;
+  if (!lockstep?.divergence) return result;
+  const { kind, actual } = lockstep.divergence;
+  if (kind === "instruction" && lockstep.compared <= 1 && /^0x(0+|x+)$/.test(actual ?? "")) {
+    const why = "the image was not loaded: the trace shows empty memory at the reset address";
+    return { ...result, blame: { on: "setup", why }, pointsTo: undefined };
+  }
+  if (blame?.on !== "undecided") return result;
+  return { ...result, blame: { on: "core", why: "its trace departs from the golden twin's" } };
+}
+
 /** Adds to a run's record what its failures say about the core. It takes the options that the run had. */
 export async function diagnoseRun(options: DiagnoseOptions, ran: RunRecord): Promise<DiagnosedRun> {
   // The built-in simulator is the golden twin, so what fails on it is no fault of a core.
   if (ran.provenance.target.runner === "builtin") return ran;
   const pinned = options.lockstep === false ? ran.results : await pinFailures(options, ran.results);
-  const results = needsMinimalPrograms(chooseTarget(options)) ? withBlockedSkipped(pinned) : pinned;
-  const suspects = await findSuspects(options, results);
+  const placed = pinned.map(withTraceEvidence);
+  const results = needsMinimalPrograms(chooseTarget(options)) ? withBlockedSkipped(placed) : placed;
+  const telling = results.filter(({ blame }) => blame?.on !== "setup" && !blame?.mayBeSlow);
+  const suspects = await findSuspects(options, telling);
   const diagnosed = { ...ran, summary: summaryOf(results), results, suspects };
   if (!suspects || !CAUSES_OF_ANY_FAILURE.includes(suspects.kind)) return diagnosed;
   // What a program is meant to test is then not why it failed.
-  return { ...diagnosed, results: results.map((result) => ({ ...result, pointsTo: undefined })) };
+  const unlike = {
+    on: "undecided",
+    why: "the target file may not describe the core's memory, as the suspects explain",
+  } as const;
+  const blameOf = ({ blame }: ProgramResult) => (blame?.on === "core" ? unlike : blame);
+  return {
+    ...diagnosed,
+    results: results.map((result) => ({ ...result, blame: blameOf(result), pointsTo: undefined })),
+  };
 }
 
 /** Builds programs, runs them, judges them, and says what their failures point to. Progress starts again for that last step. */

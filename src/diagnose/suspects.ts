@@ -1,11 +1,11 @@
 // Says what is likely to be wrong with a core, from nothing but which programs passed on it.
 
 import { suiteOf } from "../program/suites.js";
-import type { ProgramResult } from "../run/record.js";
 import { requireExpected } from "../run/run.js";
 import { openSession, type SessionOptions } from "../run/session.js";
 import { hasTwin } from "../run/twin.js";
 import type { Suspect, Suspects } from "./run-schema.js";
+import { type Fate, withCauses } from "./suspects/causes.js";
 import { footprintOf } from "./suspects/evidence.js";
 import { findFirstCoreCause, type RanProgram } from "./suspects/first-core.js";
 import { joinParts } from "./suspects/parts.js";
@@ -90,7 +90,7 @@ export function weighEvidence(evidence: readonly ProgramEvidence[], failOnTwinTo
   };
 }
 
-export type Fate = Pick<ProgramResult, "program" | "status"> & { readonly suite?: string | null };
+export type { Fate };
 
 const hasRun = ({ status }: Fate): boolean => status !== "skipped" && status !== "build-error";
 
@@ -117,5 +117,6 @@ export async function findSuspects(options: SessionOptions, results: readonly Fa
     if (footprint) ran.push({ ...footprint, failed, image: built.image, expected: requireExpected(program) });
   }
   const cause = await findFirstCoreCause(builder, ran);
-  return { ...weighEvidence(evidence, failOnTwinToo), ...(cause && { ...cause, instructions: [] }) };
+  const found = weighEvidence(evidence, failOnTwinToo);
+  return cause ? { ...found, ...cause, instructions: [] } : withCauses(found, evidence, telling);
 }

@@ -114,9 +114,11 @@ class Examination {
     checkRunner(this.target, this.builder.mode);
     if (this.unfit) return ok(kind === "builtin" ? BUILT_IN : `the ${kind} runner is set up`);
     this.first = await this.observe("console");
-    const { ending, output, log } = this.first;
+    const { ending, output, log, setupFault } = this.first;
+    if (setupFault?.includes("runner.output")) return failed(setupFault, "Change that in the [runner] table.");
     if (ending.kind === "unreported" && !output?.length) {
-      const remedy = "Check the [runner] table: its arguments, the image's format, and where the output goes.";
+      const remedy =
+        "Check the [runner] table: its arguments, the image's format, and runner.output, which says where the console goes.";
       return failed(`${ending.how} before the program printed anything`, remedy, log);
     }
     return ok(kind === "builtin" ? BUILT_IN : `the ${kind} runner starts`);

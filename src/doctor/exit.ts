@@ -35,7 +35,7 @@ async function checkStopping(
     const tool = await Tool.start("simulator", simulatorCommand(runner), { target, image, folder });
     try {
       const end = performance.now() + (patienceMs ?? 1000 * runner.startup_seconds);
-      const trapped = () => /@@exit 00\s+@@trap /.test(tool.streams.stdout.readLast(4096).toString());
+      const trapped = () => /@@exit 00\s+(@@[A-Z]{5}\s+)?@@trap /.test(tool.streams.stdout.readLast(4096).toString());
       while (!tool.trouble() && !trapped() && performance.now() < end) await tool.process.wait(50);
       if (tool.process.exit && !trapped()) return undefined;
       return warning(

@@ -11,9 +11,16 @@ export function checkTimer(board: Board, { ending, output, log }: Observation): 
   const { bits, hz, countsDown } = counterOf(board);
   const name = describeDevice(board.timer);
   const place = board.timer.kind === "csr" ? "that the core has the cycle CSRs" : "timer.address and timer.bits";
+  const narrower = bits === 64 ? "If the counter has only 32 bits, set timer.bits = 32. " : "";
   if (ending.kind !== "success") {
     const { reason } = judgeEnding(ending, undefined);
-    return failed(`${name}: reading it ended badly: ${reason}`, `Check ${place}, or set timer.kind = "none".`, log);
+    // The console is known to work, so the runner's advice about silence does not apply.
+    const detail = log?.replace(/^nothing was printed.*\n?/m, "") || undefined;
+    return failed(
+      `${name}: reading it ended badly: ${reason}`,
+      `${narrower}Check ${place}, or set timer.kind = "none".`,
+      detail,
+    );
   }
   const readings = (output?.toString().match(/^[0-9a-f]{16}$/gm) ?? []).map((digits) => BigInt(`0x${digits}`));
   const detail = `it read: ${readings.map((value) => hex(value)).join(", ")}`;
@@ -30,7 +37,7 @@ export function checkTimer(board: Board, { ending, output, log }: Observation): 
   }
   // The reads are a few instructions apart, so a step of 2^32 means that the high word is something else.
   if (steps.some((step) => step < 0n || step >= 2n ** 32n)) {
-    return failed(`${name}: it jumps about`, `Check ${place}: the low word comes first.`, detail);
+    return failed(`${name}: it jumps about`, `${narrower}Check ${place}: the low word comes first.`, detail);
   }
   if (hz === undefined) {
     return warning(

@@ -37,56 +37,6 @@ export function toVmem(flat: Uint8Array, wordBits: WordBits, littleEndian = true
   return lines.join("");
 }
 
-export interface Dump {
-  readonly bytes: Buffer;
-  /** As long as `bytes`, with ones for each digit that is x or z, or that the dump passes over. */
-  readonly unknown: Buffer;
-}
-
-/** A dump of a memory with narrower words than the image's has the same few digits on every line. */
-function dumpedWordBytes(words: readonly string[], wordBits: WordBits): number {
-  const digits = words[0]?.length ?? 0;
-  const isNarrower =
-    [2, 4, 8].includes(digits) && 4 * digits < wordBits && words.every(({ length }) => length === digits);
-  return isNarrower && words.length > 1 ? digits / 2 : wordBits / 8;
-}
-
-/** Reads what $writememh writes, with its comments and addresses. */
-export function readVmem(text: string, wordBits: WordBits, memoryBytes: number, littleEndian = true): Dump {
-  const tokens = (text.match(/\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|[^\s/]+|\//g) ?? [])
-    .filter((token) => !/^\/[/*]/.test(token))
-    .map((token) => token.replaceAll("_", ""));
-  const wordBytes = dumpedWordBytes(
-    tokens.filter((token) => !token.startsWith("@")),
-    wordBits,
-  );
-  const size = Math.min(memoryBytes, MAX_FLAT_BYTES);
-  const [bytes, known] = [Buffer.alloc(size), Buffer.alloc(size)];
-  let [at, length] = [0, 0];
-  const put = (digits: string, into: Buffer): number => {
-    const word = Buffer.from(digits, "hex");
-    return (littleEndian ? word.reverse() : word).copy(into, at);
-  };
-  for (const token of tokens) {
-    if (/^@[0-9a-f]+$/i.test(token)) {
-      at = Number.parseInt(token.slice(1), 16) * wordBytes;
-      continue;
-    }
-    if (!/^[0-9a-fxz]+$/i.test(token) || token.length > 2 * wordBytes) {
-      throw new UsageError(
-        `"${token.slice(0, 20)}" is not a ${wordBits}-bit hexadecimal word. Check runner.word_bits.`,
-      );
-    }
-    if (at >= size) continue;
-    // As in Verilog, a short word that starts with an unknown digit is filled up with them.
-    const digits = token.padStart(2 * wordBytes, /^[xz]/i.test(token) ? "x" : "0");
-    put(digits.replace(/[^xz]/gi, "f").replace(/[xz]/gi, "0"), known);
-    at += put(digits.replace(/[xz]/gi, "0"), bytes);
-    length = Math.max(length, at);
-  }
-  return { bytes: bytes.subarray(0, length), unknown: Buffer.from(known.subarray(0, length).map((byte) => ~byte)) };
-}
-
 function hexRecord(type: number, offset: number, data: Iterable<number>): string {
   const payload = [...data];
   const fields = [payload.length, offset >> 8, offset & 255, type, ...payload];

@@ -2,6 +2,7 @@ import { askedAs } from "../program/parts.js";
 import { runOf } from "../run/matrix.js";
 import { isFault, type ProgramResult, type RunRecord } from "../run/record.js";
 import type { MatrixRecord } from "../run/record-schema.js";
+import { blameLines } from "./blame.js";
 import { leftOutLines } from "./left-out.js";
 import { mostlySkipped } from "./skips.js";
 import { explainRun, foldedSuites, heading, paintStatus, type TerminalOptions, tally } from "./terminal.js";
@@ -42,7 +43,8 @@ function notesOn(run: RunRecord, title: string, options: TerminalOptions): strin
     ...(skips.length > 0 ? ["", ...skips] : []),
     ...explainRun(run, options),
   ];
-  return notes.length > 0 ? ["", options.paint("bold", `== ${title}`), ...notes] : [];
+  const [blame] = blameLines(run.results, options.paint);
+  return notes.length > 0 ? ["", options.paint("bold", `== ${title}`) + (blame ? `. ${blame}` : ""), ...notes] : [];
 }
 
 /** Each run is judged alone, since a target that tested nothing must be reported even when others tested everything. */

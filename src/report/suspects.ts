@@ -1,7 +1,13 @@
-import type { Suspects } from "../diagnose/run-schema.js";
+import type { Cause, Suspects } from "../diagnose/run-schema.js";
 import { count, type Paint, printable, table } from "./text.js";
 
 const MOST_ROWS = 8;
+
+function causeLine({ instruction, basis, programs }: Cause): string {
+  const more = programs.length > MOST_ROWS ? ` and ${programs.length - MOST_ROWS} more` : "";
+  const how = basis === "own-test" ? "fails its own test, and explains" : "is the first wrong instruction in";
+  return `${instruction} ${how} ${programs.slice(0, MOST_ROWS).join(", ")}${more}.`;
+}
 
 /** An instruction that never works may be one that the core does not have. */
 function lackingNotes({ kind, instructions }: Suspects): string[] {
@@ -13,9 +19,10 @@ function lackingNotes({ kind, instructions }: Suspects): string[] {
 }
 
 export function suspectNotes(found: Suspects): string[] {
-  const { shortestFailure: shortest, failOnTwinToo, kind } = found;
+  const { shortestFailure: shortest, failOnTwinToo, kind, causes = [] } = found;
   const shared = kind === "software" ? [] : failOnTwinToo;
   return [
+    ...(causes.length > 1 ? causes.slice(0, MOST_ROWS).map(causeLine) : []),
     ...(shortest
       ? [`The shortest failing program is ${shortest.program}: ${count(shortest.instructions)} instructions.`]
       : []),

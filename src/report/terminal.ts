@@ -5,6 +5,7 @@ import { askedAs } from "../program/parts.js";
 import { suiteOf } from "../program/suites.js";
 import type { Manifest } from "../run/manifest.js";
 import { type Difference, isFault, type ProgramResult, type Provenance, type RunRecord } from "../run/record.js";
+import { blameLines } from "./blame.js";
 import { firstClueIn } from "./clue.js";
 import { casesLeftOutLines, nextInstructionLines } from "./first-core.js";
 import { leftOutLines } from "./left-out.js";
@@ -207,6 +208,7 @@ function lastLines(results: readonly Outcome[], work: string, options: TerminalO
 export function formatRun(record: DiagnosedRun, options: TerminalOptions): string {
   const { provenance, results } = record;
   const lines = [
+    ...blameLines(results, options.paint),
     heading(provenance),
     ...leftOutLines(provenance),
     "",

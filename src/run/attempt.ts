@@ -21,7 +21,7 @@ export type Attempt =
   | Exclude<BuildResult, { status: "built" }>
   | { readonly status: "ran"; readonly image: Image; readonly observation: Observation };
 
-/** Builds a program and runs it. `expected` only bounds the output that is kept. */
+/** Builds a program and runs it. `expected` bounds the output that is kept, and shows whether a slow run is making progress. */
 export async function attempt(
   builder: Builder,
   program: Program,
@@ -36,7 +36,12 @@ export async function attempt(
   const longest = expected?.outputs.at(-1)?.length;
   const maxOutputBytes = longest === undefined ? MAX_OUTPUT_BYTES : longest + SPARE_OUTPUT_BYTES;
   const { image } = built;
-  const limits = { ...estimateFor(builder, program, image), timeLimitMs, maxOutputBytes };
+  const limits = {
+    ...estimateFor(builder, program, image),
+    timeLimitMs,
+    maxOutputBytes,
+    rightOutputs: expected?.outputs,
+  };
   const observation = await runImage({ ...extras, ...limits, image, target, mode, signal: tools.signal });
   return { status: "ran", image, observation: withoutTimings(observation) };
 }

@@ -10,15 +10,21 @@ import { compareExpectations, digitsOfBytes } from "./expectations.js";
 import { type Ending, exitedWith, type Observation } from "./observation.js";
 import { archOf, describeTrap } from "./trap-names.js";
 
-const EXIT_MARKER = /\r?\n@@exit ([0-9a-f]{2})\r?\n/;
+/** The line with the image's tag, and then the one that says how it ended. A bench may print an x for any digit. */
+const MARKER = /(?:\r?\n@@([A-Z]{5}))?\r?\n@@(?:exit ([0-9a-fxzXZ]{2})|trap((?: [0-9a-fxzXZ]{8,16}){3}))(?=\r?\n)/g;
+/** A tag with this few wrong letters was garbled by the core. One with more is another image's. */
+const MOST_GARBLED_LETTERS = 2;
 /** All that a minimal program prints in the smallest memories. */
 const SHORT_EXIT_MARKER = /^@@@([0-9a-f])\r?\n/;
-const TRAP_MARKER = /\r?\n@@trap ([0-9a-f]{8,16}) ([0-9a-f]{8,16}) ([0-9a-f]{8,16})\r?\n/;
 
 /** What the reader of a console needs to know of the target. */
 export interface Dialect {
   readonly arch: Target["arch"];
   readonly escapes?: boolean;
+  /** The letters that the image prints before its last line. */
+  readonly tag?: string;
+  /** A last line without that tag is only the program's text. */
+  readonly needsTag?: boolean;
 }
 
 /** Undoes guest/ports/common/escape.c. Anything else stays as it is, so that garbage shows up as wrong output. */
@@ -34,21 +40,32 @@ function unescaped(bytes: Buffer): Buffer {
 export function readConsole(
   bytes: Buffer,
   marksEnd: boolean,
-  { arch, escapes }: Dialect = { arch: "riscv" },
-): { output: Buffer; ending?: Ending } {
-  const text = bytes.toString("latin1");
+  { arch, escapes, tag, needsTag }: Dialect = { arch: "riscv" },
+): { output: Buffer; ending?: Ending; setupFault?: string } {
   const upTo = (end?: number): Buffer => (escapes ? unescaped(bytes.subarray(0, end)) : bytes.subarray(0, end));
-  const [exit, trap] = [
-    marksEnd ? (SHORT_EXIT_MARKER.exec(text) ?? EXIT_MARKER.exec(text)) : null,
-    TRAP_MARKER.exec(text),
-  ];
-  if (trap && !(exit && exit.index < trap.index)) {
-    const words = trap.slice(1).map((digits) => BigInt(`0x${digits}`));
-    const report = describeTrap(arch, words, 4 * (trap[1]?.length ?? 8));
-    return { output: upTo(trap.index), ending: { kind: "trap", trap: report } };
+  const short = marksEnd && !tag ? SHORT_EXIT_MARKER.exec(bytes.toString("latin1", 0, 8)) : null;
+  if (short) return { output: upTo(0), ending: exitedWith(Number.parseInt(short[1] ?? "", 16)) };
+  for (const { 0: lines, 1: printedTag, 2: code, 3: trap = "", index } of bytes.toString("latin1").matchAll(MARKER)) {
+    if ((code && !marksEnd) || (tag && needsTag && printedTag !== tag)) continue;
+    const output = upTo(index);
+    const flagged = (how: string): Ending => ({ kind: "unreported", how, isFlagged: true });
+    if (tag && printedTag && printedTag !== tag) {
+      const how = `the last line has the tag ${printedTag}, and this image's is ${tag}`;
+      const isGarbled = [...tag].filter((letter, at) => letter !== printedTag[at]).length <= MOST_GARBLED_LETTERS;
+      return { output, ending: flagged(how), setupFault: isGarbled ? undefined : `another image ran: ${how}` };
+    }
+    if (/[xz]/i.test(code ?? trap))
+      return { output, ending: flagged(`the last line has an undefined value (x): ${lines.split("\n").at(-1)}`) };
+    if (code) return { output, ending: exitedWith(Number.parseInt(code, 16)) };
+    const words = trap.trim().split(" ");
+    const report = describeTrap(
+      arch,
+      words.map((digits) => BigInt(`0x${digits}`)),
+      4 * (words[0]?.length ?? 8),
+    );
+    return { output, ending: { kind: "trap", trap: report } };
   }
-  if (!exit) return { output: upTo() };
-  return { output: upTo(exit.index), ending: exitedWith(Number.parseInt(exit[1] ?? "", 16)) };
+  return { output: upTo() };
 }
 
 /** The values of `__exitstatus`, which is 0 until the end. A failure has its code in the low byte. */

@@ -9,7 +9,8 @@ import type { Program } from "../program/program.js";
 import { simulate } from "../sim/simulate.js";
 import { loadTarget, type Target } from "../target/load.js";
 import type { OutsideRunner } from "../target/runner.js";
-import { DEFAULT_TIME_LIMIT_MS, type RunRequest } from "./observation.js";
+import { type Allowance, DEFAULT_TIME_LIMIT_MS, type GoldenLength, type RunRequest } from "./observation.js";
+import { Pace } from "./pace.js";
 import { runsOutside } from "./runners/outside.js";
 import { hasTwin, machineSpecFor } from "./twin.js";
 
@@ -17,7 +18,7 @@ import { hasTwin, machineSpecFor } from "./twin.js";
 const SLACK = 4;
 /** With its start and stop bits. */
 const BITS_PER_CHARACTER = 10;
-const GOLDEN_LIMITS = { maxInstructions: 1e9, timeLimitMs: DEFAULT_TIME_LIMIT_MS, maxOutputBytes: 64 << 20 };
+export const GOLDEN_LIMITS = { maxInstructions: 1e9, timeLimitMs: DEFAULT_TIME_LIMIT_MS, maxOutputBytes: 64 << 20 };
 
 const standIns = new WeakMap<Builder, Promise<Builder>>();
 
@@ -42,11 +43,6 @@ async function goldenImage(builder: Builder, program: Program, image: Image): Pr
   return built.status === "built" ? [standIn.target, built.image] : undefined;
 }
 
-export interface GoldenLength {
-  readonly instructions: number;
-  readonly outputBytes: number;
-}
-
 /** How long a program is on the built-in simulator. Undefined if it does not end there. */
 export async function goldenLength(
   builder: Builder,
@@ -63,7 +59,7 @@ export async function lengthOnTwin(target: Target, elf: Elf, signal?: AbortSigna
   const { stop, instructions, output } = await simulate(machineSpecFor(target, elf), elf, options);
   return ["limit", "time-limit", "output-limit"].includes(stop.kind)
     ? undefined
-    : { instructions, outputBytes: output.length };
+    : { instructions, outputBytes: output.length, output };
 }
 
 /** In whole tenths of a second, since it appears in messages. */
@@ -89,17 +85,44 @@ export function estimateFor(builder: Builder, program: Program, image: Image): T
   };
 }
 
+type Measure = (signal?: AbortSignal) => Promise<GoldenLength | undefined>;
+
+export function measureFor(target: Target, { elf }: Image, { length }: TimeEstimate): Measure {
+  let known: GoldenLength | undefined;
+  const onTwin = (signal: AbortSignal) =>
+    elf && twinKnowsPort(target) ? lengthOnTwin(target, elf, signal) : undefined;
+  return async (signal = new AbortController().signal) => (known ??= await (length ?? onTwin)(signal));
+}
+
+async function allowanceFor(
+  runner: OutsideRunner,
+  length: GoldenLength | undefined,
+  leastMs: number,
+): Promise<Allowance> {
+  const { startupMs, instructionsPerSecond, measured } = await Pace.of(runner).speed();
+  const paced = { ...runner, startup_seconds: startupMs / 1000, instructions_per_second: instructionsPerSecond };
+  const ms = Math.max(leastMs, scaledTimeLimitMs(paced, length));
+  if (!length) return { ms, basis: "the program's length is not known from the golden twin" };
+  const [count, speed] = [length.instructions, instructionsPerSecond].map((each) =>
+    Math.round(each).toLocaleString("en-US"),
+  );
+  const source =
+    instructionsPerSecond === runner.instructions_per_second
+      ? "runner.instructions_per_second"
+      : "learned from earlier programs";
+  const basis = `the limit allows ${SLACK} times the golden twin's ${count} instructions at ${speed} a second (${source})`;
+  return { ms, basis, length, expectedMs: (1000 * length.instructions) / (measured ?? instructionsPerSecond) };
+}
+
 /** The time that an image has when the user gives no limit. */
 export function defaultTimeLimit(
   target: Target,
-  { elf }: Image,
-  { leastTimeMs = 0, length }: TimeEstimate,
-): Pick<RunRequest, "timeLimitMs" | "scaledTimeLimitMs"> {
+  measure: Measure,
+  { leastTimeMs = 0 }: TimeEstimate,
+): Pick<RunRequest, "timeLimitMs" | "allowance"> {
   if (!runsOutside(target)) return { timeLimitMs: Math.max(DEFAULT_TIME_LIMIT_MS, leastTimeMs) };
-  const measure =
-    length ?? ((signal: AbortSignal) => (elf && twinKnowsPort(target) ? lengthOnTwin(target, elf, signal) : undefined));
   return {
     timeLimitMs: 1000 * target.runner.startup_seconds,
-    scaledTimeLimitMs: async (signal) => Math.max(leastTimeMs, scaledTimeLimitMs(target.runner, await measure(signal))),
+    allowance: async (signal) => allowanceFor(target.runner, await measure(signal), leastTimeMs),
   };
 }

@@ -14,13 +14,38 @@ export interface TrapReport {
   readonly value?: bigint;
 }
 
+export interface Hang {
+  readonly kind: "hang";
+  readonly how: string;
+  readonly pc?: bigint;
+  /** For a run whose time was up: how long it had shown no progress, and in words what the limit came from. */
+  readonly wait?: { readonly quietMs: number; readonly longestPauseMs: number; readonly tried: string };
+  /** The bench ended the run at a limit of its own. */
+  readonly isBenchLimit?: true;
+}
+
+export interface GoldenLength {
+  readonly instructions: number;
+  readonly outputBytes: number;
+  readonly output?: Uint8Array;
+}
+
+/** How long a run may go without progress. */
+export interface Allowance {
+  readonly ms: number;
+  /** Where that comes from, in words. */
+  readonly basis: string;
+  readonly expectedMs?: number;
+  readonly length?: GoldenLength;
+}
+
 /** How a run ended. It is a `success` only if the program reported one. */
 export type Ending =
   | { readonly kind: "success" }
   /** With `how`, it is we who found the failure, in a dump or a trace. */
   | { readonly kind: "failure"; readonly code: number; readonly how?: string }
   | { readonly kind: "trap"; readonly trap: TrapReport }
-  | { readonly kind: "hang"; readonly how: string; readonly pc?: bigint }
+  | Hang
   /** The run is over, and the program never said how it went. With `isFlagged`, the bench failed it whatever it said. */
   | { readonly kind: "unreported"; readonly how: string; readonly isFlagged?: true };
 
@@ -42,6 +67,8 @@ export interface Observation {
   readonly log?: string;
   /** What went wrong with the simulator, stub or board. A failure then says nothing about the core. */
   readonly setupFault?: string;
+  /** The same, unless another program shows that the simulator does run them. */
+  readonly setupDoubt?: string;
   /** The run's own folder, if it was kept. */
   readonly folder?: string;
 }
@@ -67,6 +94,8 @@ export interface RunExtras {
   readonly waitStates?: boolean;
   /** For a command runner's simulator, such as a fault to inject. They hold no placeholders. */
   readonly moreArguments?: readonly string[];
+  /** Told how long the whole run should take, once it has outlasted the runner's `startup_seconds`. */
+  readonly onExpectedTime?: (ms: number) => void;
   /** Ends this run alone. It then rejects with the signal's reason. */
   readonly stop?: AbortSignal;
   /** Called with the run's empty folder, before the simulator starts. */
@@ -81,7 +110,11 @@ export interface RunRequest extends RunExtras {
   readonly mode: OutputMode;
   readonly timeLimitMs: number;
   /** The real limit, which is only worked out once `timeLimitMs` has passed. */
-  readonly scaledTimeLimitMs?: (signal: AbortSignal) => Promise<number>;
+  readonly allowance?: (signal: AbortSignal) => Promise<Allowance>;
+  /** A run that is still printing one of these is making progress. */
+  readonly rightOutputs?: readonly Buffer[];
+  /** Told how long the program ran, without the wait for its turn or the loading of a board. */
+  readonly onRan?: (ms: number) => void;
   readonly maxOutputBytes: number;
   readonly maxInstructions?: number;
   /** The image has none of our start-up code, so it cannot be expected to print an end marker. */
@@ -97,10 +130,11 @@ export function exitedWith(code: number): Ending {
   return code === 0 ? { kind: "success" } : { kind: "failure", code };
 }
 
-export function stoppedAt(limit: "time-limit" | "output-limit", request: Limits, pc?: bigint): Ending {
+export function stoppedAt(limit: "time-limit" | "output-limit", request: Limits, pc?: bigint): Hang {
   const how =
     limit === "time-limit"
       ? `still running after ${request.timeLimitMs / 1000} s (--timeout allows longer)`
       : `still printing after ${request.maxOutputBytes} bytes`;
-  return { kind: "hang", how, pc };
+  const wait = limit === "time-limit" ? { quietMs: request.timeLimitMs, longestPauseMs: 0, tried: "" } : undefined;
+  return { kind: "hang", how, pc, wait };
 }

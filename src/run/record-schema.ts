@@ -42,6 +42,17 @@ export const verdict = fields({
 });
 export type Verdict = z.infer<typeof verdict>;
 
+export const blame = fields({
+  /** `toolchain` takes in the program itself. */
+  on: z.enum(["setup", "toolchain", "core", "undecided"]),
+  /** The evidence, in words. */
+  why: text,
+  /** The run ended at a limit that a correct core might have reached. */
+  mayBeSlow: z.literal(true).optional(),
+});
+/** Whose fault a failure is. */
+export type Blame = z.infer<typeof blame>;
+
 const programResult = fields({
   program: text,
   suite: text.nullable(),
@@ -57,6 +68,7 @@ const programResult = fields({
   casesLeftOut: amount.optional(),
   /** The run's own folder, with --keep. */
   folder: text.optional(),
+  blame: blame.optional().describe("For a failure: whose fault it is."),
   /** For a failure: what it says about the target. */
   pointsTo: text.optional(),
   /** For a failure: that the program passed when it was run again without the bench's wait states. */

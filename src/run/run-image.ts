@@ -7,12 +7,14 @@ import type { OutputMode } from "../build/platform.js";
 import { parseElf, readElf } from "../image/elf.js";
 import { MAX_OUTPUT_BYTES } from "../program/expected.js";
 import type { Target } from "../target/load.js";
-import { defaultTimeLimit, type TimeEstimate } from "./golden.js";
+import { defaultTimeLimit, measureFor, type TimeEstimate } from "./golden.js";
 import type { Observation, RunExtras } from "./observation.js";
+import { Pace } from "./pace.js";
 import { withSimulator } from "./runners/build/build.js";
 import { checkRunner } from "./runners/check.js";
 import { withRunFolder } from "./runners/folder.js";
 import { RUNNERS } from "./runners/index.js";
+import { runsOutside } from "./runners/outside.js";
 import { hasOurPort, outputModeOf } from "./twin-ending.js";
 
 /** An ELF that is in no file. */
@@ -32,6 +34,8 @@ export interface ImageRun extends RunExtras, TimeEstimate {
   /** Only the built-in simulator can count them. */
   readonly maxInstructions?: number;
   readonly maxOutputBytes?: number;
+  /** A run that is still printing one of these is not timed out. The default is what the twin prints. */
+  readonly rightOutputs?: readonly Buffer[];
   readonly signal?: AbortSignal;
 }
 
@@ -39,15 +43,23 @@ export function imageFromFile(path: string): Image {
   return { path: resolve(path), elf: readElf(path), warnings: "" };
 }
 
-function start(run: ImageRun, image: Image): Promise<Observation> {
+async function start(run: ImageRun, image: Image): Promise<Observation> {
   const { target, timeLimitMs, maxOutputBytes = MAX_OUTPUT_BYTES } = run;
   const mode = run.mode ?? (image.elf ? outputModeOf(image.elf) : "console");
   checkRunner(target, mode);
   const isForeign = image !== run.image && image.elf !== undefined && !hasOurPort(image.elf);
-  const time = timeLimitMs === undefined ? defaultTimeLimit(target, image, run) : { timeLimitMs };
+  const measure = measureFor(target, image, run);
+  const time = timeLimitMs === undefined ? defaultTimeLimit(target, measure, run) : { timeLimitMs };
   const signal = run.stop && run.signal ? AbortSignal.any([run.stop, run.signal]) : (run.stop ?? run.signal);
-  const request = { ...run, ...time, image, mode, isForeign, maxOutputBytes, signal };
-  return withSimulator(target, () => RUNNERS[target.runner.kind](request), run.signal);
+  let ranMs: number | undefined;
+  const onRan = (ms: number): void => {
+    ranMs = ms;
+  };
+  const request = { ...run, ...time, image, mode, isForeign, maxOutputBytes, signal, onRan };
+  const observation = await withSimulator(target, () => RUNNERS[target.runner.kind](request), run.signal);
+  if (runsOutside(target) && ranMs !== undefined && observation.ending.kind === "success")
+    Pace.of(target.runner).record(ranMs, async () => (await measure())?.instructions);
+  return observation;
 }
 
 /** Says what was seen, and judges nothing: that is for `judge`. */

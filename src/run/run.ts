@@ -6,6 +6,7 @@ import { type Expected, readExpected } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { loadTarget } from "../target/load.js";
 import { attempt, resultOf } from "./attempt.js";
+import { Blamer } from "./blame.js";
 import type { RunExtras } from "./observation.js";
 import { type ProgramResult, type RunRecord, runRecord } from "./record.js";
 import { checkRunner } from "./runners/check.js";
@@ -19,6 +20,8 @@ export interface RunOptions extends SessionOptions {
   readonly maxInstructions?: number;
   /** Keeps the folder of each run on an outside simulator or board, inside this one. */
   readonly keep?: string;
+  /** Told how long a program should take on an outside simulator or board, once it has proved slow. */
+  readonly onExpectedTime?: (program: string, ms: number) => void;
 }
 
 export function requireExpected(program: Program): Expected {
@@ -50,11 +53,15 @@ export async function run(options: RunOptions = {}): Promise<RunRecord> {
   const { builder, programs, each } = await openSession(options);
   checkRunner(builder.target, builder.mode, programs.length);
   const expectations = new Map(programs.map((program) => [program, requireExpected(program)]));
+  const blamer = new Blamer(builder, timeLimitMs);
   const verify = async (using: Builder, program: Program): Promise<ProgramResult> => {
     const expected = expectations.get(program) as Expected;
-    const tryWith = async (extras: RunExtras): Promise<ProgramResult> =>
-      resultOf(program, await attempt(using, program, expected, timeLimitMs, extras), expected);
-    return blameWaitStates(using.target, await tryWith({ keep }), tryWith);
+    const onExpectedTime = (ms: number): void => options.onExpectedTime?.(program.name, ms);
+    const tryWith = (extras: RunExtras) =>
+      attempt(using, program, expected, timeLimitMs, { ...extras, onExpectedTime });
+    const judged = async (extras: RunExtras) => resultOf(program, await tryWith(extras), expected);
+    if (using !== builder) return judged({});
+    return blameWaitStates(using.target, await blamer.resultOf(program, await tryWith({ keep }), expected), judged);
   };
   if (maxInstructions === undefined) return runRecord(builder, await each((program) => verify(builder, program)));
 

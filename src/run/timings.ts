@@ -8,9 +8,11 @@ export function timingLines(output: Buffer | undefined): string[] {
   return lines.map((line) => Buffer.from(line, "latin1").toString().trimEnd());
 }
 
+export const withoutTimingLines = (text: string): string => text.replace(TIMING_LINE, "");
+
 /** Ticks differ from run to run and from target to target, so they are no part of a program's output. */
 export function withoutTimings(observation: Observation): Observation {
   const { output } = observation;
   if (!output?.includes("@@bench")) return observation;
-  return { ...observation, output: Buffer.from(output.toString("latin1").replace(TIMING_LINE, ""), "latin1") };
+  return { ...observation, output: Buffer.from(withoutTimingLines(output.toString("latin1")), "latin1") };
 }

@@ -57,23 +57,57 @@ function controlWrites({ console, timer }: RiscvTarget): Write[] {
   return [...(console.kind === "register" ? console.setup : []), ...ofTimer];
 }
 
-function standardDevices({ console, exit, timer, devices }: RiscvTarget): Placed[] {
-  const standard: Placed[] = console.kind === "uart16550" ? [console] : [];
-  if (exit.kind === "finisher") standard.push({ kind: "finisher", address: exit.address });
-  if (exit.kind === "register") standard.push({ kind: "exit", address: exit.address, success: exit.success });
-  if (timer.kind === "memory") {
-    const { address, compare, direction } = timer;
-    const inClint = devices.some(
-      (each) => each.kind === "clint" && contains({ base: each.address, size: CLINT_BYTES }, address),
-    );
-    if (!inClint) standard.push({ kind: "timer", address, compare, countsDown: direction === "down" });
-  }
-  const listed = devices.map((each) =>
-    each.kind === "interrupt" ? { ...each, lowerAddress: each.lower_address } : each,
-  );
-  // Where two parts of the file name one address, the first says what is there.
-  const all = [...standard, ...listed];
-  return all.filter((device) => all.find(({ address }) => address === device.address) === device);
+const constant = ({ address, value }: Pick<Write, "address" | "value">): Placed => ({
+  kind: "constant",
+  address,
+  value,
+});
+
+function simpleConsole({ console }: RiscvTarget): Placed[] {
+  if (console.kind !== "register") return console.kind === "uart16550" ? [console] : [];
+  const { address, ready, setup } = console;
+  const status = ready ? [{ address: ready.address, value: ready.value ?? ready.mask }] : [];
+  return [{ kind: "console", address }, ...[...status, ...setup].map(constant)];
+}
+
+function simpleTimer({ timer, devices }: RiscvTarget): Placed[] {
+  if (timer.kind !== "memory") return [];
+  const { address, compare, direction, setup, latch } = timer;
+  if (devices.some((each) => each.kind === "clint" && contains({ base: each.address, size: CLINT_BYTES }, address)))
+    return [];
+  return [
+    { kind: "timer", address, compare, countsDown: direction === "down" },
+    ...[...setup, ...(latch ? [latch] : [])].map(constant),
+  ];
+}
+
+/** One device for each key of the file. A campaign's plan stores this list, so its order and kinds must not change. */
+function simpleDevices(target: RiscvTarget): Placed[] {
+  const { exit } = target;
+  const exits: Placed[] = exit.kind === "finisher" ? [{ kind: "finisher", address: exit.address }] : [];
+  if (exit.kind === "register") exits.push({ kind: "exit", address: exit.address, success: exit.success });
+  return [...simpleConsole(target), ...exits, ...simpleTimer(target), ...target.devices];
+}
+
+/** Where two parts of the file name one address, the first says what is there. */
+const firstAtEach = (all: readonly Placed[]): Placed[] =>
+  all.filter((device) => all.find(({ address }) => address === device.address) === device);
+
+const SIMPLE_BYTES: Record<string, number> = { console: 1, constant: 4, exit: 4, finisher: 0x1000, clint: CLINT_BYTES };
+
+/** Whether each register has one job, and a device of its own that no other covers. */
+function suffices(simple: readonly Placed[], registers: readonly RegisterSpec[]): boolean {
+  const covering = (address: number): Placed[] =>
+    simple.filter((each) => contains({ base: each.address, size: SIMPLE_BYTES[each.kind] ?? 8 }, address));
+  const isCovered = (device: Placed): boolean =>
+    covering(device.address).some((other) => other.address !== device.address);
+  const isPlain = ({ address, receives, counts, restartsTimer, status = [] }: RegisterSpec): boolean =>
+    covering(address).length === 1 &&
+    !receives &&
+    !counts &&
+    !restartsTimer &&
+    status.every(({ when }) => when === "always");
+  return !simple.some(isCovered) && registers.every(isPlain);
 }
 
 function isInTimer({ timer }: RiscvTarget, address: number): boolean {
@@ -105,9 +139,14 @@ function describedRegisters(target: RiscvTarget, standard: readonly Placed[]): R
 }
 
 export function devicesOf(target: RiscvTarget, elf: Elf | undefined): DeviceSpec[] {
-  const standard = standardDevices(target);
+  const simple = simpleDevices(target);
+  const isStandard = (device: Placed): boolean =>
+    (device.kind !== "console" && device.kind !== "constant") || target.devices.some((each) => each === device);
+  const standard = firstAtEach(simple.filter(isStandard));
+  const registers = describedRegisters(target, standard);
   // Of devices that overlap, the bus takes the last. In this order, that is the one that starts nearest the access.
-  const placed = [...standard, ...describedRegisters(target, standard)].sort((a, b) => a.address - b.address);
+  const exact = suffices(simple, registers) ? [] : [...standard, ...registers].sort((a, b) => a.address - b.address);
+  const placed = [...firstAtEach(simple), ...exact];
   // Other people's programs use HTIF whatever the target says, but some alias `tohost` to the board's own exit.
   const tohost = elf?.symbol("tohost")?.address;
   if (tohost === undefined || placed.some(({ address }) => address === tohost)) return placed;

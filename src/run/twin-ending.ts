@@ -4,6 +4,7 @@ import type { OutputMode } from "../build/platform.js";
 import type { Elf } from "../image/elf.js";
 import { expectationsOf } from "../image/expectations.js";
 import { Symbols } from "../image/symbols.js";
+import { tagOf } from "../image/tag.js";
 import type { Machine } from "../sim/machine.js";
 import type { Stop } from "../sim/stop.js";
 import { type Dialect, readConsole, readProbe } from "./evidence.js";
@@ -44,7 +45,9 @@ export async function readEvidence(machine: Machine, elf: Elf, reporting: Report
   const expected = expectationsOf(elf);
   if (expected && expected.channel !== "console") return compareExpectations(expected, foundOnTwin(expected, machine));
   if (expected) return readConsole(Buffer.from(machine.output()), true);
-  if (mode === "console") return readConsole(Buffer.from(machine.output()), marksEnd, dialect);
+  // The twin has no bench that could print a last line of its own.
+  const tagged: Dialect = { arch: "riscv", escapes: dialect?.escapes, tag: tagOf(elf), needsTag: true };
+  if (mode === "console") return readConsole(Buffer.from(machine.output()), marksEnd, tagged);
   return readProbe(elf, mode, (address, length) => machine.readMemory(address, length));
 }
 

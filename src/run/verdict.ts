@@ -93,13 +93,21 @@ function lastOutput(output: Buffer | undefined): string {
   return text ? `last output:\n${text.split("\n").slice(-LAST_OUTPUT.lines).join("\n")}` : "";
 }
 
+function explainNul({ difference }: Verdict): string | undefined {
+  if (!difference?.actual?.includes("\0") || difference.expected?.includes("\0")) return undefined;
+  return "The line has a zero byte, which is also how a Verilog simulator prints an undefined value (x).";
+}
+
 /** A pass takes both a reported success and the right output. */
 export function judge(observation: Observation, expected: Expected, elf?: Elf): Verdict {
   const { ending, output, log } = observation;
   const onOutput = judgeOutput(observation, expected);
-  if (ending.kind === "success") return onOutput.status === "pass" ? onOutput : { ...onOutput, detail: log };
+  if (ending.kind === "success" && onOutput.status === "pass") return onOutput;
+  if (ending.kind === "success")
+    return { ...onOutput, detail: [explainNul(onOutput), log].filter(Boolean).join("\n") || undefined };
   // That the output of a broken run stops early is no news, but a wrong line before the end is.
   const wentWrong = output && !expected.outputs.some((each) => commonLength(each, output) === output.length);
-  const detail = [lastOutput(output), log].filter(Boolean).join("\n") || undefined;
+  const tried = ending.kind === "hang" ? ending.wait?.tried : undefined;
+  const detail = [tried, lastOutput(output), log].filter(Boolean).join("\n") || undefined;
   return { ...judgeEnding(ending, elf), difference: wentWrong ? onOutput.difference : undefined, detail };
 }

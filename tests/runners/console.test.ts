@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readVmem, toVmem } from "../../src/image/formats.js";
+import { readVmem } from "../../src/image/dump.js";
+import { toVmem } from "../../src/image/formats.js";
 import { ConsoleReader } from "../../src/run/runners/console.js";
 
 function read(text, filter = {}, chunkBytes = 1000) {

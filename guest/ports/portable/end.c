@@ -5,10 +5,29 @@
 #define INLINE static inline __attribute__((always_inline, unused))
 #define SPIN LIBMIN_NORETURN __attribute__((noinline))
 
+#if MARKS_END
+/* The low byte of each address, which the link script gives, is a letter. */
+extern char __image_tag0[], __image_tag1[], __image_tag2[], __image_tag3[], __image_tag4[];
+
+static void put_letter(const char *symbol) {
+  __asm__("" : "+r"(symbol)); /* the compiler must assume no alignment */
+  libtarg_putc((char)(uintptr_t)symbol);
+}
+
+/* Prints the line that ties the last one to this image. */
+static void put_tag(void) {
+  libtarg_putc('\n'), libtarg_putc('@'), libtarg_putc('@');
+  put_letter(__image_tag0), put_letter(__image_tag1), put_letter(__image_tag2);
+  put_letter(__image_tag3), put_letter(__image_tag4);
+}
+#else
+#define put_tag() ((void)0)
+#endif
+
 /* Immediates, so that the last line does not depend on data having been loaded. */
 #define SAY(a, b, c, d)                                                                            \
-  (libtarg_putc('\n'), libtarg_putc('@'), libtarg_putc('@'), libtarg_putc(a), libtarg_putc(b),     \
-   libtarg_putc(c), libtarg_putc(d))
+  (put_tag(), libtarg_putc('\n'), libtarg_putc('@'), libtarg_putc('@'), libtarg_putc(a),           \
+   libtarg_putc(b), libtarg_putc(c), libtarg_putc(d))
 
 #if OUTPUT_SILENT || EXIT_TRAP
 volatile uint32_t __exitstatus;

@@ -82,6 +82,7 @@ begin_function libtarg_success
   li t1, STATUS_SUCCESS
   set_status t1
 #elif MARKS_END
+  call put_tag
   say 10, '@', '@', 'e', 'x', 'i', 't', 32, '0', '0', 10
 #endif
 #if EXIT_HTIF || EXIT_SEMIHOSTING
@@ -100,6 +101,7 @@ begin_function libtarg_fail
   or t1, t1, s0
   set_status t1
 #elif MARKS_END
+  call put_tag
   say 10, '@', '@', 'e', 'x', 'i', 't'
   slli s1, s0, __riscv_xlen - 8
   li gp, 2
@@ -133,6 +135,9 @@ begin_function __trap_handler
   set_status t1
 #else
   lla sp, __stack_top /* for a libtarg_putc in C; the fault may have been a bad sp */
+#if MARKS_END
+  call put_tag
+#endif
   say 10, '@', '@', 't', 'r', 'a', 'p'
   .irp csr, mcause, mepc, mtval
     csrr s1, \csr
@@ -144,6 +149,24 @@ begin_function __trap_handler
   li s0, TRAP_EXIT_CODE
   tail .Lleave_failed
 end_function __trap_handler
+#endif
+
+#if MARKS_END
+/* Prints the line that ties the last one to this image. The link script gives the letters. */
+  .section .text.put_tag, "ax", @progbits
+  .type put_tag, @function
+put_tag:
+  mv s1, ra
+  say 10, '@', '@'
+  .irp index, 0, 1, 2, 3, 4
+    .option push
+    .option norelax
+    addi a0, zero, %lo(__image_tag\index)
+    .option pop
+    call libtarg_putc
+  .endr
+  jr s1
+end_function put_tag
 #endif
 
 #if !OUTPUT_SILENT

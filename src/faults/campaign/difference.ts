@@ -19,6 +19,11 @@ function withImplied({ xlen, embedded, extensions }: Table): unknown {
 
 function isSameSetting(name: string, stored: unknown, wanted: unknown, isFromFirstRelease: boolean): boolean {
   const isSame = (key: string, a: unknown, b: unknown): boolean => isSameSetting(key, a, b, isFromFirstRelease);
+  // The twin has since learned more of a target's registers, which come after those that it had.
+  if (name === "devices" && isFromFirstRelease && Array.isArray(stored) && Array.isArray(wanted)) {
+    const isLearned = wanted.some((device) => device.kind === "register");
+    if (isLearned) return stored.every((each) => wanted.some((device) => isSame("device", each, device)));
+  }
   if (Array.isArray(stored) && Array.isArray(wanted))
     return stored.length === wanted.length && stored.every((each, index) => isSame(name, each, wanted[index]));
   // The keys of `alerts` are the user's own names, and no version adds to them.

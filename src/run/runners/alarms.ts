@@ -35,7 +35,7 @@ export class AlarmReader {
     const timeout = this.timeout?.exec(line);
     if (!timeout) return undefined;
     const remedy = this.runner.limit_arguments ? " (runner.cycles_per_instruction allows longer)" : "";
-    return { kind: "hang", how: `the bench reports: ${timeout[1] ?? line}${remedy}` };
+    return { kind: "hang", how: `the bench reports: ${timeout[1] ?? line}${remedy}`, isBenchLimit: true };
   }
 
   /** With `isOver`, a last line that has no end counts too. */

@@ -5,16 +5,18 @@ import { type CommandRunner, escapeBraces } from "../../target/runner.js";
 import { type Ending, type Observation, type RunRequest, stoppedAt } from "../observation.js";
 import { hasAlarms } from "./alarms.js";
 import { channelOf } from "./channel.js";
-import { ConsoleReader } from "./console.js";
+import { ConsoleReader, dialectOf } from "./console.js";
 import { limitArguments } from "./cycle-limit.js";
 import { Deadline, POLL_MS } from "./deadline.js";
 import { watchForDump } from "./dump.js";
-import { observeInFolder } from "./folder.js";
+import { observeInFolder, tracePath } from "./folder.js";
 import { LOOPBACK, withFreePort } from "./gdb/port.js";
 import { PC_REGISTERS, runToEnd } from "./gdb/probe.js";
 import { observeThroughStub } from "./gdb/session.js";
 import type { OutsideTarget } from "./outside.js";
+import { printsMarkerText } from "./own-markers.js";
 import { type Place, placeholdersIn, withArguments } from "./placeholders.js";
+import { findMisplacedConsole, withSetupFindings } from "./setup-faults.js";
 import { GRACE_MS, joinLogs, MAX_TOOL_OUTPUT_BYTES, Tool } from "./tool.js";
 import { watchTrace } from "./trace.js";
 import { takeTurn } from "./turns.js";
@@ -54,31 +56,39 @@ async function watchConsole(
   folder: string,
 ): Promise<Observation> {
   const source = consoleFile(runner, tool, folder);
-  const reader = new ConsoleReader(runner, request.maxOutputBytes, request.target);
-  const stopped = await Deadline.during(request, async (deadline): Promise<Ending | undefined> => {
-    for (let total = 0; ; ) {
-      // Asked before the read, so that what a simulator printed last is not missed.
-      const trouble = tool.trouble() ?? deadline.check();
-      // A bench that raises an alarm may not have flushed its console yet.
-      if (trouble && tool.alarm()) await tool.process.wait(GRACE_MS);
-      const bytes = source.readNew(READ_BYTES);
-      total += bytes.length;
-      reader.push(bytes);
-      if (reader.hasEnded) return undefined;
-      if (reader.isFull) return stoppedAt("output-limit", request);
-      if (total > MAX_TOOL_OUTPUT_BYTES) return tool.flooded();
-      if (bytes.length === READ_BYTES) await new Promise(setImmediate);
-      else if (trouble) return trouble;
-      else await tool.process.wait(POLL_MS);
-    }
-  });
-  const { output, ending = stopped as Ending } = reader.finish();
+  const reader = new ConsoleReader(runner, request.maxOutputBytes, dialectOf(request));
+  const stopped = await Deadline.during(
+    request,
+    async (deadline): Promise<Ending | undefined> => {
+      for (let total = 0; ; ) {
+        // Asked before the read, so that what a simulator printed last is not missed.
+        const trouble = tool.trouble() ?? deadline.check();
+        // A bench that raises an alarm may not have flushed its console yet.
+        if (trouble && tool.alarm()) await tool.process.wait(GRACE_MS);
+        const bytes = source.readNew(READ_BYTES);
+        total += bytes.length;
+        reader.push(bytes);
+        if (await reader.confirmEnd(() => printsMarkerText(request))) return undefined;
+        if (reader.isFull) return stoppedAt("output-limit", request);
+        if (total > MAX_TOOL_OUTPUT_BYTES) return tool.flooded();
+        if (bytes.length === READ_BYTES) await new Promise(setImmediate);
+        else if (trouble) return trouble;
+        else await tool.process.wait(POLL_MS);
+      }
+    },
+    { console: reader, trace: tracePath(runner, folder) },
+  );
+  const { output, ending = stopped as Ending, setupFault } = reader.finish();
+  const misplaced = ending === stopped ? findMisplacedConsole(folder, tool, source) : undefined;
+  if (misplaced)
+    return { output, ending, log: joinLogs(explainSilence(runner, source, ending), misplaced), setupFault: misplaced };
   const slip = ending.kind === "unreported" ? explainCommand(runner) : undefined;
   const log = joinLogs(
     tool.log(source, reader.chatter),
     ...(tool.alarm() ? [] : [explainSilence(runner, source, ending), slip]),
   );
-  return { output, ending, log };
+  const setupDoubt = slip ?? (isFile(source.path) ? undefined : explainSilence(runner, source, ending));
+  return { output, ending, log, setupFault, setupDoubt };
 }
 
 /** Starts the simulator with the arguments that this run and its `watch` need, and leaves nothing of it behind. */
@@ -108,7 +118,7 @@ async function simulate(
       if (willExit) await tool.process.wait(GRACE_MS);
       await tool.process.stop(GRACE_MS);
     }
-    return { ...observation, ending: tool.alarm() ?? observation.ending };
+    return withSetupFindings({ ...observation, ending: tool.alarm() ?? observation.ending }, tool, runner);
   } finally {
     await tool.process.stop();
   }

@@ -6,9 +6,10 @@ import { isFile } from "../../files/folders.js";
 import { readBytes } from "../../files/read.js";
 import { decodeText } from "../../files/text.js";
 import { hex } from "../../hex.js";
+import { type Dump, readVmem } from "../../image/dump.js";
 import type { Elf } from "../../image/elf.js";
 import { expectationsOf } from "../../image/expectations.js";
-import { MAX_FLAT_BYTES, readVmem } from "../../image/formats.js";
+import { MAX_FLAT_BYTES } from "../../image/formats.js";
 import { ramIn } from "../../image/memories.js";
 import { Symbols } from "../../image/symbols.js";
 import type { CommandRunner } from "../../target/runner.js";
@@ -16,6 +17,7 @@ import { readProbe } from "../evidence.js";
 import { compareExpectations, digitsOfBytes } from "../expectations.js";
 import type { Ending, Observation, RunRequest } from "../observation.js";
 import { Deadline, POLL_MS } from "./deadline.js";
+import { tracePath } from "./folder.js";
 import type { OutsideTarget } from "./outside.js";
 import { readRegisterDump } from "./register-dump.js";
 import { GRACE_MS, joinLogs, type Tool } from "./tool.js";
@@ -31,34 +33,64 @@ const RESULT_REGISTERS: Record<string, readonly number[]> = {
   [Symbols.trapRecord]: [13, 14, 15],
 };
 
+/** The dump is sound, and shows an x or a z where the core should have put its result. */
+class UndefinedResult extends Error {}
+
+class MissingDump extends UsageError {}
+
 function readFile(folder: string, name = "", mostBytes = MAX_FLAT_BYTES): Buffer {
-  if (!isFile(join(folder, name))) throw new UsageError("the simulator never wrote it");
+  if (!isFile(join(folder, name))) throw new MissingDump("the simulator never wrote it");
   return readBytes(join(folder, name), mostBytes);
 }
 
-function readMemory(request: RunRequest, folder: string): Seen {
+/** Whether the dump has nothing where the image has its first instructions. */
+function lacksImage({ bytes, present }: Partial<Dump>, elf: Elf, base: number): boolean {
+  const [from, to] = [elf.entry - base, elf.entry - base + 16];
+  if (from < 0 || !bytes || to > bytes.length || present?.subarray(from, to).includes(0)) return false;
+  return !bytes.subarray(from, Math.min(bytes.length, from + 256)).some(Boolean);
+}
+
+async function readMemory(request: RunRequest, folder: string): Promise<Partial<Observation>> {
   const { runner, memory } = request.target as OutsideTarget<CommandRunner>;
   const elf = request.image.elf as Elf;
   const saved = readFile(folder, runner.memory_dump);
-  const { bytes, unknown } = /\.bin$/i.test(runner.memory_dump ?? "")
-    ? { bytes: saved, unknown: undefined }
-    : readVmem(decodeText(saved), runner.word_bits, memory.ram.size, elf.littleEndian);
+  const { base } = ramIn(elf, memory);
+  const dump: Partial<Dump> & Pick<Dump, "bytes"> = /\.bin$/i.test(runner.memory_dump ?? "")
+    ? { bytes: saved }
+    : readVmem(decodeText(saved), runner.word_bits, memory.ram.size, elf.littleEndian, memory.ram.base);
+  const { bytes, unknown, present, wordBytes } = dump;
   const read = (address: number, length: number): [Buffer, Buffer | undefined] => {
-    const at = address - ramIn(elf, memory).base;
-    if (length > 0 && at + length > bytes.length) throw new UsageError(`it ends before ${hex(address + length)}`);
+    const at = address - base;
+    const reading = wordBytes ? ` (read as ${8 * wordBytes}-bit words)` : "";
+    if (length > 0 && at + length > bytes.length)
+      throw new UsageError(`it ends before ${hex(address + length)}${reading}`);
+    if (present?.subarray(at, at + length).includes(0))
+      throw new UsageError(`it leaves out ${hex(address)}${reading}. Dump all of RAM`);
     return [bytes.subarray(at, at + length), unknown?.subarray(at, at + length)];
   };
-  const expected = expectationsOf(elf);
-  if (expected) {
-    const found = expected.checks.map(({ address = 0, digits }) => digitsOfBytes(...read(address, digits.length / 2)));
-    return compareExpectations(expected, found);
-  }
-  return readProbe(elf, request.mode as Exclude<OutputMode, "console">, (address, length) => {
-    const [value, marks] = read(address, length);
-    const first = marks?.findIndex(Boolean) ?? -1;
-    if (first >= 0) throw new UsageError(`the result at ${hex(address + first)} is undefined (x) in it`);
-    return value;
-  });
+  const readResult = (): Seen => {
+    const expected = expectationsOf(elf);
+    if (expected) {
+      const found = expected.checks.map(({ address = 0, digits }) =>
+        digitsOfBytes(...read(address, digits.length / 2)),
+      );
+      return compareExpectations(expected, found);
+    }
+    return readProbe(elf, request.mode as Exclude<OutputMode, "console">, (address, length) => {
+      const [value, marks] = read(address, length);
+      const first = marks?.findIndex(Boolean) ?? -1;
+      if (first < 0) return value;
+      const [from, to] = length <= 8 ? [0, length] : [first, first + 1];
+      const name = Object.keys(RESULT_REGISTERS).find((symbol) => elf.symbol(symbol)?.address === address);
+      const digits = digitsOfBytes(value.subarray(from, to), marks?.subarray(from, to));
+      throw new UndefinedResult(`${name ?? `the result at ${hex(address + from)}`} is 0x${digits}`);
+    });
+  };
+  const status = (elf.symbol(Symbols.exitStatus)?.address ?? base) - base;
+  const hasStatus = bytes.subarray(status, status + 4).some(Boolean);
+  if (!memory.rom && !hasStatus && !expectationsOf(elf) && lacksImage(dump, elf, base))
+    return { setupFault: `the image was not loaded: the dump has no code at ${hex(elf.entry, 8)}` };
+  return readResult();
 }
 
 function readRegisters(request: RunRequest, folder: string): Seen {
@@ -86,7 +118,7 @@ function readRegisters(request: RunRequest, folder: string): Seen {
       .filter(({ at }) => at >= address && at < address + length)
       .map(({ register, bytes }) => {
         const digits = digitsIn(register).slice(-2 * bytes);
-        if (digits.includes("x")) throw new UsageError(`the result in x${register} is undefined (x) in it`);
+        if (digits.includes("x")) throw new UndefinedResult(`x${register} is 0x${digits}`);
         return Buffer.from(digits, "hex").reverse();
       });
     return Buffer.concat(words);
@@ -100,21 +132,34 @@ export async function watchForDump(
   tool: Tool,
   folder: string,
 ): Promise<Observation> {
-  const stopped = await Deadline.during(request, async (deadline): Promise<Ending> => {
-    for (;;) {
-      const trouble = tool.trouble() ?? deadline.check();
-      if (trouble) return trouble;
-      await tool.process.wait(POLL_MS);
-    }
-  });
+  const stopped = await Deadline.during(
+    request,
+    async (deadline): Promise<Ending> => {
+      for (;;) {
+        const trouble = tool.trouble() ?? deadline.check();
+        if (trouble) return trouble;
+        await tool.process.wait(POLL_MS);
+      }
+    },
+    { trace: tracePath(request.target.runner as CommandRunner, folder) },
+  );
   await tool.process.stop(GRACE_MS);
   try {
     const seen = await (kind === "memory" ? readMemory : readRegisters)(request, folder);
     return { ...seen, ending: seen.ending ?? stopped, log: joinLogs(seen.log, tool.log()) };
   } catch (error) {
+    const dump = `the ${kind === "memory" ? "memory" : "register"} dump`;
+    if (error instanceof UndefinedResult) {
+      const how = `the core left an undefined value (x) in ${dump}: ${error.message}`;
+      if (stopped.kind === "hang") return { ending: stopped, log: joinLogs(tool.log(), how) };
+      return { ending: { kind: "unreported", how, isFlagged: true }, log: tool.log() };
+    }
     // One bad dump is one program's verdict.
     if (!(error instanceof UsageError)) throw error;
-    const dump = `the ${kind === "memory" ? "memory" : "register"} dump`;
-    return { ending: stopped, log: joinLogs(tool.log(), `${dump} is of no use: ${error.message}`) };
+    const why = `${dump} is of no use: ${error.message}`;
+    const seen = { ending: stopped, log: joinLogs(tool.log(), why) };
+    // A bench that was stopped at the time limit had no chance to write it.
+    if (stopped.kind === "hang") return seen;
+    return error instanceof MissingDump ? { ...seen, setupDoubt: why } : { ...seen, setupFault: why };
   }
 }

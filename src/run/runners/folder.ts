@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { onExit } from "signal-exit";
 import { isFile } from "../../files/folders.js";
-import { traceFileOf } from "../../target/runner.js";
+import { type CommandRunner, traceFileOf } from "../../target/runner.js";
 import type { Observation, RunRequest } from "../observation.js";
 
 /** Gives `use` a new, empty folder. Simulators write files with fixed names, and an old one must never be read as new. */
@@ -24,6 +24,11 @@ export async function withRunFolder<T>(
     forgetExitHook();
     remove();
   }
+}
+
+export function tracePath(runner: CommandRunner, folder: string): string | undefined {
+  const name = traceFileOf(runner);
+  return name === undefined ? undefined : join(folder, name);
 }
 
 /** Runs in a folder of its own, and shows that folder to `request.inspect` before it goes. */

@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { Image } from "../../build/builder.js";
 import { UsageError } from "../../errors.js";
 import type { Elf } from "../../image/elf.js";
@@ -20,6 +20,8 @@ export interface Place {
 }
 
 const PLACEHOLDER = /\{\{|\}\}|\{([^{}]*)\}/g;
+/** Benches keep a path in a register of 128 characters or so. The command runs in the folder, so a name is enough. */
+const LONGEST_PATH = 100;
 const IMAGE = /^(?:(rom|ram)\.(?!elf))?(elf|bin|hex|vmem)$/;
 const SYMBOLS: Record<string, string> = {
   entry: Symbols.entry,
@@ -56,7 +58,7 @@ function valueFor(name: string, { target, image, folder, port }: Place): string 
     const path = join(folder, `image.${name}`);
     const choice = { format, memory, wordBits: target.runner.word_bits };
     writeFileSync(path, encodeImage(image.path, elf, target.memory, choice));
-    return path;
+    return path.length > LONGEST_PATH ? basename(path) : path;
   }
   if (name === "folder") return folder;
   if (name === "isa" && target.arch === "riscv") return formatIsa(target.isa);

@@ -5,10 +5,12 @@ import { UsageError } from "../../errors.js";
 import { formatSize } from "../../files/size.js";
 import type { SerialRunner } from "../../target/runner.js";
 import { type Ending, type Observation, type RunRequest, stoppedAt } from "../observation.js";
-import { ConsoleReader } from "./console.js";
+import type { Trouble } from "./alarms.js";
+import { ConsoleReader, dialectOf } from "./console.js";
 import { Deadline, POLL_MS } from "./deadline.js";
 import { observeInFolder } from "./folder.js";
 import type { OutsideTarget } from "./outside.js";
+import { printsMarkerText } from "./own-markers.js";
 import { type OpenPort, openSerialPort } from "./serial-port.js";
 import { GRACE_MS, joinLogs, lastWords, MAX_TOOL_OUTPUT_BYTES, Tool } from "./tool.js";
 import { takeTurn } from "./turns.js";
@@ -37,7 +39,7 @@ class SerialRun {
   ) {
     this.target = request.target as OutsideTarget<SerialRunner>;
     this.runner = this.target.runner;
-    this.reader = new ConsoleReader(this.runner, request.maxOutputBytes, request.target);
+    this.reader = new ConsoleReader(this.runner, request.maxOutputBytes, dialectOf(request));
   }
 
   async observe(): Promise<Observation> {
@@ -48,14 +50,15 @@ class SerialRun {
           ? ((await this.open(true)) ?? (await this.command("flash")) ?? (await this.command("reset")))
           : ((await this.command("flash")) ?? (await this.open(reset !== undefined)) ?? (await this.command("reset")));
       // If a command failed, whatever the board printed came from some other program.
-      if (fault) return { ending: fault, log: this.tools.at(-1)?.log() };
+      if (fault) return { ending: fault, log: this.tools.at(-1)?.log(), setupFault: fault.how };
       const stopped = await this.watch();
-      const { output, ending = stopped as Ending } = this.reader.finish();
+      const { output, ending = stopped as Ending, setupFault: otherImage } = this.reader.finish();
+      const setupFault = ending.kind === "unreported" && !this.port?.isOpen ? ending.how : otherImage;
       const mayHaveMissed = flash && !reset && listen === "after-flash";
       const hint = mayHaveMissed
         ? "what is printed before the flash command ends is lost: see runner.reset"
         : undefined;
-      return { output, ending, log: joinLogs(lastWords("the board", this.reader.chatter), hint) };
+      return { output, ending, log: joinLogs(lastWords("the board", this.reader.chatter), hint), setupFault };
     } finally {
       await Promise.all([this.port?.close(), ...this.tools.map((tool) => tool.process.stop(GRACE_MS))]);
       writeFileSync(join(this.folder, "serial.log"), Buffer.concat(this.received));
@@ -75,7 +78,7 @@ class SerialRun {
     this.request.signal?.throwIfAborted();
   }
 
-  private async command(role: "flash" | "reset"): Promise<Ending | undefined> {
+  private async command(role: "flash" | "reset"): Promise<Trouble | undefined> {
     const { target, runner, folder, request } = this;
     const command = runner[role];
     if (!command) return undefined;
@@ -91,7 +94,7 @@ class SerialRun {
   }
 
   /** Tries for a while, because a board's own USB port goes away when it is flashed. */
-  private async open(settle: boolean): Promise<Ending | undefined> {
+  private async open(settle: boolean): Promise<Trouble | undefined> {
     const { port: path, baud, startup_seconds } = this.runner;
     this.isListening = !settle;
     for (const end = performance.now() + 1000 * startup_seconds; !this.port; await this.pause()) {
@@ -118,18 +121,22 @@ class SerialRun {
 
   private watch(): Promise<Ending | undefined> {
     const { request, reader, runner } = this;
-    return Deadline.during(request, async (deadline): Promise<Ending | undefined> => {
-      for (; !reader.hasEnded; await this.pause()) {
-        if (reader.isFull) return stoppedAt("output-limit", request);
-        if (this.receivedBytes > MAX_TOOL_OUTPUT_BYTES) {
-          return { kind: "hang", how: `the board was still printing after ${formatSize(MAX_TOOL_OUTPUT_BYTES)}` };
+    return Deadline.during(
+      request,
+      async (deadline): Promise<Ending | undefined> => {
+        for (; !(await reader.confirmEnd(() => printsMarkerText(request))); await this.pause()) {
+          if (reader.isFull) return stoppedAt("output-limit", request);
+          if (this.receivedBytes > MAX_TOOL_OUTPUT_BYTES) {
+            return { kind: "hang", how: `the board was still printing after ${formatSize(MAX_TOOL_OUTPUT_BYTES)}` };
+          }
+          if (!this.port?.isOpen) return { kind: "unreported", how: `${runner.port} was disconnected` };
+          const late = deadline.check();
+          if (late) return late;
         }
-        if (!this.port?.isOpen) return { kind: "unreported", how: `${runner.port} was disconnected` };
-        const late = deadline.check();
-        if (late) return late;
-      }
-      return undefined;
-    });
+        return undefined;
+      },
+      { console: reader },
+    );
   }
 }
 

@@ -1,3 +1,4 @@
+import { accessSync, constants } from "node:fs";
 import { basename, join } from "node:path";
 import { UsageError } from "../../errors.js";
 import { GrowingFile } from "../../files/growing.js";
@@ -34,6 +35,23 @@ export function locateTool([first = ""]: readonly string[], { name, runner }: Ou
   throw new UsageError(`${name} needs ${tool}, which ${problem}. ${remedies.join(", or ")}.`);
 }
 
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Some makefiles take the run bit off Icarus's output, which vvp runs all the same. */
+function wordsToStart(path: string): string[] {
+  if (isExecutable(path)) return [path];
+  const vvp = /\.vvp$/i.test(path) ? findExecutable("vvp") : undefined;
+  if (vvp) return [vvp, "-n", path];
+  throw new UsageError(`${path} is not executable. Run chmod +x on it, or name its interpreter before it.`);
+}
+
 export function lastWords(who: string, said: Buffer): string | undefined {
   const lines = said.subarray(-LAST_WORDS.bytes).toString().trim().split(/\r?\n/).slice(-LAST_WORDS.lines);
   return lines.some(Boolean) ? `${who} said:\n${lines.join("\n")}` : undefined;
@@ -57,7 +75,11 @@ export class Tool {
     const path = locateTool(command, place.target);
     const [stdout, stderr] = [join(place.folder, `${role}.stdout`), join(place.folder, `${role}.stderr`)];
     const stdbuf = unbuffer ? findExecutable("stdbuf") : undefined;
-    const words = [...(stdbuf ? [stdbuf, "-o0"] : []), path, ...fillPlaceholders(command.slice(1), place)];
+    const words = [
+      ...(stdbuf ? [stdbuf, "-o0"] : []),
+      ...wordsToStart(path),
+      ...fillPlaceholders(command.slice(1), place),
+    ];
     const started = await startInBackground(words, { cwd: place.folder, stdout, stderr });
     const { runner } = place.target;
     const alarms = runner.kind === "command" ? new AlarmReader(runner, [stdout, stderr]) : undefined;

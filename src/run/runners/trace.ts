@@ -43,7 +43,8 @@ async function judgeTrace(
   if (!sawResults || unshownResults > 0) {
     const share = sawResults ? `leaves out ${unshownResults} of the values` : "shows none of the values";
     const log = "Print rd and value on every line: docs/lockstep.md names the fields.";
-    return { ending: { kind: "unreported", how: `${name} ${share} that instructions write` }, log };
+    const how = `${name} ${share} that instructions write`;
+    return { ending: { kind: "unreported", how }, log, setupFault: how };
   }
   // The twin has followed the core, so what it holds is what the core made.
   return { ...(await readEvidence(twin.machine, elf, reportingOf(elf))), instructions: record.compared };
@@ -69,7 +70,9 @@ export async function watchTrace(request: RunRequest, tool: Tool, folder: string
   }
   const ownLog = (): string | undefined => (name in tool.streams ? undefined : tool.log());
   try {
-    const seen = await Deadline.during(request, (deadline) => judgeTrace(request, follow(deadline), name));
+    const seen = await Deadline.during(request, (deadline) => judgeTrace(request, follow(deadline), name), {
+      trace: file.path,
+    });
     const ending = seen.ending ?? { kind: "unreported", how: `${name} ends` };
     const isTimeUp = ending.kind === "hang" && stopped?.kind === "hang";
     return { ...seen, ending: isTimeUp ? (stopped as Ending) : ending, log: joinLogs(seen.log, ownLog()) };
@@ -79,6 +82,7 @@ export async function watchTrace(request: RunRequest, tool: Tool, folder: string
     return {
       ending: stopped ?? { kind: "unreported", how: `${name} is of no use` },
       log: joinLogs(tool.log(), error.message),
+      [stopped ? "setupDoubt" : "setupFault"]: `${name} is of no use: ${error.message}`,
     };
   }
 }

@@ -1,6 +1,6 @@
 import type { Target } from "../../target/load.js";
 import type { RunExtras } from "../observation.js";
-import { isFault, type ProgramResult } from "../record.js";
+import type { ProgramResult } from "../record.js";
 
 /** Tries a failing program again without the bench's wait states, and adds to its reason if it then passes. */
 export async function blameWaitStates(
@@ -9,12 +9,14 @@ export async function blameWaitStates(
   tryWith: (extras: RunExtras) => Promise<ProgramResult>,
 ): Promise<ProgramResult> {
   const hasWaitStates = runner.kind === "command" && Boolean(runner.wait_arguments?.length);
-  if (!hasWaitStates || !isFault(result) || result.status === "build-error") return result;
+  if (!hasWaitStates || result.blame?.mayBeSlow || !["core", "undecided"].includes(result.blame?.on ?? ""))
+    return result;
   if ((await tryWith({ waitStates: false })).status !== "pass") return result;
   return {
     ...result,
     reason: `${result.reason}; it fails only with wait states`,
     pointsTo: "how the core waits for a slow memory: the bus handshake, and the stalls behind it",
+    blame: { on: "core", why: "the same image passes without wait states" },
     onlyWithWaitStates: true,
   };
 }
