@@ -34,7 +34,7 @@ async function endsWhenPlain(tester: Tester, { program, instructions }: Trial): 
   );
   const failure =
     control && (await tester.run(control, { timeLimitMs: tester.pace.generousLimitMs(control.instructions) }));
-  return failure?.kind !== "no-result";
+  return control !== undefined && failure?.kind !== "no-result";
 }
 
 export async function investigate(
@@ -63,22 +63,30 @@ export async function investigate(
   if (failures <= reruns) return unrepeated(first, reruns + 1, failures);
 
   const shrinker = new Shrinker(settings, failing);
-  const isTooLong = async (): Promise<boolean> => {
-    const { trial, failure } = shrinker.best;
-    return failure.kind === "no-result" && !(await endsWhenPlain(tester, trial));
+  const finding = (best: Failing, isMinimal: boolean): Conclusion => {
+    const history = { seed, foundIn, shrunkFrom: lengthOf(first.trial.program), isMinimal };
+    const found = describeFinding(tester, best, relocation.resultsOf(tester, best.trial), history);
+    return { kind: "finding", found, pinned: async () => withPinning(found, await pin(tester, best)) };
   };
-  await shrinker.locate();
-  if (await isTooLong()) return { kind: "too-long", instructions: shrinker.best.trial.instructions };
-  await shrinker.minimise();
+  const tooLong = async ({ trial, failure }: Failing): Promise<Conclusion | undefined> =>
+    failure.kind === "no-result" && !(await endsWhenPlain(tester, trial))
+      ? { kind: "too-long", instructions: trial.instructions }
+      : undefined;
 
-  const { trial } = shrinker.best;
-  const failure = await tester.run(trial, { timeLimitMs: pace.generousLimitMs(trial.instructions) });
-  if (!failure) return unrepeated(shrinker.best, 2, 1);
-  if (failure.kind === "no-result" && !(await endsWhenPlain(tester, trial)))
-    return { kind: "too-long", instructions: trial.instructions };
-  const other = lengthOf(trial.program) === 0 ? await harnessThatPasses(tester, trial.program) : undefined;
-  if (other) return { kind: "harness", ...other };
-  const history = { seed, foundIn, shrunkFrom: lengthOf(first.trial.program), isMinimal: !shrinker.wasCutShort };
-  const found = describeFinding(tester, { trial, failure }, relocation.resultsOf(tester, trial), history);
-  return { kind: "finding", found, pinned: async () => withPinning(found, await pin(tester, { trial, failure })) };
+  try {
+    await shrinker.locate();
+    const limited = await tooLong(shrinker.best);
+    if (limited) return limited;
+    await shrinker.minimise();
+    const { trial } = shrinker.best;
+    const failure = await tester.run(trial, { timeLimitMs: pace.generousLimitMs(trial.instructions) });
+    if (!failure) return unrepeated(shrinker.best, 2, 1);
+    const other = lengthOf(trial.program) === 0 ? await harnessThatPasses(tester, trial.program) : undefined;
+    if (other) return { kind: "harness", ...other };
+    return (await tooLong({ trial, failure })) ?? finding({ trial, failure }, !shrinker.wasCutShort);
+  } catch (error) {
+    // Ctrl-C keeps a wrong value, however far it has been shrunk. A hang has yet to be confirmed.
+    if (settings.signal?.aborted && shrinker.best.failure.kind !== "no-result") return finding(shrinker.best, false);
+    throw error;
+  }
 }

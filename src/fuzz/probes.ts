@@ -1,6 +1,6 @@
 // Before any random program: finds a harness that works on this core, and tries what a core need not have.
 import { Csr, csrsOf } from "../isa/csrs.js";
-import { hasExtension } from "../isa/isa.js";
+import { hasExtension, unmodelledIn } from "../isa/isa.js";
 import { csrCoreOf, type RiscvTarget } from "../target/riscv.js";
 import { Emitter } from "./code/emitter.js";
 import { type Form, MissingInstruction } from "./code/forms.js";
@@ -123,7 +123,7 @@ async function interrupts(tester: Tester, source: InterruptSource): Promise<bool
     code.constant(B, 0);
   };
   const trial = tryToPrepare(tester, () => written(tester, write, { traps }));
-  const failure = trial && (await tester.run(trial));
+  const failure = trial && (await runPatiently(tester, trial));
   return (
     failure?.kind === "wrong-value" && failure.values.every(({ place, actual }) => place.index === A && actual === 1n)
   );
@@ -161,7 +161,9 @@ export interface Probed {
 
 export async function probe(plain: Tester, all: Abilities["forms"]): Promise<Probed> {
   const { target, frame } = plain;
-  const notes: string[] = [];
+  const unmodelled = unmodelledIn(target.isa);
+  const notes =
+    unmodelled.length > 0 ? [`No instructions of ${unmodelled.join(", ")}: the twin does not model them.`] : [];
   const failureOf = async (
     tester: Tester,
     program: () => FuzzProgram,

@@ -45,7 +45,7 @@ export interface SearchOrder {
 }
 
 /** A first finding is worth more than keeping to the time, so its shrinking may go on for this much longer. */
-const OVERTIME_MS = 30_000;
+const OVERTIME = { runs: 150, leastMs: 30_000, mostMs: 300_000 } as const;
 const MOST_UNREPEATED = 20;
 
 /** Adds a finding to those of its cause, where the shortest stands for all. Returns true if the cause is new. */
@@ -135,34 +135,46 @@ export class Search {
 
   private async take(made: Made, failure: Failure | undefined): Promise<void> {
     const { totals, reached } = this;
-    const isFault = failure !== undefined && (await this.follow(made, failure));
-    if (failure && !isFault) return;
+    let verdict = failure ? await this.follow(made, failure) : "passed";
+    if (verdict === "slow") {
+      const again = await this.tester.run(made.trial, {
+        timeLimitMs: this.tester.pace.generousLimitMs(made.trial.instructions),
+      });
+      verdict = again ? await this.follow(made, again) : "passed";
+    }
+    if (verdict !== "passed" && verdict !== "failed") return;
     totals.programs++;
-    totals.failedPrograms += Number(isFault);
+    totals.failedPrograms += Number(verdict === "failed");
     totals.instructions += made.trial.instructions;
     for (let point = 0; point < reached.length; point++) if (made.reached[point]) reached[point] = 1;
     this.report();
   }
 
-  /** Returns whether the program counts as having failed. */
-  private async follow(made: Made, failure: Failure): Promise<boolean> {
-    if (failure.kind === "no-result" && made.trial.instructions > this.programs.mostInstructions) return false;
-    if (this.found.length > 0 && this.isOver()) return true;
+  /** A program that is `void` says nothing about the core. */
+  private async follow(made: Made, failure: Failure): Promise<"passed" | "failed" | "slow" | "void"> {
+    if (failure.kind === "no-result" && made.trial.instructions > this.programs.mostInstructions) return "void";
+    if (this.found.length > 0 && this.isOver()) return "failed";
     const trial = this.avoided.size > 0 ? this.programs.remake(made, this.avoided, this.tester) : undefined;
     const other = trial && (await this.tester.run(trial));
     const [failing, backOff] =
       trial && other
         ? [{ trial, failure: other }, this.backOff.avoiding]
         : [{ trial: made.trial, failure }, this.backOff.plain];
-    if (backOff.left-- > 0) return true;
+    if (backOff.left-- > 0) return "failed";
     const known = { findings: this.found.length, avoided: this.avoided.size };
-    const conclusion = await this.investigate(failing, made.index);
-    if (conclusion.kind === "finding") {
+    const { kind } = await this.investigate(failing, made.index);
+    if (kind === "finding") {
       const isNew = this.found.length > known.findings || this.avoided.size > known.avoided;
       backOff.skips = isNew ? 0 : 4 * backOff.skips + 4;
       backOff.left = backOff.skips;
     }
-    return conclusion.kind === "finding" || conclusion.kind === "unrepeated";
+    return kind === "slow" ? kind : kind === "finding" || kind === "unrepeated" ? "failed" : "void";
+  }
+
+  private get overtimeMs(): number {
+    const { runs, leastMs, mostMs } = OVERTIME;
+    const needed = runs * 1000 * this.tester.pace.measured.startSeconds;
+    return this.found.length > 0 ? 0 : Math.min(mostMs, Math.max(leastMs, needed));
   }
 
   private async investigate(failing: Failing, index: number): Promise<Conclusion> {
@@ -171,7 +183,8 @@ export class Search {
       tester,
       relocation: subject.relocation,
       misaligned: subject.abilities.misaligned,
-      isOver: () => this.isOver(found.length === 0 ? OVERTIME_MS : 0),
+      isOver: () => this.isOver(this.overtimeMs),
+      signal: order.signal,
       onShrink: (length) => this.report(length),
     });
     if (conclusion.kind === "unrepeated" && this.unrepeated.length < MOST_UNREPEATED)
@@ -190,13 +203,15 @@ export class Search {
     // What time cut short may well be a known bug, with other instructions still around it.
     if (conclusion.kind !== "finding" || (!conclusion.found.isMinimal && found.length > 0)) return conclusion;
     for (const name of culpritsOf(conclusion.found.cause, subject.abilities.drawn)) this.avoided.add(name);
-    const wouldStand =
-      addFinding([...found], conclusion.found) ||
-      found.some(
-        ({ cause, instructions }) =>
-          isSameCause(cause, conclusion.found.cause) && conclusion.found.instructions < instructions,
-      );
-    const finding = wouldStand && !order.signal?.aborted ? await conclusion.pinned() : conclusion.found;
+    const { cause, instructions } = conclusion.found;
+    const isBettered = found.some(
+      (each) => isSameCause(each.cause, cause) && each.isMinimal && each.instructions <= instructions,
+    );
+    const unpinned = (error: unknown): Found => {
+      if (!order.signal?.aborted) throw error;
+      return conclusion.found;
+    };
+    const finding = isBettered ? conclusion.found : await conclusion.pinned().catch(unpinned);
     if (addFinding(found, finding)) order.onFinding?.(finding);
     return conclusion;
   }

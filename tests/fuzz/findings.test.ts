@@ -84,6 +84,15 @@ test("an interrupted search keeps its record", async () => {
   expect(readRecord(join(out, "fuzz.json"))).toEqual(record);
 });
 
+test("an interruption keeps a failure that is only partly shrunk", async () => {
+  const stop = new AbortController();
+  const wrong = faulty(actsAs("xor", "or"));
+  const core = async (run) => stop.signal.throwIfAborted() ?? wrong(run);
+  const onProgress = ({ shrinking }) => shrinking && stop.abort();
+  const { found } = await search(loadTarget("rv32i"), core, 5, { signal: stop.signal, onProgress });
+  expect(found).toMatchObject([{ kind: "wrong-value", isMinimal: false }]);
+});
+
 test("bad requests are refused before anything is written", async () => {
   const out = join(root, "refused");
   await expect(fuzz({ out, target: "lm3s6965" })).rejects.toThrow("Choose a RISC-V target");

@@ -27,6 +27,7 @@ export interface ShrinkSettings {
   readonly tester: Tester;
   readonly relocation: Relocation;
   readonly misaligned: boolean;
+  readonly signal?: AbortSignal;
   /** True once there is no time for another run. */
   isOver(): boolean;
   onShrink?(length: number): void;
