@@ -10,15 +10,26 @@ export interface SuiteHunt {
   readonly caughtBy?: { readonly suite: string; readonly program: string };
 }
 
+const LONG_PROGRAM = 100_000;
+
 const checked = new WeakSet<Rig>();
+
+/** When each program last caught a bug. Neighbours in a catalogue are alike, so that program is the best first try. */
+const lastCatch = new Map<string, number>();
+let catches = 0;
 
 /** Tries the other suites only if this one misses. */
 async function firstFailure(rig: Rig, bug: Bug, first: string): Promise<SuiteHunt["caughtBy"]> {
   const attempt = rig.plant(bug);
   const rank = ({ footprint }: Entry): number => Number(footprint.suite !== first);
-  for (const entry of rig.entries.toSorted((a, b) => rank(a) - rank(b))) {
+  const isLong = ({ footprint }: Entry): number => Number(footprint.instructions > LONG_PROGRAM);
+  const recency = ({ footprint }: Entry): number => lastCatch.get(footprint.program) ?? 0;
+  const order = (a: Entry, b: Entry): number => rank(a) - rank(b) || isLong(a) - isLong(b) || recency(b) - recency(a);
+  for (const entry of rig.entries.toSorted(order)) {
     const { suite = "", program } = entry.footprint;
-    if ((await attempt(entry)).failed) return { suite, program };
+    if (!(await attempt(entry)).failed) continue;
+    lastCatch.set(program, ++catches);
+    return { suite, program };
   }
   return undefined;
 }

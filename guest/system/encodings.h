@@ -20,6 +20,7 @@ try_encodings:
   lla tp, encoding_ran
   jr a3
 encoding_ran:
+  lla gp, state
   LOAD t0, TRAPS
   lla t2, .Lencoding_ran
   beqz t0, fail_in_words

@@ -230,6 +230,9 @@ give_up:
   li s1, SKIPPED_CODE
   j 1f
 finish:
+#if MACHINE_MODE
+  jal reset_trap_state
+#endif
   li s1, 1
   LOAD t0, FAILURES
   bnez t0, 1f
@@ -238,12 +241,15 @@ finish:
 1:
 #if MACHINE_MODE
   jal reset_trap_state
+  /* These trap on a core that lacks what its target file says, and the cases have reported that. */
+  lla tp, 3f
 #if USES_INTERRUPTS
   jal lower_interrupts
 #endif
 #if USES_PMP
   jal clear_pmp
 #endif
+3:
   LOAD t0, FIRST_VECTOR
   csrw mtvec, t0
 #endif

@@ -67,6 +67,13 @@ find_arena:
   bltu a1, t0, 6f
   bltu t2, a1, 6f
   STORE t0, ARENA
+#if RAM_HAS_CHECK_BITS
+  mv t1, t0
+7:
+  STORE zero, 0(t1)
+  addi t1, t1, __riscv_xlen / 8
+  bne t1, a1, 7b
+#endif
   li t1, ECALL_BITS
 5:
   sw t1, 0(t0)

@@ -8,15 +8,14 @@
 #define SOURCE_CAUSE OWN_STATE + 48(gp)
 #define STAIRCASE OWN_STATE + 56(gp)
 #define ROUNDS_LEFT OWN_STATE + 64(gp)
-#define TRIALS_LEFT OWN_STATE + 72(gp)
+#define TRIAL OWN_STATE + 72(gp)
 #define LEAD OWN_STATE + 80(gp)
-#define LONGEST_LEAD OWN_STATE + 88(gp)
-#define PADDING OWN_STATE + 96(gp)
+#define WAITING_LEFT OWN_STATE + 88(gp)
 
-#define FEWEST_TRIALS 256
-#define MOST_TRIALS 768
-#define MOST_ROUNDS 1500
-#define MOST_PADDING 16
+#define MOST_TRIALS 512
+#define MOST_ROUNDS 2000
+#define MOST_WAITING 40000
+#define NOP_RUN 16
 
 /* a0 is the round, a1 the number of the interrupt, and a2 the round's staircase or zero. */
 .macro begin_sweep
@@ -46,63 +45,83 @@ sweep_line:
   run_round
   LOAD a1, REFERENCE
   bne a0, a1, .Lresult_differs
+/* An interrupt that is late must not come once the code uses t0 again. */
+.Lswept:
+  csrci mstatus, STATUS_MIE
   j abandon_case
 
 #ifdef TIME_ADDRESS
-/* The deadline moves over the round a tick at a time. For a timer that is slower than the core, the
-   round also moves against the ticks, an instruction at a time. */
+/* Each trial starts from an interrupt, and so at the same moment of a tick. It sets a deadline just beyond
+   one round, and starts the rounds one nop later than the trial before. So the interrupt lands on each
+   instruction in turn, however slow the timer is, until it comes before the first. */
 sweep_timer:
   begin_sweep
-  csrsi mstatus, STATUS_MIE
   run_round
+  csrci mstatus, STATUS_MIE
   STORE a0, REFERENCE
   jal read_time
   STORE t0, LEAD
   li t0, 1 << 30
   jal timer_after
+  /* As long as a trial takes to start. */
+  .rept NOP_RUN
+    nop
+  .endr
   run_round
   csrci mstatus, STATUS_MIE
   jal read_time
   LOAD t1, LEAD
   sub t0, t0, t1
+  slli t0, t0, __riscv_xlen - 16
+  srli t0, t0, __riscv_xlen - 16
   addi t0, t0, 2
-  li t1, MOST_TRIALS
-  bltu t0, t1, 1f
-  mv t0, t1
-1:
-  STORE t0, LONGEST_LEAD
-  li t1, FEWEST_TRIALS
-  bgeu t0, t1, 1f
-  mv t0, t1
-1:
-  STORE t0, TRIALS_LEFT
+  STORE t0, LEAD
   li t0, MOST_ROUNDS
   STORE t0, ROUNDS_LEFT
-  STORE zero, LEAD
-  STORE zero, PADDING
+  li t0, MOST_WAITING
+  STORE t0, WAITING_LEFT
+  STORE zero, TRIAL
 .Ltrial:
   LOAD t0, LEAD
-  LOAD t1, LONGEST_LEAD
-  bltu t0, t1, 1f
-  li t0, 0
-  LOAD t1, PADDING
-  addi t1, t1, 4
-  andi t1, t1, 4 * MOST_PADDING - 1
-  STORE t1, PADDING
-1:
+  srli t0, t0, 1
   addi t0, t0, 1
-  STORE t0, LEAD
-  STORE zero, ARRIVED
   jal timer_after
-  LOAD t1, PADDING
-  lla t0, 1f
-  sub t0, t0, t1
-  jr t0
-  .rept MOST_PADDING - 1
+  LOAD a0, WAITING_LEFT
+  lla tp, 2f
+  csrsi mstatus, STATUS_MIE
+1:
+  addi a0, a0, -1
+  bgtz a0, 1b
+  j .Lswept
+2:
+  STORE a0, WAITING_LEFT
+  STORE zero, TRAPS
+  STORE zero, ARRIVED
+  lla tp, sweep_trap
+  jal lower_interrupts
+  LOAD t0, LEAD
+  jal timer_after
+
+  /* A turn of the loop is shorter than the run of nops, so that a slow branch leaves no gap. */
+  LOAD t0, TRIAL
+  andi t1, t0, NOP_RUN - 1
+  slli t1, t1, 2
+  lla t2, 2f
+  sub t2, t2, t1
+1:
+  .rept NOP_RUN - 6
     nop
   .endr
-1:
+  addi t0, t0, -NOP_RUN
+  bgez t0, 1b
+  jr t2
+  .rept NOP_RUN - 1
+    nop
+  .endr
+2:
   csrsi mstatus, STATUS_MIE
+  LOAD a0, ARRIVED
+  bnez a0, .Lswept
 .Lround:
   run_round
   LOAD a1, REFERENCE
@@ -118,13 +137,12 @@ sweep_timer:
   li t1, STATUS_MIE
   lla t2, .Lenable_lost
   bne t0, t1, fail_unequal
-  LOAD t0, TRIALS_LEFT
-  addi t0, t0, -1
-  STORE t0, TRIALS_LEFT
-  bnez t0, .Ltrial
-.Lswept:
-  csrci mstatus, STATUS_MIE
-  j abandon_case
+  LOAD t0, TRIAL
+  addi t0, t0, 1
+  STORE t0, TRIAL
+  li t1, MOST_TRIALS
+  bne t0, t1, .Ltrial
+  j .Lswept
   message .Lenable_lost, "mstatus.MIE after an interrupt at \001"
 #endif
 

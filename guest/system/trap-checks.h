@@ -73,6 +73,21 @@ synchronise_protection:
 1:
   j forget_trap
 
+/* Locks the first PMP entry, with no permission, over the NAPOT range in t1. Leaves the case if that does not hold. */
+lock_range:
+  lla tp, abandon_case
+  csrw 0x3b0, t1
+  csrsi 0x3a0, 0x18
+  csrr t0, 0x3b0
+  bne t0, t1, abandon_case
+  li t1, 0x98
+  csrs 0x3a0, t1
+  nop
+  csrr t0, 0x3a0
+  andi t0, t0, 0xff
+  beq t0, t1, synchronise_protection
+  j abandon_case
+
 /* Returns in user mode. */
 enter_user_mode:
   li t0, STATUS_MPP

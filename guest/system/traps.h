@@ -15,6 +15,7 @@
 #define COPY_BYTES (4 * COPY_SLOTS + 8)
 
 /* Ibex wants 256 bytes of alignment. SPARE_SLOTS stretch the table over a fixed mtvec. */
+  .pushsection .text.firstlight_vectors, "ax", @progbits
   .balign 256
   .type vector_table, @function
 vector_table:
@@ -47,6 +48,7 @@ trap_entry:
   tail libtarg_fail
   message .Ltrap_loop, "The trap handler traps: mcause, mepc, mtval, mstatus and mie must be accessible, and a trap must turn interrupts off\n"
   .size vector_table, . - vector_table
+  .popsection
 
   .type trap_setup, @function
 trap_setup:

@@ -63,7 +63,7 @@ export const standaloneFlag = (): Option => new Option("--standalone", "no I/O: 
 
 export function addBuildFlags(command: Command, { several = false } = {}): Command {
   return addToolchainFlags(command, { several })
-    .argument("[program|suite|dir...]", "the default is the suites ladder, isa and apps")
+    .argument("[program|suite|dir...]", "the default is the suites ladder, isa, system and apps")
     .addOption(hashAloneFlag())
     .addOption(standaloneFlag())
     .option("-j, --jobs <count>", "how many tools to run at once (default: one for each processor)", parseCount)

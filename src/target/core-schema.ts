@@ -32,7 +32,7 @@ const extensionName = z
     error: ({ input }) => `names no known extension.${didYouMean(String(input), KNOWN_NAMES)}`.replace(/\.$/, ""),
   });
 
-/** What the system suite cannot find out safely. */
+/** What the system suite cannot find out safely. `settingsOf` leaves these out. */
 export const systemSuiteKeys = {
   reserved_encodings: z
     .enum(["trap", "unspecified"])
@@ -47,5 +47,6 @@ export const systemSuiteKeys = {
     .multipleOf(8)
     .optional()
     .describe("Where a load, a store and a fetch take an access fault."),
+  divide_cycles: z.int().min(1).max(10_000).optional().describe("How long a division takes. cycle must show half."),
   waived_rules: z.array(z.string()).optional().describe("Rules of the system suite that the core is known to break."),
 };

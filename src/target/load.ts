@@ -7,6 +7,7 @@ import { checkTable, isTable, readToml, type Table, valueAt } from "../files/tom
 import { didYouMean } from "../suggest.js";
 import { type ArmTarget, resolveArm } from "./arm.js";
 import { type AvrTarget, resolveAvr } from "./avr.js";
+import { systemSuiteKeys } from "./core-schema.js";
 import { type OtherTarget, resolveOther } from "./other.js";
 import { type IsInherited, type RiscvTarget, resolveRiscv } from "./riscv.js";
 import { anchorRunner } from "./runner.js";
@@ -102,8 +103,12 @@ export function loadTarget(nameOrPath: string = DEFAULT_TARGET): Target {
   }
 }
 
-/** Every setting of a target, inherited ones too, as text that is the same for equal targets. */
+/** The settings of a target, inherited ones too, as text that is the same for equal targets. */
 export function settingsOf({ name: _name, description: _description, ...settings }: Target): string {
   const own = { ...settings, standsFor: undefined };
-  return JSON.stringify(own, (_, value) => (value instanceof Set ? [...value].sort() : value));
+  return JSON.stringify(own, (key, value) => {
+    // These only choose the system suite's cases, and a campaign must stay resumable when a shipped target gains one.
+    if (Object.hasOwn(systemSuiteKeys, key)) return undefined;
+    return value instanceof Set ? [...value].sort() : value;
+  });
 }

@@ -123,6 +123,8 @@ export async function riscvPlatform(tools: BuildTools, whole: RiscvTarget, compi
         target,
         {
           addressBits: target.isa.xlen,
+          // The system suite counts on nothing but start-up code lying below its vector table.
+          earlyCode: "*(.text.firstlight_vectors)",
           skipsToMain: !target.port.startup,
           dataIsFar: reach?.far === "data",
           dataBuilder: buildsData ? dataBuilder(isa, reservations.firstLink) : undefined,

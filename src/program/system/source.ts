@@ -57,7 +57,11 @@ function macros(core: SystemCore, uses: ReadonlySet<Library>): Record<string, st
     SPARE_SLOTS: spareSlots(core),
     FENCE_I: core.has("zifencei") ? ".4byte 0x100f" : "",
     ...Object.fromEntries([...uses].map((name) => [`USES_${name.toUpperCase()}`, true])),
-    ...(uses.has("pmp") && { PMP_ENTRIES: core.pmpEntries, ARENA_GRAINS }),
+    ...(uses.has("pmp") && {
+      PMP_ENTRIES: core.pmpEntries,
+      ARENA_GRAINS,
+      RAM_HAS_CHECK_BITS: target.memory.ram.clear ?? false,
+    }),
     ...(uses.has("sweep") && { STAIRCASE_STEPS }),
     ...(uses.has("interrupts") && {
       LINE_PATIENCE,

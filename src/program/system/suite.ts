@@ -1,11 +1,11 @@
 // The system suite: traps, CSRs, interrupts, privilege and PMP. docs/system-suite.md describes it.
 import { UsageError } from "../../errors.js";
 import { didYouMean } from "../../suggest.js";
-import type { Target } from "../../target/load.js";
+import { settingsOf, type Target } from "../../target/load.js";
 import type { GeneratedProgram, ProgramFiles } from "../generated.js";
 import { partName } from "../parts.js";
 import { SystemCore } from "./core.js";
-import type { Topic } from "./rule.js";
+import type { Rule, Topic } from "./rule.js";
 import { programFiles, type RuleCase, STACK_BYTES } from "./source.js";
 import { splitCases } from "./split.js";
 import { TOPICS } from "./topics.js";
@@ -27,11 +27,11 @@ function skipped(topic: Pick<Topic, "name" | "description" | "pointsTo">, need?:
   return { name, files: () => ({ "program.toml": settings(topic, need), [`${name}.S`]: "", [`${name}.out`]: "" }) };
 }
 
-export function casesOf({ rules }: Topic, core: SystemCore): RuleCase[] {
+function rulesOf({ rules }: Topic, core: SystemCore): Rule[] {
   const { waived_rules = [], reserved_encodings } = core.target.core;
-  return rules
-    .filter(({ id, isReserved }) => !waived_rules.includes(id) && !(isReserved && reserved_encodings === "unspecified"))
-    .flatMap((rule) => rule.cases(core).map((each) => ({ ...each, rule })));
+  return rules.filter(
+    ({ id, isReserved }) => !waived_rules.includes(id) && !(isReserved && reserved_encodings === "unspecified"),
+  );
 }
 
 function filesOf(topic: Topic, core: SystemCore, name: string, cases: readonly RuleCase[]): ProgramFiles {
@@ -63,16 +63,18 @@ export function systemSuite(target: Target): GeneratedProgram[] {
   const core = new SystemCore(target);
   checkWaivers(core);
   return TOPICS.flatMap((topic) => {
-    const cases = casesOf(topic, core);
-    if (cases.length === 0) return [];
+    const rules = rulesOf(topic, core);
+    if (!rules.some((rule) => rule.cases(core).length > 0)) return [];
+    const cases = (): RuleCase[] => rules.flatMap((rule) => rule.cases(core).map((each) => ({ ...each, rule })));
     if (!core.hasMachineMode && !topic.worksWithoutMachineMode) return [skipped(topic, "csrs = true")];
     const reason = topic.whySkipped?.(core);
     if (reason) return [skipped(topic, unmet(reason))];
     return [
       {
         name: topic.name,
-        files: () => filesOf(topic, core, topic.name, cases),
-        parts: () => partsOf(topic, core, cases),
+        dependsOn: [settingsOf(target), target.core],
+        files: () => filesOf(topic, core, topic.name, cases()),
+        parts: () => partsOf(topic, core, cases()),
       },
     ];
   });

@@ -12,9 +12,10 @@ import {
   skipIf,
   skipIfTraps,
 } from "../code.js";
-import type { SystemCore } from "../core.js";
+import type { InterruptSource, SystemCore } from "../core.js";
 import { attempt, type Case, rule, type Topic, using, when } from "../rule.js";
-import { ECALL, ILLEGAL_WRITE } from "./faults.js";
+import { faultKinds, prepare } from "./faults.js";
+import { ENABLE, linger, makePending, unmask } from "./interrupts.js";
 
 type Counter = "cycle" | "instret";
 const COUNTERS: readonly Counter[] = ["cycle", "instret"];
@@ -46,6 +47,16 @@ function gain(csr: string, code: Code, { xlen }: SystemCore): Code {
 
 const hasCounters = (core: SystemCore): boolean => core.hasMachineMode || core.has("zicntr");
 
+/** Some cores with machine mode have only the counters of Zicntr. */
+function unprivilegedCase(counter: Counter, core: SystemCore, check: Code): Case[] {
+  const present = [skipIfTraps("csrr a1, cycle; csrr a2, instret"), "or a1, a1, a2", skipIf("beqz a1")];
+  const work = gain(counter, "li a2, 20; 1:; addi a2, a2, -1; bnez a2, 1b", core);
+  return when(
+    core.hasMachineMode && core.has("zicntr"),
+    attempt(`across a loop, read as ${counter}`, present, work, check),
+  );
+}
+
 function retiringCases(core: SystemCore): Case[] {
   const csr = nameOf("instret", core);
   const count = (name: string, code: Code, retired: number, setup: Code = ""): Case =>
@@ -66,6 +77,7 @@ function retiringCases(core: SystemCore): Case[] {
     count("branches", "beq a1, a1, 1f; nop; nop; 1:; bne a1, a1, 1b; bgeu a1, a1, 1f; nop; 1:", 3),
     count("jumps", "j 1f; nop; 1:; jr a2; nop; $target:", 2, "lla a2, $target"),
     count("a loop", "1:; addi a2, a2, -1; bnez a2, 1b", 600, "li a2, 300"),
+    ...unprivilegedCase("instret", core, expect("a0", 42, "the gain of instret")),
     count("fence", "fence", 1),
     count("reads of itself", repeat(3, `csrr a2, ${csr}`), 3),
     ...(core.has("zifencei") ? [count("fence.i", core.raw("fence.i"), 1)] : []),
@@ -97,21 +109,44 @@ function retiringCases(core: SystemCore): Case[] {
 
 /** The handler is entered once by a jump and once by a trap. The jump retires, and the trap does not. */
 function trappingCases(core: SystemCore): Case[] {
-  return when(core.hasMachineMode, ECALL, ILLEGAL_WRITE).map(({ name, instruction }) =>
+  if (!core.hasMachineMode) return [];
+  const trapping = (name: string, setup: Code, code: Code, retired: number): Case =>
     attempt(
       name,
       [needs("instret", core), "LOAD a2, VECTOR; andi a2, a2, -4"],
-      ["lla tp, $entered", gain("minstret", "jr a2; $entered:", core), "addi a3, a0, -1; jal forget_trap"],
-      ["lla tp, $trapped", gain("minstret", [instruction, "$trapped:"], core)],
+      ["lla tp, $entered", gain("minstret", "jr a2; $entered:", core), `addi a3, a0, ${retired - 1}; jal forget_trap`],
+      [setup, "lla tp, $trapped; csrr a5, minstret", code, "$trapped:; csrr a0, minstret; sub a0, a0, a5"],
       expect("a0", "a3", "the gain of minstret up to the handler's end"),
+    );
+  const interrupted = (source: InterruptSource): Case =>
+    trapping(`the ${source.name} interrupt`, [makePending(source), unmask(source.bit)], [ENABLE, "j $next"], 1);
+  return [
+    ...faultKinds(core).map((fault) =>
+      trapping(fault.name, prepare(fault), ["$fault:", fault.instruction, "j $next; j $next"], 0),
     ),
-  );
+    ...using(["interrupts"], core.sources.slice(0, 1).map(interrupted)),
+  ];
 }
 
 function cycleCases(core: SystemCore): Case[] {
   const csr = nameOf("cycle", core);
   const loop = (body: Code): Code => ["li a2, 64; 1:", body, "addi a2, a2, -1; bnez a2, 1b"];
+  // No core runs two instructions in a cycle when each needs the result of the one before.
+  const chain = (name: string, link: string): Case =>
+    attempt(
+      `across 16 ${name} that depend on each other`,
+      [
+        needs("cycle", core),
+        "mv a2, s0; STORE s0, 0(s0); li a3, 1",
+        gain(csr, [repeat(16, link), "beqz a2, 1f; 1:"], core),
+      ],
+      expectAtLeast("a0", 8, `the gain of ${csr}`),
+    );
   return [
+    ...unprivilegedCase("cycle", core, expectOther("a0", 0, "the gain of cycle")),
+    chain("loads", "LOAD a2, 0(a2)"),
+    ...when(core.has("zmmul"), chain("multiplications", "mul a2, a2, a3")),
+    ...when(core.has("m"), chain("divisions", "divu a2, a2, a3")),
     attempt(
       "across a loop",
       needs("cycle", core),
@@ -128,12 +163,12 @@ function cycleCases(core: SystemCore): Case[] {
   ];
 }
 
-/** Counts cycles, in a3, across a loop that lasts 32 ticks of mtime or more, and the ticks in a4. */
-function againstTimer(body: Code, label: string): Code {
+/** Counts cycles, in a3, across a loop that lasts 32 ticks or more, and the ticks in a4. */
+function againstTimer(readTime: string, body: Code, label: string): Code {
   return [
-    `jal read_time; mv a4, t0; li a2, 2000; csrr a3, mcycle; ${label}:`,
+    `${readTime}; mv a4, t0; li a2, 2000; csrr a3, mcycle; ${label}:`,
     repeat(8, body),
-    ["addi a2, a2, -1", skipIf("beqz a2"), `jal read_time; sub t0, t0, a4; sltiu t1, t0, 32; bnez t1, ${label}`],
+    ["addi a2, a2, -1", skipIf("beqz a2"), `${readTime}; sub t0, t0, a4; sltiu t1, t0, 32; bnez t1, ${label}`],
     "csrr t1, mcycle; sub a3, t1, a3; mv a4, t0",
   ];
 }
@@ -142,24 +177,31 @@ function stallCases(core: SystemCore): Case[] {
   if (!core.has("m")) return [];
   const csr = nameOf("cycle", core);
   const operands = "li a5, -1; srli a5, a5, 1; li s1, 3";
-  const stated = core.target.cycles?.divide ?? 0;
-  const byTimer = (body: Code, label: string): Code => [againstTimer(body, label), "slli a3, a3, 6; divu a3, a3, a4"];
+  // The twin knows only its own costs.
+  const { runner, cycles } = core.target;
+  const measured = runner.kind === "builtin" ? undefined : core.target.core.divide_cycles;
+  const [key, stated = 0] = measured ? ["core.divide_cycles", measured] : ["cycles.divide", cycles?.divide];
+  const readTime = core.timer ? "jal read_time" : "csrr t0, time";
+  const byTimer = (body: Code, label: string): Code => [
+    againstTimer(readTime, body, label),
+    "slli a3, a3, 6; divu a3, a3, a4",
+  ];
   return [
     ...when(
       stated > 1,
       attempt(
-        `8 divisions, which cycles.divide says take ${stated} cycles each`,
+        `8 divisions, which ${key} says take ${stated} cycles each`,
         [needs("cycle", core), operands, gain(csr, repeat(8, "divu a2, a5, s1"), core)],
         expectAtLeast("a0", 4 * stated, `the gain of ${csr}`),
       ),
     ),
     ...using(
-      ["interrupts"],
+      when(core.timer, "interrupts"),
       when(
-        core.timer,
+        core.hasMachineMode,
         attempt(
-          "divisions and additions, timed by mtime",
-          [needs("cycle", core), operands, "li sp, 5; $again:"],
+          "divisions and additions, timed by the real-time counter",
+          [needs("cycle", core), skipIfTraps(readTime), operands, "li sp, 5; $again:"],
           [byTimer("add a0, a5, s1", "$adds"), "srli a1, a3, 2", byTimer("divu a0, a5, s1", "$divides")],
           [skipIf("bgeu a3, a1"), "addi sp, sp, -1; bnez sp, $again"],
           expectAtLeast("a3", "a1", "the cycles in 64 ticks of divisions"),
@@ -247,15 +289,15 @@ function shadowCases(core: SystemCore): Case[] {
       attempt(`${name}h, soon after reset`, `csrr a0, ${name}h`, expect("a0", 0, `${name}h`));
     return core.xlen === 32 && core.startsFromReset && core.has("zicntr") ? COUNTERS.map(upper) : [];
   }
+  // Only Zicntr promises that one which can be read is more than a zero.
+  const shown = (counter: Counter): Code => [
+    skipIfTraps(`csrr a0, ${counter}`),
+    !core.has("zicntr") && skipIf("beqz a0"),
+  ];
   return COUNTERS.flatMap((counter, index) => [
     attempt(
       `${counter} between two reads of m${counter}`,
-      [
-        needs(counter, core),
-        skipIfTraps(`csrr a0, ${counter}`),
-        `li a1, ${FAR << index}; csrw m${counter}, a1`,
-        SETTLE,
-      ],
+      [needs(counter, core), shown(counter), `li a1, ${FAR << index}; csrw m${counter}, a1`, SETTLE],
       `csrr a1, m${counter}; csrr a0, ${counter}; csrr a2, m${counter}`,
       expectAtLeast("a0", "a1", counter),
       expectAtMost("a0", "a2", counter),
@@ -264,12 +306,7 @@ function shadowCases(core: SystemCore): Case[] {
       core.xlen === 32,
       attempt(
         `${counter}h after a write to m${counter}h`,
-        [
-          needs(counter, core),
-          skipIfTraps(`csrr a0, ${counter}`),
-          `csrw m${counter}, zero; csrwi m${counter}h, ${9 + index}`,
-          SETTLE,
-        ],
+        [needs(counter, core), shown(counter), `csrw m${counter}, zero; csrwi m${counter}h, ${9 + index}`, SETTLE],
         expectCsr(`${counter}h`, 9 + index),
       ),
     ),
@@ -313,6 +350,15 @@ function timeCases(core: SystemCore): Case[] {
   const present = [skipIfTraps("csrr a1, time"), SETTLE];
   return [
     attempt("time, read twice", present, gain("time", SETTLE, core), expectAtMost("a0", FAR, "its gain")),
+    ...when(
+      core.xlen === 32,
+      attempt(
+        "timeh across a loop",
+        skipIfTraps("csrr a1, timeh"),
+        gain("timeh", linger(500), core),
+        expectAtMost("a0", 1, "its gain"),
+      ),
+    ),
     attempt(
       "time across a write to mcycle",
       [present, needs("cycle", core), `csrr a2, mcycle; li t0, ${2 * FAR}; add a2, a2, t0`],

@@ -1,5 +1,6 @@
 // Every way in which one instruction can trap in machine mode.
 import { Cause } from "../../../isa/csrs.js";
+import { CLINT_BYTES } from "../../../target/riscv.js";
 import { type Code, catching, put, skipIfMisaHas, type Value } from "../code.js";
 import type { SystemCore } from "../core.js";
 import { when } from "../rule.js";
@@ -17,9 +18,18 @@ export interface Fault {
   readonly isMisalignedAccess?: boolean;
   /** For a misaligned access that no core may carry out. */
   readonly mustTrap?: boolean;
+  /** Its setup locks the first PMP entry, which user mode needs. */
+  readonly locksPmp?: boolean;
 }
 
 export const ECALL: Fault = { name: "ecall", instruction: "ecall", cause: Cause.machineCall, value: 0 };
+
+export const UNKNOWN_ENCODING: Fault = {
+  name: "an illegal encoding",
+  instruction: ".4byte 0xffffffff",
+  cause: Cause.illegalInstruction,
+  value: 0xffffffff,
+};
 
 const WRITE_TO_CYCLE = 0xc0159573;
 export const ILLEGAL_WRITE: Fault = {
@@ -75,29 +85,67 @@ export function misalignedJumps(core: SystemCore): Fault[] {
   ];
 }
 
+/** A block that a locked PMP entry denies. It needs no memory behind it, but must not hide any, or a device. */
+const DENIED = { bytes: 1 << 16, bases: [0x7ffe_0000, 0x3ffe_0000, 0x0ffe_0000] };
+
+function deniedBlock({ target, pmpEntries, startsFromReset }: SystemCore): number | undefined {
+  if (pmpEntries === 0 || !startsFromReset || target.port.hooks) return undefined;
+  const { memory, console, exit, timer, devices } = target;
+  const registers = [console, exit, timer, ...devices].flatMap((each) =>
+    "address" in each ? [{ base: each.address, size: CLINT_BYTES }] : [],
+  );
+  const taken = [memory.ram, ...(memory.rom ? [memory.rom] : []), ...registers];
+  return DENIED.bases.find((first) =>
+    taken.every(({ base, size }) => base + size <= first || base >= first + DENIED.bytes),
+  );
+}
+
+/** Where every access from machine mode faults, and the code that makes that so. */
+export function faultingPlace(core: SystemCore): { address: number; name: string; setup?: Code } | undefined {
+  const { unmapped_address } = core.target.core;
+  if (unmapped_address !== undefined) return { address: unmapped_address, name: "core.unmapped_address" };
+  const address = deniedBlock(core);
+  if (address === undefined) return undefined;
+  return {
+    address,
+    name: "a range that PMP locks",
+    setup: `li t1, ${(address + DENIED.bytes / 2 - 1) >> 2}; jal lock_range`,
+  };
+}
+
 export function accessFaults(core: SystemCore): Fault[] {
-  const address = core.target.core.unmapped_address;
-  if (address === undefined) return [];
-  const fault = (name: string, instruction: Code, cause: number): Fault => ({
-    name: `${name} at core.unmapped_address`,
-    setup: `li a2, ${address + 4}; addi a1, a2, -4`,
+  const place = faultingPlace(core);
+  if (!place) return [];
+  const fault = (name: string, instruction: Code, cause: number, offset = 4): Fault => ({
+    name: `${name} at ${place.name}`,
+    setup: [place.setup, `li a1, ${place.address}; addi a2, a1, ${offset}`],
     instruction,
     cause,
     value: "a2",
+    locksPmp: place.setup !== undefined,
   });
   return [
     fault("lw", "lw a0, 4(a1)", Cause.loadFault),
     fault("sw", "sw a0, 4(a1)", Cause.storeFault),
-    fault("lbu", "lbu a0, 4(a1)", Cause.loadFault),
+    fault("lbu", "lbu a0, 5(a1)", Cause.loadFault, 5),
     fault("lw to x0", "lw zero, 4(a1)", Cause.loadFault),
-    fault("sb", "sb a0, 4(a1)", Cause.storeFault),
+    fault("sh", "sh a0, 6(a1)", Cause.storeFault, 6),
   ];
 }
 
 /** One of each kind, since a pipeline finds each kind at another stage. */
 export function faultKinds(core: SystemCore): Fault[] {
   const [load, store] = accessFaults(core);
-  const kinds = [ECALL, ILLEGAL_WRITE, MISALIGNED_LOAD, MISALIGNED_STORE, misalignedJumps(core)[0], load, store];
+  const kinds = [
+    ECALL,
+    UNKNOWN_ENCODING,
+    ILLEGAL_WRITE,
+    MISALIGNED_LOAD,
+    MISALIGNED_STORE,
+    misalignedJumps(core)[0],
+    load,
+    store,
+  ];
   return kinds.filter((fault) => fault !== undefined);
 }
 

@@ -155,6 +155,16 @@ function rewritingCases(core: SystemCore): Case[] {
       expect("a0", 0x12, "a0, which the old code sets to 1"),
       "j $next; $patched:; li a0, 1; ret",
     ),
+    ...(core.hasCompressed
+      ? [
+          attempt(
+            "a compressed instruction, after a fence.i that lies across two words",
+            `lla a1, $patched; li a2, ${bits("c.li a0, 2")}; sh a2, 0(a1)`,
+            [core.raw("c.addi a5, 1"), fenceI, "$patched:", core.raw("c.li a0, 1")],
+            expect("a0", 2, "a0, which the old code sets to 1 and the new code to 2"),
+          ),
+        ]
+      : []),
     attempt(
       "code that fills many cache lines",
       "jal $patched; li a5, 0",

@@ -139,15 +139,21 @@ function fullSizeWords(core: SystemCore): number[] {
   ];
 }
 
-/** Every value of the bits that tell compressed instructions apart, with a few values of the rest. */
 function compressedWords(): number[] {
-  const registers = [0, 2, S0, A0, 16 + A0];
+  // An immediate of zero with each register, and x0 with each immediate.
+  const zeroFields = upTo(32).flatMap((value) => [0x6001 | (value << 7), 0x4002 | (value << 2), 0x2001 | (value << 2)]);
+  return [...zeroFields, ...sampledCompressedWords()];
+}
+
+/** Every value of the bits that tell compressed instructions apart, with a few values of the rest. */
+function sampledCompressedWords(): number[] {
+  const registers = [0, 2, S0, A0 + 1, 16 + A0];
   const lowFields = [0, 1, 2, 3, 4, 8, 10, 11, 16, 18, 24, 25, 26, 27, 28, 29, 30, 31];
   return upTo(3).flatMap((quadrant) =>
     upTo(16).flatMap((top) => {
       const isCrowded = top >> 1 === 4 || (quadrant === 2 && top >> 1 === 5);
       const middles = isCrowded ? [0, 2, S0, A0, 16, 16 + 2, 24, 24 + 2, 28, 30] : registers;
-      const lows = isCrowded && quadrant === 1 ? lowFields : top === 0 && quadrant === 0 ? upTo(8) : [0, 2, 16 + A0];
+      const lows = isCrowded && quadrant === 1 ? lowFields : top === 0 && quadrant === 0 ? upTo(8) : [0, 3, 16 + A0];
       return middles.flatMap((middle) => lows.map((low) => (top << 12) | (middle << 7) | (low << 2) | quadrant));
     }),
   );

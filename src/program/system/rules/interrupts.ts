@@ -23,8 +23,12 @@ export const DISABLE = `csrci mstatus, ${Status.mie}`;
 export const awaitPending = ({ bit }: InterruptSource, isPending = true): Code =>
   `li t0, ${bit}; li t1, ${isPending ? bit : 0}; jal await_pending`;
 
-/** Once it shows in mip, nothing about it is late any more. */
-export const makePending = (source: InterruptSource): Code => [source.raise, awaitPending(source)];
+/** For a core whose interrupt logic sees a source later than mip shows it. */
+const PAUSE = "li t2, 100; 1:; addi t2, t2, -1; bnez t2, 1b";
+
+/** After this, nothing about it is late any more. */
+export const makePending = (source: InterruptSource): Code => [source.raise, awaitPending(source), PAUSE];
+const makeIdle = (source: InterruptSource): Code => [source.lower, awaitPending(source, false), PAUSE];
 export const unmask = (bits: number): Code => [`li t0, ${bits}; csrw mie, t0`, SETTLE];
 export const linger = (turns = 50): Code => `li a2, ${turns}; 1:; addi a2, a2, -1; bnez a2, 1b`;
 
@@ -43,13 +47,7 @@ export function forEachSource(cases: (source: InterruptSource, core: SystemCore)
 }
 
 const pendingCases = forEachSource((source, core) => [
-  attempt(
-    "raised and lowered with mie clear",
-    awaitPending(source, false),
-    makePending(source),
-    source.lower,
-    awaitPending(source, false),
-  ),
+  attempt("raised and lowered with mie clear", awaitPending(source, false), makePending(source), makeIdle(source)),
   attempt(
     "and the bits of the other sources",
     [makePending(source), "csrr a0, mip"],
@@ -92,8 +90,7 @@ const maskingCases = forEachSource((source) => [
     "lowered again before it was enabled",
     unmask(source.bit),
     makePending(source),
-    source.lower,
-    awaitPending(source, false),
+    makeIdle(source),
     ENABLE,
     linger(),
   ),
@@ -159,6 +156,13 @@ const promptCases = forEachSource((source, core) => {
     prompt("csrs has set its bit in mie", [ENABLE, `li a1, ${source.bit}`], "csrs mie, a1"),
     prompt("mret has set mstatus.MIE, while it is still pending", returning, "mret; nop"),
     attempt(
+      "a second time, since its handler returned without clearing it",
+      [makePending(source), unmask(source.bit), catching([ENABLE, "$at:; j $missed"], "$first")],
+      [expectInterrupt(source, core, "$at"), catching("mret", "$second")],
+      expectInterrupt(source, core, "$at"),
+      ["j $next; $missed:", fail("expected the interrupt, got no trap")],
+    ),
+    attempt(
       "enabled for one instruction",
       [makePending(source), unmask(source.bit), catching([ENABLE, "$at:", DISABLE, SETTLE])],
       expectInterrupt(source, core, "$at"),
@@ -189,7 +193,7 @@ function priorityCases(core: SystemCore): Case[] {
         attempt(
           `${higher.name} and ${lower.name}, both pending and enabled`,
           [makePending(lower), makePending(higher), unmask(higher.bit | lower.bit), take(higher, "$first")],
-          [higher.lower, awaitPending(higher, false), take(lower, "$second")],
+          [makeIdle(higher), take(lower, "$second")],
         ),
         attempt(`${higher.name} and ${lower.name}, both pending, and only ${lower.name} enabled`, [
           makePending(higher),

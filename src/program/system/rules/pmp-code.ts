@@ -86,13 +86,15 @@ export const onlyIfGrain = (isFourBytes: boolean): Code => [
 /** The address is in a0. A load's result goes to a5, and a store's data is in a1. */
 function accessCode(access: string, core: SystemCore): Code {
   if (access === "fetch") return "jr a0";
+  if (access.startsWith("c."))
+    return [core.raw(`${access} ${access === "c.lw" ? "a5" : "a1"}, 0(a0)`), core.raw("c.addi zero, 0")];
   if (access.startsWith("amo") || access.startsWith("sc")) return core.raw(`${access} a5, a1, (a0)`);
   if (access.startsWith("lr")) return core.raw(`${access} a5, (a0)`);
   return `${access} ${access.startsWith("l") ? "a5" : "a1"}, 0(a0)`;
 }
 
 const faultOf = (access: string): number =>
-  access === "fetch" ? Cause.fetchFault : access.startsWith("l") ? Cause.loadFault : Cause.storeFault;
+  access === "fetch" ? Cause.fetchFault : /^(c\.)?l/.test(access) ? Cause.loadFault : Cause.storeFault;
 
 /** The accesses of one case. */
 export class Accesses {

@@ -27,6 +27,8 @@ interface Lock {
   readonly name: string;
   readonly entries: number;
   readonly mode?: Mode;
+  /** It takes the whole arena, so it is the only case of its program. */
+  readonly isLarge?: boolean;
   /** `entry` is its first entry, and `first` its first grain, with a free one below it and two above. */
   body(accesses: Accesses, entry: number, first: number): Code;
 }
@@ -59,6 +61,16 @@ function rewriteConfig(entry: number, config: number, core: SystemCore): Code {
   ];
 }
 
+/** The entry is off, so this changes no access. */
+function setUnlockedConfig(entry: number, subject: string, core: SystemCore): Code {
+  return [
+    changeConfig("csrs", entry, Config.r, core),
+    SETTLE,
+    readConfig(entry, core),
+    expect("a0", Config.r, subject),
+  ];
+}
+
 function locksOf(core: SystemCore): Lock[] {
   const { locked } = Config;
   const lock = (entry: number, first: number, permissions: number): Code =>
@@ -69,6 +81,9 @@ function locksOf(core: SystemCore): Lock[] {
       entries: 1,
       body: (a, entry, first) => [
         [lock(entry, first, 0), a.kinds(0, [first]), a.edges("lw", first, first + 2, false)],
+        core.hasCompressed && a.try("c.sw", false, [first], "in the range"),
+        core.pmpEntries > 1 &&
+          setUnlockedConfig(entry + 1, "the next entry's configuration, which is not locked", core),
         [rewriteAddress(entry, true, "its pmpaddr, after a write"), rewriteConfig(entry, locked | Config.napot, core)],
       ],
     },
@@ -81,12 +96,7 @@ function locksOf(core: SystemCore): Lock[] {
           rewriteAddress(entry, true, "the pmpaddr before its own, after a write"),
           rewriteAddress(entry + 1, true, "its pmpaddr, after a write"),
         ],
-        [
-          changeConfig("csrs", entry, Config.r, core),
-          SETTLE,
-          readConfig(entry, core),
-          expect("a0", Config.r, "the configuration before its own, which is not locked"),
-        ],
+        setUnlockedConfig(entry, "the configuration before its own, which is not locked", core),
       ],
     },
     ...[Config.r, Config.r | Config.w, Config.x].map(
@@ -137,14 +147,26 @@ function locksOf(core: SystemCore): Lock[] {
       mode: "user mode",
       body: (a, entry, first) => [lock(entry, first, Config.r), background(core), a.kinds(Config.r, [first])],
     }),
+    // With user mode, large ranges are tried without a lock.
+    ...when<Lock>(!core.hasUserMode, {
+      name: "a large locked NAPOT entry",
+      entries: 1,
+      isLarge: true,
+      body: (a, entry) => [
+        powerOfTwo(entry, 8, 8, locked, core),
+        a.edges("lw", 8, 16, false),
+        a.edges("sb", 8, 16, false),
+      ],
+    }),
   ];
   return all.filter(({ entries, mode }) => entries + (mode ? 1 : 0) <= core.pmpEntries);
 }
 
 const lockCases: Rule["cases"] = (core) => {
   let [entry, slot] = [0, 0];
-  return locksOf(core).map(({ name, entries, mode, body }): Case => {
-    const isFull = entry + entries + (mode ? 1 : 0) > core.pmpEntries || (slot + 1) * GRAINS_OF_A_CASE >= ARENA_GRAINS;
+  return locksOf(core).map(({ name, entries, mode, isLarge, body }): Case => {
+    const isFull =
+      isLarge || entry + entries + (mode ? 1 : 0) > core.pmpEntries || (slot + 1) * GRAINS_OF_A_CASE >= ARENA_GRAINS;
     if (isFull) [entry, slot] = [0, 0];
     const made = pmpCase(name, mode ?? "machine mode", core, (accesses) =>
       body(accesses, entry, slot * GRAINS_OF_A_CASE + 2),

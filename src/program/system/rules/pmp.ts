@@ -5,6 +5,7 @@ import {
   catching,
   expect,
   expectBits,
+  expectCsr,
   expectOther,
   expectTrap,
   MARK,
@@ -75,6 +76,20 @@ function registerCases(core: SystemCore): Case[] {
       ],
     );
   });
+}
+
+function rewritingCases(core: SystemCore): Case[] {
+  const rewrite = (entry: number): Code => [
+    setAddress(entry, [12]),
+    "mv a1, a0",
+    SETTLE,
+    expectCsr(`${addressCsr(entry)}`, "a1", `pmpaddr${entry}`),
+  ];
+  const code = ["jal find_arena", topOfRange(1, 2, 4, Config.r, core), rewrite(0), rewrite(1)];
+  return using(
+    ["pmp"],
+    when(core.pmpEntries > 1, attempt("both bounds of a TOR entry that is on, and not locked", code)),
+  );
 }
 
 function legalValueCases(core: SystemCore): Case[] {
@@ -238,7 +253,14 @@ function wideCases(core: SystemCore, isBeyondXlen: boolean): Case[] {
 
 function permissionCases(core: SystemCore): Case[] {
   const one = overBackground(core, 1);
-  const widths = ["lb", "lhu", "sb", "sh", ...when(core.xlen === 64, "ld", "sd")];
+  const widths = [
+    "lb",
+    "lhu",
+    "sb",
+    "sh",
+    ...when(core.xlen === 64, "ld", "sd"),
+    ...when(core.hasCompressed, "c.lw", "c.sw"),
+  ];
   return [
     ...PERMISSIONS.flatMap((permissions) =>
       one(describePermissions(permissions), (a) => [powerOfTwo(0, 8, 4, permissions, core), a.kinds(permissions, [8])]),
@@ -491,9 +513,13 @@ export const PMP_RANGES: Topic = {
   name: "pmp-ranges",
   description: "PMP's registers, and the edges of each matching mode",
   pointsTo: `PMP's address match. TOR covers the addresses from the register before its own up to, but not including, its
-    own. NAPOT takes its size from the ones at the bottom of pmpaddr, which holds an address divided by 4.`,
+    own. NAPOT takes its size from the ones at the bottom of pmpaddr, which holds an address divided by 4.
+    If the core has fewer entries than the target file says, or none, correct core.pmp_entries.`,
   rules: [
-    rule("pmp-registers", "Each PMP entry keeps its own address and configuration", registerCases),
+    rule("pmp-registers", "Each PMP entry keeps its own address and configuration", (core) => [
+      ...registerCases(core),
+      ...rewritingCases(core),
+    ]),
     rule("pmp-legal-values", "A PMP register never holds a reserved value", legalValueCases),
     rule("pmp-match", "A PMP entry covers exactly its range", (core) => [
       ...matchingCases(core),

@@ -14,7 +14,7 @@ import {
 } from "../code.js";
 import type { SystemCore } from "../core.js";
 import { attempt, type Case, rule, type Topic, when } from "../rule.js";
-import { ECALL, expectFault, type Fault, faultKinds, ILLEGAL_WRITE, prepare } from "./faults.js";
+import { ECALL, expectFault, type Fault, faultKinds, ILLEGAL_WRITE, prepare, UNKNOWN_ENCODING } from "./faults.js";
 
 /** Instructions beside the one that traps, with the check of what they did. They use a3 to a5 and the word at 12(s0). */
 interface Neighbour {
@@ -124,6 +124,7 @@ function olderCases(core: SystemCore): Case[] {
 const TRANSFERS: Record<string, Code> = {
   "a taken branch": "beq a0, a0, $target",
   "a branch that waits for a load": "lw a1, 0(s0); bnez a1, $target",
+  mret: "lla a1, $target; csrw mepc, a1; csrr a2, mcause; add a2, a2, a1; nop; mret",
   jal: "j $target",
   jalr: "lla a1, $target; jr a1",
 };
@@ -136,19 +137,20 @@ function shadowCases(core: SystemCore): Case[] {
   ];
   const unchanged = ["csrr t0, mepc; csrr t1, mcause; add t0, t0, t1", expect("t0", "a2", "mepc plus mcause")];
   return Object.entries(TRANSFERS).flatMap(([transfer, code], index) =>
-    [...traps, ...when(index === 0, ...extras)].map(({ name, setup, code: shadowed, check }) =>
-      attempt(
-        `${name} straight after ${transfer}`,
-        [setup, "csrr a2, mepc; csrr t1, mcause; add a2, a2, t1", code, shadowed, shadowed, "$target:"],
-        check || unchanged,
-      ),
+    [...traps.filter(({ name }) => name !== transfer), ...when(index === 0, ...extras)].map(
+      ({ name, setup, code: shadowed, check }) =>
+        attempt(
+          `${name} straight after ${transfer}`,
+          [setup, "csrr a2, mepc; csrr t1, mcause; add a2, a2, t1", code, shadowed, shadowed, "$target:"],
+          check || unchanged,
+        ),
     ),
   );
 }
 
 function arrivalCases(core: SystemCore): Case[] {
   const arrive = (name: string, before: Code): Case[] =>
-    [ECALL, ILLEGAL_WRITE].map((fault) =>
+    [ECALL, UNKNOWN_ENCODING, ILLEGAL_WRITE].map((fault) =>
       attempt(`${fault.name} ${name}`, catching([before, "$fault:", fault.instruction]), expectFault(fault)),
     );
   return [

@@ -23,9 +23,11 @@ import {
   ECALL,
   expectFault,
   type Fault,
+  faultingPlace,
   faultKinds,
   ILLEGAL_WRITE,
   prepare,
+  UNKNOWN_ENCODING,
 } from "./faults.js";
 
 export function faultCase(fault: Fault): Case {
@@ -257,6 +259,19 @@ function untouchedCases({ isa }: SystemCore): Case[] {
   ];
 }
 
+function fetchFaultCases(core: SystemCore): Case[] {
+  const place = faultingPlace(core);
+  if (!place) return [];
+  return [
+    attempt(
+      `a jump to ${place.name}`,
+      [place.setup, `li a2, ${place.address}`, catching("jalr a0, a2; $link:")],
+      expectTrap(Cause.fetchFault, "a2", "a2"),
+      expect("a0", "$link", "the link, since the jump itself completes"),
+    ),
+  ];
+}
+
 export const TRAPS: Topic = {
   name: "traps",
   description: "Each exception's mcause, mepc and mtval, and where it goes",
@@ -264,8 +279,10 @@ export const TRAPS: Topic = {
     or the address or bits at fault. MIE moves to MPIE, and every exception goes to the base of mtvec.`,
   rules: [
     rule("trap-cause", "An exception sets mcause, mepc and mtval, and its instruction has no effect", (core) => [
-      ...[ECALL, ILLEGAL_WRITE].map(faultCase),
-      ...(core.hasCompressed ? [ECALL, ILLEGAL_WRITE].map((fault) => unalignedFaultCase(fault, core)) : []),
+      ...[ECALL, UNKNOWN_ENCODING, ILLEGAL_WRITE].map(faultCase),
+      ...(core.hasCompressed
+        ? [ECALL, UNKNOWN_ENCODING, ILLEGAL_WRITE].map((fault) => unalignedFaultCase(fault, core))
+        : []),
     ]),
     rule("trap-status", "A trap moves MIE to MPIE, clears MIE, and notes the mode in MPP", stackCases),
     rule("trap-vector", "An exception goes to the base of mtvec, and its handler sees the new CSRs", vectorCases),
@@ -276,26 +293,15 @@ export const TRAPS: Topic = {
         .map((store) =>
           faultCase({
             ...store,
-            name: "amoadd.w at core.unmapped_address",
+            name: store.name.replace("sw", "amoadd.w"),
             instruction: core.raw("amoadd.w a0, a1, (a2)"),
           }),
         ),
     ),
-    rule("access-fault", "An access to an address where nothing is takes an access fault", (core) => {
-      const address = core.target.core.unmapped_address;
-      return [
-        ...accessFaults(core).map(faultCase),
-        ...when(
-          address !== undefined,
-          attempt(
-            "a jump to core.unmapped_address",
-            [`li a2, ${address}`, catching("jalr a0, a2; $link:")],
-            expectTrap(Cause.fetchFault, "a2", "a2"),
-            expect("a0", "$link", "the link, since the jump itself completes"),
-          ),
-        ),
-      ];
-    }),
+    rule("access-fault", "An access that nothing answers, or that PMP denies, takes an access fault", (core) => [
+      ...accessFaults(core).map(faultCase),
+      ...fetchFaultCases(core),
+    ]),
   ],
 };
 

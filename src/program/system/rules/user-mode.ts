@@ -21,7 +21,7 @@ import {
 import type { SystemCore } from "../core.js";
 import { attempt, type Case, rule, type Topic, when } from "../rule.js";
 import { expectRefusal } from "./csr-instructions.js";
-import { breakpoints, expectFault, faultKinds, prepare } from "./faults.js";
+import { breakpoints, ECALL, expectFault, faultKinds, prepare } from "./faults.js";
 import { expectInterrupt, forEachSource, linger, makePending, unmask } from "./interrupts.js";
 
 const ENTER = "jal enter_user_mode";
@@ -41,7 +41,10 @@ function forUserMode(cases: (core: SystemCore) => Case[]) {
 }
 
 function transitionCases(core: SystemCore): Case[] {
-  const faults = [...faultKinds(core).slice(1), ...when(core.trapsBreakpoints, ...breakpoints(core).slice(0, 1))];
+  const faults = [
+    ...faultKinds(core).filter((fault) => fault !== ECALL && !fault.locksPmp),
+    ...when(core.trapsBreakpoints, ...breakpoints(core).slice(0, 1)),
+  ];
   return [
     ...[0, Status.mpie].map((before) =>
       attempt(
@@ -107,6 +110,11 @@ function forbiddenCases(core: SystemCore): Case[] {
     ...writes.map((form) =>
       refused(form.replace("CSR", "mscratch"), form.replace("CSR", `${Csr.mscratch}`), expectCsr("mscratch", 5)),
     ),
+    attempt(
+      "csrr of hpmcounter3, with mcounteren clear",
+      [skipIfTraps(`csrw ${MCOUNTEREN}, zero`), SETTLE, `csrr a1, ${MCOUNTEREN}`, skipIf("bnez a1")],
+      expectRefusal(`csrr a0, ${Csr.cycle + 3}`, undefined, ENTER),
+    ),
     refused("csrs of mie", `csrrs zero, ${Csr.mie}, a1`, expectCsr("mie", 0)),
     attempt(
       "csrs of mstatus.MPRV",
@@ -116,7 +124,7 @@ function forbiddenCases(core: SystemCore): Case[] {
   ];
 }
 
-/** If it is carried out, it returns to itself once, and so is followed by a count of its turns. */
+/** An mret that is carried out returns to the start of the user's code, which then jumps over it. */
 function forbiddenReturnCases(): Case[] {
   return [
     attempt(
@@ -203,7 +211,6 @@ function timeoutCases(core: SystemCore): Case[] {
     attempt("and wfi in machine mode, which TW leaves alone", forbid, unmask(source.bit), makePending(source), "wfi"),
   ]);
   return [
-    attempt("TW written", forbid, expect("a1", Status.tw, "TW")),
     ...inMachine(core)
       .slice(0, 1)
       .map((each) => ({ ...each, mayHang: true })),

@@ -1,0 +1,151 @@
+import { describe, expect, test } from "vitest";
+import { Csr } from "../../src/isa/csrs.js";
+import { InstructionSet } from "../../src/isa/instruction-set.js";
+import { INSTRUCTIONS } from "../../src/isa/table/index.js";
+import { explainRun } from "../../src/report/terminal.js";
+import { plain } from "../../src/report/text.js";
+import { workspace } from "../support/workspace.js";
+import { buildSuite, complaints, FULL_CORE, runOn } from "./support.js";
+
+const { write } = workspace();
+const suite = await buildSuite({ target: write("full.toml", FULL_CORE) });
+
+const only = (...names) => ({
+  ...suite,
+  built: suite.built.filter(({ program }) => names.some((name) => program.name.startsWith(name))),
+});
+
+const CHOICES = [
+  [{}, { mtvec: "direct" }, { vectored_traps: true }, { mtvec: "fixed", reset_trap_vector: 0x8008_0000 }],
+  [{}, { counters: "zero" }, { counters: "absent" }],
+  [{}, { pmp_grain: 8 }, { pmp_grain: 4096 }],
+  [{}, { interrupt_delay: 3 }, { interrupt_delay: 200 }],
+  [{}, { mtval: "zero" }],
+  [{}, { misa: "zero" }],
+  [{}, { time_csr: false }],
+  [{}, { wfi: "nop" }],
+  [{}, { misaligned: "trap" }],
+];
+
+const pairsIn = (row) =>
+  row.flatMap((value, index) => row.slice(0, index).map((other, at) => `${at}=${other} ${index}=${value}`));
+
+/** Takes the combination with the most new pairs of choices, until none is left. */
+function pairwise() {
+  const all = CHOICES.reduce((rows, values) => rows.flatMap((row) => values.map((_, index) => [...row, index])), [[]]);
+  const candidates = all.map((row) => ({ row, pairs: pairsIn(row) }));
+  const missing = new Set(candidates.flatMap(({ pairs }) => pairs));
+  const rows = [];
+  while (missing.size > 0) {
+    const gains = candidates.map(({ pairs }) => pairs.filter((pair) => missing.has(pair)).length);
+    const { row, pairs } = candidates[gains.indexOf(Math.max(...gains))];
+    for (const pair of pairs) missing.delete(pair);
+    rows.push(Object.assign({}, ...row.map((value, index) => CHOICES[index][value])));
+  }
+  return rows;
+}
+
+describe("a lawful core", () => {
+  test.each(pairwise())("passes with %j", async (core) => {
+    expect(complaints(await runOn(suite, core))).toEqual([]);
+  });
+
+  test.each([0x8000_0010, 0x8000_00c0, 0x8000_0100])(
+    "passes with mtvec fixed at %i, near the start of the image",
+    async (address) => {
+      expect(
+        complaints(await runOn(only("traps", "interrupts"), { mtvec: "fixed", reset_trap_vector: address })),
+      ).toEqual([]);
+    },
+  );
+
+  test("runs at most 1.5 M instructions, in programs that fit 16 KB", async () => {
+    const results = await runOn(suite, {});
+    expect(results.reduce((sum, { instructions }) => sum + instructions, 0)).toBeLessThan(1.5e6);
+    expect(results.filter(({ codeBytes, dataBytes }) => codeBytes + dataBytes > 15.5 * 1024)).toEqual([]);
+  });
+
+  test("is skipped with the reason where a case cannot be set up", async () => {
+    const [traps] = await runOn(only("traps"), { mtvec: "fixed", reset_trap_vector: 0x1000 });
+    expect(traps).toMatchObject({ status: "skipped", reason: expect.stringContaining("trap handler at 0x1000") });
+    const [pmp] = await runOn(only("pmp-ranges"), { pmp_grain: 1 << 20 });
+    expect(pmp).toMatchObject({ status: "skipped", reason: expect.stringContaining("grain is 0x100000 bytes") });
+  });
+});
+
+describe("a broken core", () => {
+  const withTable = (change) => ({
+    instructionSet: new InstructionSet(suite.builder.target.isa, change(INSTRUCTIONS)),
+  });
+  const named = (name) => INSTRUCTIONS.find((each) => each.name === name);
+
+  test("is told which encoding it ran, and the key that would allow it", async () => {
+    const lax = { ...named("bne"), name: "lax", pattern: named("bne").pattern.replace(" 001 ", " 010 ") };
+    const failures = complaints(
+      await runOn(
+        only("illegal"),
+        {},
+        withTable((table) => [...table, lax]),
+      ),
+    );
+    expect(failures).toHaveLength(1);
+    expect(failures[0]).toMatch(
+      /reserved_encodings = "unspecified".*a branch with a reserved funct3, 0x842263: expected an illegal/,
+    );
+  });
+
+  test("hears of each broken rule of a program, in plain words", async () => {
+    const strict = { ...named("fence"), pattern: "0000 -------- 00000 000 00000 0001111", syntax: "" };
+    const results = await runOn(
+      only("fence-fields"),
+      {},
+      withTable((table) => table.map((each) => (each.name === "fence" ? strict : each))),
+    );
+    const text = explainRun({ results, runtimeErrors: [] }, { paint: plain }).join("\n");
+    expect(text).toContain("(fence-fields): fence.tso: expected no trap, got an illegal-instruction trap");
+    expect(text).toContain("(fence-rd): fence with rd not zero");
+    expect(text).toContain(
+      "Start with fence-fields. It points to:\n    The decoder compares too many bits of a fence.",
+    );
+  });
+
+  test("fails, and does not hang, if it lacks what its target file says", async () => {
+    const lacking = await runOn(only("pmp-ranges", "user-mode"), { pmp_entries: 0, user_mode: false });
+    expect(new Set(lacking.map(({ status }) => status))).toEqual(new Set(["failed"]));
+  });
+
+  /** Calls `damage` after each step. */
+  const stepping = (damage) => ({
+    async drive(machine) {
+      for (;;) {
+        const commit = machine.step();
+        if (commit.stop) return commit.stop;
+        damage(machine, commit);
+      }
+    },
+  });
+
+  test("is given the expected and the actual value", async () => {
+    const oldCause = stepping((machine, { trap }) => trap?.cause === 11 && machine.writeCsr(Csr.mcause, 9n));
+    const [{ reason }] = await runOn(only("traps"), {}, oldCause);
+    expect(reason).toMatch(/\(trap-cause\): ecall: mcause: expected 0xb, got 0x9$/);
+  });
+
+  test("is caught if an interrupt after a division runs that again", async () => {
+    let last = null;
+    const again = stepping((machine, commit) => {
+      if (commit.trap?.interrupt && last.decoded?.base.name === "div") machine.writeCsr(Csr.mepc, last.pc);
+      last = commit;
+    });
+    const [{ reason }] = await runOn(only("interrupt-sweep"), {}, again);
+    expect(reason).toContain("the timer interrupt, during multiplications and divisions: the result");
+  });
+
+  test("is caught if its mtvec leads back to the reset address", async () => {
+    const resets = stepping((machine, { trap }) => {
+      if (trap?.cause === 3) machine.pc = 0x8000_0000n;
+    });
+    const [{ reason }] = await runOn(only("breakpoints"), {}, resets);
+    expect(reason).toContain("ebreak: the core went back to the reset address");
+  });
+});

@@ -1,0 +1,33 @@
+import { spawnSync } from "node:child_process";
+import { expect, test } from "vitest";
+import { loadTarget } from "../../src/target/load.js";
+import { requireTool } from "../support/tools.js";
+import { runAll, workspace } from "../support/workspace.js";
+import { complaints } from "./support.js";
+
+const { write } = workspace();
+
+test.for(["qemu-rv32", "qemu-rv64"])("the suite passes on %s", async (target, context) => {
+  requireTool(context, "qemu-system-riscv32", "qemu-system-riscv64");
+  const results = await runAll(["system"], { target });
+  expect(complaints(results)).toEqual([]);
+  expect(results.length).toBeGreaterThan(20);
+});
+
+test("QEMU 7.2 breaks each rule that its targets waive, and no other", async (context) => {
+  requireTool(context, "qemu-system-riscv32");
+  if (!spawnSync("qemu-system-riscv32", ["--version"], { encoding: "utf8" }).stdout.includes("version 7.2."))
+    context.skip("later versions mend some of them");
+  const target = write(
+    "strict.toml",
+    'extends = "qemu-rv32"\nisa = "rv32gc_zicntr"\ncore.waived_rules = []\ncore.unmapped_address = 0x800_0000',
+  );
+  const text = (await runAll(["system"], { target })).map(({ reason, detail }) => `${reason}\n${detail}`).join("\n");
+  const broken = new Set([...text.matchAll(/ \(([a-z-]+)[;)]/g)].map(([, id]) => id));
+  expect([...broken].sort()).toEqual(loadTarget("qemu-rv32").core.waived_rules.toSorted());
+});
+
+test("GCC builds it too", async (context) => {
+  requireTool(context, "riscv64-unknown-elf-gcc");
+  expect(complaints(await runAll(["system"], { target: "rv64gc", cc: "riscv64-unknown-elf-gcc" }))).toEqual([]);
+});
