@@ -46,6 +46,13 @@ find_arena:
   li a1, ARENA_GRAINS
   sll a1, a1, t1
   lla t0, __heap_start
+#if CODE_SHARES_ADDRESSES
+  /* PMP cannot tell a Harvard core's two memories apart, so the arena must not have the code's addresses. */
+  lla t2, __image_end
+  bgeu t0, t2, 8f
+  mv t0, t2
+8:
+#endif
   /* A fixed mtvec may have had a table put in the same RAM. */
   LOAD t2, VECTOR
   addi t2, t2, COPY_BYTES

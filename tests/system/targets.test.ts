@@ -35,6 +35,11 @@ test("RV32E passes in 8 KB, in parts, with mtvec fixed inside the image", async 
   expect(results[0].program).toMatch(/^traps-1of\d$/);
 });
 
+test("a Harvard core whose memories have the same addresses passes with PMP", async () => {
+  const keys = 'memory = { harvard = true, rom = { base = 0, size = "16K" }, ram = { base = 0, size = "16K" } }';
+  expect(complaints(await runAll(["pmp-locks"], { target: target(keys) }))).toEqual([]);
+});
+
 test("a core with only counters runs what it can, and says why not the rest", async () => {
   const record = await run({
     cacheFolder,

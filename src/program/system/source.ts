@@ -46,6 +46,7 @@ export function spareSlots({ target: { core, reset } }: SystemCore): number {
 
 function macros(core: SystemCore, uses: ReadonlySet<Library>): Record<string, string | number | boolean> {
   const { target, timer, sources } = core;
+  const { rom, ram } = target.memory;
   const lines = sources.filter(({ store }) => store).flatMap(({ lower }) => statementsOf(lower));
   return {
     MARK,
@@ -60,6 +61,7 @@ function macros(core: SystemCore, uses: ReadonlySet<Library>): Record<string, st
     ...(uses.has("pmp") && {
       PMP_ENTRIES: core.pmpEntries,
       ARENA_GRAINS,
+      CODE_SHARES_ADDRESSES: rom !== undefined && rom.base < ram.base + ram.size && ram.base < rom.base + rom.size,
       RAM_HAS_CHECK_BITS: target.memory.ram.clear ?? false,
     }),
     ...(uses.has("sweep") && { STAIRCASE_STEPS }),
