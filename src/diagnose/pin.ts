@@ -24,10 +24,7 @@ type Compare = (source: TextSource) => Promise<LockstepRecord>;
 const CHUNK_BYTES = 1 << 18;
 
 const failedOnCore = (result: ProgramResult): boolean =>
-  isFault(result) &&
-  result.status !== "build-error" &&
-  !suiteOf(result).checksRules &&
-  !["setup", "toolchain"].includes(result.blame?.on ?? "");
+  isFault(result) && result.status !== "build-error" && !suiteOf(result).checksRules && result.blame?.on !== "setup";
 
 const neverWritten = (name: string): UsageError =>
   new UsageError(

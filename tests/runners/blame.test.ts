@@ -1,12 +1,16 @@
 import { describe, expect, test } from "vitest";
 import { runAndDiagnose } from "../../src/diagnose/run.js";
 import { findSuspects } from "../../src/diagnose/suspects.js";
+import { checkTimer } from "../../src/doctor/timer.js";
 import { readVmem } from "../../src/image/dump.js";
 import { tagOf } from "../../src/image/tag.js";
 import { formatRun } from "../../src/report/terminal.js";
 import { plain } from "../../src/report/text.js";
 import { Pace } from "../../src/run/pace.js";
 import { ConsoleReader } from "../../src/run/runners/console.js";
+import { machineSpecFor } from "../../src/run/twin.js";
+import { simulate } from "../../src/sim/simulate.js";
+import { loadTarget } from "../../src/target/load.js";
 import { buildOne, cacheFolder, runOne } from "../support/workspace.js";
 import { runnerWorkspace } from "./support.js";
 
@@ -75,6 +79,14 @@ describe("slow is not hung", () => {
     ["traces for ever", programs.ok, "while :; do yes step | head -99999 >> t.log; sleep 0.1; done", "timeout"],
   ])("a run that still %s", async ([, name, text, status], { expect }) => {
     expect(await statusOf(name, text, { trace: "t.log" })).toBe(status);
+  });
+
+  test("time spent suspended does not count on the built-in simulator", async () => {
+    const { elf } = (await buildOne(programs.hangs)).image;
+    let turns = 0;
+    const suspendOnce = () => turns++ === 0 && Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2100);
+    const options = { timeLimitMs: 2000, maxInstructions: 150_000, onProgress: suspendOnce };
+    expect((await simulate(machineSpecFor(loadTarget(), elf), elf, options)).stop.kind).toBe("limit");
   });
 
   test("a time-out that shows nothing blames nothing, and says what was tried", async () => {
@@ -156,6 +168,20 @@ test("an image in a deep folder is named by a short path", async () => {
   const text = `test $(printf %s "$1" | wc -c) -le 128 && test -s "$1" && echo ok && ${MARKER}`;
   const path = target({ kind: "command", command: ["sh", "-c", text, "sh", "{vmem}"] });
   expect((await runOne(programs.ok, { target: path, keep: `${root}/${"deep".repeat(30)}` })).status).toBe("pass");
+});
+
+test("doctor suspects the width of a timer that cannot be read, and not the console", () => {
+  const seen = {
+    ending: { kind: "hang", how: "still running" },
+    log: "nothing was printed: check the console's address",
+  };
+  const finding = JSON.stringify(checkTimer(loadTarget(script("true")), seen));
+  expect([finding.includes("timer.bits = 32"), finding.includes("console")]).toEqual([true, false]);
+});
+
+test("a simulator with no run bit is refused by name", async () => {
+  const path = target({ kind: "command", command: [write("bench.sh", "#!/bin/sh\n"), "{vmem}"] });
+  await expect(runOne(programs.ok, { target: path })).rejects.toThrow("bench.sh is not executable");
 });
 
 describe("several bugs at once", () => {
