@@ -10,6 +10,7 @@ import { writeAtomically } from "../files/write.js";
 import { formatIsa } from "../isa/isa-string.js";
 import type { ShardEngine } from "../jobs/complete.js";
 import { twinKnowsPort } from "../run/golden.js";
+import { buildSimulator } from "../run/runners/build/build.js";
 import { chooseTarget, type SessionOptions } from "../run/session.js";
 import { hasTwin } from "../run/twin.js";
 import { loadTarget, settingsOf } from "../target/load.js";
@@ -93,6 +94,8 @@ export async function fuzz(options: FuzzOptions): Promise<FuzzRecord> {
   // So that a folder which cannot be written shows before the search does.
   mkdirSync(out, { recursive: true });
   const shell = await buildShell(target, mode, session);
+  // Building is no part of the search's time.
+  await buildSimulator(target, signal);
   const started = performance.now();
   const elapsed = (): number => (performance.now() - started) / 1000;
   const subject = await openSubject(target, frameFor(target, mode, shell), { seed, mode, signal });

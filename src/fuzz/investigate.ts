@@ -1,6 +1,6 @@
 // From a failing program to a finding, or to the reason that it is none.
 import { describeFinding, mismatchOf, pin, withPinning } from "./finding/describe.js";
-import { countDown, harnessThatPasses, written } from "./probes.js";
+import { countDown, handlerThatPasses, harnessThatPasses, written } from "./probes.js";
 import { lengthOf } from "./program.js";
 import type { Found, SearchResult } from "./record.js";
 import { type Failing, Shrinker, type ShrinkSettings } from "./shrink/shrinker.js";
@@ -81,7 +81,7 @@ export async function investigate(
     const { trial } = shrinker.best;
     const failure = await tester.run(trial, { timeLimitMs: pace.generousLimitMs(trial.instructions) });
     if (!failure) return unrepeated(shrinker.best, 2, 1);
-    const other = lengthOf(trial.program) === 0 ? await harnessThatPasses(tester, trial.program) : undefined;
+    const other = await (lengthOf(trial.program) === 0 ? harnessThatPasses : handlerThatPasses)(tester, trial.program);
     if (other) return { kind: "harness", ...other };
     return (await tooLong({ trial, failure })) ?? finding({ trial, failure }, !shrinker.wasCutShort);
   } catch (error) {

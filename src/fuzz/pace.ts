@@ -16,7 +16,7 @@ const MOST_INSTRUCTIONS = 600_000;
 const blend = (earlier: number | undefined, latest: number): number =>
   earlier === undefined ? latest : 0.7 * earlier + 0.3 * latest;
 
-export class Pace {
+export class SearchPace {
   /** All the time that runs have taken. */
   coreMs = 0;
   runs = 0;

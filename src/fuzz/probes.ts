@@ -87,6 +87,14 @@ export async function harnessThatPasses(tester: Tester, program: FuzzProgram) {
   return undefined;
 }
 
+/** The trap handler uses `add`, and a wrong one must not be blamed on the instruction that traps. */
+export async function handlerThatPasses(tester: Tester, program: FuzzProgram) {
+  const other = tester.withStyle({ forms: tester.style.forms.without(["add"]) });
+  const trial = program.traps && tester.style.forms.has("add") ? tryToPrepare(other, () => program) : undefined;
+  const passes = trial && !(await runPatiently(other, trial));
+  return passes ? { tester: other, note: "The trap handler only works on this core without `add`." } : undefined;
+}
+
 export type Harnessed =
   | { readonly tester: Tester; readonly note?: string }
   | { readonly tester?: undefined; readonly trial: Trial | undefined; readonly failure?: Failure };
@@ -183,7 +191,9 @@ export async function probe(plain: Tester, all: Abilities["forms"]): Promise<Pro
   if (vector === "wrong-value")
     notes.push("No traps or interrupts: mtvec does not keep the address that is written to it.");
   const tester = target.core.csrs && csrsWork ? privileged : plain;
-  const traps = vector === undefined && all.has("mret");
+  const isFixed = target.core.mtvec === "fixed";
+  if (isFixed) notes.push("No traps or interrupts: core.mtvec is fixed, so a program cannot name its own handler.");
+  const traps = vector === undefined && all.has("mret") && !isFixed;
 
   const sources: InterruptSource[] = [];
   for (const source of traps ? interruptSources(target) : []) {

@@ -10,7 +10,7 @@ import { Forms } from "./code/forms.js";
 import { CoverageModel } from "./coverage.js";
 import { describeFinding, mismatchOf, pin, withPinning } from "./finding/describe.js";
 import type { Frame } from "./image/frame.js";
-import { Pace } from "./pace.js";
+import { SearchPace } from "./pace.js";
 import { findHarness, probe } from "./probes.js";
 import type { Found } from "./record.js";
 import { Reference } from "./reference.js";
@@ -38,7 +38,7 @@ export async function openSubject(
   checkRunner(target, options.mode);
   const [forms, spec] = [formsOf(target), machineSpecFor(target)];
   const style = { forms, spacing: 0, hasMachineMode: false };
-  const plain = new Tester(target, new Reference(spec, frame), style, new Pace(target.runner), (run) =>
+  const plain = new Tester(target, new Reference(spec, frame), style, new SearchPace(target.runner), (run) =>
     runner({ ...run, signal }),
   );
   const relocation = new Relocation(spec, frame);

@@ -7,7 +7,7 @@ import type { RiscvTarget } from "../target/riscv.js";
 import { type Frame, readWords } from "./image/frame.js";
 import { type HarnessStyle, type Linked, link } from "./image/link.js";
 import { END_MARK } from "./image/results.js";
-import type { Pace } from "./pace.js";
+import type { SearchPace } from "./pace.js";
 import { bytesOf, type FuzzProgram, nameOf, type Place } from "./program.js";
 import type { Reference, RightResults, Watch } from "./reference.js";
 
@@ -42,7 +42,7 @@ export class Tester {
     readonly target: RiscvTarget,
     readonly reference: Reference,
     readonly style: HarnessStyle,
-    readonly pace: Pace,
+    readonly pace: SearchPace,
     private readonly runner: CoreRunner,
   ) {
     this.frame = reference.frame;

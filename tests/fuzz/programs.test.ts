@@ -24,6 +24,7 @@ const TARGETS = {
     "far",
     'isa = "rv64ic"\nmemory.rom = { base = 0, size = "16K" }\nmemory.ram = { base = 0x10_0000_0000, size = "2K" }\nconsole.kind = "htif"\nexit.kind = "htif"',
   ),
+  "a fixed mtvec": made("fixed", 'extends = "rv32im"\ncore.mtvec = "fixed"\ncore.reset_trap_vector = 0x8000_0100'),
   "a first core": made(
     "first",
     `isa = "rv32i"\ncore.instructions = ${JSON.stringify(FIRST_CORE)}\nmemory.harvard = true\nmemory.rom = { base = 0, size = 256 }\nmemory.ram = { base = 0, size = 256 }\nconsole.kind = "none"\nexit.kind = "spin"`,
