@@ -60,7 +60,7 @@ function slowWork(core: SystemCore): Work {
 
 /** Full-size instructions come at both alignments. Each step is a whole number of words. */
 function compressedWork(core: SystemCore): Work {
-  const c = (...assembly: string[]): Code => assembly.map((each) => (each.startsWith("c.") ? core.raw(each) : each));
+  const c = (...assembly: string[]): Code => assembly.map((each) => core.raw(each));
   return {
     name: "compressed instructions",
     steps: [
