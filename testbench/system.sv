@@ -6,6 +6,7 @@
 //   +accesses=1           print every access           +dump=FILE          RAM, as the run ends
 //   +reset_inverted=1     the other polarity           +success=ADDRESS    end once the core spins here; +failure too
 //   +idle_reads=1         the core also reads when it loads nothing, so reads are not checked
+//   +defined_stores=1     programs store no register that they have not written, so no undefined word is excused
 `timescale 1ns / 1ps
 module firstlight_system #(
     parameter [63:0] RAM = 0, RAM_BYTES = 4, ROM = 0, ROM_BYTES = 0,
@@ -24,7 +25,8 @@ module firstlight_system #(
   wire timer_irq = mtime >= mtimecmp;
 
   reg [63:0] max_cycles = 0, success = -64, failure = -64;
-  integer console = STDOUT, wait_seed = 0, accesses = 0, idle_reads = 0, reset_inverted = 0, has_wave = 0;
+  integer console = STDOUT, wait_seed = 0, accesses = 0, idle_reads = 0, reset_inverted = 0;
+  integer defined_stores = 0, has_wave = 0;
   wire plain_reset = reset ^ reset_inverted[0];  // for a port whose name does not give its polarity
 
   // target.toml knows these lines by how they start.
@@ -87,7 +89,7 @@ module firstlight_system #(
     merged = word_at(0, address, cycle) & ~mask | data & mask;
     if (accesses != 0) $fdisplay(STDERR, "bench: cycle %0d: store %h %h", cycle, address, merged);
     // Correct programs save registers that they have not yet written, so RAM may get a word that is undefined throughout.
-    if (^{address, mask} === 1'bx || ^merged === 1'bx && !(merged === 32'bx && in_ram(0, address)))
+    if (^{address, mask} === 1'bx || ^merged === 1'bx && !(merged === 32'bx && in_ram(0, address) && defined_stores == 0))
       stop("error", $sformatf("undefined value on the bus: a store of 0x%h to 0x%0h", merged, address));
     else if (in_ram(0, address)) ram[(address-RAM)>>2] <= merged;
     else if (address == CONSOLE) begin
@@ -146,6 +148,7 @@ module firstlight_system #(
     if (!$value$plusargs("failure=%h", failure)) failure = -64;
     if (!$value$plusargs("accesses=%d", accesses)) accesses = 0;
     if (!$value$plusargs("idle_reads=%d", idle_reads)) idle_reads = 0;
+    if (!$value$plusargs("defined_stores=%d", defined_stores)) defined_stores = 0;
     if (!$value$plusargs("reset_inverted=%d", reset_inverted)) reset_inverted = 0;
     if ($value$plusargs("wave=%s", path)) begin
       has_wave = 1;

@@ -73,6 +73,10 @@ const riscvSchema = strictTable({
     harts: z.int().min(1).max(512).default(1).describe("The most harts that may start. All but hart 0 sleep."),
     user_mode: z.boolean().default(false),
     pmp_entries: z.int().min(0).max(64).default(0),
+    clear_registers: z
+      .boolean()
+      .optional()
+      .describe("Start-up code zeroes the integer registers, so that none is undefined."),
     vectored_traps: z.boolean().default(false),
     reset_trap_vector: address.optional(),
     instructions: z.array(z.string()).min(1).optional().describe("For a core that has only these instructions."),

@@ -17,14 +17,25 @@ export interface Simulator {
   /** The sources follow. `hasSpace` says that the bench's path has one. */
   build(hasSpace: boolean): string[];
   readonly run: readonly string[];
+  /** Whether it has undefined values, and not only 0 and 1. */
+  readonly isFourState: boolean;
   /** The least that it manages on a busy computer, with a large core. */
   readonly cyclesPerSecond: number;
 }
 
 /** A core's style is not ours to judge. Its delays are kept, for the bench's clock is made of them too. */
-const VERILATOR_LENIENCE = ["--timing", "--timescale", "1ns/1ps", "-Wno-fatal", "-Wno-lint", "-Wno-style"];
+const VERILATOR_LENIENCE = [
+  "--timing",
+  "--timescale",
+  "1ns/1ps",
+  "-Wno-fatal",
+  "-Wno-lint",
+  "-Wno-style",
+  "-Wno-BLKANDNBLK",
+];
+// Verilator 5.006 gets some correct cores wrong, Hazard3 among them, when it splits their always blocks.
 const VERILATOR_BUILD = [
-  ...["--binary", "-j", "0", "--trace", "--no-skip-identical", "--no-MMD", ...VERILATOR_LENIENCE],
+  ...["--binary", "-j", "0", "--trace", "--no-skip-identical", "--no-MMD", "-fno-split", ...VERILATOR_LENIENCE],
   ...["--top-module", BENCH_MODULE, "-o", "bench"],
 ];
 /** Verilator's makefile refuses a folder with a space in its path. */
@@ -52,6 +63,7 @@ const verilator: Simulator = {
       ? ["sh", "-c", BUILD_ELSEWHERE, "sh", "{here}/obj_dir", ...VERILATOR_BUILD]
       : ["verilator", ...VERILATOR_BUILD, "--Mdir", "{here}/obj_dir"],
   run: ["obj_dir/bench"],
+  isFourState: false,
   cyclesPerSecond: 20_000,
 };
 
@@ -65,6 +77,7 @@ const icarus: Simulator = {
   readInterface: readIcarusProgram,
   build: () => [...ICARUS, "-s", BENCH_MODULE, "-o", "{here}/bench.vvp"],
   run: ["vvp", "-n", "{here}/bench.vvp"],
+  isFourState: true,
   cyclesPerSecond: 500,
 };
 

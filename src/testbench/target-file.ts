@@ -1,6 +1,7 @@
 // Writes the target.toml that goes with a bench.
 import { join, relative, sep } from "node:path";
 import { type FileList, listArguments } from "../files/file-list.js";
+import { parseIsa } from "../isa/isa-string.js";
 import { escapeBraces } from "../target/runner.js";
 import { hexDigits } from "../target/scaffold.js";
 import type { Region } from "../target/schema.js";
@@ -8,6 +9,7 @@ import type { BenchPlan } from "./plan.js";
 
 const MTIME = 0xbff8;
 const MTIMECMP = 0x4000;
+const ROOMY_BYTES = 8192;
 const USUAL_CYCLES_PER_INSTRUCTION = 60;
 
 const number = (value: number): string => `0x${hexDigits(value)}`;
@@ -23,6 +25,12 @@ function longList(groups: readonly (readonly string[])[]): string {
 function pathFrom(folder: string, path: string): string {
   const shared = folder.split(sep).findIndex((part, at) => part !== path.split(sep)[at]);
   return (shared >= 0 && shared < 3 ? path : relative(folder, path) || ".").replaceAll(sep, "/");
+}
+
+/** CSRs and floating-point registers may start undefined too, and a very small ROM has no room for the code. */
+function clearsRegisters({ simulator, isa, map, instructions }: BenchPlan): boolean {
+  const isRoomy = map.console !== undefined && (map.rom ?? map.ram).size >= ROOMY_BYTES;
+  return simulator.isFourState && isRoomy && !instructions && !parseIsa(isa).extensions.has("zicsr");
 }
 
 function deviceLines({ map: { console, clint }, recognition: { inputs } }: BenchPlan): string[] {
@@ -51,6 +59,9 @@ function coreLines(plan: BenchPlan): string[] {
     "# Programs use nothing outside this. Add _zicsr once the core has machine-mode CSRs and traps.",
     `isa = ${JSON.stringify(isa)}`,
     ...(instructions ? [`core.instructions = ${list(instructions)}`] : []),
+    ...(clearsRegisters(plan)
+      ? ["# With this, +defined_stores below can flag every undefined store.", "core.clear_registers = true"]
+      : []),
     `reset = ${number(map.reset)}`,
     "# The real core's clock, which turns the cycles that `bench` counts into seconds.",
     clockHz ? `clock_hz = ${clockHz}` : "# clock_hz = 50_000_000",
@@ -68,7 +79,9 @@ export const settingArguments = (settings: BenchPlan["settings"]): string[] =>
     value === 0 && !name.endsWith("_latency") ? [] : `+${name}=${value}`,
   );
 
-function runnerLines({ simulator, map, buses, settings, recognition, cyclesPerInstruction }: BenchPlan): string[] {
+function runnerLines(plan: BenchPlan): string[] {
+  const { simulator, map, buses, recognition, cyclesPerInstruction } = plan;
+  const settings = { ...plan.settings, defined_stores: Number(clearsRegisters(plan)) };
   const images = map.rom ? ["+rom={rom.vmem}", ...(map.harvard ? ["+ram={ram.vmem}"] : [])] : ["+ram={vmem}"];
   const average = cyclesPerInstruction ?? USUAL_CYCLES_PER_INSTRUCTION;
   return [
@@ -113,7 +126,7 @@ function buildLines({ folder, design, simulator }: BenchPlan, benchFiles: readon
   const groups = [
     simulator.build(/[\s#$:]/.test(folder)),
     listArguments(direct).map(escapeBraces),
-    // The first file's timescale also holds for the sources that state none.
+    // The timescale of system.sv also holds for the sources that state none.
     [first],
     design.lists.map(({ lists: [path = ""] }) => `{list:${escapeBraces(pathFrom(runsIn, path))}}`),
     ...short(files).map((path) => [escapeBraces(path)]),

@@ -4,7 +4,7 @@ import { delimiter, join } from "node:path";
 import { expect, test } from "vitest";
 import { shippedPath } from "../../src/files/shipped.js";
 import { joinWords } from "../../src/process/words.js";
-import { EXAMPLE, VERILATOR_ARGUMENTS, verilatedCore } from "../support/verilator.js";
+import { requireTool } from "../support/tools.js";
 import { BIN, CLI_ENVIRONMENT, workspace } from "../support/workspace.js";
 
 const { root, write } = workspace();
@@ -29,19 +29,9 @@ function tool(name, script) {
   chmodSync(write(join("bin", name), `#!/bin/sh\nset -e\n${script}\n`), 0o755);
 }
 
-test("the tutorial's commands work, and print what it shows", async (context) => {
-  const { bench } = await verilatedCore(context);
+test("the tutorial's commands work, and print what it shows", { timeout: 300_000 }, (context) => {
+  requireTool(context, "iverilog", "vvp");
   tool("firstlight", `exec ${joinWords([process.execPath, BIN])} "$@"`);
-  // The shared model came from this very command on these very sources, so it is not built twice.
-  tool(
-    "verilator",
-    [
-      `test "$*" = "${VERILATOR_ARGUMENTS.join(" ")}"`,
-      ...["bench.v", "core.v"].map((name) => joinWords(["cmp", name, join(EXAMPLE, name)])),
-      "mkdir obj_dir",
-      joinWords(["cp", bench, "obj_dir/bench"]),
-    ].join("\n"),
-  );
   const env = { ...CLI_ENVIRONMENT, PATH: join(root, "bin") + delimiter + process.env.PATH };
   let cwd = join(root, "empty");
   mkdirSync(cwd);

@@ -10,7 +10,7 @@ import { cacheFolder } from "./workspace.js";
 
 const execute = promisify(execFile);
 const SOURCES = ["bench.v", "core.v"];
-export const VERILATOR_ARGUMENTS = ["--binary", "-o", "bench", ...SOURCES];
+const VERILATOR_ARGUMENTS = ["--binary", "-o", "bench", ...SOURCES];
 export const EXAMPLE = shippedPath("examples", "verilator");
 
 /** The values of +bug, each with the instructions that can be the first to go wrong. */

@@ -30,6 +30,17 @@ _start:
 #if defined(__riscv_flen) || defined(CORE_ZFINX)
   csrw 0x003, zero /* fcsr, which an assembler without Zfinx may not know by name */
 #endif
+#ifdef CORE_CLEAR_REGISTERS
+  /* Functions save registers that nothing has written, which a four-state simulator shows as undefined stores. */
+  .irp n, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+  li x\n, 0
+  .endr
+#ifndef __riscv_32e
+  .irp n, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31
+  li x\n, 0
+  .endr
+#endif
+#endif
 #if CORE_HARTS > 1
   csrr a0, mhartid
   bnez a0, __hart_park

@@ -92,6 +92,7 @@ function riscvPort(target: RiscvTarget): ArchPort {
     contexts: wakesHarts ? "riscv/harts.c" : undefined,
     defines: {
       CORE_CSRS: core.csrs,
+      ...(core.clear_registers && { CORE_CLEAR_REGISTERS: true }),
       ...(reachOf(target) && { MEMORY_FAR: true }),
       ...(isa.extensions.has("zfinx") && { CORE_ZFINX: true }),
       ...(lacksNarrowStores && "address" in console && { CONSOLE_AS_WORD: true }),

@@ -40,8 +40,10 @@ function bestReading(named: NamedPort, family: Family): Candidate | undefined {
   const words = named.words.filter((word) => family.name !== "axi" || !/^(bits|payload)$/.test(word));
   const candidates = Object.entries(family.roles).flatMap(([role, { synonyms, ...wanted }]) => {
     if (wanted.direction !== direction || !wanted.fits(bits)) return [];
+    // An "i" that is still a word means "instruction", so "data_i" is not "datai".
+    const isUsable = (synonym: string): boolean => !(/^data?i$/.test(synonym) && words.includes("i"));
     return synonyms.flatMap((synonym, rank) =>
-      readingsOf(words, synonym, family.words).map((reading): Candidate => {
+      (isUsable(synonym) ? readingsOf(words, synonym, family.words) : []).map((reading): Candidate => {
         const isFetch = reading.side === "memory" && role !== "instr" && FETCH_SYNONYMS.test(synonym);
         return { ...reading, side: isFetch ? "fetch" : reading.side, named, role, synonym, rank };
       }),

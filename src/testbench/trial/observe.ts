@@ -14,6 +14,7 @@ import { type TrialProgram, trialProgram } from "./program.js";
 
 /** Enough for a bit-serial core, or for caches that first clear themselves. */
 const CYCLES = 6000;
+const PREFETCH_BYTES = 64;
 const TIME_LIMIT_MS = 60_000;
 
 export interface Evidence {
@@ -24,7 +25,7 @@ export interface Evidence {
   /** Whether its jump, loads and stores all gave the right values. */
   readonly works: boolean;
   readonly bytesWork: boolean;
-  /** Whether it read outside memory, although no instruction asked for that. */
+  /** Whether it read from an address that no instruction named. */
   readonly readsIdly: boolean;
   readonly cyclesPerInstruction: number | undefined;
   /** What the bench flagged. */
@@ -48,14 +49,15 @@ function evidenceIn(log: string, program: TrialProgram, { map }: BenchPlan): Evi
   // A core may keep only the low bits of its pc.
   const isLinked = (stored.get(program.link.address) ?? Number.NaN) % 256 === program.link.value % 256;
   const works = isLinked && holds(program.wordResults);
-  const isInMemory = (address: number): boolean =>
-    [map.ram, map.rom].some((memory) => memory && contains(memory, address));
+  const code = { base: map.reset, size: 4 * program.words.length + PREFETCH_BYTES };
+  const isAskedFor = (address: number): boolean =>
+    contains(program.data, address) || (!hasFetches && contains(code, address));
   return {
     start: reads[0]?.address,
     isAlive: new Set(reads.map(({ address }) => address)).size > 2,
     works,
     bytesWork: holds(program.byteResults),
-    readsIdly: accesses.some(({ kind, address }) => kind === "load" && !isInMemory(address)),
+    readsIdly: accesses.some(({ kind, address }) => kind === "load" && !isAskedFor(address)),
     cyclesPerInstruction: works ? Math.ceil((stores.at(-1)?.cycle ?? 0) / (program.words.length - 7)) : undefined,
     error: /^bench: error: (.*)/m.exec(log)?.[1],
   };

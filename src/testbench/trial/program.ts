@@ -1,5 +1,6 @@
 // The few instructions of a trial run. They are far apart, so that only the memory's timing can upset them, and not a
 // pipeline that lacks forwarding. The encodings are those of the unprivileged ISA manual's base formats.
+import type { Region } from "../../target/schema.js";
 import type { MemoryMap } from "../memory-map.js";
 
 const iType = (opcode: number, funct3: number) => (rd: number, rs1: number, immediate: number) =>
@@ -17,6 +18,8 @@ const [FIRST_VALUE, SECOND_VALUE] = [0x11, 0x22];
 
 export interface TrialProgram {
   readonly words: readonly number[];
+  /** All that it loads and stores. */
+  readonly data: Region;
   /** The word that is stored last at each address, when fetches, loads and stores all work. */
   readonly wordResults: ReadonlyMap<number, number>;
   /** The same for a byte store and a byte load, which come after all else. */
@@ -46,6 +49,7 @@ export function trialProgram({ reset, ram, rom }: MemoryMap, xlen: number, hasBy
   ];
   return {
     words,
+    data: { base: data, size: 24 },
     wordResults: new Map([
       [data + 12, FIRST_VALUE],
       [data + 16, SECOND_VALUE],

@@ -50,8 +50,8 @@ async function tryPlan(plan: BenchPlan, signal?: AbortSignal): Promise<Required<
   const hasBytes = plainBuses(plan).some(hasOnlySize);
   const evidence = await observe(plan, hasBytes, signal);
   const offset = (evidence.start ?? 0) - plan.map.reset;
-  const takesAddress = plan.recognition.inputs.some(({ purpose }) => purpose === "boot_address");
-  if (evidence.works || !takesAddress || offset < 16 || offset > LARGEST_BOOT_OFFSET) return { plan, evidence };
+  // Whether it worked says nothing here: such a core may trap on the empty memory, to a handler at that very address.
+  if (offset < 16 || offset > LARGEST_BOOT_OFFSET) return { plan, evidence };
   const moved = { ...plan, map: { ...plan.map, reset: plan.map.reset + offset } };
   return { plan: moved, evidence: await observe(moved, hasBytes, signal) };
 }

@@ -9,9 +9,9 @@ module valid_ready_core #(parameter [31:0] RESET_PC = 0) (
   `include "datapath.vh"
   assign {mem_valid, mem_instr, mem_wstrb} = {asks, fetching, strobes};
   assign {accepted, done, word} = {1'b0, mem_ready, mem_rdata};
-  // Bug 4 loads from outside the map, bug 5 stores there, and bug 6 stores an undefined bit.
+  // Bug 4 loads from outside the map, bug 5 stores there, bug 6 stores an undefined bit, and bug 7 such a word to RAM.
   assign mem_addr = bug == 4 && !fetching && !writing || bug == 5 && writing ? place ^ 32'h4000_0000 : place;
-  assign mem_wdata = bug == 6 ? {stored[31:1], 1'bx} : stored;
+  assign mem_wdata = bug == 6 ? {stored[31:1], 1'bx} : bug == 7 && address[31] ? 32'bx : stored;
 endmodule
 
 module wishbone_core (

@@ -1,7 +1,7 @@
 // Finds all that a [runner.build] reads. It errs on the side of too much, which only costs a build.
 import { createHash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { UsageError } from "../../../errors.js";
 import { listArguments, readFileList } from "../../../files/file-list.js";
 import { filesIn, foldersIn, isFile, isFolder } from "../../../files/folders.js";
@@ -9,6 +9,7 @@ import type { RunnerBuild } from "../../../target/runner.js";
 
 const ENDINGS = "s?v[hia]?|vlt|vhdl?|inc|def|[ch](?:c|pp|xx)?|scala|py|tcl|sh|mk|mem|hex";
 const SOURCE = new RegExp(`\\.(?:${ENDINGS})$|^makefile$`, "i");
+const VERILOG = /\.s?vh?$/i;
 const FILE_LIST = /\.(f|flist|vc|vf)$/i;
 /** Any quoted name of a source counts as included, since a macro may carry it to the directive. */
 const INCLUDED = new RegExp(`[\`#]\\s*include\\s*["<]([^">\\n]+)|"([^"\\n]+\\.(?:${ENDINGS}))\`?"`, "gi");
@@ -52,7 +53,7 @@ class Survey {
 
   private addFolder(folder: string, isDeep: boolean): void {
     if (!isFolder(this.note(folder))) return;
-    for (const name of filesIn(folder)) if (SOURCE.test(name)) this.addFile(join(folder, name));
+    for (const name of filesIn(folder)) if ((isDeep ? SOURCE : VERILOG).test(name)) this.addFile(join(folder, name));
     if (isDeep) for (const name of foldersIn(folder)) if (name !== "obj_dir") this.addFolder(join(folder, name), true);
   }
 
@@ -99,7 +100,7 @@ class Survey {
   }
 
   addSource(name: string): void {
-    const parts = resolve(this.build.folder, name).split(/(?<=^[\\/])|[\\/]/);
+    const parts = relative(this.build.folder, resolve(this.build.folder, name)).split(sep);
     const paths = this.matches(this.build.folder, parts).filter((path) => isFile(path) || isFolder(path));
     if (paths.length === 0)
       throw new UsageError(`runner.build.sources names ${name}, which does not exist. Correct it.`);
