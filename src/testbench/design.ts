@@ -83,6 +83,8 @@ export function resolveDesign(options: DesignOptions): Design {
   return { top, direct, lists, parameters: new Map((options.parameters ?? []).map(parameterOf)) };
 }
 
+export const sourcesOf = ({ direct, lists }: Design): string[] => [...lists, direct].flatMap(({ files }) => files);
+
 export function designArguments({ direct, lists }: Design): string[] {
   return [...lists, direct].flatMap(listArguments);
 }

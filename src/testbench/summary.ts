@@ -4,6 +4,7 @@ import { formatSize } from "../files/size.js";
 import { hex } from "../hex.js";
 import { parseIsa } from "../isa/isa-string.js";
 import type { Region } from "../target/schema.js";
+import { sourcesOf } from "./design.js";
 import type { BenchPlan } from "./plan.js";
 import type { ModuleInterface } from "./ports/port.js";
 import type { Protocol } from "./recognise/mapping.js";
@@ -96,9 +97,7 @@ function findingsOf(settled: Settled): Finding[] {
 }
 
 function rvfiMacro({ design }: BenchPlan): string | undefined {
-  const texts = [design.direct, ...design.lists]
-    .flatMap(({ files }) => files)
-    .map((path) => readFileSync(path, "latin1"));
+  const texts = sourcesOf(design).map((path) => readFileSync(path, "latin1"));
   const macros = texts.flatMap((text) => /`ifdef\s+(\w+)\s+,?\s*output[^;,]*\brvfi_/.exec(text)?.[1] ?? []);
   return macros[0];
 }

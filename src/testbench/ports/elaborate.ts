@@ -6,7 +6,7 @@ import { UsageError } from "../../errors.js";
 import { runProcess } from "../../process/run.js";
 import { failureLines } from "../../run/runners/build/build.js";
 import { didYouMean } from "../../suggest.js";
-import { type Design, designArguments, instanceHead } from "../design.js";
+import { type Design, designArguments, instanceHead, sourcesOf } from "../design.js";
 import { SIMULATORS, type Simulator } from "../simulators.js";
 import { type ModuleInterface, PROBE_MODULE } from "./port.js";
 
@@ -39,6 +39,12 @@ async function tryWith(simulator: Simulator, design: Design, signal?: AbortSigna
   }
 }
 
+/** Icarus passes over such a file without a word. */
+function byteOrderMarks(design: Design): string[] {
+  const marked = sourcesOf(design).filter((path) => readFileSync(path, "utf8").startsWith("\ufeff"));
+  return marked.map((path) => `${path} starts with a byte-order mark, which Icarus cannot read. Save it without one.`);
+}
+
 function checkInterface({ top, parameters }: Design, found: ModuleInterface): void {
   const unknown = [...parameters.keys()].find((name) => !found.parameters.has(name));
   if (unknown)
@@ -58,7 +64,10 @@ export async function elaborate(design: Design, wanted: string | undefined, sign
       checkInterface(design, found);
       return { ...found, simulator };
     }
-    complaints.push(`${simulator.title} said:\n${found}`);
+    complaints.push(
+      `${simulator.title} said:\n${found}`,
+      ...(simulator.name === "icarus" ? byteOrderMarks(design) : []),
+    );
   }
   throw new UsageError(
     `${design.top} could not be read. Check --top, and name every file that it needs, packages first, with -I and -D as for your simulator.\n${complaints.join("\n")}`,
