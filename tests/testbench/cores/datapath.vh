@@ -23,4 +23,4 @@ end
 // Bug 1 withdraws a store that is kept waiting, and bug 2 changes its address. Bug 3 has an undefined request.
 wire impatient = writing && age == 3;
 wire asks = bug == 3 && writing ? 1'bx : request && !sent && !(bug == 1 && impatient);
-wire [31:0] place = bug == 2 && impatient ? address ^ 8 : address;
+wire [31:0] place = bug == 2 && impatient && address[31] ? address ^ 8 : address;
