@@ -1,6 +1,6 @@
 // Verdicts from dumps and traces, with `cp` for a simulator: it leaves the file that the test wrote.
 import { describe, expect, test } from "vitest";
-import { readVmem } from "../../src/image/formats.js";
+import { readVmem } from "../../src/image/dump.js";
 import { readRegisterDump } from "../../src/run/runners/register-dump.js";
 import { machineSpecFor } from "../../src/run/twin.js";
 import { Machine } from "../../src/sim/machine.js";

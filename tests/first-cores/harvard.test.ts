@@ -6,6 +6,7 @@ import { inject } from "../../src/faults/inject.js";
 import { shippedPath } from "../../src/files/shipped.js";
 import { instructionSetFor } from "../../src/isa/instruction-set.js";
 import { codeBytesOf } from "../../src/program/minimal/files.js";
+import { readConsole } from "../../src/run/evidence.js";
 import { build } from "../../src/run/export.js";
 import { machineSpecFor } from "../../src/run/twin.js";
 import { GdbStub } from "../../src/sim/gdb/stub.js";
@@ -119,7 +120,8 @@ test("where the bench loads no RAM, start-up code builds the data", async () => 
   const machine = new Machine(machineSpecFor(loadTarget(unloaded)), codeAlone);
   machine.run(100_000);
   const outFile = shippedPath("guest", "programs", "ladder", "07-data", "07-data.out");
-  expect(Buffer.from(machine.output()).toString()).toBe(`${readFileSync(outFile, "utf8")}\n@@exit 00\n`);
+  const { output, ending } = readConsole(Buffer.from(machine.output()), true);
+  expect([output.toString(), ending]).toEqual([readFileSync(outFile, "utf8"), { kind: "success" }]);
 });
 
 test.each([
