@@ -42,6 +42,8 @@ function controlWork(): Work {
   return {
     name: "branches and jumps",
     steps: [
+      // If jal loses its link, the return then skips a step.
+      "lla ra, 5f",
       ...["1:; add a0, a0, a3", "addi a3, a3, -1", "bnez a3, 1b", "beq a0, a1, 2f", "addi a1, a1, 3"],
       ...["2:; bne a0, a1, 3f", "addi a1, a1, 64", "3:; addi a2, a2, 1", "jal ra, 4f", "addi a0, a0, 16", "j 5f"],
       ...["4:; slli a2, a2, 1", "jalr ra, 0(ra)", "addi a1, a1, 128", "5:; add a0, a0, ra"],
