@@ -36,7 +36,7 @@ const ONLY_READ = [
   / --(simulator|node)$/,
   /^exec --input$/,
   /^debug --gdb$/,
-  /^lockstep trace$/,
+  /^lockstep (trace|--pattern)$/,
   /^bench --(command-file|patterns)$/,
   /^embed (file|name)$/,
   /^init example name$/,
