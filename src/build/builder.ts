@@ -245,7 +245,7 @@ export class Builder {
     const { target, mode, config } = this;
     if (mode !== "console" || !("marksEnd" in target) || !target.marksEnd) return "";
     const sources = sourcesFor(program, target.arch).map((path) => digest(readFileSync(path)));
-    return tagDefinitions(digest([program.name, config.name, ...sources].join()), target.arch === "riscv");
+    return tagDefinitions(digest([program.name, config.name, ...sources].join()), target.arch);
   }
 
   private async link(program: Program, firstLink?: Elf): Promise<Image> {

@@ -5,9 +5,12 @@ import type { Elf } from "./elf.js";
 const TAG_SYMBOLS = [0, 1, 2, 3, 4].map((index) => `__image_tag${index}`);
 const LETTER_A = 65;
 
-/** Lines for the link script. `digest` is hexadecimal. RISC-V takes only the low bits; others need an address in reach. */
-export function tagDefinitions(digest: string, isRiscv: boolean): string {
-  const base = isRiscv ? "0x7ffff000" : "((ABSOLUTE(libtarg_success) >> 8) << 8)";
+/**
+ * Lines for the link script. `digest` is hexadecimal. Other architectures need an address within reach of the code.
+ * On Arm that would be wrong, since GNU ld gives a symbol that is made from a function's its Thumb bit.
+ */
+export function tagDefinitions(digest: string, arch: string): string {
+  const base = arch === "riscv" || arch === "arm" ? "0x7ffff000" : "((ABSOLUTE(libtarg_success) >> 8) << 8)";
   const letterAt = (index: number): number => LETTER_A + (Buffer.from(digest, "hex").readUInt16BE(2 * index) % 26);
   return TAG_SYMBOLS.map((name, index) => `\n${name} = ${base} + ${letterAt(index)};`).join("");
 }

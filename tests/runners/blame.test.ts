@@ -181,7 +181,7 @@ test("doctor suspects the width of a timer that cannot be read, and not the cons
 
 test("a simulator with no run bit is refused by name", async () => {
   const path = target({ kind: "command", command: [write("bench.sh", "#!/bin/sh\n"), "{vmem}"] });
-  await expect(runOne(programs.ok, { target: path })).rejects.toThrow("bench.sh is not executable");
+  await expect(runOne(programs.ok, { target: path })).rejects.toThrow("bench.sh could not be started (EACCES)");
 });
 
 describe("several bugs at once", () => {

@@ -49,7 +49,7 @@ function wordsToStart(path: string): string[] {
   if (isExecutable(path)) return [path];
   const vvp = /\.vvp$/i.test(path) ? findExecutable("vvp") : undefined;
   if (vvp) return [vvp, "-n", path];
-  throw new UsageError(`${path} is not executable. Run chmod +x on it, or name its interpreter before it.`);
+  throw new UsageError(`${path} could not be started (EACCES). Run chmod +x on it, or name its interpreter before it.`);
 }
 
 export function lastWords(who: string, said: Buffer): string | undefined {
