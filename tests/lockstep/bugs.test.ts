@@ -59,7 +59,12 @@ test("gives no hint for a value that nothing explains", async () => {
 
 test("does not call a bit stuck that the same operation has had right", async () => {
   const { hints } = await diverge("li a0, 3; slli a1, a0, 4; here: slli a2, a0, 5", flipped(1n << 5n));
-  expect(hints.at(-1).message).toMatch(/Only bit 5 differs. Earlier slli results had it right as 1/);
+  expect(hints).toEqual([]);
+});
+
+test("does not blame forwarding for a zero, three instructions after the write", async () => {
+  const body = "li a0, -1; li a1, 0; li a1, 5; nop; nop; nop; here: mulhsu a2, a0, a1";
+  expect((await diverge(body, wrote(0n))).rules).not.toContain("previous-value");
 });
 
 test("a wrong load names the store that last wrote its address", async () => {

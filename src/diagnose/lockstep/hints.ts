@@ -24,8 +24,16 @@ export type Rules = Record<string, (evidence: HintInput) => string | undefined |
 
 /** No pipeline keeps a result in flight for longer. */
 const DEEPEST_PIPELINE = 8;
+/** As far back as a five-stage pipeline forwards. Beyond it, only a value that cannot be chance is evidence. */
+const USUAL_FORWARDING = 3;
 const MOST_HINTS = 3;
 const RERUNNABLE = ["pc", "result", "address", "store-data"];
+
+/** Whether a value has too many of both ones and zeros to come out of two different faults by chance. */
+function isDistinctive(value: bigint, bits: number): boolean {
+  const ones = value.toString(2).replaceAll("0", "").length;
+  return Math.min(ones, bits - ones) >= 4;
+}
 
 function signExtension({ kind, shape, expected, actual, bits, twin, explainedBy }: HintInput): string | undefined {
   const { name, bytes, rs1, imm } = shape;
@@ -54,16 +62,19 @@ function reencode({ machine }: Twin, { decoded }: Shape, name: string): number |
   }
 }
 
-function previousValue({ kind, shape, register, actual, twin, explainedBy }: HintInput): string | undefined {
+function previousValue(evidence: HintInput): string | undefined {
+  const { kind, shape, register, actual, bits, twin, explainedBy } = evidence;
   for (const source of sourcesOf(shape)) {
     const history = twin.registers.history(source);
     if (!history) continue;
     const { previous, age, line } = history;
     const value = hex(BigInt.asUintN(twin.widthOf(source), previous), twin.widthOf(source) / 4);
+    // A zero is as likely to have come from the wrong register, and many operands give a result of 0 or -1.
+    const isTelling = previous !== 0n && kind !== "pc" && !shape.loads && isDistinctive(actual, bits);
     const fits =
       kind === "operand"
         ? source === register && previous === actual
-        : age <= DEEPEST_PIPELINE && explainedBy({ register: source, value: previous });
+        : age <= (isTelling ? DEEPEST_PIPELINE : USUAL_FORWARDING) && explainedBy({ register: source, value: previous });
     if (!fits) continue;
     const cause = age <= DEEPEST_PIPELINE ? "Check forwarding and stalls." : "That write may have been lost.";
     return `It fits ${registerName(source)}'s previous value, ${value}, from before the write at line ${line}. ${cause}`;
@@ -72,11 +83,11 @@ function previousValue({ kind, shape, register, actual, twin, explainedBy }: Hin
 }
 
 /** A result of 0 or 1, or the way that a branch goes, fits half of all instructions. So only the sibling counts. */
-function otherOperation({ kind, shape, actual, twin, explainedBy }: HintInput): string | undefined {
+function otherOperation({ kind, shape, actual, bits, twin, explainedBy }: HintInput): string | undefined {
   const base = shape.decoded?.base;
   if (!base || shape.bytes > 0 || shape.kind === "csr") return undefined;
   const sibling = /u$/.test(base.name) ? base.name.slice(0, -1) : `${base.name}u`;
-  const isWeak = kind === "pc" || actual <= 1n || sourcesOf(shape).some((source) => twin.value(source) === actual);
+  const isWeak = kind === "pc" || actual <= 1n || BigInt.asIntN(bits, actual) === -1n || sourcesOf(shape).some((source) => twin.value(source) === actual);
   const fitting = twin.machine.instructionSet.bases
     .filter(({ name, syntax }) => name !== base.name && syntax === base.syntax && (!isWeak || name === sibling))
     .filter(({ name, bytes }) => !bytes && explainedBy({ bits: reencode(twin, shape, name) }))
@@ -86,19 +97,21 @@ function otherOperation({ kind, shape, actual, twin, explainedBy }: HintInput): 
   return `It is what ${fitting.join(" or ")} would give. Check the decoder.`;
 }
 
-function oneBit({ kind, expected, actual, shape }: HintInput): string | undefined {
+/** A value that is one or two out, or a byte's, differs in one bit too often to say anything. */
+function stuckBit({ kind, expected, actual, bits, shape }: HintInput): string | undefined {
   const difference = expected ^ actual;
-  const isFlag = /^(slt|f(eq|lt|le))/.test(shape.name) && kind === "result" && difference === 1n;
-  if (difference & (difference - 1n) || isFlag || /^(pc|destination|store-lanes|missing-trap)$/.test(kind))
+  const isNarrow = bits < 32 || (shape.loads && shape.bytes < 4);
+  if (difference & (difference - 1n) || isNarrow || !/^(result|operand|store-data|instruction)$/.test(kind))
     return undefined;
   const bit = difference.toString(2).length - 1;
+  if (bit < 2 && !isDistinctive(expected, bits)) return undefined;
   const level = actual & difference ? 1 : 0;
   if (kind !== "result") return `Only bit ${bit} differs. It may be stuck at ${level}.`;
   const { onesLow, onesHigh, zerosLow, zerosHigh, count } = shape.seen;
   const [low, high] = level === 1 ? [zerosLow, zerosHigh] : [onesLow, onesHigh];
-  if (((bit < 32 ? low : high) >>> (bit & 31)) & 1)
-    return `Only bit ${bit} differs. Earlier ${shape.name} results had it right as ${1 - level}, so look at this operand's path or at timing.`;
-  const support = count > 0 ? `: it was ${level} in all ${count} earlier ${shape.name} results too` : "";
+  // An earlier result had it at the other level.
+  if (((bit < 32 ? low : high) >>> (bit & 31)) & 1) return undefined;
+  const support = count > 1 ? `: it was ${level} in all ${count} earlier ${shape.name} results too` : "";
   return `Only bit ${bit} differs. It may be stuck at ${level}${support}.`;
 }
 
@@ -136,7 +149,6 @@ const RULES: Rules = {
   },
   "zero-register": ({ kind, register }) =>
     register === 0 && kind !== "pc" && "x0 must always be 0, whatever is written to it.",
-  "stuck-bit": oneBit,
 };
 
 /** Hints that need no pair of values. */
@@ -172,10 +184,12 @@ export function hintsFor(finding: FirstDifference, follower: TraceFollower): Hin
   const explainedBy = (change: Change): boolean =>
     canRerun && (change.bits ?? change.register) !== undefined && whatIf(twin, finding, change) === actual;
   const evidence = { ...finding, expected, actual, shape: culprit.shape, twin, follower, explainedBy };
-  return Object.entries(RULES)
-    .flatMap(([rule, test]) => {
+  const apply = (rules: Rules): Hint[] =>
+    Object.entries(rules).flatMap(([rule, test]) => {
       const message = test(evidence);
       return message ? [{ rule, message }] : [];
-    })
-    .slice(0, MOST_HINTS);
+    });
+  const hints = apply(RULES).slice(0, MOST_HINTS);
+  // Any of the others explains the one wrong bit better.
+  return hints.length > 0 ? hints : apply({ "stuck-bit": stuckBit });
 }
