@@ -74,7 +74,8 @@ function previousValue(evidence: HintInput): string | undefined {
     const fits =
       kind === "operand"
         ? source === register && previous === actual
-        : age <= (isTelling ? DEEPEST_PIPELINE : USUAL_FORWARDING) && explainedBy({ register: source, value: previous });
+        : age <= (isTelling ? DEEPEST_PIPELINE : USUAL_FORWARDING) &&
+          explainedBy({ register: source, value: previous });
     if (!fits) continue;
     const cause = age <= DEEPEST_PIPELINE ? "Check forwarding and stalls." : "That write may have been lost.";
     return `It fits ${registerName(source)}'s previous value, ${value}, from before the write at line ${line}. ${cause}`;
@@ -87,7 +88,11 @@ function otherOperation({ kind, shape, actual, bits, twin, explainedBy }: HintIn
   const base = shape.decoded?.base;
   if (!base || shape.bytes > 0 || shape.kind === "csr") return undefined;
   const sibling = /u$/.test(base.name) ? base.name.slice(0, -1) : `${base.name}u`;
-  const isWeak = kind === "pc" || actual <= 1n || BigInt.asIntN(bits, actual) === -1n || sourcesOf(shape).some((source) => twin.value(source) === actual);
+  const isWeak =
+    kind === "pc" ||
+    actual <= 1n ||
+    BigInt.asIntN(bits, actual) === -1n ||
+    sourcesOf(shape).some((source) => twin.value(source) === actual);
   const fitting = twin.machine.instructionSet.bases
     .filter(({ name, syntax }) => name !== base.name && syntax === base.syntax && (!isWeak || name === sibling))
     .filter(({ name, bytes }) => !bytes && explainedBy({ bits: reencode(twin, shape, name) }))
