@@ -1,7 +1,7 @@
 // Writes a planned phrase. Addresses are prepared first, so that the phrase's own instructions run back to back.
 import { Csr } from "../../isa/csrs.js";
 import type { Family } from "../code/forms.js";
-import { destinationOf, type Op, opOf } from "../code/lines.js";
+import { destinationOf, FIRST_FLOAT, type Op, opOf } from "../code/lines.js";
 import { familyOfClass, isAccess, takesAddress } from "../coverage.js";
 import { access, alignedOffset, chooseSpot, pointAt, type Spot } from "./accesses.js";
 import type { Draft } from "./draft.js";
@@ -192,7 +192,9 @@ export class Phrase {
     const { draft } = this;
     const { code, dice } = draft;
     const family = address ? "indirect jump" : "jump";
-    const link = linked?.register ?? wish.rd ?? (wish.writes || dice.chance(0.4) ? dice.pick(draft.data) : 0);
+    // The step that it overwrites may have turned out to be a floating-point load.
+    const overwritten = wish.rd !== undefined && wish.rd < FIRST_FLOAT ? wish.rd : undefined;
+    const link = linked?.register ?? overwritten ?? (wish.writes || dice.chance(0.4) ? dice.pick(draft.data) : 0);
     const operands = { rd: link, rs1: address?.register, imm: address?.link === undefined ? (address?.imm ?? 0) : 0 };
     const op = chooseOp(draft, family, { ...operands, isLong: address?.link !== undefined }) as Op;
     const target = address?.target ?? code.newLabel();
