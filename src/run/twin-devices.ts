@@ -86,7 +86,10 @@ function simpleDevices(target: RiscvTarget): Placed[] {
   const { exit } = target;
   const exits: Placed[] = exit.kind === "finisher" ? [{ kind: "finisher", address: exit.address }] : [];
   if (exit.kind === "register") exits.push({ kind: "exit", address: exit.address, success: exit.success });
-  return [...simpleConsole(target), ...exits, ...simpleTimer(target), ...target.devices];
+  const listed = target.devices.map((each) =>
+    each.kind === "interrupt" ? { ...each, lowerAddress: each.lower_address } : each,
+  );
+  return [...simpleConsole(target), ...exits, ...simpleTimer(target), ...listed];
 }
 
 /** Where two parts of the file name one address, the first says what is there. */

@@ -24,9 +24,9 @@ test("a run that skipped most ends by saying so, with the reason and the remedy"
 
 test("so does a matrix in which one run did", async () => {
   const tiny = write("tiny.toml", 'extends = "rv32imc"\nmemory.ram.size = "1K"\n');
-  const matrix = await runMatrix({ cacheFolder, programs: ["isa/fence"], targets: ["rv32imc", tiny] });
+  const matrix = await runMatrix({ cacheFolder, programs: ["13-printf"], targets: ["rv32imc", tiny] });
   expect(lastLine(formatMatrix(matrix, { paint: plain }))).toMatch(
-    /^Most programs were skipped in 1 of 2 runs: tiny with baseline skipped 1 of 1 program\. fence needs .* memory\.ram\.size/,
+    /^Most programs were skipped in 1 of 2 runs: tiny with baseline skipped 1 of 1 program\. 13-printf needs .* memory\.ram\.size/,
   );
 });
 
