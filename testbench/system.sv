@@ -16,6 +16,7 @@ module firstlight_system #(
     input wire halted
 );
   localparam [63:0] EXIT = CONSOLE + 4, MSIP = CLINT, MTIMECMP = CLINT + 'h4000, MTIME = CLINT + 'hbff8;
+  localparam [63:0] CODE_BYTES = ROM_BYTES != 0 ? ROM_BYTES : RAM_BYTES;
   localparam [31:0] STDOUT = 32'h8000_0001, STDERR = 32'h8000_0002;
 
   reg clk = 0, reset = 0, running = 0, done = 0, software_irq = 0;
@@ -64,7 +65,14 @@ module firstlight_system #(
   integer strays = 0, spins = 0;
   reg came_near_end = 0;
 
+  function is_near_end(input [63:0] address);
+    is_near_end = address + 32 - success < 64 || address + 32 - failure < 64;
+  endfunction
+
+  // A prefetch after the program's end may pass the end of memory, and on a narrow port it wraps round to the start.
   task automatic read(input fetch, input [63:0] address);
+    reg may_fetch;
+    may_fetch = fetch || !HARVARD;
     if (accesses != 0) $fdisplay(STDERR, "bench: cycle %0d: %0s %h", cycle, fetch ? "fetch" : "load ", address);
     if (^address === 1'bx) begin
       if (fetch || idle_reads == 0) stop("error", $sformatf("undefined value on the bus: a read from address 0x%0h", address));
@@ -72,12 +80,12 @@ module firstlight_system #(
       if (strays == 0) first_stray = address;
       strays = in_rom(1, address) || in_ram(1, address) ? 0 : strays + (strays == 0 || address != last_read);
       if (strays > 64) stop("error", $sformatf("access outside the memory map: fetches from 0x%0h on", first_stray));
-    end else if (!in_rom(0, address) && !in_ram(0, address) && !is_device(address) && idle_reads == 0)
+    end else if (!in_rom(0, address) && !in_ram(0, address) && !is_device(address) && idle_reads == 0
+                 && !(may_fetch && came_near_end && is_near_end(address)))
       stop("error", $sformatf("access outside the memory map: a read from 0x%0h", address));
     if (fetch) last_read = address;
-    if ((fetch || !HARVARD) && (address + 32 - success < 64 || address + 32 - failure < 64))
-      {came_near_end, spins} = {1'b1, spins + 32'd1};
-    else if (fetch || idle_reads == 0) spins = 0;
+    if (may_fetch && is_near_end(address)) {came_near_end, spins} = {1'b1, spins + 32'd1};
+    else if ((fetch || idle_reads == 0) && !(may_fetch && is_near_end(address + CODE_BYTES))) spins = 0;
     last_busy = cycle;
   endtask
 

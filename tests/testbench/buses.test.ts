@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { shippedPath } from "../../src/files/shipped.js";
 import { initBench } from "../../src/testbench/init.js";
+import { YARDSTICK } from "../first-cores/targets.js";
 import { requireTool } from "../support/tools.js";
 import { runAll, runOne, workspace } from "../support/workspace.js";
 
@@ -96,12 +97,21 @@ test.for([
 });
 
 test("a first core gets two small memories, and a verdict with no console", async (context) => {
-  const instructions = "lw sw add sub and or slt addi andi ori slti beq jal".split(" ");
-  const options = { files: [core("first.v")], reset: "0", instructions, parameters: ["UNSIGNED_SLT=1"] };
+  const options = { files: [core("first.v")], reset: "0", instructions: YARDSTICK, parameters: ["UNSIGNED_SLT=1"] };
   const { said, target } = await benchOf(context, "first", options);
   expect(said).toContain("256 bytes of ROM at 0x0, 256 bytes of RAM at 0x0, no console");
   const failed = (await runAll(["slt", "jal", "sw"], { target })).filter(({ status }) => status !== "pass");
   expect([...new Set(failed.map(({ program }) => program.replace(/-.*/, "")))]).toEqual(["slt"]);
+});
+
+test.for([
+  ["reads_ahead", {}],
+  ["reads_ahead_on_one_bus", { rom: "0:256", ram: "0x400:256" }],
+])("%s passes programs that end in ROM's last word", async ([top, memories], context) => {
+  const options = { files: [core("first.v")], reset: "0", instructions: YARDSTICK, ...memories };
+  const results = await runAll(["slti"], { target: (await benchOf(context, top, options)).target });
+  expect(results.map(({ codeBytes }) => codeBytes)).toContain(256);
+  expect(results.filter(({ status }) => status !== "pass").map(({ reason }) => reason)).toEqual([]);
 });
 
 test("a latency that no trial shows is asked for, and nothing is left behind", async (context) => {

@@ -24,3 +24,33 @@ module first #(parameter UNSIGNED_SLT = 0) (
       if (is_load || is_op || is_op_imm || is_jal) x[instr[11:7]] <= is_load ? readdata : is_jal ? link : alu;
     end
 endmodule
+
+// These two also read the word after each instruction, as a pipeline does. Meanwhile the core runs a jump to itself.
+module reads_ahead (
+    input clk, reset,
+    output [7:0] imem_addr, input [31:0] imem_data,
+    output dmem_we, output [7:0] dmem_addr, output [31:0] dmem_wdata, input [31:0] dmem_rdata
+);
+  reg is_ahead;
+  wire [7:0] pc;
+  always @(posedge clk) is_ahead <= reset || !is_ahead;
+  assign imem_addr = is_ahead ? pc + 8'd4 : pc;
+  first core (clk, reset, pc, is_ahead ? 32'h6f : imem_data, dmem_we, dmem_addr, dmem_wdata, dmem_rdata);
+endmodule
+
+// Its code is at 0, and its data at 0x400.
+module reads_ahead_on_one_bus (
+    input clk, reset,
+    output mem_re, mem_we, output [31:0] mem_addr, mem_wdata, input [31:0] mem_rdata
+);
+  reg [1:0] phase;
+  reg [31:0] word;
+  wire [7:0] pc, offset;
+  always @(posedge clk) begin
+    phase <= reset || phase == 2 ? 0 : phase + 1;
+    if (phase == 0) word <= mem_rdata;
+  end
+  assign mem_re = phase != 2 || word[6:0] == 7'h03;
+  assign mem_addr = phase == 2 ? 32'h400 + offset : pc + 4 * phase;
+  first core (clk, reset, pc, phase == 2 ? word : 32'h6f, mem_we, offset, mem_wdata, mem_rdata);
+endmodule
