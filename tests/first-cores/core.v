@@ -78,7 +78,7 @@ module bench;
         "sub": value = bug == "sub-borrow" ? {a[31:24] - b[31:24], a[23:0] - b[23:0]} : a - b;
         "sll", "slli": value = a << b[4:0];
         "srl", "srli": value = a >> b[4:0];
-        "sra", "srai": value = $signed(a) >>> b[4:0];
+        "sra", "srai": value = bug == "sra-zeros" ? $signed(a >> b[4:0]) : $signed(a) >>> b[4:0];
         "slt": value = bug == "slt-unsigned" ? a < b : bug == "slt-overflow" ? (a - b) >> 31 : $signed(a) < $signed(b);
         "slti": value = $signed(a) < $signed(b);
         "sltu", "sltiu": value = a < b;
@@ -96,7 +96,7 @@ module bench;
       case (name)
         "beq": taken = bug == "beq-always" || (bug == "beq-low" ? a[29:0] == b[29:0] : a == b);
         "bne": taken = a != b;
-        "blt": taken = $signed(a) < $signed(b);
+        "blt": taken = bug == "blt-unsigned" ? a < b : $signed(a) < $signed(b);
         "bge": taken = $signed(a) >= $signed(b);
         "bltu": taken = a < b;
         "bgeu": taken = a >= b;

@@ -85,6 +85,15 @@ test.each([
   expect(faults(record)).not.toEqual([]);
 });
 
+test.each([
+  ["slt-unsigned", "slt", "signed and unsigned are mixed up"],
+  ["blt-unsigned", "blt", "signed and unsigned are mixed up"],
+  ["sra-zeros", "sra", "the shift filled with zeros"],
+])("%s gets its hint, though the core lacks the instruction that it acts as", async (bug, name, hint) => {
+  const record = await run([name], { bug, instructions: ["addi", "add", "jal", name], size: 1024, cycles: 300 });
+  expect(JSON.stringify(faults(record)[0].lockstep)).toContain(hint);
+});
+
 test.each(["console", "trace", "memory", "registers"])("C passes on a Harvard core, through %s", async (show) => {
   const images = show === "console" ? ["+rom={rom.vmem}"] : ["+rom={rom.vmem}", "+ram={ram.vmem}"];
   const { results } = await run([show === "console" ? "07-data" : "01-character"], { ...LARGE, show, images });
@@ -114,6 +123,12 @@ test("doctor finds what a core is when no C runs on it, and its lines make the f
   const { checks } = await examine({ ...settings, lines: lines.join("\n") });
   expect(checks.filter(({ status }) => status === "failed")).toEqual([]);
   expect(coreCheck({ checks }).status).toBe("ok");
+});
+
+test("doctor lists no narrow load for a core with no lui that takes each for lw", async () => {
+  const instructions = [...YARDSTICK, "lb", "lh", "lbu", "lhu"];
+  const found = coreCheck(await examine({ instructions, bug: "word-only" }));
+  expect(JSON.parse(linesOf(found)[0].split(" = ")[1]).sort()).toEqual(YARDSTICK.toSorted());
 });
 
 test("doctor finds that RAM's image is not loaded", async () => {

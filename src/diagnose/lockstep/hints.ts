@@ -1,6 +1,7 @@
 // Known kinds of bug. A rule gives a hint only when its explanation gives exactly the value that the core produced.
 import { hex } from "../../hex.js";
 import { Cause } from "../../sim/stop.js";
+import { NONE } from "../trace/entry.js";
 import type { FirstDifference } from "./finding.js";
 import type { TraceFollower } from "./follower.js";
 import { MEMORY_RULES } from "./hints-memory.js";
@@ -35,11 +36,39 @@ function isDistinctive(value: bigint, bits: number): boolean {
   return Math.min(ones, bits - ones) >= 4;
 }
 
-function signExtension({ kind, shape, expected, actual, bits, twin, explainedBy }: HintInput): string | undefined {
+/** rs1, and rs2 or the immediate. Hints work from these where the twin may lack the instruction to compare with. */
+function operandsOf({ shape: { rs1, rs2, imm }, twin }: HintInput): [bigint, bigint] {
+  const valueIn = (register: number): bigint => (register > 0 ? twin.value(register) : 0n);
+  return [valueIn(rs1), rs2 === NONE ? BigInt(imm) : valueIn(rs2)];
+}
+
+function fillsWithZeros(evidence: HintInput): boolean {
+  const { shape, actual, bits, operandsIntact } = evidence;
+  if (!operandsIntact || !/^sra/.test(shape.name)) return false;
+  const width = /w$/.test(shape.name) ? 32 : bits;
+  const [value, amount] = operandsOf(evidence);
+  return actual === BigInt.asUintN(width, value) >> (amount & BigInt(width - 1));
+}
+
+/** A signed and an unsigned comparison disagree just when the operands' signs differ. */
+function mixesSigns(evidence: HintInput): boolean {
+  const { kind, shape, culprit, line, expected, actual, twin, operandsIntact } = evidence;
+  if (!operandsIntact || !/^(slti?|blt|bge)u?$/.test(shape.name)) return false;
+  const ways = [shape.length, shape.imm].map((offset) => BigInt(culprit.pc + offset));
+  const isOpposite =
+    shape.kind === "branch"
+      ? kind === "pc" && culprit.line < line && ways.includes(actual)
+      : kind === "result" && actual === 1n - expected;
+  const { xlen } = twin.machine.instructionSet.isa;
+  const [first, second] = operandsOf(evidence).map((value) => BigInt.asIntN(xlen, value) < 0n);
+  return isOpposite && first !== second;
+}
+
+function signExtension(evidence: HintInput): string | undefined {
+  const { kind, shape, expected, actual, bits, twin, explainedBy } = evidence;
   const { name, bytes, rs1, imm } = shape;
   if (kind === "result") {
-    if (/^sra/.test(name) && explainedBy({ bits: reencode(twin, shape, name.replace("sra", "srl")) }))
-      return "No sign extension: the shift filled with zeros, as a logical one does.";
+    if (fillsWithZeros(evidence)) return "No sign extension: the shift filled with zeros, as a logical one does.";
     const width = shape.loads ? 8 * bytes : /w$/.test(name) ? 32 : bits;
     if (width < bits && actual === BigInt.asUintN(width, expected))
       return `No sign extension: the low ${width} bits are right, and the rest are zeros.`;
@@ -84,7 +113,8 @@ function previousValue(evidence: HintInput): string | undefined {
 }
 
 /** A result of 0 or 1, or the way that a branch goes, fits half of all instructions. So only the sibling counts. */
-function otherOperation({ kind, shape, actual, bits, twin, explainedBy }: HintInput): string | undefined {
+function otherOperation(evidence: HintInput): string | undefined {
+  const { kind, shape, actual, bits, twin, explainedBy } = evidence;
   const base = shape.decoded?.base;
   if (!base || shape.bytes > 0 || shape.kind === "csr") return undefined;
   const sibling = /u$/.test(base.name) ? base.name.slice(0, -1) : `${base.name}u`;
@@ -97,7 +127,8 @@ function otherOperation({ kind, shape, actual, bits, twin, explainedBy }: HintIn
     .filter(({ name, syntax }) => name !== base.name && syntax === base.syntax && (!isWeak || name === sibling))
     .filter(({ name, bytes }) => !bytes && explainedBy({ bits: reencode(twin, shape, name) }))
     .map(({ name }) => name);
-  if (fitting.includes(sibling)) return `It is what ${sibling} would do: signed and unsigned are mixed up.`;
+  if (fitting.includes(sibling) || mixesSigns(evidence))
+    return `It is what ${sibling} would do: signed and unsigned are mixed up.`;
   if (fitting.length === 0 || fitting.length > 2) return undefined;
   return `It is what ${fitting.join(" or ")} would give. Check the decoder.`;
 }

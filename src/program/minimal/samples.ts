@@ -1,4 +1,5 @@
 // Short minimal programs with which `doctor` finds out what a core has.
+import { traitsOf } from "../../isa/effects.js";
 import type { TestedInstruction } from "../isa/subject.js";
 import { reaching, registerWith, wordAccess } from "./constants.js";
 import type { MinimalCore } from "./core.js";
@@ -10,20 +11,23 @@ import { blocksOf } from "./suite.js";
 
 /** Enough that an instruction which is taken for its neighbour, such as `sra` for `srl`, gives a wrong result. */
 const CASES = 12;
+const WIDE_CASES = 4;
 const PLACED_VALUE = 0x5a5n;
 
 export const oneValue: Block = (program) =>
   program.expect(registerWith(program.asm, 42n), 42n, "a register that was set to 42", { isShown: true });
 
-/** Without `lui` the cases have only narrow values, so that they need nothing but `addi`. */
+/**
+ * Without `lui` the cases have only narrow values, so that they need nothing but `addi`. A byte or halfword access also
+ * gets wide ones, since on narrow values it may do the same as `lw` or `sw`.
+ */
 export function someCases(planner: MinimalPlanner, subject: TestedInstruction): Block[] {
   const plain = planner.casesOf(subject).filter((test) => !test.timing && !test.checksOtherRegister);
   const cheap = plain.filter((test) => planner.core.set.has("lui") || planner.isNarrow(test));
   const ways = [true, false].map((taken) => cheap.filter(({ outcome }) => outcome.taken === taken));
-  return blocksOf(
-    subject,
-    ways.flatMap((cases) => spread(cases, CASES)),
-  );
+  const isPartOfWord = (traitsOf(subject.base).access?.bytes ?? 4) < 4;
+  const wide = isPartOfWord ? plain.filter((test) => !cheap.includes(test)).slice(-WIDE_CASES) : [];
+  return blocksOf(subject, [...ways.flatMap((cases) => spread(cases, CASES)), ...wide]);
 }
 
 function expectLoaded(program: MinimalProgram, address: number, value: () => bigint, what: string): void {
