@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { FaultyCore } from "../../bench/bugs/system/faulty-core.js";
 import { Csr } from "../../src/isa/csrs.js";
 import { InstructionSet } from "../../src/isa/instruction-set.js";
 import { INSTRUCTIONS } from "../../src/isa/table/index.js";
@@ -139,6 +140,26 @@ describe("a broken core", () => {
     });
     const [{ reason }] = await runOn(only("interrupt-sweep"), {}, again);
     expect(reason).toContain("the timer interrupt, during multiplications and divisions: the result");
+  });
+
+  test("is caught if wfi does not count as retired", async () => {
+    const uncounted = stepping((machine, { decoded }) => {
+      if (decoded?.base.name === "wfi") machine.writeCsr(Csr.minstret, machine.readCsr(Csr.minstret) - 1n);
+    });
+    const [{ reason }] = await runOn(only("counters"), {}, uncounted);
+    expect(reason).toMatch(/across a wfi .*: expected 0x2, got 0x1$/);
+  });
+
+  const isCsr = (number) => (next) => next.kind === "csr" && next.decoded.imm === number;
+
+  test.for([
+    ["sc.w after lr.w", "pmp-permissions", ({ name }) => name === "sc.w", "stepAsMachine"],
+    ["csrr of pmpaddr15", "user-limits", isCsr(Csr.pmpaddr0 + 15), "stepAsMachine"],
+    ["csrrw a0, instreth", "csr-access", isCsr(Csr.instreth), "skip"],
+  ])("is caught if it leaves out the check on %s", async ([words, program, isUnchecked, step]) => {
+    const fault = { execute: (core) => (isUnchecked(core.next) ? core[step]() : undefined) };
+    const drive = async (machine) => new FaultyCore(machine).run(fault, 1e6);
+    expect(complaints(await runOn(only(program), {}, { drive }))).toEqual([expect.stringContaining(words)]);
   });
 
   test("is caught if its mtvec leads back to the reset address", async () => {

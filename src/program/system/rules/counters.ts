@@ -69,6 +69,10 @@ function retiringCases(core: SystemCore): Case[] {
     );
   const operands = "li a2, 1000; li a3, 7";
   const compressed = (): Code => repeat(4, core.raw("c.addi a5, 1"));
+  const waking = (source: InterruptSource): Case => ({
+    ...count("a wfi whose interrupt is pending already", "wfi", 1, [unmask(source.bit), makePending(source)]),
+    mayHang: true,
+  });
   return [
     count("nothing but its own first read", "", 0),
     count("additions and nops", "addi a5, a5, 1; nop; add a5, a5, a5; lui zero, 1", 4),
@@ -104,6 +108,7 @@ function retiringCases(core: SystemCore): Case[] {
       ),
       count("mret", "mret; nop; $target:", 1, "lla a2, $target; csrw mepc, a2"),
     ),
+    ...using(["interrupts"], core.sources.slice(0, 1).map(waking)),
   ];
 }
 

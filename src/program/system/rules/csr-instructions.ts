@@ -169,7 +169,7 @@ export const CSR_ACCESS: Topic = {
           "cycle",
           "time",
           "instret",
-          ...when(core.xlen === 32, "cycleh" as const),
+          ...when<keyof typeof Csr>(core.xlen === 32, "cycleh", "timeh", "instreth"),
         ] as const
       ).map((csr) => refusedWrite(core, "csrrw a0, CSR, a2", csr)),
     ]),

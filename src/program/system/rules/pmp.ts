@@ -509,6 +509,18 @@ function amoCases(core: SystemCore): Case[] {
   );
 }
 
+/** An sc may fail for no reason, and then need not look at its address. */
+function conditionalStoreCases(core: SystemCore): Case[] {
+  if (!core.has("zalrsc")) return [];
+  return overBackground(core, 1)("sc.w after lr.w, in a range with only R", () => [
+    [powerOfTwo(0, 8, 2, Config.r, core), "jal synchronise_protection", addressOf([8]), "lw a4, 0(a0); not a1, a4"],
+    catching(["jal enter_user_mode", core.raw("lr.w a3, (a0)"), "$fault:", core.raw("sc.w a5, a1, (a0)"), "ecall"]),
+    ["lw a2, 0(a0); sw a4, 0(a0)", expect("a2", "a4", "memory afterwards")],
+    [`LOAD t0, CAUSE; addi t0, t0, ${-Cause.userCall}; seqz t1, a5; or t0, t0, t1`, skipIf("beqz t0")],
+    expectTrap(Cause.storeFault, "$fault", "a0"),
+  ]);
+}
+
 export const PMP_RANGES: Topic = {
   name: "pmp-ranges",
   description: "PMP's registers, and the edges of each matching mode",
@@ -547,7 +559,10 @@ export const PMP_PERMISSIONS: Topic = {
       "R, W and X each allow their own kind of access, and a denied one has no effect",
       permissionCases,
     ),
-    rule("pmp-amo", "An AMO needs R and W, and faults as a store", amoCases),
+    rule("pmp-amo", "An AMO needs R and W, sc needs W, and both fault as a store", (core) => [
+      ...amoCases(core),
+      ...conditionalStoreCases(core),
+    ]),
     rule("pmp-priority", "The lowest PMP entry that matches decides", priorityCases),
     rule("pmp-no-match", "Where no PMP entry matches, machine mode may go and user mode may not", unmatchedCases),
     rule("pmp-mprv", "With MPRV, PMP checks loads and stores as those of the mode in MPP", mprvCases),

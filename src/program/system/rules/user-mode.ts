@@ -107,6 +107,9 @@ function forbiddenCases(core: SystemCore): Case[] {
   ];
   return [
     ...ofEachKind.map(({ name, number }) => refused(`csrr of ${name}`, `csrrs a0, ${number}, zero`)),
+    ...when(core.pmpEntries > 1, core.pmpEntries - 1).map((last) =>
+      refused(`csrr of pmpaddr${last}`, `csrrs a0, ${Csr.pmpaddr0 + last}, zero`),
+    ),
     ...writes.map((form) =>
       refused(form.replace("CSR", "mscratch"), form.replace("CSR", `${Csr.mscratch}`), expectCsr("mscratch", 5)),
     ),
