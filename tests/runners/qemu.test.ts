@@ -61,7 +61,7 @@ test.for([
 test.for([
   ["true", "never wrote it"],
   ["echo 00000000 > ram.vmem", "it ends before 0x8000"],
-  ["echo Segmentation fault > ram.vmem", "not a 32-bit hexadecimal word"],
+  ["echo Segmentation fault > ram.vmem", "not a hexadecimal word"],
 ])("the dump of `%s` is one program's failure", async ([text, why]) => {
   const path = target({ kind: "command", command: ["sh", "-c", text], memory_dump: "ram.vmem" });
   const result = await runOne(programs.ok, { target: path, mode: "hash-alone" });
