@@ -20,6 +20,8 @@ import { hasTwin } from "./twin.js";
 const CONTROL = "01-character";
 /** A hang is shown by a silence this many times as long as the whole program should take. */
 const MARGIN = 2;
+/** In the same number of cycles, one program may retire this many times as many instructions as another. */
+const UNEVEN_PACE = 1.5;
 /** No bench's own cycle limit is too short for a program of this length. */
 const FEW_INSTRUCTIONS = 20_000;
 /** What this rung points to, the copying of data by the start-up code, can be wrong on the twin too. */
@@ -36,6 +38,7 @@ function showsLife({ ending, output, hash }: Observation, expected: Expected | u
 /** For the programs of one run. */
 export class Blamer {
   private hasSeenLife = false;
+  private longestPass = 0;
   private control: Promise<boolean> | undefined;
 
   constructor(
@@ -47,6 +50,7 @@ export class Blamer {
   async resultOf(program: Program, tried: Attempt, expected: Expected): Promise<ProgramResult> {
     const result = resultOf(program, tried, expected);
     if (tried.status === "ran" && showsLife(tried.observation, expected)) this.hasSeenLife = true;
+    if (result.status === "pass") this.longestPass = Math.max(this.longestPass, result.instructions ?? 0);
     if (!isFault(result)) return result;
     const blame: Blame =
       tried.status === "ran"
@@ -98,6 +102,9 @@ export class Blamer {
   /** Undefined unless the run ended at a limit that a correct core might have reached. */
   private async whyMaybeSlow({ runner }: OutsideTarget, { ending }: Observation, instructions?: number | null) {
     if (ending.kind !== "hang" || !instructions) return undefined;
+    // Many first benches run a fixed number of cycles. Only a much longer pass shows that this one had cycles left.
+    if (ending.tracedInstructions && UNEVEN_PACE * ending.tracedInstructions > this.longestPass)
+      return "the trace is right as far as it goes, and the bench may stop too early";
     if (ending.isBenchLimit) {
       const isSized = runner.kind === "command" && runner.limit_arguments;
       return isSized || instructions <= FEW_INSTRUCTIONS ? undefined : "the bench's own limit may be too short";

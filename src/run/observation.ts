@@ -22,6 +22,8 @@ export interface Hang {
   readonly wait?: { readonly quietMs: number; readonly longestPauseMs: number; readonly tried: string };
   /** The bench ended the run at a limit of its own. */
   readonly isBenchLimit?: true;
+  /** For a trace that was right as far as it went: the instructions in it. */
+  readonly tracedInstructions?: number;
 }
 
 export interface GoldenLength {

@@ -137,3 +137,11 @@ test("doctor finds that RAM's image is not loaded", async () => {
   );
   expect(linesOf(found)).toEqual(["memory.ram.preloaded = false"]);
 });
+
+test("a correct core is not blamed for a bench that stops too early", async () => {
+  const { results, suspects } = await run(["slti"], { cycles: 25 });
+  const cutShort = results.filter(({ status }) => status !== "pass");
+  expect(cutShort.length).toBeGreaterThan(0);
+  for (const { blame } of cutShort) expect(blame).toMatchObject({ on: "undecided", mayBeSlow: true });
+  expect(suspects?.instructions ?? []).toEqual([]);
+});

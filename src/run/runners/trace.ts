@@ -37,7 +37,8 @@ async function judgeTrace(
   const hasEnded = spins.includes(twin.pc) || (follower.ending !== undefined && !record.stoppedAt);
   if (record.verdict === "incomplete" && !(record.compared > 0 && hasEnded)) {
     const length = (await lengthOnTwin(target, elf, signal))?.instructions.toLocaleString("en-US");
-    return { ending: { kind: "hang", how }, log: length && `The bench must run for ${length} instructions.` };
+    const ending = { kind: "hang", how, tracedInstructions: record.compared } as const;
+    return { ending, log: length && `The bench must run for ${length} instructions.` };
   }
   const { sawResults, unshownResults } = follower.executor;
   if (!sawResults || unshownResults > 0) {
