@@ -1,4 +1,4 @@
-/* Sends a fuzz program's results through the target's own hooks, as src/fuzz/image/frame.ts reads them. */
+/* Sends a fuzz program's results through the target's own hooks: see src/fuzz/image/frame.ts. */
 #include "libmin.h"
 
 extern const uint32_t fuzz_results[];
