@@ -107,6 +107,11 @@ begin_case:
 #endif
 #if USES_INTERRUPTS
   jal lower_interrupts
+  /* A core's interrupt logic may see the last case's source for longer than mip shows it. */
+  li t0, 100
+1:
+  addi t0, t0, -1
+  bnez t0, 1b
 #endif
 #if USES_PMP
   jal clear_pmp

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { FaultyCore } from "../../bench/bugs/system/faulty-core.js";
+import { FaultyCore, firstOf } from "../../bench/bugs/system/faulty-core.js";
 import { Csr } from "../../src/isa/csrs.js";
 import { InstructionSet } from "../../src/isa/instruction-set.js";
 import { INSTRUCTIONS } from "../../src/isa/table/index.js";
@@ -59,6 +59,19 @@ describe("a lawful core", () => {
       ).toEqual([]);
     },
   );
+
+  test("passes if its interrupt logic sees each source 60 instructions later than mip does", async () => {
+    const drive = async (machine) => {
+      const shown = Array(60).fill(0n);
+      const interrupt = (core) => {
+        shown.push(core.csr(Csr.mip));
+        const requests = shown.shift() & core.csr(Csr.mie);
+        return core.takesInterrupts ? firstOf(requests) : undefined;
+      };
+      return new FaultyCore(machine).run({ interrupt }, 1e6);
+    };
+    expect(complaints(await runOn(only("interrupts"), {}, { drive, ownInterrupts: false }))).toEqual([]);
+  });
 
   test("runs at most 1.5 M instructions, in programs that fit 16 KB", async () => {
     const results = await runOn(suite, {});
