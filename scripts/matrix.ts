@@ -5,6 +5,7 @@
 //   npm run matrix -- ladder     only these programs or suites
 import { parseArgs } from "node:util";
 import { type RunOptions, run } from "../src/index.js";
+import { GENERATED_SUITES } from "../src/program/generated.js";
 import { DEFAULT_SUITES } from "../src/program/suites.js";
 import { formatRun } from "../src/report/terminal.js";
 import { plain } from "../src/report/text.js";
@@ -44,7 +45,7 @@ for (const [index, [target, family, config, mode]] of (values.sample ? SAMPLE : 
   const record = await run({ programs, target, cc, config, mode, cflags, wholeRuntime: true, timeLimitMs: 120_000 });
   const { summary, results, runtimeErrors } = record;
   // These targets are roomy, so the only fair skip is of RISC-V programs on the host.
-  const due = results.filter(({ suite }) => target !== "host" || suite !== "isa").length;
+  const due = results.filter(({ suite }) => target !== "host" || !Object.hasOwn(GENERATED_SUITES, suite ?? "")).length;
   const clean = summary.pass === due && runtimeErrors.length === 0;
   console.log(`${[target, family, config, mode ?? ""].join(" ").padEnd(36)} ${summary.pass} of ${due} pass`);
   if (clean) continue;
