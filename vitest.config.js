@@ -1,4 +1,5 @@
 // `npm test` is mode "node", and `npm run test:tools` mode "tools". With neither, every test runs.
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 import { needsOwnProcess, testFiles, usesOutsideTools } from "./tests/support/test-files.ts";
 
@@ -17,8 +18,8 @@ export default defineConfig(({ mode }) => {
   if (mode === "node") process.env.FIRSTLIGHT_TEST_ONLY_NODE = "true";
   return {
     test: {
-      // The default leaves a processor idle, which on two is half of them.
-      maxWorkers: "100%",
+      // The default leaves a processor idle. One worker more uses the time in which another waits for a process.
+      maxWorkers: availableParallelism() + (mode === "node" ? 1 : 0),
       globalSetup: ["tests/support/setup.ts"],
       projects: [project("shared", false), project("isolated", true)],
     },
