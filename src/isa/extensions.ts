@@ -130,6 +130,8 @@ export function aboutExtension(name: string): ExtensionFacts & { readonly kind: 
   return KNOWN.get(name) ?? { kind: "not modelled" };
 }
 
+export const ONCE_IN_BASE: readonly string[] = EXTENSIONS.filter((name) => aboutExtension(name).onceInBase);
+
 export function isExtension(name: string): name is Extension {
   return aboutExtension(name).kind === "modelled";
 }

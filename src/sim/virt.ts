@@ -1,11 +1,10 @@
 import { EF_RISCV_RVE, type Elf } from "../image/elf.js";
-import { aboutExtension, EXTENSIONS } from "../isa/extensions.js";
+import { ONCE_IN_BASE } from "../isa/extensions.js";
 import { hasCompressed, type Isa, makeIsa, widened, withExtensions } from "../isa/isa.js";
 import { readToolsIsa } from "../isa/isa-string.js";
 import type { MachineSpec } from "./spec.js";
 
 const EF_RISCV_RVC = 0x1;
-const ONCE_IN_BASE = EXTENSIONS.filter((name) => aboutExtension(name).onceInBase);
 
 /** The ISA that an ELF says it needs; all that one core can have, if it does not say. What we lack will trap. */
 export function isaOfElf(elf: Elf): Isa {

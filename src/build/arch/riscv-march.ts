@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { UsageError } from "../../errors.js";
-import { aboutExtension, EXTENSIONS } from "../../isa/extensions.js";
+import { ONCE_IN_BASE } from "../../isa/extensions.js";
 import { hasExtension, type Isa, makeIsa, withExtensions } from "../../isa/isa.js";
 import { extensionNames, formatIsa } from "../../isa/isa-string.js";
 import { abisOf, type RiscvTarget } from "../../target/riscv.js";
@@ -21,7 +21,6 @@ export interface March {
   readonly lacking: readonly string[];
 }
 
-export const ONCE_IN_BASE: readonly string[] = EXTENSIONS.filter((name) => aboutExtension(name).onceInBase);
 /** The names to leave out of -march, for ever older compilers. They still assemble those instructions. */
 const SPELLINGS = [[], ["zicntr"], ONCE_IN_BASE];
 

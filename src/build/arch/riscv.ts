@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { hex } from "../../hex.js";
 import { readElf } from "../../image/elf.js";
+import { ONCE_IN_BASE } from "../../isa/extensions.js";
 import { everyExtensionOf, hasExtension, type Isa, withoutExtensions } from "../../isa/isa.js";
 import { readToolsIsa } from "../../isa/isa-string.js";
 import type { RiscvTarget } from "../../target/riscv.js";
@@ -14,7 +15,7 @@ import { BuildError, type BuildTools, keepBuildError } from "../tools.js";
 import { type ArchPort, barePort } from "./port.js";
 import { bareMetalFlags } from "./probe.js";
 import { dataBuilder } from "./riscv-data.js";
-import { marchWithout, ONCE_IN_BASE, probeMarch } from "./riscv-march.js";
+import { marchWithout, probeMarch } from "./riscv-march.js";
 import { farObjectMaker, reachOf } from "./riscv-reach.js";
 
 function machineFlags({ isa, core }: RiscvTarget, { family }: Compiler, march: string, abi: string): string[] {

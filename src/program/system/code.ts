@@ -11,9 +11,8 @@ export type Value = number | bigint | string;
 export const MARK = 0x5a5;
 /** The word at s0 when a case starts, as `lw` gives it. */
 export const FIRST_WORD = 0x84838281 | 0;
-/** In a text, these stand for the state's DETAIL and for the actual value. */
+/** In a text, this stands for the state's DETAIL. */
 export const DETAIL = "\\001";
-export const ACTUAL = "\\002";
 
 /** Long enough for a write to be seen, so that only the rules about hazards fail for one. */
 export const SETTLE = "nop; nop; nop";

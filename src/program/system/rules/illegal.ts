@@ -3,6 +3,7 @@ import { hex } from "../../../hex.js";
 import { isCompressed } from "../../../isa/instruction.js";
 import { decodeOnAnyCore, type InstructionSet, instructionSetFor } from "../../../isa/instruction-set.js";
 import { makeIsa, widened, type Xlen } from "../../../isa/isa.js";
+import { upTo } from "../../isa/integers.js";
 import { DETAIL, skipIfMisaHas } from "../code.js";
 import type { SystemCore } from "../core.js";
 import { type Case, reservedRule, rule, type Topic, when } from "../rule.js";
@@ -19,8 +20,6 @@ const [S0, A0, A2] = [8, 10, 12];
 const C_NOP = 0x0001;
 /** So that a case fits in a small memory. */
 const MOST_IN_A_CASE = 96;
-
-const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
 
 export function listCase(name: string, words: readonly number[], letters: string, core: SystemCore): Case {
   const isHalf = (word: number): boolean => (word & 3) !== 3 && core.hasCompressed;
