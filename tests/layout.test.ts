@@ -37,7 +37,7 @@ test("a folder imports only from the rows below its own", () => {
   expect(crossings.length).toBeGreaterThan(100);
   const upward = crossings.filter(([from, to]) => rowOf(to) <= rowOf(from));
   const named = upward.map((pair) => pair.map((path) => relative(SOURCE, path)).join(" -> "));
-  expect(named).toEqual(["run/runners/trace.ts -> diagnose/lockstep.ts"]);
+  expect(named).toEqual([]);
 });
 
 test("only src/cli/ prints or exits", () => {

@@ -1,5 +1,5 @@
 // Which hints are true of a planted bug, going by its kind and its name. These are model-labelled.
-import type { Hint } from "../../src/diagnose/lockstep/record.js";
+import type { Hint } from "../../src/lockstep/follow/record.js";
 
 /** A rule is true of a bug when this fits "kind: name". */
 const TRUE_OF: Record<string, RegExp> = {

@@ -1,30 +1,15 @@
-import { openText, type TextSource } from "../files/stream.js";
+import type { TextSource } from "../files/stream.js";
 import { type Elf, readElf, requireMachine } from "../image/elf.js";
+import { type CompareOptions, compareTrace } from "../lockstep/compare.js";
+import type { LockstepRecord } from "../lockstep/follow/record.js";
 import { specForElf } from "../run/exec.js";
-import type { MachineSpec } from "../sim/spec.js";
-import { Comparison } from "./lockstep/comparison.js";
-import { conclude } from "./lockstep/conclude.js";
-import { guessSpec } from "./lockstep/guess-spec.js";
-import type { LockstepRecord } from "./lockstep/record.js";
-import { Twin } from "./lockstep/twin.js";
-import { patternFormat } from "./trace/formats/pattern.js";
-import { readTrace, recognise } from "./trace/reader.js";
 
-export type { Divergence, LockstepRecord } from "./lockstep/record.js";
+export type { Divergence, LockstepRecord } from "../lockstep/follow/record.js";
 export type { TextSource };
 
-export interface LockstepOptions {
-  /** A name or a path. Without it or `spec`, the golden twin is worked out from the ELF and the trace's format. */
+export interface LockstepOptions extends CompareOptions {
+  /** A name or a path. It gives `spec` and `pattern`, unless they are given themselves. */
   readonly target?: string;
-  /** The golden twin itself, in place of a target's. */
-  readonly spec?: MachineSpec;
-  /** A regular expression for the trace's lines, with named groups. The default is the target's, or else a known format. */
-  readonly pattern?: string;
-  /** What messages call the trace. The default is its path. */
-  readonly name?: string;
-  readonly signal?: AbortSignal;
-  /** `share` is how much of a file has been read, from 0 to 1. A stream has none. */
-  readonly onProgress?: (progress: { readonly lines: number; readonly share?: number }) => void;
 }
 
 async function patternOf(target: string): Promise<string | undefined> {
@@ -39,33 +24,10 @@ export async function lockstep(
   source: TextSource,
   options: LockstepOptions = {},
 ): Promise<LockstepRecord> {
-  return (await compareTrace(program, source, options)).record;
-}
-
-/** The same, with the twin as the trace left it. */
-export async function compareTrace(
-  program: string | Elf,
-  source: TextSource,
-  options: LockstepOptions,
-): Promise<{ record: LockstepRecord; comparison: Comparison }> {
   const elf = typeof program === "string" ? readElf(program) : program;
   requireMachine(elf, "riscv");
-  const { target, signal, onProgress, name = typeof source === "string" ? source : "The trace" } = options;
+  const { target } = options;
   const spec = options.spec ?? (target === undefined ? undefined : await specForElf(elf, target));
   const pattern = options.pattern ?? (target === undefined ? undefined : await patternOf(target));
-  const format = pattern === undefined ? undefined : patternFormat(pattern);
-  let share: number | undefined;
-  const chunks = openText(source, name, "Name the ELF first, and the trace second.", (read) => {
-    share = read;
-  });
-  try {
-    const trace = await recognise(chunks, name, format);
-    const twin = new Twin(spec ?? guessSpec(elf, trace.format), elf, spec !== undefined);
-    const comparison = new Comparison(twin, trace.format);
-    const end = await readTrace(trace, comparison, { signal, onLines: (lines) => onProgress?.({ lines, share }) });
-    comparison.flush();
-    return { record: conclude(comparison, end, name), comparison };
-  } finally {
-    await chunks.return();
-  }
+  return (await compareTrace(elf, source, { ...options, spec, pattern })).record;
 }

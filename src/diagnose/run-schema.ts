@@ -1,8 +1,8 @@
 // What `run` prints: the record of src/run/record-schema.ts, with what diagnosis adds to it.
 import { z } from "zod";
 import { amount, fields, fieldsOf, list, text, texts } from "../fields.js";
+import { lockstepRecord } from "../lockstep/follow/record.js";
 import { blessing, matrixRecord, matrixRun, runRecord, runResult } from "../run/record-schema.js";
-import { lockstepRecord } from "./lockstep/record.js";
 
 const pinning = fields({
   lockstep: lockstepRecord.optional(),

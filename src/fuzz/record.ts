@@ -1,7 +1,7 @@
 // What `fuzz` gives.
 import { z } from "zod";
-import { lockstepRecord } from "../diagnose/lockstep/record.js";
 import { amount, fields, fieldsOf, header, hex, list, madeBy, text, texts, whole } from "../fields.js";
+import { lockstepRecord } from "../lockstep/follow/record.js";
 
 const mismatch = {
   /** `diverged` is for a core that shows nothing but a trace. `no-result` is a hang, a simulator that stopped, or output that cannot be read. */

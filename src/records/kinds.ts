@@ -1,9 +1,9 @@
 import type { z } from "zod";
-import { lockstepRecord } from "../diagnose/lockstep/record.js";
 import { savedMatrix, savedRun } from "../diagnose/run-schema.js";
 import { analysisComparison } from "../faults/analysis/comparison-record.js";
 import { analysisRecord } from "../faults/analysis/record.js";
 import { fuzzRecord } from "../fuzz/record.js";
+import { lockstepRecord } from "../lockstep/follow/record.js";
 import { compareRecord } from "../measure/compare-record.js";
 import { benchRecord } from "../measure/record.js";
 

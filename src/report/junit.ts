@@ -1,7 +1,8 @@
 // JUnit XML, as Jenkins, GitLab and GitHub's actions read it.
-import type { LockstepRecord } from "../diagnose/lockstep/record.js";
+
 import { UsageError } from "../errors.js";
 import type { FuzzRecord } from "../fuzz/record.js";
+import type { LockstepRecord } from "../lockstep/follow/record.js";
 import type { CompareRecord } from "../measure/compare-record.js";
 import type { BenchRecord } from "../measure/record.js";
 import type { AnyRecord } from "../records/kinds.js";

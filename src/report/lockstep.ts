@@ -1,4 +1,4 @@
-import type { Divergence, Location, LockstepRecord, ShownInstruction, Unretired } from "../diagnose/lockstep/record.js";
+import type { Divergence, Location, LockstepRecord, ShownInstruction, Unretired } from "../lockstep/follow/record.js";
 import { count, counted, type Paint, plain, printable, printablePainted, table } from "./text.js";
 
 const UNCHECKED: Record<keyof LockstepRecord["unchecked"], string> = {

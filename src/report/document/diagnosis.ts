@@ -1,6 +1,7 @@
 // Why a program failed, and what the failures say together.
-import type { LockstepRecord } from "../../diagnose/lockstep/record.js";
+
 import type { Suspects } from "../../diagnose/run-schema.js";
+import type { LockstepRecord } from "../../lockstep/follow/record.js";
 import { isFault } from "../../run/record.js";
 import { firstClueIn } from "../clue.js";
 import { divergenceLines, lockstepFooter, where } from "../lockstep.js";

@@ -25,7 +25,8 @@ async function judgeTrace(
 ): Promise<Partial<Observation>> {
   const { target, signal } = request;
   const elf = request.image.elf as Elf;
-  const { compareTrace } = await import("../../diagnose/lockstep.js");
+  // Loaded on use, since most runs need no trace.
+  const { compareTrace } = await import("../../lockstep/compare.js");
   const pattern = (target.runner as CommandRunner).trace_pattern;
   const options = { spec: machineSpecFor(target, elf), name, pattern, signal };
   const { record, comparison } = await compareTrace(elf, chunks, options);
