@@ -1,5 +1,6 @@
 import type { Topic } from "./rule.js";
-import { COUNTER_WRITES, COUNTING } from "./rules/counters.js";
+import { COUNTER_WRITES } from "./rules/counter-writes.js";
+import { COUNTING } from "./rules/counters.js";
 import { CSR_FIELDS } from "./rules/csr-fields.js";
 import { CSR_HAZARDS } from "./rules/csr-hazards.js";
 import { CSR_ACCESS, CSR_INSTRUCTIONS } from "./rules/csr-instructions.js";
@@ -8,8 +9,9 @@ import { FENCE_FIELDS, FENCE_I, HINTS } from "./rules/harmless.js";
 import { ILLEGAL, ILLEGAL_COMPRESSED } from "./rules/illegal.js";
 import { INTERRUPTS, WAITING_FOR_INTERRUPTS } from "./rules/interrupts.js";
 import { MISALIGNED } from "./rules/misaligned.js";
-import { PMP_PERMISSIONS, PMP_RANGES } from "./rules/pmp.js";
 import { PMP_LOCKS } from "./rules/pmp-locks.js";
+import { PMP_PERMISSIONS } from "./rules/pmp-permissions.js";
+import { PMP_RANGES } from "./rules/pmp-ranges.js";
 import { PRECISION, SHADOWS } from "./rules/precision.js";
 import { SWEEPS } from "./rules/sweeps.js";
 import { BREAKPOINTS, MRET, TRAPS } from "./rules/traps.js";

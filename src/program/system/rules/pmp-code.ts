@@ -157,3 +157,14 @@ export const describePermissions = (permissions: number): string =>
 export const PERMISSIONS = [0, Config.r, Config.r | Config.w, Config.x, Config.r | Config.x, Config.rwx];
 
 export const writeAndRead = (csr: number): Code => [`csrw ${csr}, a1`, SETTLE, `csrr a0, ${csr}`];
+
+export const entriesOf = ({ pmpEntries }: SystemCore): number[] =>
+  Array.from({ length: pmpEntries }, (_, entry) => entry);
+
+/** Makes cases in which the last entry allows everything, on a core with user mode and this many others. */
+export function overBackground(core: SystemCore, others: number) {
+  return (name: string, body: (accesses: Accesses) => Code, mode: Mode = "user mode"): Case[] =>
+    core.hasUserMode && core.pmpEntries > others
+      ? [pmpCase(name, mode, core, (accesses) => [background(core), body(accesses)])]
+      : [];
+}
