@@ -40,6 +40,7 @@ lower_timer:
 set_compare:
   li t0, COMPARE_ADDRESS
 #if TIMER_IS_WIDE
+.Lstore_wide:
   slli t1, t1, 32
   srli t1, t1, 32
   slli t2, t2, 32
@@ -65,6 +66,28 @@ read_time:
   lw t0, 0(t0)
 #endif
   ret
+
+read_upper_time:
+  li t0, TIME_ADDRESS
+#if TIMER_IS_WIDE
+  ld t0, 0(t0)
+  srli t0, t0, 32
+#else
+  lw t0, 4(t0)
+#endif
+  ret
+
+/* t1 is the low word and t2 the high one. The low word is cleared first, so that it cannot carry on the way. */
+set_time:
+  li t0, TIME_ADDRESS
+#if TIMER_IS_WIDE
+  j .Lstore_wide
+#else
+  sw zero, 0(t0)
+  sw t2, 4(t0)
+  sw t1, 0(t0)
+  ret
+#endif
 #endif
 
 /* Lowers every source, and gives mip time to follow. A line that stays up fails the case that looks at it. */

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { FaultyCore, firstOf } from "../../bench/bugs/system/faulty-core.js";
-import { Csr } from "../../src/isa/csrs.js";
+import { afterRead, csrWrittenBy, valueToWrite } from "../../bench/bugs/system/system-bug.js";
+import { Csr, Interrupt } from "../../src/isa/csrs.js";
 import { InstructionSet } from "../../src/isa/instruction-set.js";
 import { INSTRUCTIONS } from "../../src/isa/table/index.js";
 import { explainRun } from "../../src/report/terminal.js";
@@ -173,6 +174,51 @@ describe("a broken core", () => {
     const fault = { execute: (core) => (isUnchecked(core.next) ? core[step]() : undefined) };
     const drive = async (machine) => new FaultyCore(machine).run(fault, 1e6);
     expect(complaints(await runOn(only(program), {}, { drive }))).toEqual([expect.stringContaining(words)]);
+  });
+
+  const withFault = (fault) => ({
+    drive: async (machine) => new FaultyCore(machine).run(fault, 1e6),
+    ownInterrupts: false,
+  });
+  const EXTERNAL = 1n << BigInt(Interrupt.external);
+  const choosing = (choose) => ({ interrupt: (core) => (core.takesInterrupts ? choose(core) : undefined) });
+
+  test.for([
+    ["is never taken", "interrupt-entry", choosing((core) => firstOf(core.requests & ~EXTERNAL))],
+    ["ignores mie", "interrupt-masking", choosing((core) => firstOf(core.requests | (core.csr(Csr.mip) & EXTERNAL)))],
+    [
+      "comes after the software interrupt",
+      "interrupt-priority",
+      choosing((core) => firstOf(core.requests, [Interrupt.software, Interrupt.external, Interrupt.timer])),
+    ],
+    ["is missing from mip", "interrupt-pending", afterRead([Csr.mip], (right) => right & ~EXTERNAL)],
+  ])("is caught if its external interrupt %s", async ([, rule, fault]) => {
+    const [first] = complaints(await runOn(only("interrupts"), {}, withFault(fault)));
+    expect(first).toContain(`(${rule}): `);
+  });
+
+  test("is caught if timeh stays zero", async () => {
+    const [{ reason }] = await runOn(only("timer-writes"), {}, withFault(afterRead([Csr.timeh], () => 0n)));
+    expect(reason).toContain("the upper half of time: expected 0x12, got 0x0");
+  });
+
+  test("is not blamed for a test bench whose mtime is read-only", async () => {
+    const isTimeStore = (core) => core.next.kind === "store" && (core.address & ~7n) === 0x200_bff8n;
+    const readOnly = withFault({ execute: (core) => (isTimeStore(core) ? core.skip() : undefined) });
+    expect(complaints(await runOn(only("timer-writes"), {}, readOnly))).toEqual([]);
+  });
+
+  test("is caught if a TOR lock does not reach into the pmpcfg register before", async () => {
+    const below = Csr.pmpaddr0 + 11;
+    let written = null;
+    const fault = {
+      execute(core) {
+        if (csrWrittenBy(core.next) === below) written = valueToWrite(core);
+      },
+      ...afterRead([below], (right) => written ?? right),
+    };
+    const reasons = complaints(await runOn(only("pmp-locks-2"), {}, withFault(fault)));
+    expect(reasons).toEqual([expect.stringContaining("the first of its pmpcfg register")]);
   });
 
   test("is caught if its mtvec leads back to the reset address", async () => {

@@ -14,6 +14,7 @@ import { PMP_PERMISSIONS } from "./rules/pmp-permissions.js";
 import { PMP_RANGES } from "./rules/pmp-ranges.js";
 import { PRECISION, SHADOWS } from "./rules/precision.js";
 import { SWEEPS } from "./rules/sweeps.js";
+import { TIMER_WRITES } from "./rules/timer-writes.js";
 import { BREAKPOINTS, MRET, TRAPS } from "./rules/traps.js";
 import { USER_LIMITS, USER_MODE } from "./rules/user-mode.js";
 
@@ -39,6 +40,7 @@ export const TOPICS: readonly Topic[] = [
   FLOAT_STATE,
   INTERRUPTS,
   WAITING_FOR_INTERRUPTS,
+  TIMER_WRITES,
   SWEEPS,
   USER_MODE,
   USER_LIMITS,

@@ -15,7 +15,7 @@ import type { InterruptSource, SystemCore } from "../core.js";
 import { attempt, type Case, rule, type Topic, using, when } from "../rule.js";
 import { COUNTERS, type Counter, FAR, gain, needs } from "./counter-code.js";
 import { faultKinds, prepare } from "./faults.js";
-import { ENABLE, linger, makePending, unmask } from "./interrupts.js";
+import { ENABLE, linger, makePending, timerOf, unmask } from "./interrupts.js";
 
 const nameOf = (counter: Counter, core: SystemCore): string => (core.hasMachineMode ? `m${counter}` : counter);
 
@@ -47,6 +47,17 @@ function retiringCases(core: SystemCore): Case[] {
     ...count("a wfi whose interrupt is pending already", "wfi", 1, [unmask(source.bit), makePending(source)]),
     mayHang: true,
   });
+  // Spike retires a sleeping wfi again each time that it looks at its devices. A core that counts on gains 64 or more.
+  const sleeping = (timer: InterruptSource): Case => ({
+    ...attempt(
+      "across a wfi that sleeps until a deadline",
+      [needs("instret", core), unmask(timer.bit), "li t0, 64; jal timer_after", gain(csr, "wfi", core)],
+      expectAtLeast("a0", 2, `the gain of ${csr}`),
+      expectAtMost("a0", 5, `the gain of ${csr}`),
+    ),
+    mayHang: true,
+  });
+  const timer = timerOf(core);
   return [
     count("nothing but its own first read", "", 0),
     count("additions and nops", "addi a5, a5, 1; nop; add a5, a5, a5; lui zero, 1", 4),
@@ -82,7 +93,7 @@ function retiringCases(core: SystemCore): Case[] {
       ),
       count("mret", "mret; nop; $target:", 1, "lla a2, $target; csrw mepc, a2"),
     ),
-    ...using(["interrupts"], core.sources.slice(0, 1).map(waking)),
+    ...using(["interrupts"], [...core.sources.slice(0, 1).map(waking), ...(timer ? [sleeping(timer)] : [])]),
   ];
 }
 

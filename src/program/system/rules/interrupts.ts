@@ -217,7 +217,8 @@ function priorityCases(core: SystemCore): Case[] {
   );
 }
 
-const timerOf = ({ sources }: SystemCore): InterruptSource | undefined => sources.find(({ name }) => name === "timer");
+export const timerOf = ({ sources }: SystemCore): InterruptSource | undefined =>
+  sources.find(({ name }) => name === "timer");
 
 function deadlineCases(core: SystemCore): Case[] {
   const source = timerOf(core);

@@ -29,6 +29,8 @@ interface Lock {
   readonly mode?: Mode;
   /** It takes the whole arena, so it is the only case of its program. */
   readonly isLarge?: boolean;
+  /** The entry that it must start at. */
+  readonly entry?: number;
   /** `entry` is its first entry, and `first` its first grain, with a free one below it and two above. */
   body(accesses: Accesses, entry: number, first: number): Code;
 }
@@ -75,6 +77,15 @@ function locksOf(core: SystemCore): Lock[] {
   const { locked } = Config;
   const lock = (entry: number, first: number, permissions: number): Code =>
     powerOfTwo(entry, first, 2, locked | permissions, core);
+  const topOfRangeLock: Lock["body"] = (a, entry, first) => [
+    [topOfRange(entry + 1, first, first + 1, locked | Config.r, core), a.edges("sw", first, first + 1, false)],
+    [
+      rewriteAddress(entry, true, "the pmpaddr before its own, after a write"),
+      rewriteAddress(entry + 1, true, "its pmpaddr, after a write"),
+    ],
+    setUnlockedConfig(entry, "the configuration before its own, which is not locked", core),
+  ];
+  const lanes = core.xlen / 8;
   const all: Lock[] = [
     {
       name: "a locked NAPOT entry with no permission",
@@ -87,18 +98,7 @@ function locksOf(core: SystemCore): Lock[] {
         [rewriteAddress(entry, true, "its pmpaddr, after a write"), rewriteConfig(entry, locked | Config.napot, core)],
       ],
     },
-    {
-      name: "a locked TOR entry",
-      entries: 2,
-      body: (a, entry, first) => [
-        [topOfRange(entry + 1, first, first + 1, locked | Config.r, core), a.edges("sw", first, first + 1, false)],
-        [
-          rewriteAddress(entry, true, "the pmpaddr before its own, after a write"),
-          rewriteAddress(entry + 1, true, "its pmpaddr, after a write"),
-        ],
-        setUnlockedConfig(entry, "the configuration before its own, which is not locked", core),
-      ],
-    },
+    { name: "a locked TOR entry", entries: 2, body: topOfRangeLock },
     ...[Config.r, Config.r | Config.w, Config.x].map(
       (permissions): Lock => ({
         name: `a locked entry with ${describePermissions(permissions)}`,
@@ -147,6 +147,22 @@ function locksOf(core: SystemCore): Lock[] {
       mode: "user mode",
       body: (a, entry, first) => [lock(entry, first, Config.r), background(core), a.kinds(Config.r, [first])],
     }),
+    {
+      name: "a locked TOR entry that is the first of its pmpcfg register",
+      entries: 2,
+      entry: (Math.floor((core.pmpEntries - 1) / lanes) || 1) * lanes - 1,
+      body: topOfRangeLock,
+    },
+    {
+      name: "the last entry, locked",
+      entries: 1,
+      entry: core.pmpEntries - 1,
+      body: (a, entry, first) => [
+        [lock(entry, first, Config.r), a.kinds(Config.r, [first])],
+        rewriteAddress(entry, true, "its pmpaddr, after a write"),
+        rewriteConfig(entry, locked | Config.napot | Config.r, core),
+      ],
+    },
     // With user mode, large ranges are tried without a lock.
     ...when<Lock>(!core.hasUserMode, {
       name: "a large locked NAPOT entry",
@@ -159,15 +175,21 @@ function locksOf(core: SystemCore): Lock[] {
       ],
     }),
   ];
-  return all.filter(({ entries, mode }) => entries + (mode ? 1 : 0) <= core.pmpEntries);
+  return all.filter(
+    ({ entry = 0, entries, mode }) => entry >= 0 && entry + entries + (mode ? 1 : 0) <= core.pmpEntries,
+  );
 }
 
 const lockCases: Rule["cases"] = (core) => {
   let [entry, slot] = [0, 0];
-  return locksOf(core).map(({ name, entries, mode, isLarge, body }): Case => {
+  return locksOf(core).map(({ name, entries, mode, isLarge, entry: wanted, body }): Case => {
     const isFull =
-      isLarge || entry + entries + (mode ? 1 : 0) > core.pmpEntries || (slot + 1) * GRAINS_OF_A_CASE >= ARENA_GRAINS;
+      isLarge ||
+      entry > (wanted ?? entry) ||
+      entry + entries + (mode ? 1 : 0) > core.pmpEntries ||
+      (slot + 1) * GRAINS_OF_A_CASE >= ARENA_GRAINS;
     if (isFull) [entry, slot] = [0, 0];
+    entry = wanted ?? entry;
     const made = pmpCase(name, mode ?? "machine mode", core, (accesses) =>
       body(accesses, entry, slot * GRAINS_OF_A_CASE + 2),
     );
