@@ -88,3 +88,54 @@ test("user mode may run with no PMP entry only on Spike, whose reset makes one",
   expect([await verdict(open, "spike"), await verdict(closed, "spike")]).toEqual(["match", "match"]);
   expect([await verdict(open, "plain"), await verdict(closed, "plain")]).toEqual(["diverged", "match"]);
 });
+
+test("mcycle counts at any rate, but never back", async () => {
+  const elf = program(`first: csrr a0, mcycle; second: csrr a0, mcycle
+    li a1, 5000; csrw mcycle, a1; written: csrr a0, mcycle`);
+  const right = { first: 0xfffffff0n, second: 7n, written: 5000n };
+  expect(await verdictWith(elf, right)).toBe("match");
+  expect(await verdictWith(elf, { ...right, second: 0xffffffefn })).toBe("second");
+  expect(await verdictWith(elf, { ...right, written: 12n })).toBe("written");
+});
+
+test("misa is 0, or gives the width of the registers", async () => {
+  const elf = program("here: csrr a0, misa");
+  const verdicts = [0n, 0x40001104n, 0x80001104n, 0x1104n].map((here) => verdictWith(elf, { here }));
+  expect(await Promise.all(verdicts)).toEqual(["match", "match", "here", "here"]);
+});
+
+test.each(["plain", "spike", "cv32e40p"])(
+  "with no target, a core keeps to its misaligned traps: %s",
+  async (tracer) => {
+    /** The core traps on the loads that `traps` marks. */
+    const judge = (offsets, traps) => {
+      const elf = program(`la t0, 1f; csrw mtvec, t0; la a1, words; lw a0, ${offsets[0]}(a1); nop
+      1: la t0, 2f; csrw mtvec, t0; here: lw a0, ${offsets[1]}(a1); nop; 2: j 3f
+      .balign 64; words: .fill 8, 4, 7; 3:`);
+      const [first, second] = traps.map((isSo) => runCore(elf, { spec: { misaligned: isSo ? "trap" : "allow" } }));
+      const commits = [...first.slice(0, indexAt(first, elf, "here")), ...second.slice(indexAt(second, elf, "here"))];
+      return check(elf, traceOf(commits, tracer));
+    };
+    for (const traps of [true, false]) {
+      expect((await judge([1, 9], [traps, traps])).verdict).toBe("match");
+      expect((await judge([1, 9], [traps, !traps])).verdict).toBe("diverged");
+    }
+    expect((await judge([1, 9], [true, false])).divergence.hints).toMatchObject([
+      { rule: "misaligned", message: expect.stringContaining("always the same") },
+    ]);
+    // It may handle an access within a cache line, and trap on one that crosses into the next.
+    expect((await judge([1, 13], [false, true])).verdict).toBe("match");
+  },
+);
+
+test("NEORV32's results are compared, and a match with its old log says that there were none", async () => {
+  const elf = program("li a0, 5; here: addi a0, a0, 1");
+  const commits = runCore(elf);
+  const at = indexAt(commits, elf, "here");
+  const wrong = commits.with(at, { ...commits[at], write: { ...commits[at].write, value: 7n } });
+  expect((await check(elf, traceOf(wrong, "neorv32"))).divergence).toMatchObject({ kind: "result", mnemonic: "addi" });
+  const unknown = traceOf(commits, "neorv32").replace("<=0x00000006", "<=0x0000000?");
+  expect((await check(elf, unknown)).divergence.hints).toMatchObject([{ rule: "undefined" }]);
+  expect((await check(elf, traceOf(commits, "neorv32"))).pathOnly).toBeUndefined();
+  expect(await check(elf, traceOf(commits, "old neorv32"))).toMatchObject({ verdict: "match", pathOnly: true });
+});

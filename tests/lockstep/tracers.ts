@@ -159,7 +159,25 @@ function cv32e40p(commit, index, marksTraps) {
   return `${header}${start} ${marksTraps && !retired ? "(C)" : "   "} some    x1, 4(x2)  ${items.filter(Boolean).join(" ")}\n`;
 }
 
-const neorv32 = (commit, index) =>
+function neorv32(commit, index) {
+  if (!wasFetched(commit)) return "";
+  const { pc, write } = commit;
+  const header =
+    index === 0
+      ? "-----\nIndex        Time         Address     Instr       P  Mnemonic    Operands   Registers   Memory\n"
+      : "";
+  const cells = [
+    String(index).padEnd(12),
+    String(3 * index).padEnd(12),
+    `0x${h(pc, 8)} `,
+    `0x${shortBits(commit).padEnd(9)}`,
+  ];
+  const result = write?.index > 0 ? `x${String(write.index).padEnd(2)}<=0x${h(write.value, 8)}, ` : " ".repeat(17);
+  const address = addressOf(commit) === undefined ? "" : `@0x${h(addressOf(commit), 8)}`;
+  return `${header}${cells.join(" ")} M  some        x1, 0x4(x2)     ${result}x7 =0x5eed5eed, x12=0x5eed5eed  ${address.padEnd(12)}\n`;
+}
+
+const oldNeorv32 = (commit, index) =>
   wasFetched(commit) ? `${index} ${3 * index} 0x${h(commit.pc, 8)} 0x${h(expanded(commit), 8)} M   some x1, x2\n` : "";
 
 function coreVVerif(commit, index, inLanes) {
@@ -187,6 +205,7 @@ export const TRACERS = {
   cv32e40p: { format: "cv32e40p", print: (commit, index) => cv32e40p(commit, index, false), only32: true },
   "cv32e40p's RVFI": { format: "cv32e40p", print: (commit, index) => cv32e40p(commit, index, true), only32: true },
   neorv32: { format: "neorv32", print: neorv32, only32: true },
+  "old neorv32": { format: "neorv32", print: oldNeorv32, only32: true },
   "core-v-verif": { format: "core-v-verif", print: (commit, index) => coreVVerif(commit, index, false), only32: true },
   "core-v-verif in lanes": {
     format: "core-v-verif",

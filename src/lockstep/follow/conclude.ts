@@ -56,11 +56,11 @@ function judgeEnding({ twin, follower, format }: Comparison, ending: TraceEnding
   const upToEnd = endingText(ending, namer);
   const exitCode = ending.kind === "exit" ? ending.code : undefined;
   const pathOnly = `The core takes the twin's path ${upToEnd}`;
-  if (format.showsPathOnly) {
-    const reason = `${pathOnly}. A ${format.title} trace has only addresses and instructions, so a wrong result shows only if it changes the path.`;
-    return { verdict: "match", reason, exitCode };
-  }
   const remedy = format.valueRemedy ?? "Check that the tracer prints them.";
+  if (format.showsPathOnly) {
+    const reason = `${pathOnly}. This log has only addresses and instruction words, so a wrong result shows only if it changes the path. ${remedy}`;
+    return { verdict: "match", reason, exitCode, pathOnly: true };
+  }
   if (!twin.comparedValue)
     return {
       verdict: "incomplete",

@@ -4,6 +4,7 @@ import { writesCsr } from "../../isa/effects.js";
 import { Privilege } from "../../sim/privileged.js";
 import type { Trap } from "../../sim/stop.js";
 import { type Entry, NONE, Shown } from "../trace/entry.js";
+import { CycleCount } from "./cycle-count.js";
 import { InstructionCount, isInstructionCount } from "./instruction-count.js";
 import { Modes } from "./modes.js";
 import { CsrPresence } from "./presence.js";
@@ -27,6 +28,7 @@ export class CsrLedger {
   readonly presence: CsrPresence;
   readonly modes: Modes;
   readonly count: InstructionCount;
+  readonly cycles: CycleCount;
   /** Set when the last CSR instruction went against something that the core had shown. It says what. */
   precedent: string | undefined;
   private readonly warl: WarlLedger;
@@ -45,6 +47,7 @@ export class CsrLedger {
     this.presence = new CsrPresence(twin);
     this.modes = new Modes(twin);
     this.count = new InstructionCount(twin);
+    this.cycles = new CycleCount(twin);
     this.warl = new WarlLedger(twin.xlen);
     this.trapChoices = new TrapChoices(twin);
     this.warl.allow(Csr.mstatus, MPP, MPP);
@@ -139,6 +142,8 @@ export class CsrLedger {
     if (isInstructionCount(number)) return this.readCount(number, shown, entry.line);
     if (shown === undefined) return open || trapChoices.isOpen(number) ? undefined : expected;
 
+    const required = this.requiredInPlaceOf(number, shown, entry.line);
+    if (required !== undefined) return required;
     const isChoice = trapChoices.accepts(number, shown, entry.line) || this.isFixedVector(number, shown, expected);
     const value = isChoice ? shown : trapChoices.required(number, expected) | (shown & open);
     if (value !== shown) {
@@ -190,6 +195,7 @@ export class CsrLedger {
       else this.givenInvalid.add(number);
     }
     if (isInstructionCount(number)) this.count.write(number, write, line);
+    this.cycles.write(number, write, line);
     const { bits, value } = warl.settled(number);
     if (number === Csr.mcountinhibit && touched & INHIBIT_INSTRUCTIONS) {
       const isCleared = write && (write.operation === "clear" || !(write.operand & INHIBIT_INSTRUCTIONS));
@@ -197,6 +203,21 @@ export class CsrLedger {
     }
     const own = twin.machine.readCsr(number);
     if (own !== undefined && (own & bits) !== value) twin.machine.writeCsr(number, (own & ~bits) | value);
+  }
+
+  /** For CSRs that are the core's own within limits: a lawful value, if the one shown is not. `precedent` then says why. */
+  private requiredInPlaceOf(number: number, shown: bigint, line: number): bigint | undefined {
+    const earlier = this.cycles.read(number, shown, line);
+    if (earlier) {
+      this.precedent = `${csrName(number)} has gone back since line ${earlier.line}. It may count at any rate, but only up.`;
+      return earlier.value;
+    }
+    if (number !== Csr.misa || shown === 0n) return undefined;
+    const shift = BigInt(this.twin.xlen - 2);
+    const lawful = (shown & ~(3n << shift)) | (BigInt(this.twin.xlen / 32) << shift);
+    if (shown === lawful) return undefined;
+    this.precedent = `Unless misa is 0, its top two bits must be ${this.twin.xlen / 32} on RV${this.twin.xlen}.`;
+    return lawful;
   }
 
   private readCount(number: number, shown: bigint | undefined, line: number): bigint | undefined {

@@ -35,7 +35,7 @@ export class Executor {
   sawResults = false;
   /** How many lines said nothing of the register that their instruction wrote. */
   unshownResults = 0;
-  private readonly accesses: Accesses;
+  readonly accesses: Accesses;
   private resultIsKnown = true;
 
   constructor(
@@ -157,7 +157,10 @@ export class Executor {
       return false;
     }
     this.resultIsKnown = accesses.prepare(shape, entry);
-    this.trap = twin.core.step();
+    const { address } = accesses;
+    if (address % shape.bytes !== 0 && twin.misaligned.contradicts(shape, address, false))
+      this.trap = twin.core.raise(shape.stores ? Cause.misalignedStore : Cause.misalignedLoad, BigInt(address));
+    else this.trap = twin.core.step();
     if (!this.resultIsKnown && !this.trap && shape.rd !== NONE)
       this.resultIsKnown = accesses.takeDeviceValue(shape, entry);
     return true;
@@ -191,12 +194,14 @@ export class Executor {
   private runSystem({ traits }: Shape): void {
     const { twin, csrs } = this;
     const name = traits?.systemOperation;
+    if (name === "wfi") csrs.cycles.forget();
     if (name === "mret") this.sawOperands = csrs.isKnown(Csr.mepc);
     this.trap = name === "mret" ? csrs.returnFromTrap(() => twin.core.step()) : twin.core.step();
     if (name !== "ebreak" || this.trap) return;
     // It was a semihosting call. The answer is the host's, and so is whether the call counts as an instruction.
     twin.registers.setKnown(A0, false);
     csrs.count.forget();
+    csrs.cycles.forget();
   }
 
   private compareResult(shape: Shape, entry: Entry, pc: number): Mismatch | undefined {

@@ -63,6 +63,7 @@ export class TraceFollower {
   resumeFromDebugger(movedPc: boolean): void {
     if (movedPc) this.mayGo = () => true;
     this.csrs.count.forget();
+    this.csrs.cycles.forget();
     this.traps.refresh();
   }
 
@@ -144,8 +145,16 @@ export class TraceFollower {
     const mismatch = executor.compareOperands(shape, entry) ?? executor.run(shape, entry, pc);
     if (mismatch) return mismatch;
     if (executor.trap) return this.compareTrap(executor.trap, shape, entry, next);
+    if (shape.bytes > 1 && executor.sawOperands && !this.mayHaveTrapped)
+      this.noteAlignment(shape, executor.accesses.address, false, entry.line);
     this.afterRetiring(shape, pc, next);
     return undefined;
+  }
+
+  private noteAlignment(shape: Shape, address: number, traps: boolean, line: number): void {
+    const { described, machine, misaligned } = this.twin;
+    if (address % shape.bytes !== 0 && !described && machine.isMemory(address, shape.bytes))
+      misaligned.note(shape, address, traps, line);
   }
 
   /** An instruction that could not be fetched has no bits, and an illegal compressed one has no expansion. */
@@ -218,6 +227,9 @@ export class TraceFollower {
     const pc = Number(trap.pc);
     const isAbsentCsr = shape?.kind === "csr" && trap.cause === Cause.illegalInstruction && this.wasInMachineMode;
     if (isAbsentCsr && interrupts.length === 0) this.csrs.notePresence(shape, false, line);
+    const isMisaligned = trap.cause === Cause.misalignedLoad || trap.cause === Cause.misalignedStore;
+    if (shape && isMisaligned && interrupts.length === 0 && this.twin.registers.isKnown(shape.rs1))
+      this.noteAlignment(shape, this.twin.accessAddress(shape), true, line);
     this.csrs.noteTrap(trap, { shape, interrupts });
     if (shape?.kind === "sequence") this.executor.sequences.abandon(shape);
     this.executor.recent.add(line, pc, shape, false, 0, 0);

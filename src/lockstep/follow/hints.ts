@@ -202,6 +202,9 @@ function generalHint(finding: FirstDifference, { csrs, twin }: TraceFollower): H
       message: "The core's value has x or z bits. Look for a signal that is not reset or not driven.",
     };
   if (culprit.shape?.kind === "csr" && csrs.precedent) return { rule: "csr", message: csrs.precedent };
+  const { precedent } = twin.misaligned;
+  if (precedent && culprit.shape?.bytes && twin.accessAddress(culprit.shape) % culprit.shape.bytes !== 0)
+    return { rule: "misaligned", message: precedent };
   if (trap?.cause === Cause.misalignedLoad || trap?.cause === Cause.misalignedStore)
     return {
       rule: "misaligned",

@@ -109,6 +109,8 @@ export const lockstepRecord = fields({
   unretired: unretired.optional(),
   /** The end of the trace was still in the simulator's buffer, so `stoppedAt` is not where the core stopped. */
   buffered: z.boolean().optional(),
+  /** The match is of addresses and instruction words alone, since the tracer has no way to log a value. */
+  pathOnly: z.boolean().optional(),
   /** The program's exit code, where the twin saw one. */
   exitCode: z.number().optional(),
 });

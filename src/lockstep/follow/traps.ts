@@ -70,7 +70,10 @@ export class Traps {
     if (shape.bytes === 0) return undefined;
     const address = twin.accessAddress(shape);
     const value = BigInt.asUintN(twin.xlen, twin.value(shape.rs1) + BigInt(shape.imm));
-    if (value % BigInt(shape.bytes) !== 0n && (!twin.described || twin.spec.misaligned === "trap"))
+    const mayTrap = twin.described
+      ? twin.spec.misaligned === "trap"
+      : !twin.misaligned.contradicts(shape, address, true);
+    if (value % BigInt(shape.bytes) !== 0n && mayTrap)
       return [shape.stores ? Cause.misalignedStore : Cause.misalignedLoad, value];
     if (twin.machine.isMemory(address, shape.bytes)) return undefined;
     return [shape.stores ? Cause.storeFault : Cause.loadFault, value];

@@ -5,6 +5,7 @@ import { Slot, type Stepper } from "../../sim/stepper.js";
 import { FIRST_FLOAT } from "../trace/entry.js";
 import { joinHalves, type Word } from "../trace/word.js";
 import { MemoryLedger } from "./memory-ledger.js";
+import { MisalignedHabits } from "./misaligned.js";
 import type { Leniency } from "./record.js";
 import { RegisterLedger } from "./register-ledger.js";
 import { type Shape, Shapes } from "./shape.js";
@@ -16,6 +17,8 @@ export class Twin {
   readonly shapes: Shapes;
   readonly registers = new RegisterLedger();
   readonly memory: MemoryLedger;
+  /** Only filled in where no target says what the core does. */
+  readonly misaligned = new MisalignedHabits();
   readonly leniency: Leniency = { csrReads: 0, deviceReads: 0, unwrittenValues: 0, omittedResults: 0, interrupts: 0 };
   /** Whether the trace has shown a value that the twin could have found wrong. */
   comparedValue = false;

@@ -59,7 +59,7 @@ export async function recognise(source: Chunks, name: string, own?: TraceFormat)
       );
     const where = bytes.length < length ? name : `The first ${formatSize(length)} of ${name}`;
     if (own) throw new UsageError(`${where} has no line that fits the trace pattern. Hold the pattern against a line.`);
-    const titles = FORMATS.map(({ title }) => title).join(", ");
+    const titles = [...new Set(FORMATS.map(({ title }) => title))].join(", ");
     throw new UsageError(
       `${where} is in no known trace format (${titles}). docs/lockstep.md shows a line that any core can print, and how a pattern describes any other.`,
     );

@@ -3,7 +3,7 @@ import { coreVVerif } from "./core-v-verif.js";
 import { cv32e40p } from "./cv32e40p.js";
 import { cva6 } from "./cva6.js";
 import { ibex } from "./ibex.js";
-import { neorv32 } from "./neorv32.js";
+import { neorv32, oldNeorv32 } from "./neorv32.js";
 import { plain } from "./plain.js";
 import { riscvDv } from "./riscv-dv.js";
 import { rocket } from "./rocket.js";
@@ -15,6 +15,7 @@ export const FORMATS: readonly TraceFormat[] = [
   ibex,
   cv32e40p,
   neorv32,
+  oldNeorv32,
   coreVVerif,
   rocket,
   riscvDv,
