@@ -38,7 +38,7 @@ module firstlight_port #(
     end
 
   task automatic breach(input string rule);
-    system.stop("error", $sformatf("protocol breach on the %0s bus: %0s", NAME, rule));
+    if (system.allow_breaches == 0) system.stop("error", $sformatf("protocol breach on the %0s bus: %0s", NAME, rule));
   endtask
 
   task automatic undefined(input string signals);

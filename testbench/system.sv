@@ -7,6 +7,7 @@
 //   +reset_inverted=1     the other polarity           +success=ADDRESS    end once the core spins here; +failure too
 //   +idle_reads=1         the core also reads when it loads nothing, so reads are not checked
 //   +defined_stores=1     programs store no register that they have not written, so no undefined word is excused
+//   +allow_breaches=1     go on after a breach of the bus protocol
 `timescale 1ns / 1ps
 module firstlight_system #(
     parameter [63:0] RAM = 0, RAM_BYTES = 4, ROM = 0, ROM_BYTES = 0,
@@ -27,7 +28,7 @@ module firstlight_system #(
 
   reg [63:0] max_cycles = 0, success = -64, failure = -64;
   integer console = STDOUT, wait_seed = 0, accesses = 0, idle_reads = 0, reset_inverted = 0;
-  integer defined_stores = 0, has_wave = 0;
+  integer defined_stores = 0, allow_breaches = 0, has_wave = 0;
   wire plain_reset = reset ^ reset_inverted[0];  // for a port whose name does not give its polarity
 
   // target.toml knows these lines by how they start.
@@ -99,8 +100,10 @@ module firstlight_system #(
     // Correct programs save registers that they have not yet written, so RAM may get a word that is undefined throughout.
     if (^{address, mask} === 1'bx || ^merged === 1'bx && !(merged === 32'bx && in_ram(0, address) && defined_stores == 0))
       stop("error", $sformatf("undefined value on the bus: a store of 0x%h to 0x%0h", merged, address));
-    else if (in_ram(0, address)) ram[(address-RAM)>>2] <= merged;
-    else if (address == CONSOLE) begin
+    else if (in_ram(0, address)) begin
+      ram[(address-RAM)>>2] <= merged;
+      if (has_wave != 0) $fdisplay(STDERR, "bench: store to 0x%0h at time %0d ns", address, $time);
+    end else if (address == CONSOLE) begin
       $fwrite(console, "%c", merged[7:0]);
       if (merged[7:0] == "\n") $fflush(console);
       if (has_wave != 0) $fdisplay(STDERR, "bench: character %0d at time %0d ns", printed, $time);
@@ -157,6 +160,7 @@ module firstlight_system #(
     if (!$value$plusargs("accesses=%d", accesses)) accesses = 0;
     if (!$value$plusargs("idle_reads=%d", idle_reads)) idle_reads = 0;
     if (!$value$plusargs("defined_stores=%d", defined_stores)) defined_stores = 0;
+    if (!$value$plusargs("allow_breaches=%d", allow_breaches)) allow_breaches = 0;
     if (!$value$plusargs("reset_inverted=%d", reset_inverted)) reset_inverted = 0;
     if ($value$plusargs("wave=%s", path)) begin
       has_wave = 1;

@@ -3,6 +3,7 @@ import { type MatrixOptions, runMatrix } from "../run/matrix.js";
 import { type ProgramResult, type RunRecord, summaryOf } from "../run/record.js";
 import type { MatrixRecord } from "../run/record-schema.js";
 import { type RunOptions, run } from "../run/run.js";
+import { isBreach } from "../run/runners/breach.js";
 import { chooseTarget } from "../run/session.js";
 import { withBlockedSkipped } from "./blocked.js";
 import { pinFailures } from "./pin.js";
@@ -36,7 +37,9 @@ export async function diagnoseRun(options: DiagnoseOptions, ran: RunRecord): Pro
   const pinned = options.lockstep === false ? ran.results : await pinFailures(options, ran.results);
   const placed = pinned.map(withTraceEvidence);
   const results = needsMinimalPrograms(chooseTarget(options)) ? withBlockedSkipped(placed) : placed;
-  const telling = results.filter(({ blame }) => blame?.on !== "setup" && !blame?.mayBeSlow);
+  const telling = results.filter(
+    (result) => result.blame?.on !== "setup" && !result.blame?.mayBeSlow && !isBreach(result),
+  );
   const suspects = await findSuspects(options, telling);
   const diagnosed = { ...ran, summary: summaryOf(results), results, suspects };
   if (!suspects || !CAUSES_OF_ANY_FAILURE.includes(suspects.kind)) return diagnosed;

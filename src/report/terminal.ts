@@ -131,7 +131,13 @@ export function explainFaults(results: readonly Explained[], { paint, verbose }:
   const isFirstOfProgram = (fault: Explained): boolean =>
     !suiteOf(fault).testsInstructions ||
     faults.find((other) => other.suite === fault.suite && askedAs(other) === askedAs(fault)) === fault;
-  const shown = verbose ? faults : faults.filter(isFirstOfProgram).slice(0, MOST_FAULTS_EXPLAINED);
+  // What a bench reports, such as a breach of the bus protocol, often stops every program in the same way.
+  const reportOf = ({ reason }: Explained) => /^the bench reports: (.*?)(, at time .*)?$/.exec(reason ?? "")?.[1];
+  const isFirstOfReport = (fault: Explained): boolean =>
+    !reportOf(fault) || faults.find((other) => reportOf(other) === reportOf(fault)) === fault;
+  const shown = verbose
+    ? faults
+    : faults.filter(isFirstOfProgram).filter(isFirstOfReport).slice(0, MOST_FAULTS_EXPLAINED);
   const lines = shown.flatMap((fault) => {
     const title = `${paintStatus(paint, fault.status, `${printable(fault.program)}: ${fault.status}`)}: ${printable(fault.reason ?? "")}`;
     // A broken runtime or flag gives every program the same message.

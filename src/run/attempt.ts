@@ -11,6 +11,7 @@ import type { Observation, RunExtras } from "./observation.js";
 import { isFault, type ProgramResult, type Verdict } from "./record.js";
 import { judgeRules } from "./rules-verdict.js";
 import { runImage } from "./run-image.js";
+import { BREACH_POINTS_TO, isBreach } from "./runners/breach.js";
 import { checkRunner } from "./runners/check.js";
 import { withoutTimings } from "./timings.js";
 import { hashOf, judge } from "./verdict.js";
@@ -75,6 +76,6 @@ export function resultOf(program: Program, tried: Attempt, expected: Expected): 
     ...(ran?.image.elf ? imageSize(ran.image.elf) : { codeBytes: null, dataBytes: null }),
     casesLeftOut: program.casesLeftOut,
     folder: ran?.observation.folder,
-    pointsTo: ran && isFault(verdict) ? program.pointsTo : undefined,
+    pointsTo: ran && isFault(verdict) ? (isBreach(verdict) ? BREACH_POINTS_TO : program.pointsTo) : undefined,
   };
 }

@@ -31,7 +31,9 @@ type Ran = Extract<Attempt, { status: "ran" }>;
 
 function showsLife({ ending, output, hash }: Observation, expected: Expected | undefined): boolean {
   if (ending.kind !== "hang" && ending.kind !== "unreported") return true;
-  if (hash !== undefined || (ending.kind === "unreported" && ending.isFlagged)) return true;
+  // A correct core that starts at another address than the target's leaves the map at once.
+  const isFlagged = ending.kind === "unreported" && ending.isFlagged && !/outside the memory map/.test(ending.how);
+  if (hash !== undefined || isFlagged) return true;
   return output !== undefined && (expected?.outputs ?? []).some((each) => commonLength(each, output) > 0);
 }
 

@@ -31,7 +31,8 @@ const VERILATOR_LENIENCE = [
   "-Wno-fatal",
   "-Wno-lint",
   "-Wno-style",
-  "-Wno-BLKANDNBLK",
+  // Verilator alone, or only its later versions, take these for errors.
+  ...["BLKANDNBLK", "ENUMVALUE", "ENDLABEL", "PKGNODECL", "PROCASSWIRE", "CONTASSREG"].map((name) => `-Wno-${name}`),
 ];
 // Verilator 5.006 gets some correct cores wrong, Hazard3 among them, when it splits their always blocks.
 const VERILATOR_BUILD = [

@@ -4,6 +4,7 @@ import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
+import { expectationsOf } from "../image/expectations.js";
 import type { Expected } from "../program/expected.js";
 import { attempt } from "../run/attempt.js";
 import { commonLength } from "../run/difference.js";
@@ -25,16 +26,20 @@ function timeIn(text = ""): string | undefined {
   return amount && [amount, unit].filter(Boolean).join(" ");
 }
 
-async function firstLine(
+async function findLine(
   path: string | undefined,
   matches: (line: string, number: number) => boolean,
+  which: "first" | "last" = "first",
 ): Promise<string | undefined> {
   if (path === undefined || !isFile(path)) return undefined;
   const input = createReadStream(path);
   try {
-    let number = 0;
-    for await (const line of createInterface({ input })) if (matches(line, ++number)) return line;
-    return undefined;
+    let [number, found] = [0, undefined as string | undefined];
+    for await (const line of createInterface({ input })) {
+      if (matches(line, ++number)) found = line;
+      if (found !== undefined && which === "first") break;
+    }
+    return found;
   } finally {
     input.destroy();
   }
@@ -42,23 +47,30 @@ async function firstLine(
 
 /** The earliest sign of trouble that has a time. */
 async function momentOf(
-  { folder, trace, observation }: FinishedRun,
+  { folder, trace, image, observation }: FinishedRun,
   result: Pinned,
   { outputs }: Expected,
 ): Promise<Moment> {
-  const { output = Buffer.alloc(0), ending } = observation;
+  const { output = Buffer.alloc(0), ending, found = [] } = observation;
+  const log = join(folder, "simulator.stderr");
   const wrongLine = result.lockstep?.divergence?.instructionLine;
   const rightBytes = Math.max(0, ...outputs.map((each) => commonLength(each, output)));
-  const character = (index: number) =>
-    firstLine(join(folder, "simulator.stderr"), (line) => line.includes(`character ${index} at time`));
+  const character = (index: number) => findLine(log, (line) => line.includes(`character ${index} at time`));
+  const wrongWord = expectationsOf(image.elf)?.checks.find(
+    ({ digits }, index) => digits !== (found[index] ?? digits),
+  )?.address;
+  const storeTo = (address: number) =>
+    findLine(log, (line) => line.includes(`store to 0x${address.toString(16)} at time`), "last");
   const signs: [string, string | false | undefined][] = [
     [
       "the first wrong instruction retires",
-      wrongLine !== undefined && (await firstLine(trace, (_, number) => number === wrongLine)),
+      wrongLine !== undefined && (await findLine(trace, (_, number) => number === wrongLine)),
     ],
     ["the first wrong character is printed", rightBytes < output.length && (await character(rightBytes))],
+    ["the first wrong result is stored", wrongWord !== undefined && (await storeTo(wrongWord))],
     ["the bench stops the run", "how" in ending && ending.how],
     ["the program starts to report its end", await character(output.length)],
+    ["the run ends", await findLine(log, (line) => line.startsWith("bench: end: "))],
   ];
   const [event = "the end of the waveform", text] = signs.find(([, line]) => line && timeIn(line)) ?? [];
   return { event, time: timeIn(text || "") ?? null };

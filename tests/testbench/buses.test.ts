@@ -2,13 +2,16 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { runAndDiagnose } from "../../src/diagnose/run.js";
 import { shippedPath } from "../../src/files/shipped.js";
+import { formatRun } from "../../src/report/terminal.js";
+import { plain as plainText } from "../../src/report/text.js";
 import { initBench } from "../../src/testbench/init.js";
 import { YARDSTICK } from "../first-cores/targets.js";
 import { requireTool } from "../support/tools.js";
-import { runAll, runOne, workspace } from "../support/workspace.js";
+import { cacheFolder, runAll, runOne, workspace } from "../support/workspace.js";
 
-const { root, write, program } = workspace();
+const { root, write, program, cli } = workspace();
 const core = (name) => shippedPath("tests", "testbench", "cores", name);
 const files = [core("adapters.v"), shippedPath("examples", "core", "datapath.v")];
 
@@ -62,6 +65,20 @@ test.for([
   expect(await runOne(lanes, { target })).toMatchObject({ status: "pass" });
 });
 
+async function withBug(context, top, bug, ...plusargs) {
+  const { target } = await benchOf(context, top);
+  const text = readFileSync(target, "utf8")
+    .replace('"+console=', `${[`+bug=${bug}`, ...plusargs].map((word) => `"${word}", `).join("")}$&`)
+    .replace("={limit}", bug === 7 ? "=20000" : "$&");
+  return write(join(target.slice(root.length), "..", `bug-${bug}${plusargs.join("")}.toml`), text);
+}
+
+const FIRST_WITH_BUG = {
+  files: [core("first.v")],
+  reset: "0",
+  instructions: YARDSTICK,
+  parameters: ["UNSIGNED_SLT=1"],
+};
 const WAITING = "it fails only with wait states";
 
 test.for([
@@ -86,19 +103,35 @@ test.for([
   ["axi_core", 4, "WLAST"],
   ["plain_core", 3, "undefined value on the data bus"],
 ])("%s with bug %i fails with: %s", async ([top, bug, reason], context) => {
-  const { target } = await benchOf(context, top);
-  const text = readFileSync(target, "utf8")
-    .replace('"+console=', `"+bug=${bug}", $&`)
-    .replace("={limit}", bug === 7 ? "=20000" : "$&");
-  const broken = write(join(target.slice(root.length), "..", `bug-${bug}.toml`), text);
-  const result = await runOne("05-stack", { target: broken });
+  const result = await runOne("05-stack", { target: await withBug(context, top, bug) });
   expect(result.status).not.toBe("pass");
   expect(result.reason).toMatch(new RegExp(reason));
 });
 
+test("a breach points to the bus and to no instruction, is explained once, and can be let pass", async (context) => {
+  const options = { programs: ["01-character", "05-stack"], cacheFolder };
+  const record = await runAndDiagnose({ ...options, target: await withBug(context, "ahb_core", 2) });
+  const text = formatRun(record, { paint: plainText });
+  expect(text.match(/: failed: /g)).toHaveLength(1);
+  expect(text).toContain("The core's bus interface");
+  expect(record.suspects).toBeUndefined();
+  const target = await withBug(context, "obi_core", 1, "+allow_breaches=1");
+  expect(await runOne("05-stack", { target })).toMatchObject({ status: "pass" });
+});
+
+test("--wave keeps a waveform, and gives the time at which the wrong result reached memory", async (context) => {
+  const { target } = await benchOf(context, "first", FIRST_WITH_BUG);
+  const { stdout } = cli(["run", "slt", "-t", target, "--wave", "--json", "--no-save"]);
+  const { wave } = JSON.parse(stdout).results.find((result) => result.wave);
+  expect(wave.event).toBe("the first wrong result is stored");
+  const changes = readFileSync(wave.file, "utf8");
+  const [atTime] = changes.split(`#${parseInt(wave.time, 10)}000\n`)[1].split("\n#");
+  const [, clock] = /\$var \w+ 1 (\S+) clk \$end/.exec(changes);
+  expect(atTime.split("\n")).toContain(`1${clock}`);
+});
+
 test("a first core gets two small memories, and a verdict with no console", async (context) => {
-  const options = { files: [core("first.v")], reset: "0", instructions: YARDSTICK, parameters: ["UNSIGNED_SLT=1"] };
-  const { said, target } = await benchOf(context, "first", options);
+  const { said, target } = await benchOf(context, "first", FIRST_WITH_BUG);
   expect(said).toContain("256 bytes of ROM at 0x0, 256 bytes of RAM at 0x0, no console");
   const failed = (await runAll(["slt", "jal", "sw"], { target })).filter(({ status }) => status !== "pass");
   expect([...new Set(failed.map(({ program }) => program.replace(/-.*/, "")))]).toEqual(["slt"]);
@@ -112,6 +145,13 @@ test.for([
   const results = await runAll(["slti"], { target: (await benchOf(context, top, options)).target });
   expect(results.map(({ codeBytes }) => codeBytes)).toContain(256);
   expect(results.filter(({ status }) => status !== "pass").map(({ reason }) => reason)).toEqual([]);
+});
+
+test("a core that starts at another address is told so, and is not blamed", async (context) => {
+  const elsewhere = { reset: "0x40000000", parameters: ["RESET_PC=0x80000000"] };
+  await expect(benchOf(context, "axi_lite_core", { ...elsewhere })).rejects.toThrow("Give --reset 0x80000000");
+  const { target } = await benchOf(context, "axi_lite_core", { ...elsewhere, trial: false });
+  expect((await runOne("05-stack", { target })).blame.on).toBe("undecided");
 });
 
 test("a latency that no trial shows is asked for, and nothing is left behind", async (context) => {

@@ -1,6 +1,7 @@
 import type { Target } from "../../target/load.js";
 import type { RunExtras } from "../observation.js";
 import type { ProgramResult } from "../record.js";
+import { isBreach } from "./breach.js";
 
 /** Tries a failing program again without the bench's wait states, and adds to its reason if it then passes. */
 export async function blameWaitStates(
@@ -15,7 +16,9 @@ export async function blameWaitStates(
   return {
     ...result,
     reason: `${result.reason}; it fails only with wait states`,
-    pointsTo: "how the core waits for a slow memory: the bus handshake, and the stalls behind it",
+    pointsTo: isBreach(result)
+      ? result.pointsTo
+      : "how the core waits for a slow memory: the bus handshake, and the stalls behind it",
     blame: { on: "core", why: "the same image passes without wait states" },
     onlyWithWaitStates: true,
   };

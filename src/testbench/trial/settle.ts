@@ -61,17 +61,23 @@ async function worksWithWaitStates(plan: BenchPlan, signal?: AbortSignal): Promi
 }
 
 /** What a trial that did not work has shown, for the user. */
-export function describeFailure({ start, isAlive, error }: Evidence, { map, recognition }: BenchPlan): string {
+export function describeFailure({ start, isAlive, error }: Evidence, { recognition }: BenchPlan): string {
   const unknown = recognition.inputs
     .filter(({ purpose, port }) => purpose === "unknown" && port.bits <= 4)
     .map(({ port }) => port.name);
   const suspects = unknown.length > 0 ? `; perhaps one of ${unknown.join(", ")} must not be tied off` : "";
-  if (start !== undefined && Math.abs(start - map.reset) >= 64)
-    return `the core started at ${hex(start)}, and --reset says ${hex(map.reset)}`;
   if (error) return `the bench flagged this: ${error}`;
   if (!isAlive)
     return `the core ${start === undefined ? "fetched nothing" : "never got past its first fetches"}${suspects}`;
   return `the core fetched, but the results of its addi, jal, sw and lw did not reach memory${suspects}`;
+}
+
+/** On a bench whose memory is elsewhere, a correct core would fail every program. */
+function checkStart({ evidence: { start }, plan: { map } }: Required<Settled>): void {
+  if (start === undefined || Math.abs(start - map.reset) < 64) return;
+  throw new UsageError(
+    `In a trial run the core started at ${hex(start)}, and --reset says ${hex(map.reset)}. Give --reset ${hex(start)}, or move the core's start with -P or -D. If the core is wrong, --no-trial writes the bench anyway.`,
+  );
 }
 
 /** The one flag that would settle the first thing that is still open. */
@@ -118,6 +124,7 @@ export async function settle(wirings: readonly BenchPlan[], hasTrial: boolean, s
   const nearly = tried.find(({ evidence }) => evidence.works);
   if (nearly) return finish(nearly);
   const best = tried.find(({ evidence }) => evidence.isAlive) ?? tried[0];
+  if (best) checkStart(best);
   const question = questionFor(wirings);
   if (question) {
     const why = best
