@@ -41,6 +41,8 @@ export interface BuildSettings {
   readonly cflags?: readonly string[];
   /** The default is the console, or hash-alone on a target that has none. */
   readonly mode?: OutputMode;
+  /** Whose routines to link for soft float, long division and the like. The default is the compiler's own, if it has any. */
+  readonly helpers?: "own" | "bundled";
   /** For `bench`: a `workload` times itself, and the harness is wrapped around a `program`. */
   readonly timed?: "workload" | "program";
   /** Compile every runtime source, and not only those that a link needs. The images are the same. */
@@ -145,7 +147,8 @@ export class Builder {
         `bench writes its parameters into RAM's image, which ${target.name} does not load. Have the bench load {ram.vmem}.`,
       );
     const plans = planHardening(target, config, settings.cflags);
-    const compiler = await findCompiler(tools, settings.cc ?? compilerOf(config, target) ?? target.cc);
+    const found = await findCompiler(tools, settings.cc ?? compilerOf(config, target) ?? target.cc);
+    const compiler = settings.helpers === "bundled" ? { ...found, sharesHelpers: true } : found;
     const make = async (plan?: HardeningPlan, smaller?: Builder["smaller"]): Promise<Builder> => {
       const platform = await (plan ? hardenedPlatform(tools, plan, compiler) : platformFor(tools, target, compiler));
       const wrapped = settings.timed === "program" ? aroundProgram(platform, target) : platform;
@@ -158,6 +161,16 @@ export class Builder {
   /** The extensions of the target that the compiler cannot build for. */
   get lacking(): readonly string[] {
     return this.platform.lacking ?? [];
+  }
+
+  /** Names the library of helper routines that images link. Equal names mean the same library. */
+  async helperLibrary(): Promise<string> {
+    const { family, version, name, sharesHelpers } = this.compiler;
+    const source = await this.platform.helperSource();
+    if (source === "bundled") return "bundled compiler-rt";
+    if (sharesHelpers)
+      throw new UsageError(`${name} cannot link the bundled helpers for ${this.target.name}. Leave out --helpers.`);
+    return source === "none" ? source : `${family === "gcc" ? "libgcc" : "the library"} of ${version}`;
   }
 
   async build(program: Program): Promise<BuildResult> {

@@ -22,6 +22,8 @@ export interface Compiler {
   readonly archiver: readonly string[];
   /** LLD, for a Clang that has one beside it. */
   readonly lld?: string;
+  /** It is to link the bundled helper routines, even if it has its own. */
+  readonly sharesHelpers?: boolean;
 }
 
 export type Macros = Readonly<Record<string, string>>;

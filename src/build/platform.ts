@@ -50,6 +50,8 @@ export interface Platform {
   linkScript(reservations: Reservations): string | undefined;
   /** The command, without its output file. It may first have to build the helper routines. */
   linker(helpers: HelperSet): Promise<(job: LinkJob) => string[]>;
+  /** Whose helper routines `linker` takes. */
+  helperSource(): Promise<"own" | "bundled" | "none">;
   /** For a platform that does more to a source than compile it. */
   objectMaker?(compiler: ObjectCompiler): ObjectMaker;
   /** Throws a BuildError if the linked image is not what was asked for. */

@@ -1,12 +1,13 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { allConfigs } from "../build/config.js";
 import { UsageError } from "../errors.js";
-import { isFile } from "../files/folders.js";
-import { compareConfigs, compareRecords } from "../measure/compare.js";
+import { compareAll, pairsOf } from "../measure/compare.js";
+import type { Limits } from "../measure/compare-limits.js";
 import type { CompareRecord } from "../measure/compare-record.js";
+import { compareSetups } from "../measure/compare-setups.js";
 import { readBenchRecord } from "../records/read.js";
-import { formatCompare } from "../report/compare.js";
+import { formatCompare, measuredIn } from "../report/compare.js";
 import { isFault } from "../run/record.js";
+import { readRequest, type SetupsRequest } from "./compare-request.js";
 import { EXIT_UNABLE, EXIT_WRONG } from "./exit.js";
 import { withExamples } from "./help.js";
 import { keeping } from "./keeping.js";
@@ -14,8 +15,9 @@ import { addMeasureFlags, type MeasureFlags, measureOptions } from "./measuring.
 import { addToolchainFlags } from "./options.js";
 import { note, paint, print, printJson, withProgress } from "./output.js";
 
-interface CompareFlags extends MeasureFlags {
-  readonly failOver?: number;
+interface CompareFlags extends Omit<MeasureFlags, "target" | "config">, Limits {
+  readonly target?: string[];
+  readonly config?: string[];
   readonly parts?: boolean;
 }
 
@@ -26,58 +28,81 @@ function parsePercentage(text: string): number {
   return Number(digits) / 100;
 }
 
-function isRecord(name: string): boolean {
-  if (allConfigs().some((config) => config.name.toLowerCase() === name.toLowerCase())) return false;
-  return isFile(name) || /[\\/]|\.json$/i.test(name);
-}
-
-async function comparison(a: string, b: string, programs: string[], flags: CompareFlags): Promise<CompareRecord> {
-  const { failOver, parts, json, verbose, junit: _junit, save: _save, ...measuring } = flags;
-  if (flags.config) throw new UsageError("A and B are the configs. Leave out --config.");
-  if (isRecord(a) !== isRecord(b)) {
-    const [record, other] = isRecord(a) ? [a, b] : [b, a];
-    throw new UsageError(`${record} names a record, and ${other} does not. Give two records, or two configs.`);
-  }
-  if (!isRecord(a)) {
-    const options = measureOptions(programs.length > 0 ? programs : ["apps"], flags);
-    return withProgress((onProgress) => compareConfigs(a, b, { ...options, failOver, parts, onProgress }));
-  }
-  if (programs.length > 0 || Object.keys(measuring).length > 0) {
-    throw new UsageError("Two records are compared as they stand. Leave out the programs and the flags for measuring.");
-  }
-  const side = (name: string) => ({ name, record: readBenchRecord(name) });
-  return compareRecords(side(a), side(b), failOver);
-}
-
-async function action(a: string, b: string, programs: string[], flags: CompareFlags): Promise<void> {
-  const record = await keeping(flags, () => comparison(a, b, programs, flags));
+async function showBenches(flags: CompareFlags, make: () => Promise<CompareRecord>): Promise<void> {
+  const record = await keeping(flags, make);
   if (flags.json) printJson(record);
   else print(formatCompare(record, { paint: paint(), verbose: flags.verbose }));
-  const sides = [record.a, record.b, ...(record.parts ?? []).map(({ b }) => b)];
-  const rows = sides.flatMap((side) => side.record.workloads);
-  const isWrong = rows.some((row) => row.status !== "refused" && isFault(row));
-  if (isWrong || (record.mean.ratio && record.failures.length > 0)) process.exitCode = EXIT_WRONG;
-  else if (!record.mean.ratio) {
+  const pairs = pairsOf(record);
+  const isWrong = measuredIn(record).some((row) => row.status !== "refused" && isFault(row));
+  if (isWrong || pairs.some(({ mean, failures }) => mean.ratio && failures.length > 0)) process.exitCode = EXIT_WRONG;
+  else if (pairs.some(({ mean }) => !mean.ratio)) {
     note("no workload has a figure on both sides. Compare the same programs, at the same size.");
     process.exitCode = EXIT_UNABLE;
   }
 }
 
+function compareMeasured({ setups, programs }: SetupsRequest, flags: CompareFlags): Promise<void> {
+  const { failOver, failOverSize, parts, target: _targets, config: _configs, ...measuring } = flags;
+  const options = { ...measureOptions(programs.length > 0 ? programs : ["apps"], measuring), failOver, failOverSize };
+  return showBenches(flags, () =>
+    withProgress((onProgress) => compareSetups(setups, { ...options, parts, onProgress })),
+  );
+}
+
+function compareSaved(paths: readonly string[], flags: CompareFlags): Promise<void> {
+  const {
+    failOver,
+    failOverSize,
+    parts: _parts,
+    json: _json,
+    verbose: _all,
+    junit: _junit,
+    save: _save,
+    ...measuring
+  } = flags;
+  return showBenches(flags, async () => {
+    if (Object.keys(measuring).length > 0)
+      throw new UsageError("Records are compared as they stand. Leave out the flags for measuring.");
+    const sides = paths.map((name) => ({ name, record: readBenchRecord(name) }));
+    return compareAll(sides, { failOver, failOverSize });
+  });
+}
+
+function action(a: string | undefined, b: string | undefined, rest: string[], flags: CompareFlags): Promise<void> {
+  const words = [a, b, ...rest].filter((word) => word !== undefined);
+  const request = readRequest(words, flags);
+  switch (request.kind) {
+    case "records":
+      return compareSaved(request.paths, flags);
+    case "setups":
+      return compareMeasured(request, flags);
+  }
+}
+
 export function define(command: Command): void {
-  addToolchainFlags(command)
+  addToolchainFlags(command, { several: true })
     .description(
-      "Compares two bench records, or measures two configs in turns, and gives the ratios with their intervals.",
+      "Compares bench records, or measures configs or targets in turns, and gives the ratios to the first with their intervals.",
     )
-    .argument("<a>", "a record that bench --json printed, or a config")
-    .argument("<b>", "another of the same kind")
-    .argument("[program|suite|dir...]", "what two configs are measured on (default: apps)")
-    .option("--fail-over <percentage>", "exit with 1 if B is slower by more than this, such as 3%", parsePercentage)
+    .argument("[a]", "a record that bench --json printed, a config or a target")
+    .argument("[b]", "another of the same kind")
+    .argument("[more...]", "any others of that kind, then the programs, suites or folders to measure (default: apps)")
+    .option(
+      "--fail-over <percentage>",
+      "exit with 1 if a side is slower than A by more than this, such as 3%",
+      parsePercentage,
+    )
+    .option(
+      "--fail-over-size <percentage>",
+      "exit with 1 if a program's code is larger than in A by more than this",
+      parsePercentage,
+    )
     .option("--no-parts", "do not also measure each defence of a hardened B alone");
-  command.options.find((option) => option.long === "--config")?.hideHelp();
   addMeasureFlags(command).action(action);
   withExamples(
     command,
-    "compare baseline size apps --target lm3s6965",
-    "compare yesterday.json today.json --fail-over 3%",
+    "compare baseline size debug apps --target lm3s6965",
+    "compare rv32i rv32im rv32imc core",
+    "compare yesterday.json today.json --fail-over 3% --fail-over-size 1%",
   );
 }

@@ -15,6 +15,7 @@ export interface MeasureFlags extends BuildFlags, KeepFlags {
   readonly timeout?: number;
   readonly simulator?: string;
   readonly golden?: boolean;
+  readonly helpers?: BenchOptions["helpers"];
 }
 
 export function addMeasureFlags(command: Command): Command {
@@ -30,13 +31,19 @@ export function addMeasureFlags(command: Command): Command {
     .option("--timeout <seconds>", "the time limit for each run (default: scaled from the run before)", parseSeconds)
     .option("--simulator <path>", "your own simulator, in place of the one that the target names")
     .addOption(new Option("--golden", "run the target's images on its golden twin").conflicts("simulator"))
+    .addOption(
+      new Option(
+        "--helpers <library>",
+        "bundled gives every compiler the same routines for soft float and division",
+      ).choices(["own", "bundled"]),
+    )
     .option("-j, --jobs <count>", "how many tools to run at once (default: one for each processor)", parseCount)
     .option("--json", "print the record as JSON")
     .option("-v, --verbose", "show every sample and whole messages");
 }
 
 export function measureOptions(programs: string[], flags: MeasureFlags): BenchOptions {
-  const { iterations, minSeconds, size, clock, timeout, simulator, golden } = flags;
+  const { iterations, minSeconds, size, clock, timeout, simulator, golden, helpers } = flags;
   const timeLimitMs = timeout && Math.ceil(timeout * 1000);
   return {
     ...sessionOptions(programs, flags),
@@ -47,6 +54,7 @@ export function measureOptions(programs: string[], flags: MeasureFlags): BenchOp
     timeLimitMs,
     simulator,
     golden,
+    helpers,
   };
 }
 

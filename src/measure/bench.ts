@@ -83,7 +83,7 @@ export async function planBench(options: BenchOptions): Promise<Job[]> {
   // A hash could not carry the ticks.
   const mode = outputModeFor(chooseTarget({ ...options, golden: false })) === "console" ? "console" : "standalone";
   const { builder, programs } = await openSession({ ...options, mode, timed: "workload" });
-  const rig = new Rig(builder, options, options.clockHz);
+  const rig = new Rig(builder, options, options.clockHz, await builder.helperLibrary());
   const chosen = programs.filter((program) => isChosen(options.commandFile, bytemarkTest(program)));
   if (chosen.length === 0) throw new UsageError("The command file leaves no test to run. Add a line such as DOLU=T.");
   if (options.size === "small" && !chosen.some((program) => variantFile(program, "small"))) {
@@ -147,7 +147,7 @@ export function benchRecord(jobs: readonly Job[], options: BenchOptions, singles
   );
   return {
     ...{ schema: 1, kind: "bench", createdAt: new Date().toISOString() },
-    provenance: { ...provenanceOf(rig.builder), hostCpu: cpus()[0]?.model.trim() ?? "unknown" },
+    provenance: { ...provenanceOf(rig.builder), hostCpu: cpus()[0]?.model.trim() ?? "unknown", helpers: rig.helpers },
     ...{ time: timeBaseOf(rig.clock), settings, ...all },
     scaling: singles.length > 0 ? scalingOf(all, single) : undefined,
     comparable: all.workloads.every(({ notComparable }) => notComparable.length === 0),

@@ -8,6 +8,8 @@ function flagsApart(own: readonly string[], other: readonly string[]): string {
   return (isReordered ? own : apart).join(" ");
 }
 
+export const HELPER_LIBRARY = "helper library";
+
 const FACTS: Readonly<Record<string, (own: BenchRecord, other: BenchRecord) => unknown>> = {
   target: ({ provenance }) => provenance.target.name,
   "target's settings": ({ provenance: { target } }, other) =>
@@ -19,6 +21,7 @@ const FACTS: Readonly<Record<string, (own: BenchRecord, other: BenchRecord) => u
   config: ({ provenance }) => provenance.config,
   defences: ({ provenance }) => provenance.defences?.join(" "),
   compiler: ({ provenance }) => provenance.compiler.version,
+  [HELPER_LIBRARY]: ({ provenance }, other) => other.provenance.helpers && provenance.helpers,
   flags: (own, other) => flagsApart(own.provenance.flags, other.provenance.flags),
   size: ({ settings }) => settings.size,
   contexts: ({ settings }) => settings.contexts,

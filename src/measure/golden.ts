@@ -27,12 +27,12 @@ export function goldenRunOf(subject: MeasuredProgram): GoldenRun {
   const { timer } = target;
   const keepsImage = (timer.kind === "csr" || timer.kind === "memory") && timer.bits === 64;
   let twin: Promise<MeasuredProgram> | undefined;
-  return async (trial) => {
+  return async ({ expected, counted, ...trial }) => {
     const parameters = { ...trial.parameters, findStep: false, contexts: 1 };
     try {
-      if (keepsImage) return await subject.run({ parameters, expected: trial.expected, target: counting(target) });
+      if (keepsImage) return await subject.run({ parameters, expected, counted, target: counting(target) });
       twin ??= subject.rig.withTimer(withWideTimer(target)).then((rig) => MeasuredProgram.build(rig, subject.program));
-      return await (await twin).run({ parameters, expected: trial.expected });
+      return await (await twin).run({ parameters, expected, counted });
     } catch (error) {
       if (error instanceof Unmeasured) return undefined;
       throw error;

@@ -5,15 +5,16 @@ import { type Expected, readExpected } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { instructionsPerTick } from "./clock.js";
 import { figuresOf, NO_FIGURES, samplesOf } from "./figures.js";
-import { goldenRunOf } from "./golden.js";
+import { type GoldenRun, goldenRunOf } from "./golden.js";
+import { hasHelpers, isInHelper } from "./helper-routines.js";
 import { Measurement } from "./measurement.js";
 import { MOST_ITERATIONS, VALIDATION_SEEDS } from "./parameters.js";
 import type { MeasurementPlan } from "./plan.js";
-import { Unmeasured } from "./reading.js";
+import { type Reading, Unmeasured } from "./reading.js";
 import type { WorkloadResult } from "./record.js";
 import { verdictsOf } from "./reportable.js";
 import type { Rig } from "./rig.js";
-import { MeasuredProgram } from "./subject.js";
+import { MeasuredProgram, type Trial } from "./subject.js";
 
 /** Where guest/bench/restart.h cannot unwind the stack, each repetition uses more of it. */
 const MOST_NESTED_REPEATS = 8;
@@ -33,6 +34,8 @@ export class Job {
   private measurement: Measurement | undefined;
   private failure: Unmeasured | undefined;
   private validated = false;
+  /** Its ticks are the instructions in helper routines. */
+  private inHelpers: Reading | "none" | undefined;
 
   constructor(
     readonly rig: Rig,
@@ -81,6 +84,7 @@ export class Job {
       );
       await this.measurement.calibrate();
       await this.validate(subject);
+      await this.countHelpers(subject, golden, { parameters: { ...fixed, iterations: 1, batch: 1 }, expected });
     });
   }
 
@@ -116,6 +120,17 @@ export class Job {
     this.validated = true;
   }
 
+  private async countHelpers({ image }: MeasuredProgram, golden: GoldenRun, once: Trial): Promise<void> {
+    if (image.elf?.machine !== "riscv") return;
+    this.inHelpers = hasHelpers(image.elf) ? await golden({ ...once, counted: isInHelper }) : "none";
+  }
+
+  private helperInstructions(label: string): number | undefined {
+    if (this.inHelpers === "none") return 0;
+    const row = this.inHelpers?.rows.find((each) => each.label === label);
+    return row && Number(row.ticks) / row.iterations;
+  }
+
   private resultOf(label: string): WorkloadResult {
     const { program, plan, subject, measurement, failure } = this;
     const first = failure ? undefined : measurement?.first;
@@ -136,7 +151,8 @@ export class Job {
     };
     try {
       if (failure) throw failure;
-      return { ...row, ...figuresOf(measurement as Measurement, label) };
+      const figures = figuresOf(measurement as Measurement, label);
+      return { ...row, ...figures, helperInstructionsPerIteration: this.helperInstructions(label) };
     } catch (error) {
       if (!(error instanceof Unmeasured)) throw error;
       return { ...row, status: error.status, reason: error.message, detail: error.detail };

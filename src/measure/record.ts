@@ -68,6 +68,8 @@ const workload = fields({
   cyclesPerIteration: figure,
   /** From the golden model, or from a timer that counts instructions. */
   instructionsPerIteration: figure,
+  /** How many of those are in the compiler's helper routines. Only where the golden model could count them. */
+  helperInstructionsPerIteration: amount.optional(),
   codeBytes: figure,
   dataBytes: figure,
   samples: list(sample),
@@ -137,7 +139,12 @@ export type BenchSettings = z.infer<typeof settings>;
 
 export const benchRecord = fields({
   ...header("bench"),
-  provenance: fields({ ...fieldsOf(provenance), hostCpu: text }),
+  provenance: fields({
+    ...fieldsOf(provenance),
+    hostCpu: text,
+    /** The library of the compiler's routines for soft float, long division and the like. */
+    helpers: text.optional(),
+  }),
   time: timeBase,
   settings,
   workloads: list(workload),

@@ -12,6 +12,8 @@ export class Rig {
     readonly builder: Builder,
     private readonly settings: BuildSettings,
     clockHz?: number,
+    /** The name of the helper library that its images link. */
+    readonly helpers?: string,
   ) {
     this.clock = clockOf(builder.target, clockHz);
   }

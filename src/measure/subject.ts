@@ -5,7 +5,7 @@ import type { Builder, Image } from "../build/builder.js";
 import { firstError } from "../build/messages.js";
 import { type ImageSize, imageSize } from "../build/needs.js";
 import { parseElf } from "../image/elf.js";
-import type { Expected } from "../program/expected.js";
+import { type Expected, MAX_OUTPUT_BYTES } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { attempt, resultOf } from "../run/attempt.js";
 import { estimateFor } from "../run/golden.js";
@@ -19,6 +19,7 @@ import type { Target } from "../target/load.js";
 import { hasParameters, type Parameters, withParameters } from "./parameters.js";
 import { HARNESS_FAILURES, printedOneOf, type Reading, readProgram, readWorkload, Unmeasured } from "./reading.js";
 import type { Rig } from "./rig.js";
+import { type Counted, runCounting } from "./twin-counter.js";
 
 export interface Trial {
   readonly parameters: Parameters;
@@ -29,6 +30,8 @@ export interface Trial {
   readonly icountShift?: number;
   /** Another runner for the same image. */
   readonly target?: Target;
+  /** On the twin: what the timer is to count, in place of its own ticks. */
+  readonly counted?: Counted;
 }
 
 /** Later runs are given time in proportion to the first. */
@@ -53,7 +56,7 @@ export class MeasuredProgram {
     readonly isWorkload: boolean,
     /** Of the image that `build` gives. */
     readonly size: ImageSize | undefined,
-    private readonly image: Image,
+    readonly image: Image,
     private readonly bytes: Buffer,
   ) {}
 
@@ -107,7 +110,7 @@ export class MeasuredProgram {
     return (tried.status === "ran" && tried.observation.output) || Buffer.alloc(0);
   }
 
-  private observe({ parameters, timeLimitMs, icountShift, target: other }: Trial): Promise<Observation> {
+  private observe({ parameters, timeLimitMs, icountShift, counted, target: other }: Trial): Promise<Observation> {
     const { builder } = this.rig;
     const { tools, mode } = builder;
     const target = other ?? builder.target;
@@ -116,6 +119,8 @@ export class MeasuredProgram {
       const path = join(scratch, basename(this.image.path));
       writeFileSync(path, bytes, { mode: 0o755 });
       const image = { ...this.image, path, elf: this.image.elf && parseElf(bytes, this.program.name) };
+      const limits = { timeLimitMs: FIRST_TIME_LIMIT_MS, maxOutputBytes: MAX_OUTPUT_BYTES };
+      if (counted) return runCounting({ target, mode, image, ...limits, signal: tools.signal }, counted);
       return runImage({
         ...{ target, mode, image, timeLimitMs, signal: tools.signal, waitStates: false },
         ...estimateFor(builder, this.program, image),

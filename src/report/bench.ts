@@ -146,6 +146,7 @@ export function formatBench(record: BenchRecord, options: TerminalOptions): stri
     ...leftOutLines(provenance),
     describeTime(time),
     ...(options.verbose || mustShowFlags ? [printable(`flags: ${provenance.flags.join(" ")}`)] : []),
+    ...(options.verbose && provenance.helpers ? [printable(`helper library: ${provenance.helpers}`)] : []),
     ...(options.verbose ? [printable(`host: ${provenance.hostCpu}`)] : []),
     "",
     ...workloadTable(record, options),

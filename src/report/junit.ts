@@ -3,11 +3,13 @@
 import { UsageError } from "../errors.js";
 import type { FuzzRecord } from "../fuzz/record.js";
 import type { LockstepRecord } from "../lockstep/follow/record.js";
+import { pairsOf } from "../measure/compare.js";
 import type { CompareRecord } from "../measure/compare-record.js";
 import type { BenchRecord } from "../measure/record.js";
 import type { AnyRecord } from "../records/kinds.js";
 import { isFault, type Provenance } from "../run/record.js";
 import { remarksOn } from "./bench.js";
+import { letteredSides, limitsText } from "./compare.js";
 import type { Named } from "./document/blocks.js";
 import { provenanceFacts } from "./document/cells.js";
 import { type RunColumn, runColumns } from "./document/run-columns.js";
@@ -15,7 +17,6 @@ import { findingLines, isFaulty, unrepeatedLine } from "./fuzz.js";
 import { divergenceLines } from "./lockstep.js";
 import { joinLines, type Markup, tag } from "./markup.js";
 import { pinningLines } from "./pinning.js";
-import { percent } from "./rates.js";
 import { suspectLines } from "./suspects.js";
 import { type Explained, evidenceLines } from "./terminal.js";
 import { plain } from "./text.js";
@@ -72,16 +73,21 @@ function benchSuite({ workloads, createdAt, provenance }: BenchRecord, side = ""
   return { name, createdAt, provenance, lines, cases: withEvidence(cases) };
 }
 
-function compareSuites({ a, b, parts = [], mean, failOver, failures, createdAt }: CompareRecord): Suite[] {
-  const name = failOver === null ? "the two can be compared" : `within the limit of ${percent(failOver)}`;
+function verdictSuite(pair: CompareRecord): Suite {
+  const { a, b, mean, failures, createdAt } = pair;
+  const limits = limitsText(pair);
+  const name = limits ? `within ${limits}` : "the two can be compared";
   const verdict: Case = mean.ratio
     ? { name, outcome: failures.length > 0 ? "failure" : undefined, message: failures.join("; ") }
     : { name, outcome: "error", message: "no workload has a figure on both sides" };
+  return { name: `compare, ${b.name} against ${a.name}`, createdAt, cases: [verdict] };
+}
+
+function compareSuites(record: CompareRecord): Suite[] {
   return [
-    { name: `compare, ${b.name} against ${a.name}`, createdAt, cases: [verdict] },
-    benchSuite(a.record, "A"),
-    benchSuite(b.record, "B"),
-    ...parts.map((part) => benchSuite(part.b.record, part.defence)),
+    ...pairsOf(record).map(verdictSuite),
+    ...letteredSides(record).map(([letter, side]) => benchSuite(side.record, letter)),
+    ...(record.parts ?? []).map((part) => benchSuite(part.b.record, part.defence)),
   ];
 }
 

@@ -53,13 +53,18 @@ function benchRows({ provenance, time, workloads, indices, scaling }: BenchRecor
 }
 
 function compareRows(record: CompareRecord): Row[] {
-  const { metric, a, parts = [] } = record;
-  return [record, ...parts].flatMap(({ b, workloads, mean }) => {
+  const { metric, a, others = [], parts = [] } = record;
+  return [record, ...others, ...parts].flatMap(({ b, workloads, mean }) => {
     const sides = { a: a.name, b: b.name, metric };
     return [
       ...workloads.map((row) => ({
         ...{ table: "ratio", name: row.name, ...sides, costA: row.a, costB: row.b, ...interval("ratio", row.ratio) },
         ...{ codeBytesA: row.codeBytes.a, codeBytesB: row.codeBytes.b, codeRatio: row.codeBytes.ratio },
+        ...(row.split && {
+          helpersA: row.split.helpers.a,
+          helpersB: row.split.helpers.b,
+          ownRatio: row.split.own.ratio,
+        }),
         reason: row.reason,
       })),
       { table: "mean", ...sides, ...interval("ratio", mean.ratio), ...pick(mean, "codeRatio", "partial") },

@@ -1,7 +1,7 @@
 // A sample of what `npm run matrix:hardened` covers, and the forms that compilers seldom write.
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { compareConfigs } from "../../src/measure/compare.js";
+import { compareConfigs } from "../../src/measure/compare-setups.js";
 import { formatCompare } from "../../src/report/compare.js";
 import { plain } from "../../src/report/text.js";
 import { runForOutput } from "../../src/run/print.js";

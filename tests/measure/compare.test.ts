@@ -1,8 +1,13 @@
 import { describe, expect, it } from "vitest";
-import { compareConfigs, compareRecords } from "../../src/measure/compare.js";
+import { readRequest } from "../../src/cli/compare-request.js";
+import { compareAll, compareRecords } from "../../src/measure/compare.js";
+import { compareConfigs, compareSetups } from "../../src/measure/compare-setups.js";
 import { formatCompare } from "../../src/report/compare.js";
+import { formatJunit } from "../../src/report/junit.js";
 import { plain } from "../../src/report/text.js";
+import { requireTool } from "../support/tools.js";
 import { cacheFolder, workspace } from "../support/workspace.js";
+import { benchOf } from "./support.js";
 
 const space = workspace();
 const REAL = { kind: "real", counts: "seconds", deterministic: false, timerHz: 1e9, clockHz: null };
@@ -11,7 +16,14 @@ const REAL = { kind: "real", counts: "seconds", deterministic: false, timerHz: 1
 function record(rates, { width = 0.01, flags = ["-O2"], size = "standard", time = REAL } = {}) {
   const workloads = Object.entries(rates).map(([name, rate]) => ({
     ...{ name, status: "pass", reason: null, verified: true, unitsPerIteration: 1, contexts: 1, codeBytes: 1000 },
-    ...{ relativeHalfWidth: width, samples: Array(5).fill({}), warnings: [], rate, ticksPerIteration: 1 },
+    ...{
+      relativeHalfWidth: width,
+      samples: Array(5).fill({}),
+      warnings: [],
+      notComparable: [],
+      rate,
+      ticksPerIteration: 1,
+    },
     ...{
       cyclesPerIteration: null,
       instructionsPerIteration: null,
@@ -76,6 +88,99 @@ describe("two records", () => {
   });
 });
 
+describe("several records", () => {
+  const sides = (...records) => records.map((each, index) => ({ name: "abcd"[index], record: each }));
+
+  it("are each held against the first, and a failure of any is the record's", () => {
+    const result = compareAll(sides(record({ x: 100 }), record({ x: 200 }), record({ x: 80 })), { failOver: 0.1 });
+    expect(result.mean.ratio.value).toBe(0.5);
+    expect(result.others).toMatchObject([{ b: { name: "c" }, mean: { ratio: { value: 1.25 } } }]);
+    expect(result.failures).toEqual(["c: the geometric mean is 25% slower", "c: x is 25% slower"]);
+    const text = formatCompare(result, { paint: plain });
+    expect(text).toMatch(/^x +10 ms +0\.500 .* 1\.250 /m);
+    expect(text).toMatch(/B is within the limit.*C fails the limit/s);
+    const verdicts = formatJunit([{ name: "compare", record: result }]).match(/"compare, .*? failures="\d"/g);
+    expect(verdicts.map((line) => line.at(-2))).toEqual(["0", "1"]);
+  });
+
+  it.each([
+    ["exactly the limit", { rate: 100, codeBytes: 1020 }, []],
+    ["a byte more", { rate: 100, codeBytes: 1021 }, ["x has 2.1% more code: 1021 bytes against 1000"]],
+    ["slower, and no larger", { rate: 1 }, []],
+    [
+      "too large to link",
+      { status: "skipped", reason: "why", codeBytes: null },
+      ["x has no code size: skipped in b: why"],
+    ],
+  ])("under --fail-over-size 2%%: %s", (_, x, failures) => {
+    const [a, b] = [record({ x: 100, y: 100 }), record({ x, y: { rate: 100, codeBytes: 500 } })];
+    expect(compareAll(sides(a, b), { failOverSize: 0.02 }).failures).toEqual(failures);
+  });
+});
+
+describe("the words after compare", () => {
+  const labels = ({ setups }) => setups.map(({ target, config }) => `${target ?? ""}/${config ?? ""}`).join(" ");
+  it.each([
+    ["baseline size debug core", {}, "/baseline /size /debug"],
+    ["rv32i old/core.toml rv64gc core", { config: ["size"] }, "rv32i/size old/core.toml/size rv64gc/size"],
+    ["baseline size core", { target: ["rv32i", "host"] }, "rv32i/baseline rv32i/size host/baseline host/size"],
+    ["core", { target: ["rv32i", "host"] }, "rv32i/ host/"],
+  ])("%s with %j", (words, lists, setups) => {
+    const request = readRequest(words.split(" "), lists);
+    expect([labels(request), request.programs]).toEqual([setups, ["core"]]);
+  });
+
+  it.each([
+    ["baseline", /nothing to compare with/],
+    ["baseline sizes", /no config "sizes"/],
+    ["baseline rv32i", /baseline names a config, and rv32i does not/],
+    ["a.json b.json core", /Leave out core/],
+  ])("%s is refused", (words, message) => expect(() => readRequest(words.split(" "), {})).toThrow(message));
+});
+
+describe("helper routines", () => {
+  // Its own routine, so that the count is known: 30 nops and a return.
+  const programs = () => [
+    space.program("helped", "", {
+      "helped.c": `#include "libmin.h"
+__asm__(".text\\n.type __popcountti2, @function\\n__popcountti2: .rept 30\\nnop\\n.endr\\nret\\n.size __popcountti2, .-__popcountti2");
+void __popcountti2(void);
+int main(void) {
+  __popcountti2();
+  libtarg_start_perf();
+  for (int i = 0; i < 1000; i++) __popcountti2();
+  libtarg_stop_perf();
+  libmin_puts("ok");
+}`,
+    }),
+  ];
+
+  it("are counted within the timed span, on each of several targets", async () => {
+    const setups = ["rv32imc", "rv64gc", "ibex-model"].map((target) => ({ target }));
+    const result = await compareSetups(setups, { programs: programs(), cacheFolder });
+    expect([result.a.name, result.b.name, result.others[0].b.name]).toEqual(["rv32imc", "rv64gc", "ibex-model"]);
+    for (const { workloads } of [result, ...result.others])
+      expect(workloads[0].split.helpers).toEqual({ a: 31_000, b: 31_000, ratio: 1 });
+    expect(result.a.record.provenance.helpers).toBe("bundled compiler-rt");
+  });
+
+  it("are named where they differ, until the compilers share them", async (context) => {
+    const cc = "riscv64-unknown-elf-gcc";
+    requireTool(context, cc);
+    const side = async (options) => ({ name: "", record: await benchOf("mandelbrot", options) });
+    const [clang, own, shared] = [await side({}), await side({ cc }), await side({ cc, helpers: "bundled" })];
+    const [mixed, alike] = [compareRecords(clang, own), compareRecords(clang, shared)];
+    expect(mixed.differences).toContainEqual({
+      ...{ what: "helper library", a: "bundled compiler-rt" },
+      b: expect.stringMatching(/^libgcc of /),
+    });
+    expect(formatCompare(mixed, { paint: plain })).toMatch(/own code A.*--helpers bundled/s);
+    expect(formatCompare(alike, { paint: plain })).not.toContain("helper librar");
+    expect(alike.workloads[0].split.helpers.ratio).toBeCloseTo(1, 1);
+    expect(alike.workloads[0].split.own.b / mixed.workloads[0].split.own.b).toBeCloseTo(1, 1);
+  });
+});
+
 describe("two configs", () => {
   it("are measured, and told apart by their instructions", async () => {
     const body = `libmin_puts("ok"); libtarg_start_perf();
@@ -102,7 +207,7 @@ describe("the command", () => {
       status: 1,
       stdout: expect.stringContaining("core is 4% slower"),
     });
-    expect(statusOf(a, b, "--fail-over", "5%")).toBe(0);
+    expect(statusOf(a, b, a, "--fail-over", "5%", "--fail-over-size", "0%")).toBe(0);
     expect(statusOf(a, b, "--fail-over", "0.03")).toBe(2);
     expect(statusOf(a, space.write("other.json", JSON.stringify(record({ x: 1 }))))).toBe(2);
   });

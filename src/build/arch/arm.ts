@@ -44,18 +44,19 @@ export async function armPlatform(tools: BuildTools, target: ArmTarget, compiler
   const remedy = "Give --cc an Arm compiler that can, such as arm-none-eabi-gcc, or leave it out.";
   const macros = await probeMachine(tools, compiler, { name: target.cpu, flags, macro: "__thumb__", remedy });
   const hostedFlags = bareMetalFlags(macros);
+  // The libgcc of a compiler for Linux holds Arm-state code, which no Cortex-M runs.
+  const libgcc = async () =>
+    compiler.family === "gcc" && hostedFlags.length === 0 && ownHelpers(tools, compiler, flags);
   return {
     flags: [...flags, ...hostedFlags],
     macros,
     imageName: "image.elf",
     port: (mode) => barePort(target, mode, armPort(target)),
     linkScript: (reservations) => linkScript(target, { addressBits: 32 }, reservations),
+    helperSource: async () => ((await libgcc()) ? "own" : "bundled"),
     async linker(set) {
       if (set === "none") return (job) => bareLinkCommand(compiler, [], job);
-      // The libgcc of a compiler for Linux holds Arm-state code, which no Cortex-M runs.
-      const libgcc =
-        compiler.family === "gcc" && hostedFlags.length === 0 && (await ownHelpers(tools, compiler, flags));
-      const helpers = libgcc || (await bundledHelpers(tools, zigMachine(target), set));
+      const helpers = (await libgcc()) || (await bundledHelpers(tools, zigMachine(target), set));
       return (job) => bareLinkCommand(compiler, [helpers], job);
     },
   };

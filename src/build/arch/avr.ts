@@ -33,6 +33,7 @@ export async function avrPlatform(tools: BuildTools, target: AvrTarget, compiler
     imageName: "image.elf",
     port: (mode) => barePort(target, mode, AVR_PORT),
     linkScript: (reservations) => linkScript(target, LAYOUT, reservations),
+    helperSource: async () => "own",
     // avr-gcc leaves floating-point arithmetic to avr-libc's libm.
     linker: async () => (job) => [...bareLinkCommand(compiler, ["-lgcc", "-lm"], job), ...dataAt],
   };

@@ -52,6 +52,7 @@ export async function hostPlatform(tools: BuildTools, compiler: Compiler): Promi
       defines: { TIMER_BITS: 64 },
     }),
     linkScript: () => undefined,
+    helperSource: async () => (compiler.bundled ? "bundled" : "own"),
     linker: async () => (job) => [
       ...driver(compiler),
       ...[DROP_UNUSED, ...job.objects, job.runtime, "-lm", ...(WINDOWS ? [] : ["-pthread"])],

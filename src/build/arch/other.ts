@@ -65,6 +65,8 @@ export async function otherPlatform(tools: BuildTools, target: OtherTarget, comp
     imageName: "image.elf",
     port: (mode) => barePort(target, mode, { ...PORTABLE, defines }),
     linkScript: (reservations) => linkScript(target, { addressBits }, reservations),
+    helperSource: async () =>
+      (await ownHelpers(tools, compiler, flags)) ? "own" : compiler.family === "clang" ? "bundled" : "none",
     async linker(set) {
       if (set === "none") return (job) => bareLinkCommand(compiler, [], job);
       const own = await ownHelpers(tools, compiler, flags);

@@ -37,7 +37,7 @@ export function ownHelpers(
   compiler: Compiler,
   flags: readonly string[],
 ): Promise<string | undefined> {
-  if (compiler.bundled) return Promise.resolve(undefined);
+  if (compiler.bundled || compiler.sharesHelpers) return Promise.resolve(undefined);
   return tools.probe(["helpers", compiler.identity, flags], async () => {
     const asked = await tools.run([...compiler.command, ...flags, "-print-libgcc-file-name"]).catch(keepBuildError);
     const library = asked instanceof BuildError ? "" : asked.stdout.trim();

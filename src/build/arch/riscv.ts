@@ -112,6 +112,10 @@ export async function riscvPlatform(tools: BuildTools, whole: RiscvTarget, compi
   const key = [compiler.identity, flags];
   const reach = reachOf(target);
   const buildsData = target.memory.ram.preloaded === false && !target.port.link_script;
+  const libgcc = async () =>
+    compiler.family === "gcc" &&
+    !compiler.sharesHelpers &&
+    tools.probe(["libgcc", key], (scratch) => probeLibgcc(tools, target, compiler, flags, scratch));
   return {
     lacking,
     objectMaker: reach && ((objects) => farObjectMaker(tools, compiler, reach, objects)),
@@ -133,12 +137,10 @@ export async function riscvPlatform(tools: BuildTools, whole: RiscvTarget, compi
         },
         reservations,
       ),
+    helperSource: async () => ((await libgcc()) ? "own" : "bundled"),
     async linker(set) {
       if (set === "none") return (job) => bareLinkCommand(compiler, [], job);
-      const libgcc =
-        compiler.family === "gcc" &&
-        (await tools.probe(["libgcc", key], (scratch) => probeLibgcc(tools, target, compiler, flags, scratch)));
-      const helpers = libgcc || (await bundledHelpers(tools, zigMachine(target), set));
+      const helpers = (await libgcc()) || (await bundledHelpers(tools, zigMachine(target), set));
       return (job) => bareLinkCommand(compiler, [helpers], job);
     },
   };

@@ -116,6 +116,7 @@ function rateTiles({ workloads: [only, second] }: BenchRecord): Tile[] {
 export function benchFacts({ name, record: { provenance, createdAt, time, settings } }: Named<BenchRecord>): Block {
   const commands = Object.entries(settings.commandFile ?? {}).map((pair) => pair.join("="));
   const measuring: Fact[] = [
+    ["helper library", provenance.helpers],
     ["host", provenance.hostCpu],
     ["time", describeTime(time)],
     ["timer", `${time.timerBits} bits${time.timerHz ? ` at ${figure(time.timerHz)} Hz` : ""}`],

@@ -1,6 +1,6 @@
 // What several bench records show together.
 import { UsageError } from "../../errors.js";
-import { compareRecords } from "../../measure/compare.js";
+import { compareRecords, pairsOf } from "../../measure/compare.js";
 import type { CompareRecord } from "../../measure/compare-record.js";
 import { differencesOf } from "../../measure/differences.js";
 import type { BenchRecord } from "../../measure/record.js";
@@ -46,6 +46,12 @@ function overview(base: Bench, comparisons: readonly CompareRecord[]): Section {
       .map(({ b }) => `${b.name} is in ${b.record.time.kind} time, and ${base.name} in ${base.record.time.kind} time.`),
     panels: [...costPanels(costs, "Cost, by record", base.name, "cost"), { title: "Side by side", blocks: [table] }],
   };
+}
+
+/** Several sides get an overview, and then each its own section. */
+export function comparisonSections(record: CompareRecord): Section[] {
+  const pairs = pairsOf(record);
+  return [...(pairs.length > 1 ? [overview(record.a, pairs)] : []), ...pairs.map(compareSection)];
 }
 
 /** Each joins the first group whose first member it fits. */

@@ -1,8 +1,8 @@
 import type { CompareRecord, Ratio } from "../../measure/compare-record.js";
 import { isFault } from "../../run/record.js";
-import { describeTime, warningLines } from "../bench.js";
-import { costText, decimals, METRICS, measuredIn } from "../compare.js";
-import { percent } from "../rates.js";
+import { describeTime, figure, warningLines } from "../bench.js";
+import { costText, decimals, limitsText, METRICS, measuredIn } from "../compare.js";
+import { helperCautions, splitsOf } from "../compare-helpers.js";
 import { plain } from "../text.js";
 import { benchFacts, explainWorkload, intervalMeaning } from "./bench.js";
 import type { Cell, Panel, Section, Table, Tile } from "./blocks.js";
@@ -68,7 +68,9 @@ function ratioTable({ workloads, metric }: CompareRecord): Table {
   ]);
 }
 
-function tilesOf({ mean, metric, failOver, failures }: CompareRecord): Tile[] {
+function tilesOf(record: CompareRecord): Tile[] {
+  const { mean, metric, failures } = record;
+  const limits = limitsText(record);
   const { text, note } = ratioCell(mean.ratio);
   const tone = mean.partial ? "warn" : undefined;
   const meaning = mean.partial ? "partial geometric mean" : "geometric mean";
@@ -78,11 +80,11 @@ function tilesOf({ mean, metric, failOver, failures }: CompareRecord): Tile[] {
     ...(mean.codeRatio
       ? [{ title: "B / A, code size", text: decimals(mean.codeRatio), note: meaning, tone } as const]
       : []),
-    ...(failOver === null
+    ...(limits === undefined
       ? []
       : [
           {
-            title: `Limit of ${percent(failOver)}`,
+            title: limits.replace("the l", "L"),
             text: passes ? "kept" : "failed",
             tone: passes ? "good" : "bad",
           } as const,
@@ -106,6 +108,20 @@ function partsPanel({ parts, mean, metric }: CompareRecord): Panel[] {
   ]);
   const chart = { kind: "intervals", axis, series: [metric, "code size"].map(nthSeries), rows } as const;
   return [{ title: "Each defence alone", chart, figures }];
+}
+
+function splitPanel(record: CompareRecord): Panel[] {
+  const splits = splitsOf(record);
+  const table = tableOf(splits, [
+    ["workload", "n", ({ name }) => name],
+    ["own code, A", "r", ({ own }) => numberCell(own.a, figure)],
+    ["own code, B", "r", ({ own }) => numberCell(own.b, figure)],
+    ["own code, B / A", "r", ({ own }) => numberCell(own.ratio, decimals)],
+    ["helpers, A", "r", ({ helpers }) => numberCell(helpers.a, figure)],
+    ["helpers, B", "r", ({ helpers }) => numberCell(helpers.b, figure)],
+    ["helpers, B / A", "r", ({ helpers }) => numberCell(helpers.ratio, decimals)],
+  ]);
+  return splits.length > 0 ? [{ title: "Instructions in own code and in helper routines", blocks: [table] }] : [];
 }
 
 function differencePanel({ differences }: CompareRecord): Panel {
@@ -138,6 +154,7 @@ export function compareSection(record: CompareRecord): Section {
     tiles: tilesOf(record),
     cautions: [
       ...(timeA === timeB ? [] : [`The kinds of time differ. A is ${timeA}. B is ${timeB}.`]),
+      ...helperCautions([record]),
       ...failures.map((failure) => `Over the limit: ${failure}.`),
       ...measured.flatMap((row) => warningLines(row, { paint: plain })),
     ],
@@ -150,6 +167,7 @@ export function compareSection(record: CompareRecord): Section {
         caption: `A and B are ${METRICS[metric]}, for one unit of work. ${intervalMeaning(noisier.record)}`,
         blocks: [ratioTable(record)],
       },
+      ...splitPanel(record),
       differencePanel(record),
       ...sides.map(([letter, side]) => ({
         title: `Provenance of ${letter}`,

@@ -1,11 +1,10 @@
 import { compareAnalyses } from "../../faults/analysis/compare.js";
 import type { AnyRecord, Kind } from "../../records/kinds.js";
 import { benchSection } from "./bench.js";
-import { acrossBenches } from "./benches.js";
+import { acrossBenches, comparisonSections } from "./benches.js";
 import type { Named, Section } from "./blocks.js";
 import { campaignSection } from "./campaign.js";
 import { campaignsSection } from "./campaigns.js";
-import { compareSection } from "./compare.js";
 import { lockstepSection } from "./diagnosis.js";
 import { fuzzSection } from "./fuzz.js";
 import { runColumns } from "./run-columns.js";
@@ -24,7 +23,7 @@ export function sectionsOf(inputs: readonly Named<AnyRecord>[]): Section[] {
     ...(column ? [runsSection([column, ...columns])] : []),
     ...ofKind("fuzz").map(fuzzSection),
     ...ofKind("lockstep").map(lockstepSection),
-    ...ofKind("compare").map(({ record }) => compareSection(record)),
+    ...ofKind("compare").flatMap(({ record }) => comparisonSections(record)),
     ...acrossBenches(ofKind("bench")),
     ...ofKind("bench").map(benchSection),
     ...(a && b && !third ? [campaignsSection(compareAnalyses(a, b))] : []),

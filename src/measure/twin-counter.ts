@@ -1,0 +1,40 @@
+// Runs an image on the twin, and answers its reads of the timer with a count of our own, which it cannot write or stop.
+import type { Elf } from "../image/elf.js";
+import type { Observation, RunRequest } from "../run/observation.js";
+import { observe, twinOptions } from "../run/runners/builtin.js";
+import { machineSpecFor } from "../run/twin.js";
+import { Machine } from "../sim/machine.js";
+import { runMachine } from "../sim/simulate.js";
+import { Unmeasured } from "./reading.js";
+
+/** Which instructions count: all of them, or those at the addresses that a function accepts. */
+export type Counted = "all" | ((pc: number, elf: Elf) => boolean);
+
+const REGISTERS = { returnAddress: 1, result: 10, resultHigh: 11 };
+/** Each read stops the twin, and sums its profile. */
+const MOST_READS = 5000;
+
+function countSoFar(machine: Machine, elf: Elf, counted: Counted): number {
+  if (counted === "all") return machine.instructions;
+  return (machine.profile ?? []).reduce((total, { pc, count }) => total + (counted(pc, elf) ? count : 0), 0);
+}
+
+/** Throws `Unmeasured` if the image cannot be counted so. */
+export async function runCounting(request: RunRequest, counted: Counted): Promise<Observation> {
+  const elf = request.image.elf as Elf;
+  const timer = elf.symbol("libtarg_ticks");
+  if (!timer) throw new Unmeasured("refused", "its reads of the timer were inlined");
+  const options = { ...twinOptions(request), profile: counted !== "all" };
+  const machine = new Machine(machineSpecFor(request.target, elf), elf, options);
+  machine.setDebugStops([timer.address]);
+  for (let reads = 0; reads < MOST_READS; reads++) {
+    const stop = await runMachine(machine, options);
+    if (stop.kind !== "breakpoint") return observe(machine, stop, request);
+    // A count that stood still would be taken for a broken timer. The harness subtracts this tick as overhead.
+    const count = BigInt(countSoFar(machine, elf, counted) + reads);
+    machine.writeRegister("x", REGISTERS.result, count);
+    if (elf.bits === 32) machine.writeRegister("x", REGISTERS.resultHigh, count >> 32n);
+    machine.pc = machine.readRegister("x", REGISTERS.returnAddress);
+  }
+  throw new Unmeasured("refused", "it reads the timer too often to be counted");
+}
