@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join, sep } from "node:path";
 import { UsageError } from "../errors.js";
 import { shippedPath } from "../files/shipped.js";
@@ -9,40 +9,38 @@ import { embeddedSources } from "../program/embed.js";
 import { readExpected } from "../program/expected.js";
 import { type Program, sourcesFor } from "../program/program.js";
 import type { Target } from "../target/load.js";
-import { armPlatform } from "./arch/arm.js";
-import { avrPlatform } from "./arch/avr.js";
-import { hostPlatform } from "./arch/host.js";
-import { otherPlatform } from "./arch/other.js";
-import { riscvPlatform } from "./arch/riscv.js";
+import { withMainFor } from "./arch/host-main.js";
 import { digest } from "./cache.js";
-import { type Compiler, findCompiler } from "./compiler.js";
-import { type Config, compilerOf, findConfig } from "./config.js";
+import type { Compiler } from "./compiler.js";
+import { type Config, findConfig } from "./config.js";
 import { unmetCoreNeed } from "./core-needs.js";
-import { compilerFlags, contextOf } from "./flags.js";
+import { fingerprintOf } from "./driver-files.js";
+import { contextOf } from "./flags.js";
 import { type HardeningPlan, planHardening } from "./harden/plan.js";
-import { hardenedPlatform } from "./harden/platform.js";
 import { aroundProgram } from "./harness.js";
 import { instructionsLacked } from "./lacking.js";
 import { withLibcRemedy } from "./messages.js";
 import { unmetMachineNeed, unmetMemoryNeed, unreachableData, unsafeFor } from "./needs.js";
-import { ObjectCompiler, type ObjectFile, type ObjectMaker } from "./objects.js";
+import type { ObjectFile } from "./objects.js";
 import type { HelperSet, LinkJob, OutputMode, Platform } from "./platform.js";
 import { defineFlags, type Library, quoteForC, Runtime } from "./runtime.js";
 import { identifiersIn } from "./source-names.js";
+import {
+  type CompilerChoice,
+  findToolchains,
+  linkerOf,
+  linkingDriverOf,
+  type Toolchain,
+  type Toolchains,
+} from "./toolchain.js";
 import { BuildError, type BuildTools, keepBuildError } from "./tools.js";
 
-export interface BuildSettings {
+export interface BuildSettings extends CompilerChoice {
   readonly config?: string;
   /** In place of the config's. */
   readonly defences?: Config["defences"];
-  /** The user's GCC or Clang. The default is the config's, then the target's, then the bundled Clang. */
-  readonly cc?: string;
-  /** These come last, and apply to the runtime too. */
-  readonly cflags?: readonly string[];
   /** The default is the console, or hash-alone on a target that has none. */
   readonly mode?: OutputMode;
-  /** Whose routines to link for soft float, long division and the like. The default is the compiler's own, if it has any. */
-  readonly helpers?: "own" | "bundled";
   /** For `bench`: a `workload` times itself, and the harness is wrapped around a `program`. */
   readonly timed?: "workload" | "program";
   /** Compile every runtime source, and not only those that a link needs. The images are the same. */
@@ -62,11 +60,14 @@ export type BuildResult =
   | { readonly status: "skipped"; readonly reason: string; readonly lacks?: readonly string[] }
   | { readonly status: "build-error"; readonly message: string };
 
-/** No contraction and no fast maths, so that floating point gives the same bits on every target. */
-const COMMON_FLAGS = [
-  ...["-std=gnu11", "-g", "-fno-builtin", "-ffp-contract=off", "-fno-math-errno", "-fno-stack-protector"],
-  ...["-ffunction-sections", "-fdata-sections", "-fno-unwind-tables", "-fno-asynchronous-unwind-tables"],
-];
+/** Which toolchain builds each source of an image, and which links it. */
+export interface Mixture {
+  readonly linking: Toolchain;
+  toolchainOf(source: string, isRuntime: boolean): Toolchain;
+  /** Linked whether or not they are wanted. */
+  readonly moreObjects?: readonly string[];
+}
+
 const RUNTIME_HEADERS = [
   ...["-I", shippedPath("guest", "runtime", "include"), "-I", shippedPath("guest", "ports", "include")],
   ...["-include", shippedPath("guest", "ports", "include", "prelude.h")],
@@ -74,21 +75,6 @@ const RUNTIME_HEADERS = [
 
 /** Room beyond the expected output, to show how a wrong one goes on; and the whole buffer when none is expected. */
 const OUTPUT_BUFFER = { spareBytes: 256, timingBytes: 2048, defaultBytes: 64 << 10 };
-
-function platformFor(tools: BuildTools, target: Target, compiler: Compiler): Promise<Platform> {
-  switch (target.arch) {
-    case "riscv":
-      return riscvPlatform(tools, target, compiler);
-    case "arm":
-      return armPlatform(tools, target, compiler);
-    case "avr":
-      return avrPlatform(tools, target, compiler);
-    case "other":
-      return otherPlatform(tools, target, compiler);
-    case "host":
-      return hostPlatform(tools, compiler);
-  }
-}
 
 /** A probe sees no console, so it reads the output from a buffer, unless the target is too bare to have one. */
 export function outputModeFor(target: Target, asked: OutputMode = "console"): OutputMode {
@@ -108,11 +94,10 @@ export class Builder {
   /** Those from the target file and the command line. */
   readonly usersFlags: readonly string[];
   readonly mode: OutputMode;
-  private readonly ownFlags: readonly string[];
-  private readonly usersCompilerFlags: readonly string[];
+  readonly compiler: Compiler;
+  private readonly platform: Platform;
   private readonly spareOutputBytes: number;
   private readonly linkContext: unknown;
-  private readonly objects: ObjectMaker;
   private readonly wholeRuntime: boolean;
   private readonly linkers = new Map<HelperSet, ReturnType<Platform["linker"]>>();
   private runtime: Runtime | undefined;
@@ -121,23 +106,22 @@ export class Builder {
     readonly tools: BuildTools,
     readonly target: Target,
     readonly config: Config,
-    readonly compiler: Compiler,
-    private readonly platform: Platform,
-    { cflags = [], mode, timed, wholeRuntime = false }: BuildSettings,
+    readonly toolchains: Toolchains,
+    private readonly mixture: Mixture,
+    private readonly settings: BuildSettings,
     /** Takes the hardened programs that a smaller stack is enough for. It has a runtime of its own. */
     private readonly smaller?: { readonly stackBytes: number; readonly builder: Builder },
   ) {
+    const { cflags = [], mode, timed, wholeRuntime = false } = settings;
+    const { platform, chosenFlags, assistant } = mixture.linking;
     this.spareOutputBytes = timed ? OUTPUT_BUFFER.timingBytes : OUTPUT_BUFFER.spareBytes;
     this.mode = outputModeFor(target, mode);
     this.wholeRuntime = wholeRuntime;
-    this.ownFlags = [...platform.flags, ...COMMON_FLAGS, ...config.cflags];
-    const usersFlags = [...target.cflags, ...cflags];
-    this.usersFlags = usersFlags;
-    this.flags = [...this.ownFlags, ...usersFlags];
-    this.usersCompilerFlags = compilerFlags(usersFlags);
-    this.linkContext = contextOf(usersFlags);
-    const objects = new ObjectCompiler(tools, compiler, contextOf(this.usersCompilerFlags));
-    this.objects = platform.objectMaker?.(objects) ?? objects;
+    this.compiler = toolchains.programs.compiler;
+    this.flags = toolchains.programs.flags;
+    this.usersFlags = [...target.cflags, ...cflags];
+    this.platform = timed === "program" ? aroundProgram(platform, target) : platform;
+    this.linkContext = contextOf([...chosenFlags, ...(assistant?.chosenFlags ?? [])]);
   }
 
   static async create(tools: BuildTools, target: Target, settings: BuildSettings = {}): Promise<Builder> {
@@ -147,25 +131,33 @@ export class Builder {
         `bench writes its parameters into RAM's image, which ${target.name} does not load. Have the bench load {ram.vmem}.`,
       );
     const plans = planHardening(target, config, settings.cflags);
-    const found = await findCompiler(tools, settings.cc ?? compilerOf(config, target) ?? target.cc);
-    const compiler = settings.helpers === "bundled" ? { ...found, sharesHelpers: true } : found;
+    const toolchainsFor = await findToolchains(tools, target, config, settings);
     const make = async (plan?: HardeningPlan, smaller?: Builder["smaller"]): Promise<Builder> => {
-      const platform = await (plan ? hardenedPlatform(tools, plan, compiler) : platformFor(tools, target, compiler));
-      const wrapped = settings.timed === "program" ? aroundProgram(platform, target) : platform;
-      return new Builder(tools, target, config, compiler, wrapped, settings, smaller);
+      const toolchains = await toolchainsFor(plan);
+      const { programs, runtime } = toolchains;
+      const mixture: Mixture = {
+        linking: linkerOf(programs, runtime, target),
+        toolchainOf: (_, isRuntime) => (isRuntime ? runtime : programs),
+      };
+      return new Builder(tools, target, config, toolchains, mixture, settings, smaller);
     };
     const [whole, near] = plans.toReversed();
     return make(whole, near && { stackBytes: near.stackBytes, builder: await make(near) });
   }
 
+  /** The same, with other toolchains for some of the sources. */
+  mixing(mixture: Mixture): Builder {
+    return new Builder(this.tools, this.target, this.config, this.toolchains, mixture, this.settings);
+  }
+
   /** The extensions of the target that the compiler cannot build for. */
   get lacking(): readonly string[] {
-    return this.platform.lacking ?? [];
+    return this.toolchains.programs.platform.lacking ?? [];
   }
 
   /** Names the library of helper routines that images link. Equal names mean the same library. */
   async helperLibrary(): Promise<string> {
-    const { family, version, name, sharesHelpers } = this.compiler;
+    const { family, version, name, sharesHelpers } = linkingDriverOf(this.mixture.linking).compiler;
     const source = await this.platform.helperSource();
     if (source === "bundled") return "bundled compiler-rt";
     if (sharesHelpers)
@@ -202,14 +194,15 @@ export class Builder {
     return [...new Set([...own, ...((await this.smaller?.builder.runtimeErrors()) ?? [])])];
   }
 
-  private compileFlags(...extra: string[]): string[] {
-    return [...this.ownFlags, ...RUNTIME_HEADERS, ...extra, ...this.usersCompilerFlags];
+  private async compileSource(source: string, isRuntime: boolean, flags: readonly string[], last?: readonly string[]) {
+    const toolchain = this.mixture.toolchainOf(source, isRuntime);
+    const object = await toolchain.compile(source, [...RUNTIME_HEADERS, ...flags], last);
+    return withMainFor(this.tools, object, toolchain.platform.mainConvention, this.platform.mainConvention);
   }
 
   /** So that `__FILE__`, and with it the output, does not depend on where the folder is. */
   private relativeFileNames(folder: string): string[] {
-    const understood = this.compiler.family === "clang" || Number(this.platform.macros.__GNUC__) >= 8;
-    return understood && !folder.includes("=") ? [`-fmacro-prefix-map=${folder}${sep}=`] : [];
+    return folder.includes("=") ? [] : [`-fmacro-prefix-map=${folder}${sep}=`];
   }
 
   /** A program that must disclose how it was compiled asks for `{flags}`. */
@@ -221,13 +214,13 @@ export class Builder {
   private async compile(program: Program): Promise<ObjectFile[]> {
     const embedded =
       Object.keys(program.embed).length > 0 ? [await this.tools.cache.store(embeddedSources(program.embed))] : [];
-    const flags = this.compileFlags(
+    const flags = [
       ...[...embedded, program.folder].flatMap((folder) => ["-I", folder]),
       ...defineFlags(this.definesOf(program)),
       ...this.relativeFileNames(program.folder),
-    );
+    ];
     const sources = [...sourcesFor(program, this.target.arch), ...embedded.map((folder) => join(folder, "embedded.c"))];
-    return allFinished(sources.map((source) => this.objects.compile(source, flags)));
+    return allFinished(sources.map((source) => this.compileSource(source, false, flags)));
   }
 
   private outputBufferBytes(program: Program): number {
@@ -245,9 +238,14 @@ export class Builder {
     const { tools, platform } = this;
     const linker = this.linkers.get(helpers) ?? platform.linker(helpers);
     this.linkers.set(helpers, linker);
-    const command = (await linker)({ ...job, runtime: library.archive, flags: this.flags });
+    const { compiler, flags } = linkingDriverOf(this.mixture.linking);
+    const command = (await linker)({ ...job, runtime: library.archive, flags });
+    // A compiler's own libraries keep their paths when they are built again.
+    const libraries = command.filter((word) => word.endsWith(".a") && !word.startsWith(tools.cache.folder));
+    const key = [compiler.identity, this.linkContext, command, ...libraries.map(fingerprintOf)];
+    tools.show([...command, "-o", platform.imageName], existsSync(tools.cache.pathOf("images", key)));
     return tools.cache
-      .entry("images", [this.compiler.identity, this.linkContext, command], async (folder) => {
+      .entry("images", key, async (folder) => {
         await tools.run([...command, "-o", join(folder, platform.imageName)]);
       })
       .then((entry) => join(entry, platform.imageName), keepBuildError);
@@ -262,13 +260,14 @@ export class Builder {
   }
 
   private async link(program: Program, firstLink?: Elf): Promise<Image> {
-    const { tools, platform, compiler, mode } = this;
+    const { tools, platform, mode } = this;
+    const { linking, moreObjects = [] } = this.mixture;
     const own = await this.compile(program);
     this.runtime ??= new Runtime(tools, {
-      compiler,
-      objects: this.objects,
+      compiler: (linking.assistant ?? linking).compiler,
+      objects: { compile: (source, flags) => this.compileSource(source, true, [], flags) },
       mode,
-      flags: this.compileFlags(),
+      flags: this.toolchains.runtime.flags,
       port: platform.port(mode),
     });
     const { runtime } = this;
@@ -279,7 +278,8 @@ export class Builder {
     });
     const scriptText = layout && layout + this.tagFor(program);
     const script = scriptText && join(await tools.cache.store({ "link.ld": scriptText }), "link.ld");
-    const job = { objects: [...(await runtime.startup()), ...own.map(({ path }) => path)], script };
+    const objects = new Set([...(await runtime.startup()), ...own.map(({ path }) => path), ...moreObjects]);
+    const job = { objects: [...objects], script };
     const mentioned = identifiersIn([scriptText ?? "", ...this.usersFlags].join(" "));
     const library = await (this.wholeRuntime ? runtime.wholeLibrary() : runtime.libraryFor(job.objects, mentioned));
     let path = await this.linkWith(library, library.wantsHelpers ? "common" : "none", job);

@@ -1,19 +1,20 @@
-import { readdirSync, realpathSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { randomUUID } from "node:crypto";
+import { basename, join } from "node:path";
 import { UsageError } from "../errors.js";
-import { isFile, isFolder, statusOf } from "../files/folders.js";
-import { allFinished } from "../process/limit.js";
+import { isFile, statusOf } from "../files/folders.js";
 import { findExecutable } from "../process/which.js";
 import { splitWords } from "../process/words.js";
 import { bundle } from "./bundled.js";
 import { digest } from "./cache.js";
+import { filesOfDriver, fingerprintOf, partOfGcc, plannedCommands } from "./driver-files.js";
+import type { Templates } from "./foreign/template.js";
 import { BuildError, type BuildTools, keepBuildError } from "./tools.js";
 
 export interface Compiler {
   /** What the user called it, or `bundled`. */
   readonly name: string;
   readonly bundled: boolean;
-  readonly family: "clang" | "gcc";
+  readonly family: "clang" | "gcc" | "other";
   /** The first line of --version. */
   readonly version: string;
   readonly command: readonly string[];
@@ -24,6 +25,8 @@ export interface Compiler {
   readonly lld?: string;
   /** It is to link the bundled helper routines, even if it has its own. */
   readonly sharesHelpers?: boolean;
+  /** From the config, in place of `command`. */
+  readonly templates?: Templates;
 }
 
 export type Macros = Readonly<Record<string, string>>;
@@ -36,8 +39,8 @@ export function stampOf(path: string): unknown {
   return [path, status?.size, status?.mtimeMs];
 }
 
-function identify(facts: unknown, files: readonly string[]): string {
-  return digest(JSON.stringify([facts, files.map(stampOf), SEARCH_VARIABLES.map((name) => process.env[name])]));
+function identify(facts: unknown, stamps: readonly unknown[]): string {
+  return digest(JSON.stringify([facts, stamps, SEARCH_VARIABLES.map((name) => process.env[name])]));
 }
 
 /** The macros that a command predefines: the surest way to learn what it builds for. */
@@ -48,34 +51,20 @@ export async function predefinedMacros(tools: BuildTools, command: readonly stri
 }
 
 async function versionOf(tools: BuildTools, command: readonly string[]): Promise<string> {
-  return (await tools.run([...command, "--version"])).stdout.split("\n")[0]?.trim() ?? "";
+  const said = await tools.run([...command, "--version"]).catch(keepBuildError);
+  return (said instanceof BuildError ? "" : said.stdout.split("\n")[0]?.trim()) || basename(command[0] ?? "");
 }
 
 async function bundledCompiler(tools: BuildTools): Promise<Compiler> {
   const { zig, lib } = bundle();
   const command = [zig, "clang", "-resource-dir", lib];
   // npm gives every file the same time, so the size is what tells two releases apart.
-  const identity = identify(lib, [zig]);
+  const identity = identify(lib, [stampOf(zig)]);
   const version = await tools.probe(["version", identity], () => versionOf(tools, command));
   return { name: "bundled", bundled: true, family: "clang", version, command, identity, archiver: [zig, "ar"] };
 }
 
-/** A Clang under development is often a small driver, with the changing code in shared libraries. */
-function librariesBeside(driver: string): string[] {
-  const folder = join(dirname(realpathSync(driver)), "..", "lib");
-  if (!isFolder(folder)) return [];
-  const names = readdirSync(folder).filter((name) => /^lib(LLVM|clang).*\.(so|dylib)/.test(name));
-  return names.map((name) => join(folder, name));
-}
-
 type Parts = (string | undefined)[];
-
-/** The archiver first, then the other programs that the driver runs. */
-function partsOfGcc(tools: BuildTools, command: readonly string[]): Promise<Parts> {
-  const locate = async (part: string) =>
-    findExecutable((await tools.run([...command, `-print-prog-name=${part}`])).stdout.trim());
-  return allFinished(["ar", "cc1", "as", "ld"].map(locate));
-}
 
 /** The archiver and the linker, if they were installed with this Clang. Those on PATH may be too old for its objects. */
 async function partsOfClang(tools: BuildTools, command: readonly string[]): Promise<Parts> {
@@ -88,44 +77,63 @@ function packageHint(driver: string): string {
   return triple ? ` (Debian: gcc-${triple.replace("_", "-")}${triple === "avr" ? " and avr-libc" : ""})` : "";
 }
 
-async function usersCompiler(tools: BuildTools, name: string): Promise<Compiler> {
-  const [first = "", ...rest] = isFile(name) ? [name] : splitWords(name);
+function located([first = "", ...rest]: readonly string[]): string[] {
   const driver = findExecutable(first);
-  if (!driver) {
-    throw new UsageError(
-      `The compiler "${first}" was not found. Install it${packageHint(first)}, or give --cc its full path or another compiler.`,
-    );
-  }
-  const command = [driver, ...rest];
-  const macros = await predefinedMacros(tools, command).catch(keepBuildError);
-  if (macros instanceof BuildError || !(macros.__GNUC__ || macros.__clang__)) {
-    const said = macros instanceof BuildError ? ` (${macros.message.split("\n")[0]})` : "";
-    throw new UsageError(`"${name}" does not answer as GCC or Clang does${said}. Give --cc a C compiler's driver.`);
-  }
-  const family = macros.__clang__ ? "clang" : "gcc";
-  const parts = await (family === "gcc" ? partsOfGcc(tools, command) : partsOfClang(tools, command));
-  const version = await versionOf(tools, command);
-  const files = [...parts, driver, ...rest.map(findExecutable), ...(family === "clang" ? librariesBeside(driver) : [])];
-  const identity = identify(
-    [command, version, macros],
-    files.filter((file) => file !== undefined),
+  if (driver) return [driver, ...rest];
+  throw new UsageError(
+    `The compiler "${first}" was not found. Install it${packageHint(first)}, or give --cc its full path or another compiler.`,
   );
-  const archiver = parts[0] ? [parts[0]] : [bundle().zig, "ar"];
-  return {
-    name,
-    bundled: false,
-    family,
-    version,
-    command,
-    identity,
-    archiver,
-    lld: family === "clang" ? parts[1] : undefined,
-  };
 }
 
-/** The user's GCC or Clang, as a name, a path or a command such as `ccache gcc`; by default, the bundled Clang. */
-export function findCompiler(tools: BuildTools, name: string | undefined): Promise<Compiler> {
-  return name === undefined || name === "bundled" ? bundledCompiler(tools) : usersCompiler(tools, name);
+/**
+ * Other compilers define GCC's macros too, and so does a wrapper that stops at assembly. A real driver also shows a plan
+ * that ends in an object.
+ */
+async function familyOf(tools: BuildTools, command: readonly string[], macros: Macros): Promise<Compiler["family"]> {
+  if (!macros.__GNUC__ && !macros.__clang__) return "other";
+  const empty = join(await tools.cache.store({ "empty.c": "" }), "empty.c");
+  const asked = [...command, "-###", "-MD", "-MF", `${empty}.d`, "-c", empty, "-o", `${empty}.o`];
+  const said = await tools.run(asked).catch(keepBuildError);
+  const steps = said instanceof BuildError ? [] : plannedCommands(said.stderr);
+  if (steps.length < 2 && !steps[0]?.includes("-emit-obj")) return "other";
+  return macros.__clang__ ? "clang" : "gcc";
+}
+
+/** Nothing says which files it uses, so it counts as a new compiler every time. */
+function foreignCompiler(name: string, command: readonly string[], version: string): Compiler {
+  return { name, bundled: false, family: "other", version, command, identity: randomUUID(), archiver: [] };
+}
+
+async function usersCompiler(tools: BuildTools, name: string, flags: readonly string[]): Promise<Compiler> {
+  const command = located(isFile(name) ? [name] : splitWords(name));
+  const answer = await predefinedMacros(tools, command).catch(keepBuildError);
+  const macros = answer instanceof BuildError ? {} : answer;
+  const [family, version] = [await familyOf(tools, command, macros), await versionOf(tools, command)];
+  if (family === "other") return foreignCompiler(name, command, version);
+  const [ar, lld] = family === "gcc" ? [await partOfGcc(tools, command, "ar")] : await partsOfClang(tools, command);
+  const parts = [ar, lld].filter((part) => part !== undefined);
+  const files = await filesOfDriver(tools, { command, family }, flags, parts);
+  const identity = identify([command, version, macros], files.map(fingerprintOf));
+  return { name, bundled: false, family, version, command, identity, archiver: ar ? [ar] : [bundle().zig, "ar"], lld };
+}
+
+async function templatedCompiler(tools: BuildTools, given: Templates): Promise<Compiler> {
+  const templates = { compile: located(given.compile), assemble: given.assemble && located(given.assemble) };
+  const command = templates.compile.slice(0, 1);
+  return { ...foreignCompiler(given.compile[0] ?? "", command, await versionOf(tools, command)), templates };
+}
+
+/**
+ * The user's compiler, as a name, a path, a command such as `ccache gcc` or a config's templates; by default, the bundled
+ * Clang. Flags such as -B change which files it uses, and so its identity.
+ */
+export function findCompiler(
+  tools: BuildTools,
+  named: string | Templates | undefined,
+  flags: readonly string[] = [],
+): Promise<Compiler> {
+  if (typeof named === "object") return templatedCompiler(tools, named);
+  return named === undefined || named === "bundled" ? bundledCompiler(tools) : usersCompiler(tools, named, flags);
 }
 
 /** A cross GCC's `ar` finds no symbols in objects for link-time optimisation until it is given the compiler's plug-in. */

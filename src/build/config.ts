@@ -4,6 +4,7 @@ import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
 import { joinWords, splitWords } from "../process/words.js";
 import { didYouMean } from "../suggest.js";
+import { checkTemplates, type Templates } from "./foreign/template.js";
 import { type ConfigTable, findProject, PROJECT_FILE, type Project } from "./project.js";
 
 export interface Config {
@@ -12,6 +13,10 @@ export interface Config {
   readonly cflags: readonly string[];
   /** One compiler, or one for each architecture or target. */
   readonly cc?: string | Readonly<Record<string, string>>;
+  /** In place of `cc`, for a compiler with a command line of its own. */
+  readonly templates?: Templates;
+  /** The trusted compiler that builds the runtime. */
+  readonly runtimeCc?: string;
   /** See docs/hardening.md. */
   readonly defences?: readonly Defence[];
   /** The shipped config that it comes from, which suits every target. */
@@ -41,19 +46,27 @@ function noSuchConfig(name: string, project: Project | undefined): string {
 }
 
 /** Paths in the file mean the same from whichever folder Firstlight is started. */
-function anchored({ cc, cflags }: ConfigTable, folder: string): Pick<Config, "cc" | "cflags"> {
+function anchored(
+  table: ConfigTable,
+  folder: string,
+): Pick<Config, "cc" | "cflags" | "runtimeCc"> & Partial<Templates> {
+  const { cc, cflags, compile, assemble, runtime_cc } = table;
   const expand = (word: string): string => word.replaceAll("{here}", () => folder);
-  const command = (text: string): string => {
-    const [first = "", ...rest] = (isFile(resolve(folder, text)) ? [text] : splitWords(text)).map(expand);
-    const driver = /[\\/]/.test(first) ? resolve(folder, first) : first;
-    return joinWords([driver, ...rest]);
+  const words = (given: string | readonly string[]): string[] => {
+    const split = typeof given !== "string" ? given : isFile(resolve(folder, given)) ? [given] : splitWords(given);
+    const [first = "", ...rest] = split.map(expand);
+    return [/[\\/]/.test(first) ? resolve(folder, first) : first, ...rest];
   };
+  const command = (text: string): string => joinWords(words(text));
   return {
     cflags: (typeof cflags === "string" ? splitWords(cflags) : cflags).map(expand),
     cc:
       typeof cc === "object"
         ? Object.fromEntries(Object.entries(cc).map(([key, text]) => [key, command(text)]))
         : cc && command(cc),
+    runtimeCc: runtime_cc && command(runtime_cc),
+    compile: compile === undefined ? undefined : words(compile),
+    assemble: assemble === undefined ? undefined : words(assemble),
   };
 }
 
@@ -69,8 +82,17 @@ function resolveConfig(project: Project, wanted: string, children: readonly stri
   if (children.includes(name)) throw refuse(`configs.${name} extends itself. Remove one "extends" from the circle.`);
   const parent = shipped(table.extends) ?? resolveConfig(project, table.extends, [...children, name]);
   const own = anchored(table, dirname(project.path));
+  if (own.cc && own.compile)
+    throw refuse(`configs.${name} has both cc and compile. Keep one: compile names its compiler.`);
+  const inherited = own.cc ? undefined : parent.templates;
+  const compile = own.compile ?? inherited?.compile;
+  if (own.assemble && !compile) throw refuse(`configs.${name}.assemble has nothing to assemble. Add compile.`);
+  const templates = compile && { compile, assemble: own.assemble ?? (own.compile ? undefined : inherited?.assemble) };
+  if (templates) checkTemplates(templates, `${project.path}: configs.${name}`);
   return {
     ...parent,
+    templates,
+    runtimeCc: own.runtimeCc ?? parent.runtimeCc,
     name,
     description: table.description ?? `${parent.name}${own.cflags.length > 0 ? ` with ${own.cflags.join(" ")}` : ""}`,
     cflags: [...parent.cflags, ...own.cflags],

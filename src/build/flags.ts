@@ -1,11 +1,11 @@
-import { resolve } from "node:path";
+import { delimiter } from "node:path";
 import { isFile } from "../files/folders.js";
-import { stampOf } from "./compiler.js";
+import { fingerprintOf, librariesNamedBy, withNamedTools } from "./driver-files.js";
 
 function isForLinker(flag: string, index: number, flags: readonly string[]): boolean {
   // `-mllvm -loop-unroll...` names no library.
   if (flags[index - 1] === "-mllvm") return false;
-  return /^-(Wl,|Xlinker$|[lL].)/.test(flag) || flags[index - 1] === "-Xlinker";
+  return /^-(Wl,|Xlinker$|[lL])/.test(flag) || /^-(Xlinker|[lL])$/.test(flags[index - 1] ?? "");
 }
 
 /** A change to the others recompiles nothing, and Clang does not warn that they are unused. */
@@ -23,10 +23,13 @@ export function linkerFlags(flags: readonly string[]): string[] {
 
 /**
  * What a user's flags depend on beyond their text: the folder that relative paths start from, and the plug-ins,
- * response files, link scripts and profiles that they name, none of which -MD reports.
+ * response files, link scripts, libraries and profiles that they name, none of which -MD reports.
  */
 export function contextOf(flags: readonly string[]): unknown {
+  if (flags.every((flag) => flag.startsWith("-O"))) return null;
   const words = flags.flatMap((flag) => flag.split(/^-T|[=,@]/));
   const files = words.filter((word) => word && !word.startsWith("-") && isFile(word));
-  return flags.length > 0 ? [process.cwd(), files.map((file) => stampOf(resolve(file)))] : null;
+  const searched = (process.env.LIBRARY_PATH ?? "").split(delimiter).filter(Boolean);
+  const libraries = librariesNamedBy(linkerFlags(flags), searched);
+  return [process.cwd(), withNamedTools([...files, ...libraries]).map(fingerprintOf)];
 }

@@ -22,7 +22,7 @@ export interface ObjectMaker {
 }
 
 /** Room for the largest embedded files, written out as C. */
-const MAX_SOURCE_BYTES = 256 << 20;
+export const MAX_SOURCE_BYTES = 256 << 20;
 
 /** The files named in a Makefile rule, as -MD writes it. */
 export function parseDependencies(rule: string): string[] {
@@ -75,7 +75,9 @@ export class ObjectCompiler {
       cache.pathOf("objects", [key, headers.map((path) => [path, this.digestOf(path)])]);
     const name = `${basename(source)}.${stage === "-c" ? "o" : "asm"}`;
     let entry = existsSync(listPath) ? entryFor(readFileSync(listPath, "utf8").split("\n").filter(Boolean)) : undefined;
-    if (!entry || !existsSync(entry)) {
+    const isCached = entry !== undefined && existsSync(entry);
+    this.tools.show([...this.compiler.command, ...options, source, "-o", name], isCached);
+    if (!entry || !isCached) {
       entry = await cache.withScratch(async (scratch) => {
         const startedMs = statusOf(scratch)?.mtimeMs ?? 0;
         const headers = await this.runCompiler(source, text, options, join(scratch, name));

@@ -1,5 +1,6 @@
 import type { Elf } from "../image/elf.js";
 import type { Needs } from "../program/program.js";
+import type { MainConvention } from "./arch/host-main.js";
 import type { Macros } from "./compiler.js";
 import type { ObjectCompiler, ObjectMaker } from "./objects.js";
 
@@ -44,6 +45,7 @@ export interface Platform {
   /** The extensions of the target that the compiler cannot build for. */
   readonly lacking?: readonly string[];
   readonly imageName: string;
+  readonly mainConvention?: MainConvention;
   /** Its link script holds code that is made from the linked data. */
   readonly linksTwice?: boolean;
   port(mode: OutputMode): Port;

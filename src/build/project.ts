@@ -8,6 +8,9 @@ import { checkTable, readToml, strictTable } from "../files/toml.js";
 export const PROJECT_FILE = "firstlight.toml";
 
 const compiler = z.string().trim().min(1);
+const commandTemplate = z.union([compiler, z.array(z.string()).min(1)], {
+  error: "must be a command, as one string or a list of words",
+});
 const configName = z.string().regex(/^\w[\w.+-]*$/, "must be a name of letters, digits and . _ + -");
 
 const configSchema = strictTable({
@@ -21,6 +24,9 @@ const configSchema = strictTable({
   cflags: z
     .union([z.string(), z.array(z.string())], { error: "must be a list of flags, or one string of them" })
     .default([]),
+  compile: commandTemplate.optional(),
+  assemble: commandTemplate.optional(),
+  runtime_cc: compiler.optional(),
   defences: z.array(z.enum(DEFENCES)).optional(),
 });
 

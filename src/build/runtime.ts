@@ -26,12 +26,14 @@ const LOOSE_MATH =
 
 /** The maths functions need exact rounding, and give wrong answers, not just rougher ones, without it. */
 function libminFlags(source: string, flags: readonly string[]): readonly string[] {
-  if (basename(dirname(source)) !== "math" || !flags.some((flag) => LOOSE_MATH.test(flag))) return flags;
-  return [...flags, "-fno-fast-math", "-fno-unsafe-math-optimizations", "-fno-math-errno", "-ffp-contract=off"];
+  if (basename(dirname(source)) !== "math" || !flags.some((flag) => LOOSE_MATH.test(flag))) return [];
+  return ["-fno-fast-math", "-fno-unsafe-math-optimizations", "-fno-math-errno", "-ffp-contract=off"];
 }
 
 export interface RuntimeJob {
+  /** The one whose archiver is used. */
   readonly compiler: Compiler;
+  /** It takes only the flags that come after `flags`. */
   readonly objects: ObjectMaker;
   readonly flags: readonly string[];
   readonly port: Port;
@@ -75,23 +77,21 @@ export class Runtime {
     const { flags, port, mode } = job;
     const modeDefines = { OUTPUT_HASH_ALONE: mode === "hash-alone", OUTPUT_STANDALONE: mode === "standalone" };
     // Assembly and the link script use the port's symbols where link-time optimisation cannot see it.
-    this.portFlags = [...flags, "-fno-lto", ...defineFlags({ ...port.defines, ...modeDefines })];
+    this.portFlags = ["-fno-lto", ...defineFlags({ ...port.defines, ...modeDefines })];
     libmin ??= filesUnder(shippedPath("guest", "runtime")).filter((path) => path.endsWith(".c"));
     this.members = [
       ...[...port.library, ...HARNESS_SOURCES].map((source) => ({ source, flags: this.portFlags })),
       ...libmin.map((source) => ({ source, flags: libminFlags(source, flags) })),
-    ].map((file) => ({ ...file, ...namesInSource(file.source, file.flags) }));
+    ].map((file) => ({ ...file, ...namesInSource(file.source, [...flags, ...file.flags]) }));
     for (const member of this.members)
       for (const name of member.names) this.definers.set(name, [...(this.definers.get(name) ?? []), member]);
   }
 
   /** The objects that every program is linked with. */
   startup(): Promise<string[]> {
-    const { objects, flags, port } = this.job;
+    const { objects, port } = this.job;
     this.startupObjects ??= allFinished([
-      ...(port.own ?? []).map(({ path, defines }) =>
-        objects.compile(path, [...flags, "-fno-lto", ...defineFlags(defines)]),
-      ),
+      ...(port.own ?? []).map(({ path, defines }) => objects.compile(path, ["-fno-lto", ...defineFlags(defines)])),
       ...port.startup.map((source) => objects.compile(source, this.portFlags)),
     ]).then((compiled) => compiled.map(({ path }) => path));
     return this.startupObjects;

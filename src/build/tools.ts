@@ -17,6 +17,8 @@ export interface BuildToolsOptions {
   readonly jobs?: number;
   readonly cacheFolder?: string;
   readonly signal?: AbortSignal;
+  /** Told each command that compiles or links, and whether the cache had its result. */
+  readonly onCommand?: (command: readonly string[], isCached: boolean) => void;
 }
 
 /** A compiler under development can loop for ever. */
@@ -28,13 +30,28 @@ export class BuildTools {
   readonly jobs: number;
   readonly signal: AbortSignal | undefined;
   private readonly limit: Limiter;
+  private readonly onCommand: BuildToolsOptions["onCommand"];
+  private readonly shown = new Set<string>();
 
-  constructor({ jobs = availableParallelism(), cacheFolder, signal }: BuildToolsOptions = {}) {
+  constructor({ jobs = availableParallelism(), cacheFolder, signal, onCommand }: BuildToolsOptions = {}) {
     this.cache = new Cache(cacheFolder);
     this.jobs = jobs;
     this.limit = limiter(jobs);
     this.signal = signal;
+    this.onCommand = onCommand;
     if (signal) setMaxListeners(0, signal);
+  }
+
+  /** Passes a command on to `onCommand`, once. */
+  show(command: readonly string[], isCached = false): void {
+    if (!this.onCommand || this.shown.has(command.join("\0"))) return;
+    this.shown.add(command.join("\0"));
+    this.onCommand(command, isCached);
+  }
+
+  /** For questions to a compiler, which are no part of the build. */
+  quietly(): BuildTools {
+    return new BuildTools({ jobs: this.jobs, cacheFolder: this.cache.folder, signal: this.signal });
   }
 
   /** Runs a tool, and throws a BuildError with its messages if it fails. */

@@ -9,7 +9,7 @@ import { printable } from "../report/text.js";
 import { build, MANIFEST_NAME } from "../run/export.js";
 import { withExamples } from "./help.js";
 import { addBuildFlags, type BuildFlags, sessionOptions, setExitStatus } from "./options.js";
-import { paint, print, printJson, withProgress } from "./output.js";
+import { commandShower, paint, print, printJson, withProgress } from "./output.js";
 import { declareOutput, type FileOutput } from "./overwrite.js";
 
 interface Flags extends BuildFlags {
@@ -33,7 +33,8 @@ async function action(programs: string[], flags: Flags): Promise<void> {
   const { out, format } = flags;
   if (flags.wordBits && format !== "vmem") throw new UsageError("--word-bits is only for vmem. Add --format vmem.");
   const wordBits = flags.wordBits === undefined ? undefined : (Number(flags.wordBits) as WordBits);
-  const options = { ...sessionOptions(programs, flags), out, format, wordBits };
+  const onCommand = flags.verbose ? commandShower(flags.json) : undefined;
+  const options = { ...sessionOptions(programs, flags), onCommand, out, format, wordBits };
   const manifest = await withProgress((onProgress) => build({ ...options, onProgress }));
   if (flags.json) printJson(manifest);
   else {

@@ -13,6 +13,7 @@ export interface BuildFlags {
   readonly target?: string;
   readonly config?: string;
   readonly cc?: string;
+  readonly runtimeCc?: string;
   readonly cflags?: string[];
   readonly hashAlone?: boolean;
   readonly standalone?: boolean;
@@ -50,7 +51,7 @@ export function addToolchainFlags(command: Command, { several = false } = {}): C
         "baseline (-O2, the default), size (-Os), debug (-O0), hardened, or one in firstlight.toml",
       ),
     )
-    .option("--cc <compiler>", "your own GCC or Clang, in place of the bundled Clang")
+    .option("--cc <compiler>", "your own C compiler, in place of the bundled Clang")
     .option("--cflags <flags>", "more compiler flags, which come last", (text, earlier: string[] = []) => [
       ...earlier,
       ...splitWords(text),
@@ -64,17 +65,18 @@ export const standaloneFlag = (): Option => new Option("--standalone", "no I/O: 
 export function addBuildFlags(command: Command, { several = false } = {}): Command {
   return addToolchainFlags(command, { several })
     .argument("[program|suite|dir...]", "the default is the suites ladder, isa, system and apps")
+    .option("--runtime-cc <compiler>", 'a GCC or Clang, or "bundled", for the runtime: only programs go through --cc')
     .addOption(hashAloneFlag())
     .addOption(standaloneFlag())
     .option("-j, --jobs <count>", "how many tools to run at once (default: one for each processor)", parseCount)
     .option("--json", "print the record as JSON")
-    .option("-v, --verbose", "show every program and whole messages");
+    .option("-v, --verbose", "show every program, whole messages, and the compiler's commands");
 }
 
 export function sessionOptions(programs: string[], flags: BuildFlags): SessionOptions {
-  const { target, config, cc, cflags, jobs } = flags;
+  const { target, config, cc, runtimeCc, cflags, jobs } = flags;
   const mode = flags.hashAlone ? "hash-alone" : flags.standalone ? "standalone" : undefined;
-  return { programs, target, config, cc, cflags, jobs, mode, signal: interruptSignal() };
+  return { programs, target, config, cc, runtimeCc, cflags, jobs, mode, signal: interruptSignal() };
 }
 
 /** When everything was skipped, nothing has been shown to work, and a script must not take that for success. */

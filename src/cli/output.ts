@@ -1,4 +1,5 @@
 import type { ReadOptions } from "../faults/analysis/source.js";
+import { joinWords } from "../process/words.js";
 import { coloured, count, type Paint, plain, printable } from "../report/text.js";
 import type { Progress } from "../run/session.js";
 
@@ -13,6 +14,14 @@ export function print(text: string): void {
 /** A line of our own, when standard output belongs to the guest. */
 export function note(text: string): void {
   process.stderr.write(`firstlight: ${text}\n`);
+}
+
+/** Shows each command of a build as a shell would take it. They go to standard error if the output is `reserved`. */
+export function commandShower(reserved = false): (command: readonly string[], isCached: boolean) => void {
+  return (command, isCached) => {
+    if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
+    process[reserved ? "stderr" : "stdout"].write(`${printable(joinWords(command))}${isCached ? "  # cached" : ""}\n`);
+  };
 }
 
 export function printJson(value: { readonly schema: 1 } & object): void {

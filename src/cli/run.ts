@@ -17,7 +17,7 @@ import { interact, printOutput } from "./interactive.js";
 import { addKeepFlags, type KeepFlags, keeping } from "./keeping.js";
 import { parseCount, parseSeconds } from "./numbers.js";
 import { addBuildFlags, type BuildFlags, sessionOptions, setExitStatus } from "./options.js";
-import { note, noteExpectedTime, paint, print, printJson, withProgress } from "./output.js";
+import { commandShower, note, noteExpectedTime, paint, print, printJson, withProgress } from "./output.js";
 import { ADDS_TO_FOLDER, declareOutput } from "./overwrite.js";
 
 interface RunFlags extends Omit<BuildFlags, "target" | "config">, KeepFlags {
@@ -57,6 +57,7 @@ async function action(programs: string[], flags: RunFlags): Promise<void> {
     keep: flags.keep,
     lockstep: flags.lockstep,
     onExpectedTime: noteExpectedTime,
+    onCommand: flags.verbose ? commandShower(flags.json || flags.print || flags.interactive) : undefined,
   };
   const isMatrix = targets.length > 1 || configs.length > 1;
   if ((flags.interactive || flags.print) && isMatrix)

@@ -15,7 +15,7 @@ const { program, write, root } = workspace();
 
 /** The bundled Clang behind a script that counts its compiles. */
 function countingCompiler(comment = "") {
-  const script = `#!/bin/sh\n#${comment}\ncase "$*" in *-MD*) echo >> "${root}/count";; esac\nexec "${bundle().zig}" clang "$@"\n`;
+  const script = `#!/bin/sh\n#${comment}\ncase "$*" in *-MD*/a.c*) echo >> "${root}/count";; esac\nexec "${bundle().zig}" clang "$@"\n`;
   chmodSync(write("cc", script), 0o755);
   return join(root, "cc");
 }

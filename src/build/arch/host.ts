@@ -46,6 +46,7 @@ export async function hostPlatform(tools: BuildTools, compiler: Compiler): Promi
     flags,
     macros,
     imageName: IMAGE_NAME,
+    mainConvention: compiler.family === "gcc" ? "wrapped" : "renamed",
     port: (mode) => ({
       startup: ["host/port.c", ...(mode === "hash-alone" ? ["common/hash-alone.c"] : [])].map(file),
       library: [file("common/perf.c"), file("host/input.c"), file("host/timer.c"), file("host/contexts.c")],

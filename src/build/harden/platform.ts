@@ -25,7 +25,7 @@ const TRUSTED_CODE = `*(.firstlight.trusted.* .text.__trap_handler)
     *helpers.a:*(.text .text.*) *libgcc.a:*(.text .text.*) __trusted_end = .;`;
 
 /** Each would let a function depend on more than the calling convention says, which is all that the pass assumes. */
-const PLAIN_CALLS = { gcc: ["-fno-ipa-ra"], clang: ["-mno-outline"] };
+const PLAIN_CALLS = { gcc: ["-fno-ipa-ra"], clang: ["-mno-outline"], other: [] };
 
 const MOST_FINDINGS_SHOWN = 10;
 
