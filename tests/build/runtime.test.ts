@@ -15,13 +15,12 @@ const { root, program, write } = workspace();
 async function build(programs, options) {
   const { builder, each } = await openSession({ programs, cacheFolder, ...options });
   const asked = [];
-  const { objects } = builder;
-  builder.objects = {
-    async compile(source, flags) {
-      const object = await objects.compile(source, flags);
-      asked.push({ source, flags, object: object.path });
-      return object;
-    },
+  const { programs: toolchain } = builder.toolchains;
+  const { compile } = toolchain;
+  toolchain.compile = async (source, flags, lastFlags = []) => {
+    const object = await compile(source, flags, lastFlags);
+    asked.push({ source, flags: [...flags, ...lastFlags], object: object.path });
+    return object;
   };
   const results = await each((one) => builder.build(one));
   expect(results.map(({ status, message }) => message ?? status)).toEqual(programs.map(() => "built"));
