@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { readBytes } from "../files/read.js";
 import { writingTo } from "../files/text-sink.js";
-import { readElf } from "../image/elf.js";
+import { MAX_ELF_BYTES, readElf } from "../image/elf.js";
 import { formatProfile } from "../report/profile.js";
 import { count, printable } from "../report/text.js";
 import { type ExecOptions, exec, specForElf } from "../run/exec.js";
@@ -21,12 +21,18 @@ interface ExecFlags {
   readonly profile?: boolean;
   readonly gdb?: number;
   readonly input?: string;
+  readonly payload?: string;
+  readonly dtb?: string;
   readonly interactive?: boolean;
   readonly stats?: boolean;
   readonly json?: boolean;
 }
 
 const MAX_INPUT_BYTES = 1 << 20;
+const MAX_TREE_BYTES = 1 << 20;
+
+const fileNamed = (name: string | undefined, mostBytes: number): ExecOptions["payload"] =>
+  name === undefined ? undefined : { name, bytes: readBytes(name, mostBytes) };
 
 /** Standard output is the guest's console, so everything of ours goes to standard error. */
 function explain(record: ExecRecord, flags: ExecFlags): void {
@@ -46,6 +52,8 @@ async function runElf(path: string, flags: ExecFlags, input: ExecOptions["input"
     maxInstructions: flags.maxInstructions,
     timeLimitMs: flags.timeout ? Math.ceil(flags.timeout * 1000) : isTyping ? Infinity : undefined,
     input,
+    payload: fileNamed(flags.payload, MAX_ELF_BYTES),
+    deviceTree: fileNamed(flags.dtb, MAX_TREE_BYTES),
     profile: flags.profile,
     signal: interruptSignal(),
     gdb:
@@ -98,6 +106,8 @@ export function define(command: Command): void {
     .option("--gdb <port>", "start halted and wait for GDB on loopback; 0 takes any free port", parsePort)
     .addOption(new Option("--input <file>", "bytes that wait on the guest's console").conflicts("interactive"))
     .option("-i, --interactive", "connect standard input to the guest's console")
+    .option("--payload <file>", "for firmware such as OpenSBI: the ELF or raw image that it goes on to run")
+    .option("--dtb <file>", "for firmware: a flattened device tree (default: one that describes the twin)")
     .option("--stats", "print the instruction and modelled cycle counts")
     .option("--json", "print the result as JSON")
     .action(action);
@@ -107,5 +117,6 @@ export function define(command: Command): void {
     "exec program.elf",
     "exec program.elf --target ibex-model --profile",
     "exec program.elf --gdb 3333",
+    "exec fw_jump.elf --payload kernel.elf",
   );
 }

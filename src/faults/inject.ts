@@ -8,7 +8,7 @@ import { completeJob, type JobProgress, type ShardEngine } from "../jobs/complet
 import { localEngine } from "../jobs/local.js";
 import { readExpected } from "../program/expected.js";
 import { readConsole } from "../run/evidence.js";
-import { specForElf } from "../run/exec.js";
+import { campaignSpecFor } from "../run/exec.js";
 import type { Observation } from "../run/observation.js";
 import { oneImage } from "../run/one-image.js";
 import type { SessionOptions } from "../run/session.js";
@@ -57,7 +57,7 @@ function establish(design: Design, { target, image, built }: InjectedProgram, op
 async function planOnBuiltin(subject: InjectedProgram, sampling: Sampling, options: InjectOptions): Promise<Campaign> {
   const elf = subject.image.elf as Elf;
   const hasTarget = subject.built !== undefined || options.target !== undefined;
-  const spec = hasTarget ? machineSpecFor(subject.target, elf) : await specForElf(elf);
+  const spec = hasTarget ? machineSpecFor(subject.target, elf) : campaignSpecFor(elf);
   const experiment = await prepare(elf, requestOf(spec, options), sampling, options.signal);
   const { seen } = experiment.golden.facts;
   // Only the target says whether its console escapes what it prints.

@@ -1,5 +1,7 @@
 // Every CSR that the twin can have: which cores have it, and which of its bits software can change.
 import { hasCompressed, type Isa } from "./isa.js";
+import { type PagingName, SATP_FIELDS } from "./paging.js";
+import { hasSupervisorMode, supervisorOf } from "./supervisor.js";
 
 /** What the privileged manual leaves to each core. With none of them set, a core is as full as the manual allows. */
 export interface CoreChoices {
@@ -16,6 +18,11 @@ export interface CoreChoices {
   readonly pmpGrainBytes?: number;
   /** From a source's being raised to its showing in mip. */
   readonly interruptDelayCycles?: number;
+  /** The largest paging mode. The default is the one that the ISA names; if it names none, the core has them all. */
+  readonly paging?: PagingName | "none";
+  /** What an access does whose page lacks the A or the D bit. The default follows Svade and Svadu, or is `fault`. */
+  readonly accessedDirty?: "fault" | "update";
+  readonly asidBits?: number;
 }
 
 /** What decides a core's CSRs. */
@@ -44,8 +51,23 @@ export const Csr = {
   fflags: 0x001,
   frm: 0x002,
   fcsr: 0x003,
+  sstatus: 0x100,
+  sie: 0x104,
+  stvec: 0x105,
+  scounteren: 0x106,
+  senvcfg: 0x10a,
+  sscratch: 0x140,
+  sepc: 0x141,
+  scause: 0x142,
+  stval: 0x143,
+  sip: 0x144,
+  stimecmp: 0x14d,
+  stimecmph: 0x15d,
+  satp: 0x180,
   mstatus: 0x300,
   misa: 0x301,
+  medeleg: 0x302,
+  mideleg: 0x303,
   mie: 0x304,
   mtvec: 0x305,
   mcounteren: 0x306,
@@ -82,7 +104,24 @@ export const Csr = {
 } as const;
 
 /** The fields of mstatus. */
-export const Status = { mie: 1 << 3, mpie: 1 << 7, mpp: 3 << 11, fs: 3 << 13, mprv: 1 << 17, tw: 1 << 21 } as const;
+export const Status = {
+  sie: 1 << 1,
+  mie: 1 << 3,
+  spie: 1 << 5,
+  mpie: 1 << 7,
+  spp: 1 << 8,
+  mpp: 3 << 11,
+  fs: 3 << 13,
+  mprv: 1 << 17,
+  sum: 1 << 18,
+  mxr: 1 << 19,
+  tvm: 1 << 20,
+  tw: 1 << 21,
+  tsr: 1 << 22,
+} as const;
+
+/** The fields of menvcfg. On RV32, the upper half is menvcfgh. */
+export const Envcfg = { fiom: 1n, adue: 1n << 61n, pbmte: 1n << 62n, stce: 1n << 63n } as const;
 
 /** The causes of exceptions. */
 export const Cause = {
@@ -95,11 +134,16 @@ export const Cause = {
   misalignedStore: 6,
   storeFault: 7,
   userCall: 8,
+  supervisorCall: 9,
   machineCall: 11,
+  fetchPageFault: 12,
+  loadPageFault: 13,
+  storePageFault: 15,
 } as const;
 
 /** The causes of interrupts, which are also their bits in mie and mip. */
 export const Interrupt = { software: 3, timer: 7, external: 11 } as const;
+export const SupervisorInterrupt = { software: 1, timer: 5, external: 9 } as const;
 
 /** Where a CLINT keeps mtimecmp and mtime. */
 export const CLINT_OFFSETS = { compare: 0x4000, time: 0xbff8 } as const;
@@ -113,6 +157,7 @@ type Bits = bigint | CsrFacts["writable"];
 const ALL = -1n;
 const inMachineMode: Test = ({ privileged }) => privileged;
 const withUserMode: Test = ({ privileged, userMode }) => privileged && userMode;
+const withSstc: Test = (core) => supervisorOf(core)?.hasSstc ?? false;
 const withTriggers: Test = ({ privileged, lacksTriggers }) => privileged && !lacksTriggers;
 const withPmp: Test = ({ privileged, pmpEntries }) => privileged && pmpEntries > 0;
 const withFloats: Test = ({ isa }) => isa.extensions.has("f") || isa.extensions.has("zfinx");
@@ -143,9 +188,18 @@ const counter = (name: string, number: number, isIn: Test, writable?: Bits): Csr
 const numbered = (first: number, count: number, make: (index: number) => CsrFacts | CsrFacts[]): CsrFacts[] =>
   Array.from({ length: count }, (_, index) => make(first + index)).flat();
 
-function statusBits({ isa, userMode }: CsrCore): bigint {
-  const modes = userMode ? Status.mpp | Status.mprv | Status.tw : 0;
-  return BigInt(Status.mie | Status.mpie | modes | (isa.extensions.has("f") ? Status.fs : 0));
+const SUPERVISOR_STACK = Status.sie | Status.spie | Status.spp;
+const hasPaging: Test = (core) => (supervisorOf(core)?.pagingModes.length ?? 0) > 0;
+
+function supervisorStatusBits(core: CsrCore): bigint {
+  const own = hasSupervisorMode(core) ? SUPERVISOR_STACK | Status.mxr | (hasPaging(core) ? Status.sum : 0) : 0;
+  return BigInt(own | (core.isa.extensions.has("f") ? Status.fs : 0));
+}
+
+function statusBits(core: CsrCore): bigint {
+  const traps = hasSupervisorMode(core) ? Status.tvm | Status.tsr : 0;
+  const modes = core.userMode ? Status.mpp | Status.mprv | Status.tw : 0;
+  return BigInt(Status.mie | Status.mpie | modes | traps) | supervisorStatusBits(core);
 }
 
 function trapVectorBits({ vectoredOnly, trapVector }: CsrCore): bigint {
@@ -153,7 +207,30 @@ function trapVectorBits({ vectoredOnly, trapVector }: CsrCore): bigint {
   return trapVector === "fixed" ? 0n : trapVector === "direct" ? ~3n : ~2n;
 }
 
-const INTERRUPT_BITS = BigInt(Object.values(Interrupt).reduce((bits, cause) => bits | (1 << cause), 0));
+const bitsAt = (causes: Record<string, number>): bigint =>
+  BigInt(Object.values(causes).reduce((bits, cause) => bits | (1 << cause), 0));
+const supervisorInterrupts = (core: CsrCore): bigint => (hasSupervisorMode(core) ? bitsAt(SupervisorInterrupt) : 0n);
+
+function envcfgBits(core: CsrCore): bigint {
+  const { hasSstc, hasSvpbmt, hasUpdateSwitch } = supervisorOf(core) ?? {};
+  const switches =
+    (hasSstc ? Envcfg.stce : 0n) | (hasSvpbmt ? Envcfg.pbmte : 0n) | (hasUpdateSwitch ? Envcfg.adue : 0n);
+  return switches | (hasPaging(core) ? Envcfg.fiom : 0n);
+}
+
+function satpBits(core: CsrCore): bigint {
+  const { mode, asid } = SATP_FIELDS[core.isa.xlen];
+  return hasPaging(core) ? (ALL << mode) | ((1n << (asid + BigInt(supervisorOf(core)?.asidBits ?? 0))) - 1n) : 0n;
+}
+
+const returnAddress = (name: Name, isIn: Test): CsrFacts =>
+  named(
+    name,
+    isIn,
+    ({ isa }) => (hasCompressed(isa) ? ~1n : ~3n),
+    ({ isa }) => (hasCompressed(isa) ? ALL : ~2n),
+  );
+const trapValueBits = ({ zeroMtval }: CsrCore): bigint => (zeroMtval ? 0n : ALL);
 
 function pmpConfigBits({ isa, pmpEntries }: CsrCore, index: number): bigint {
   const entries = Math.max(0, Math.min(isa.xlen / 8, pmpEntries - 4 * index));
@@ -179,26 +256,36 @@ const TABLE: readonly CsrFacts[] = [
   universal(named("mstatus", inMachineMode, statusBits, BigInt(Status.mie | Status.mpie))),
   named("mstatush", onRv32(inMachineMode)),
   named("misa", inMachineMode),
-  named("mie", inMachineMode, INTERRUPT_BITS),
-  named("mip", inMachineMode),
+  named("mie", inMachineMode, (core) => bitsAt(Interrupt) | supervisorInterrupts(core)),
+  named("mip", inMachineMode, supervisorInterrupts),
   // A core may want more alignment, or have one mode only.
   universal(named("mtvec", inMachineMode, trapVectorBits, (core) => trapVectorBits(core) & ~0xffn)),
-  universal(
-    named(
-      "mepc",
-      inMachineMode,
-      ({ isa }) => (hasCompressed(isa) ? ~1n : ~3n),
-      ({ isa }) => (hasCompressed(isa) ? ALL : ~2n),
-    ),
-  ),
+  universal(returnAddress("mepc", inMachineMode)),
   // These two need only hold the values that a trap gives them.
   universal(named("mcause", inMachineMode, ALL)),
-  named("mtval", inMachineMode, ({ zeroMtval }) => (zeroMtval ? 0n : ALL)),
+  named("mtval", inMachineMode, trapValueBits),
   universal(named("mscratch", inMachineMode, ALL, ALL)),
 
   named("mcounteren", withUserMode, 0b111n),
-  named("menvcfg", withUserMode),
-  named("menvcfgh", onRv32(withUserMode)),
+  named("menvcfg", withUserMode, envcfgBits),
+  named("menvcfgh", onRv32(withUserMode), (core) => envcfgBits(core) >> 32n),
+
+  named("medeleg", hasSupervisorMode, bitsAt(Cause) & ~(1n << BigInt(Cause.machineCall))),
+  named("mideleg", hasSupervisorMode, supervisorInterrupts),
+  named("sstatus", hasSupervisorMode, supervisorStatusBits, BigInt(SUPERVISOR_STACK)),
+  named("sie", hasSupervisorMode, supervisorInterrupts),
+  named("sip", hasSupervisorMode, 1n << BigInt(SupervisorInterrupt.software)),
+  named("stvec", hasSupervisorMode, ({ trapVector }) => (trapVector === "direct" ? ~3n : ~2n), ~0xffn),
+  named("scounteren", hasSupervisorMode, 0b111n),
+  named("senvcfg", hasSupervisorMode, (core) => envcfgBits(core) & Envcfg.fiom),
+  named("sscratch", hasSupervisorMode, ALL, ALL),
+  returnAddress("sepc", hasSupervisorMode),
+  named("scause", hasSupervisorMode, ALL),
+  named("stval", hasSupervisorMode, trapValueBits),
+  named("satp", hasSupervisorMode, satpBits),
+  named("stimecmp", withSstc, ALL, ALL),
+  named("stimecmph", onRv32(withSstc), ALL, ALL),
+
   ...numbered(0, 16, (index) =>
     csr(`pmpcfg${index}`, Csr.pmpcfg0 + index, index % 2 ? onRv32(withPmp) : withPmp, (core) =>
       pmpConfigBits(core, index),

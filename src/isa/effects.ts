@@ -27,7 +27,7 @@ export type InstructionKind =
   | "jump"
   | "indirect-jump"
   | "csr"
-  /** `ecall`, `ebreak`, `mret` and `wfi`. */
+  /** `ecall`, `ebreak`, `wfi`, `sfence.vma` and the returns from traps. */
   | "system"
   /** A fence or a hint, which changes nothing on a single hart with no caches. */
   | "no-op"
@@ -197,6 +197,9 @@ export function traitsOf(entry: BaseInstruction): Traits {
 }
 
 export const kindOf = ({ base }: Pick<Decoded, "base">): InstructionKind => traitsOf(base).kind;
+
+export const isTrapReturn = ({ base }: Pick<Decoded, "base">): boolean =>
+  traitsOf(base).systemOperation === "mret" || traitsOf(base).systemOperation === "sret";
 
 export const isJump = (kind: InstructionKind): boolean => kind === "jump" || kind === "indirect-jump";
 

@@ -62,23 +62,28 @@ const HARMLESS: Group = {
   ...each("zawrs zicbom zicboz zimop", { hasInstructions: true }),
   zcmop: { implies: ["zca"], hasInstructions: true },
   ...each("smctr smrnmi ssctr svinval", { implies: ["zicsr"], hasInstructions: true }),
-  // `u` is user mode, which the twin has through `core.user_mode`.
-  ...each("u zihpm zkr zicfilp sdext sdtrig sm smaia smclic smcntrpmf smcsrind smdbltrp", implying("zicsr")),
-  ...each("smepmp smpmp smmpm smnpm smstateen smcdeleg ssstrict svbare", implying("zicsr")),
+  ...each("zihpm zkr zicfilp sdext sdtrig sm smaia smclic smcntrpmf smcsrind smdbltrp", implying("zicsr")),
+  ...each("smepmp smpmp smmpm smnpm smstateen smcdeleg ssstrict", implying("zicsr")),
   ...each("ss ssaia ssccfg ssccptr sscofpmf sscounterenw sscsrind ssdbltrp ssnpm ssqosid", implying("zicsr")),
   ...each("ssclic suclic sspmp sstvecv", implying("zicsr")),
-  ...each("ssstateen sstc sstvala sstvecd ssu64xl svade svadu svnapot svpbmt svukte", implying("zicsr")),
+  ...each("ssstateen sstvala sstvecd ssu64xl svukte", implying("zicsr")),
   ...each("svvptc shcounterenw shgatpa shlcofideleg shtvala shvsatpa shvstvala shvstvecd", implying("zicsr")),
+};
+
+/** The twin has these, and the system suite tests them. Compilers need not hear of them. */
+const PRIVILEGED: Group = {
+  u: implying("zicsr"),
+  s: implying("u"),
+  sv32: { implies: ["s"], xlen: 32 },
+  ...each("sv39 sv48 sv57", { implies: ["s"], xlen: 64 }),
+  ...each("sstc svade svadu svbare svnapot svpbmt", implying("s")),
 };
 
 /** Programs are built for the rest of the ISA, and every run says that these were left out. */
 const NOT_MODELLED: Group = {
   q: implying("d"),
   v: implying("zve64d"),
-  s: implying("u"),
   h: implying("s"),
-  sv32: { implies: ["s"], xlen: 32 },
-  ...each("sv39 sv48 sv57", { implies: ["s"], xlen: 64 }),
   // `x` alone is misa's bit for "some vendor's extensions". The others are drafts that cores have shipped.
   ...each("x n p zbe zbf zbm zbp zbr zbt zbpbo zpn zpsfoperand zalasr zvamo zvlsseg zvqdotq"),
   ...each("zknd zkne zknh zksed zksh"),
@@ -111,12 +116,13 @@ const SHORTHANDS: ReadonlyMap<string, string> = new Map([
 export const expandShorthand = (name: string): string[] =>
   SHORTHANDS.get(name)?.split(" ").flatMap(expandShorthand) ?? [name];
 
-export type ExtensionKind = "modelled" | "harmless" | "not modelled";
+export type ExtensionKind = "modelled" | "privileged" | "harmless" | "not modelled";
 
 const KNOWN = new Map<string, ExtensionFacts & { readonly kind: ExtensionKind }>(
   (
     [
       ["modelled", MODELLED],
+      ["privileged", PRIVILEGED],
       ["harmless", HARMLESS],
       ["not modelled", NOT_MODELLED],
     ] as const

@@ -12,7 +12,7 @@ export interface Access {
 
 export type RoundedOperation = "add" | "sub" | "mul" | "div" | "sqrt" | "fma";
 export type CsrOperation = "write" | "set" | "clear";
-export const SYSTEM_OPERATIONS = ["ecall", "ebreak", "mret", "wfi"] as const;
+export const SYSTEM_OPERATIONS = ["ecall", "ebreak", "mret", "wfi", "sret", "sfence.vma"] as const;
 export type SystemOperation = (typeof SYSTEM_OPERATIONS)[number];
 
 /**

@@ -48,8 +48,11 @@ export class InstructionSet {
   ) {
     const has = (name: string | undefined): boolean => name !== undefined && hasExtension(isa, name);
     this.instructions = table.filter(
-      ({ name, needs, alsoIn, xlen = isa.xlen }) =>
-        xlen === isa.xlen && (needs.every(has) || has(alsoIn)) && (isa.only?.includes(name) ?? true),
+      ({ name, needs, alsoIn, needsSupervisor, xlen = isa.xlen }) =>
+        xlen === isa.xlen &&
+        (!needsSupervisor || has("s")) &&
+        (needs.every(has) || has(alsoIn)) &&
+        (isa.only?.includes(name) ?? true),
     );
     this.bases = this.instructions.filter((entry): entry is BaseInstruction => !isCompressed(entry));
     this.byName = new Map(this.instructions.map((entry) => [entry.name, entry]));
@@ -138,7 +141,7 @@ const setsByIsa = new Map<string, InstructionSet>();
 const widestByIsa = new Map<string, InstructionSet>();
 
 export function instructionSetFor(isa: Isa): InstructionSet {
-  const key = [formatIsa(isa), ...(isa.only ?? [])].join();
+  const key = [formatIsa(isa), hasExtension(isa, "s"), ...(isa.only ?? [])].join();
   const set = setsByIsa.get(key) ?? new InstructionSet(isa);
   setsByIsa.set(key, set);
   return set;
@@ -147,7 +150,7 @@ export function instructionSetFor(isa: Isa): InstructionSet {
 /** What the bits would be on a core like this one with more extensions; failing that, on the usual full core. */
 export function decodeOnAnyCore(word: number, like: Isa): Decoded | undefined {
   const { xlen, extensions } = like;
-  const cores = [makeIsa(xlen, false, extensions), makeIsa(xlen, false, [])];
+  const cores = [makeIsa(xlen, false, [...extensions, "s"]), makeIsa(xlen, false, ["s"])];
   for (const core of cores) {
     const key = formatIsa(core);
     const set = widestByIsa.get(key) ?? instructionSetFor(widened(core));

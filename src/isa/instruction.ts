@@ -14,6 +14,8 @@ interface Entry {
   readonly needs: readonly Extension[];
   /** Another extension that has the instruction too, whatever `needs` says. */
   readonly alsoIn?: Extension;
+  /** Only a core with supervisor mode has it. */
+  readonly needsSupervisor?: boolean;
   /** Set when the entry exists at only one width. */
   readonly xlen?: Xlen;
 }

@@ -11,7 +11,7 @@ export interface Isa {
    * its parts, `c` for `zca` and `a` for `zaamo` and `zalrsc`, so ask for a part through `hasExtension`.
    */
   readonly extensions: ReadonlySet<Extension>;
-  /** The harmless ones and those that are not modelled, if the core has any. */
+  /** The privileged ones, the harmless ones and those that are not modelled, if the core has any. */
   readonly others?: readonly string[];
   /** For a core that has only some of these extensions' instructions: their names, in the table's order. */
   readonly only?: readonly string[];

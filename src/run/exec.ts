@@ -1,6 +1,7 @@
 import type { Readable } from "node:stream";
 import { hex } from "../hex.js";
 import { type Elf, readElf, requireMachine } from "../image/elf.js";
+import { readsDeviceTree, usesSupervisorInstructions } from "../image/scan.js";
 import { Symbols } from "../image/symbols.js";
 import type { GdbOptions } from "../sim/gdb/server.js";
 import { Machine } from "../sim/machine.js";
@@ -8,18 +9,20 @@ import { profileOf } from "../sim/profile.js";
 import { runMachine, type SimulateOptions } from "../sim/simulate.js";
 import type { MachineSpec } from "../sim/spec.js";
 import type { Stop } from "../sim/stop.js";
-import { isaOfElf, virtSpec } from "../sim/virt.js";
+import { isaOfElf, machineModeVirtSpec, virtSpec } from "../sim/virt.js";
 import type { ExecRecord } from "./exec-schema.js";
+import type { FirmwareFiles } from "./firmware.js";
 import { DEFAULT_TIME_LIMIT_MS, type Ending } from "./observation.js";
 import type { Verdict } from "./record.js";
-import { observeStopped, readEvidence, reportingOf } from "./twin-ending.js";
+import { hasOurPort, observeStopped, readEvidence, reportingOf } from "./twin-ending.js";
 import { judgeEnding } from "./verdict.js";
 
 const MAX_OUTPUT_BYTES = 64 << 20;
 const ENDED_BY_GDB: Ending = { kind: "unreported", how: "GDB ended the run" };
 
 export interface ExecOptions
-  extends Pick<SimulateOptions, "maxInstructions" | "onOutput" | "onCommit" | "onProgress" | "signal" | "profile"> {
+  extends FirmwareFiles,
+    Pick<SimulateOptions, "maxInstructions" | "onOutput" | "onCommit" | "onProgress" | "signal" | "profile"> {
   /** The default is 8 s, unless `maxInstructions` or `gdb` is given. */
   readonly timeLimitMs?: number;
   /** For the guest's console. Bytes wait there from the start, so the run repeats exactly; a stream's come when they come. */
@@ -46,6 +49,13 @@ export async function specForElf(elf: Elf, target?: string): Promise<MachineSpec
   return machineSpecFor(loadTarget(target), elf);
 }
 
+/** The virt board has supervisor mode here only for an image that uses it, so that older campaigns keep their plans. */
+export function campaignSpecFor(elf: Elf): MachineSpec {
+  requireMachine(elf, "riscv");
+  const board = usesSupervisorInstructions(elf) ? virtSpec : machineModeVirtSpec;
+  return withRoomForStack(board(isaOfElf(elf), elf), elf);
+}
+
 async function drive(machine: Machine, options: ExecOptions & { timeLimitMs: number }): Promise<Stop | undefined> {
   if (options.gdb) {
     const { serveGdb } = await import("../sim/gdb/server.js");
@@ -66,6 +76,8 @@ export async function exec(elf: Elf, spec: MachineSpec, options: ExecOptions = {
     profile: options.profile,
     fatalTrapHandler: elf.symbol(Symbols.trapHandler)?.address,
   });
+  if (options.payload || options.deviceTree || (!hasOurPort(elf) && readsDeviceTree(elf)))
+    (await import("./firmware.js")).prepareFirmware(machine, elf, options);
   if (options.input instanceof Uint8Array) machine.type(options.input);
   else options.input?.on("data", (bytes: Buffer) => machine.type(bytes));
   const stop = await drive(machine, { ...options, timeLimitMs });

@@ -63,8 +63,10 @@ const constant = ({ address, value }: Pick<Write, "address" | "value">): Placed 
   value,
 });
 
-function simpleConsole({ console }: RiscvTarget): Placed[] {
-  if (console.kind !== "register") return console.kind === "uart16550" ? [console] : [];
+function simpleConsole({ console, devices }: RiscvTarget): Placed[] {
+  if (console.kind === "uart16550")
+    return [devices.find((each) => "source" in each && each.address === console.address) ?? console];
+  if (console.kind !== "register") return [];
   const { address, ready, setup } = console;
   const status = ready ? [{ address: ready.address, value: ready.value ?? ready.mask }] : [];
   return [{ kind: "console", address }, ...[...status, ...setup].map(constant)];

@@ -1,17 +1,39 @@
-// The slow path of every fetch, load and store: protection, faults, devices and debug stops.
+// The slow path of every fetch, load and store: paging, protection, faults, devices and debug stops.
 // Each access that gets through opens a window around itself, in which the interpreter need not ask again.
+import { PAGE_BITS, PAGE_BYTES } from "../isa/paging.js";
 import type { Device, DeviceHost } from "./devices/device.js";
 import type { Range } from "./injector.js";
 import { Atomicity, Control, State, Window } from "./layout.js";
+import type { Mmu } from "./mmu.js";
+import type { WalkFault } from "./page-walk.js";
 import { Permission, type Zone } from "./pmp.js";
 import { Cause, type Stop, type Watchpoint } from "./stop.js";
 
 const WINDOWS = [Control.fetchWindow, Control.loadWindow, Control.storeWindow];
 const NOTHING: Device = { address: 0, size: 0 };
 
+const FAULTS = {
+  fetch: { "access-fault": Cause.fetchFault, "page-fault": Cause.fetchPageFault },
+  load: { "access-fault": Cause.loadFault, "page-fault": Cause.loadPageFault },
+  store: { "access-fault": Cause.storeFault, "page-fault": Cause.storePageFault },
+} as const;
+
+/** An access, or the part of one that lies in one page, which paging and PMP allow. */
+interface Admitted {
+  /** Physical. */
+  readonly address: number;
+  readonly bytes: number;
+  /** How far into the access it starts. */
+  readonly skip: number;
+  readonly zone: Zone;
+  readonly isPaged: boolean;
+}
+
+/** Addresses are physical. */
 export type AccessWatcher = (address: number, bytes: number, isStore: boolean) => void;
 
 export class Bus {
+  /** These have virtual addresses, as `HartState.signedAddress` gives them. */
   breakpoints: readonly number[] = [];
   watchpoints: readonly Watchpoint[] = [];
   /** Told of each load from memory and each store to it. No window opens for them meanwhile. */
@@ -25,13 +47,14 @@ export class Bus {
 
   constructor(
     private readonly board: DeviceHost,
+    readonly mmu: Mmu,
     private readonly devices: readonly Device[],
     private readonly trapsMisaligned: boolean,
     private readonly stop: (stop: Stop) => void,
     private readonly isOpen = false,
   ) {
     for (const { address, size } of devices) board.memory.reserveForDevice(address, size);
-    board.memory.onMove = () => this.closeWindows();
+    board.memory.onMove = mmu.onStale = () => this.closeWindows();
     this.valueOfWidth = Array.from({ length: 9 }, (_, bytes) =>
       board.memory.bytes.subarray(Control.accessValue, Control.accessValue + bytes),
     );
@@ -42,6 +65,7 @@ export class Bus {
   get isUnrestricted(): boolean {
     const { memory, privileged } = this.board;
     if (this.breakpoints.length > 0 || this.watchpoints.length > 0 || this.onAccess) return false;
+    if (this.mmu.isPaged(Permission.execute) || this.mmu.isPaged(Permission.read)) return false;
     return memory.placement.fixed.every(({ base: placed, size, fetchOnly }) => {
       const base = fetchOnly ? placed - memory.codeOffset : placed;
       const { end, permissions } = privileged.state.pmp.zoneAt(base, privileged.accessesAsMachine);
@@ -58,67 +82,60 @@ export class Bus {
   }
 
   fetch(): number {
-    const { hart, memory, privileged } = this.board;
-    const pc = hart.address(State.pc);
-    if (this.breakpoints.includes(pc) && this.debugStop({ kind: "breakpoint" })) return 0;
+    const { hart, memory } = this.board;
+    if (this.breakpoints.includes(hart.signedAddress(State.pc)) && this.debugStop({ kind: "breakpoint" })) return 0;
     let bits = 0;
-    for (let offset = 0; offset === 0 || (offset === 2 && (bits & 3) === 3); offset += 2) {
-      const zone = privileged.state.pmp.zoneAt(pc + offset, privileged.inMachineMode);
-      const address = pc + offset + memory.codeOffset;
-      const region = memory.regionAt(address, 2);
-      if (!region || !(zone.permissions & Permission.execute)) {
-        privileged.raise(Cause.fetchFault, BigInt.asUintN(hart.xlen, hart.pc + BigInt(offset)));
+    for (let skip = 0; skip === 0 || (skip === 2 && (bits & 3) === 3); skip += 2) {
+      const part = this.admitPart(State.pc, skip, 2, Permission.execute);
+      if (!part) return 0;
+      const at = memory.locate(part.address + memory.codeOffset, 2);
+      if (at === undefined) {
+        this.fault(State.pc, skip, Permission.execute);
         return 0;
       }
-      bits |= memory.view.getUint16(memory.locate(address, 2) as number, true) << (8 * offset);
-      if (offset === 0)
-        this.open(
-          Control.fetchWindow,
-          4,
-          pc,
-          zone,
-          this.breakpoints.map((address) => ({ address, length: 1 })),
-        );
+      bits |= memory.view.getUint16(at, true) << (8 * skip);
+      if (skip > 0) continue;
+      const holes = this.breakpoints.map((address) => ({ address, length: 1 }));
+      this.open(Control.fetchWindow, 4, part, holes);
     }
     return bits;
   }
 
   load(bytes: number, atomicity: number): number {
-    const { hart, memory, privileged } = this.board;
-    const address = hart.address(Control.accessAddress);
-    const asStore = atomicity === Atomicity.modify;
-    const zone = this.admit(address, bytes, atomicity, asStore ? Permission.read | Permission.write : Permission.read);
-    if (!zone) return 0;
-    const region = memory.dataRegionAt(address, bytes);
-    if (region) {
-      if (this.onAccess) this.onAccess(address, bytes, false);
-      else if (!asStore) this.open(Control.loadWindow, 8, address, zone, this.watchpoints);
-      return memory.locate(address, bytes) as number;
+    const { hart, memory } = this.board;
+    const needs = atomicity === Atomicity.modify ? Permission.read | Permission.write : Permission.read;
+    const parts = this.admit(bytes, atomicity, needs);
+    if (!parts) return 0;
+    let value = 0n;
+    for (const part of parts) {
+      const { address, bytes: count, skip } = part;
+      let piece: bigint;
+      if (memory.dataRegionAt(address, count)) {
+        if (this.onAccess) this.onAccess(address, count, false);
+        else if (needs === Permission.read && skip === 0) this.open(Control.loadWindow, 8, part, this.watchpoints);
+        if (count === bytes) return memory.locate(address, count) as number;
+        piece = memory.read(address, count).reduceRight((bits, byte) => (bits << 8n) | BigInt(byte), 0n);
+      } else {
+        const device = this.deviceAt(address) ?? (this.isOpen ? NOTHING : undefined);
+        if (!device) {
+          this.fault(Control.accessAddress, skip, needs);
+          return 0;
+        }
+        piece = device.read?.(address - device.address, count) ?? 0n;
+      }
+      value |= BigInt.asUintN(8 * count, piece) << BigInt(8 * skip);
     }
-    const device = this.deviceAt(address) ?? (this.isOpen ? NOTHING : undefined);
-    if (device) hart.view.setBigUint64(Control.accessValue, device.read?.(address - device.address, bytes) ?? 0n, true);
-    else privileged.raise(asStore ? Cause.storeFault : Cause.loadFault, hart.word(Control.accessAddress));
+    hart.view.setBigUint64(Control.accessValue, value, true);
     return Control.accessValue;
   }
 
   store(bytes: number, atomicity: number): void {
-    const { hart, memory, privileged } = this.board;
-    const address = hart.address(Control.accessAddress);
-    const zone = this.admit(address, bytes, atomicity, Permission.write);
-    if (!zone) return;
-    const device = this.deviceAt(address);
-    const region = memory.dataRegionAt(address, bytes);
-    if (device) {
-      device.write?.(
-        address - device.address,
-        bytes,
-        BigInt.asUintN(8 * bytes, hart.view.getBigUint64(Control.accessValue, true)),
-      );
-    } else if (region?.writable) {
-      memory.write(address, this.valueOfWidth[bytes] as Uint8Array, true);
-      if (this.onAccess) this.onAccess(address, bytes, true);
-      else this.open(Control.storeWindow, 8, address, zone, this.watchpoints);
-    } else if (region || !this.isOpen) privileged.raise(Cause.storeFault, hart.word(Control.accessAddress));
+    const { hart, memory } = this.board;
+    const parts = this.admit(bytes, atomicity, Permission.write);
+    if (!parts) return;
+    const refused = parts.find((part) => !this.takesStore(part));
+    if (refused) this.fault(Control.accessAddress, refused.skip, Permission.write);
+    else for (const part of parts) this.storePart(part);
     if (memory.codeIsStale || memory.codeIsAltered) hart.yield();
   }
 
@@ -130,10 +147,33 @@ export class Bus {
     return undefined;
   }
 
-  /** Returns the PMP zone of an access that may go ahead. Otherwise it has trapped or stopped. */
-  private admit(address: number, bytes: number, atomicity: number, needs: number): Zone | undefined {
+  private takesStore({ address, bytes }: Admitted): boolean {
+    return (
+      this.deviceAt(address) !== undefined || (this.board.memory.dataRegionAt(address, bytes)?.writable ?? this.isOpen)
+    );
+  }
+
+  private storePart(part: Admitted): void {
+    const { hart, memory } = this.board;
+    const { address, bytes, skip } = part;
+    const device = this.deviceAt(address);
+    if (device) {
+      const value = hart.view.getBigUint64(Control.accessValue, true) >> BigInt(8 * skip);
+      device.write?.(address - device.address, bytes, BigInt.asUintN(8 * bytes, value));
+    } else if (memory.dataRegionAt(address, bytes)) {
+      const value = this.valueOfWidth[skip + bytes] as Uint8Array;
+      const before = this.mmu.generation;
+      memory.write(address, skip === 0 ? value : value.subarray(skip), true);
+      if (this.onAccess) this.onAccess(address, bytes, true);
+      // The store may have changed the entry that mapped it.
+      else if (skip === 0 && this.mmu.generation === before) this.open(Control.storeWindow, 8, part, this.watchpoints);
+    }
+  }
+
+  /** Returns the parts of a load or a store that may go ahead. Otherwise it has trapped or stopped. */
+  private admit(bytes: number, atomicity: number, needs: number): Admitted[] | undefined {
     const { hart, privileged } = this.board;
-    const writing = (needs & Permission.write) !== 0;
+    const address = hart.signedAddress(Control.accessAddress);
     const watchpoint = this.watchpoints.find(
       (watch) =>
         address < watch.address + watch.length &&
@@ -142,14 +182,41 @@ export class Bus {
     );
     if (watchpoint && this.debugStop({ kind: "watchpoint", watchpoint })) return undefined;
 
-    const misaligned = hart.view.getUint8(Control.accessAddress) % bytes !== 0;
-    const zone = privileged.state.pmp.zoneAt(address, privileged.accessesAsMachine);
-    if (misaligned && (this.trapsMisaligned || atomicity !== Atomicity.plain)) {
-      privileged.raise(writing ? Cause.misalignedStore : Cause.misalignedLoad, hart.word(Control.accessAddress));
-    } else if ((zone.permissions & needs) !== needs || address + bytes > zone.end) {
-      privileged.raise(writing ? Cause.storeFault : Cause.loadFault, hart.word(Control.accessAddress));
-    } else return zone;
-    return undefined;
+    const within = hart.view.getUint16(Control.accessAddress, true) % PAGE_BYTES;
+    if (within % bytes !== 0 && (this.trapsMisaligned || atomicity !== Atomicity.plain)) {
+      const cause = needs & Permission.write ? Cause.misalignedStore : Cause.misalignedLoad;
+      privileged.raise(cause, hart.word(Control.accessAddress));
+      return undefined;
+    }
+    const count = within + bytes > PAGE_BYTES && this.mmu.isPaged(needs) ? PAGE_BYTES - within : bytes;
+    const first = this.admitPart(Control.accessAddress, 0, count, needs);
+    if (!first || count === bytes) return first && [first];
+    const second = this.admitPart(Control.accessAddress, count, bytes - count, needs);
+    return second && [first, second];
+  }
+
+  /** `source` is where the hart keeps the access's address. Undefined means that it has trapped. */
+  private admitPart(source: number, skip: number, bytes: number, needs: number): Admitted | undefined {
+    const { hart, privileged } = this.board;
+    const isPaged = this.mmu.isPaged(needs);
+    let address = hart.address(source) + skip;
+    if (isPaged) {
+      const within = (hart.view.getUint16(source, true) % PAGE_BYTES) + skip;
+      const page = (hart.page(source) + (within >> PAGE_BITS)) % 2 ** (hart.xlen - PAGE_BITS);
+      const mapping = this.mmu.translate(page, needs);
+      if (typeof mapping === "string") return this.fault(source, skip, needs, mapping);
+      address = mapping.frame + (within % PAGE_BYTES);
+    }
+    const asMachine = needs === Permission.execute ? privileged.inMachineMode : privileged.accessesAsMachine;
+    const zone = privileged.state.pmp.zoneAt(address, asMachine);
+    if ((zone.permissions & needs) !== needs || address + bytes > zone.end) return this.fault(source, skip, needs);
+    return { address, bytes, skip, zone, isPaged };
+  }
+
+  private fault(source: number, skip: number, needs: number, kind: WalkFault = "access-fault"): undefined {
+    const { hart, privileged } = this.board;
+    const access = needs === Permission.execute ? "fetch" : needs & Permission.write ? "store" : "load";
+    privileged.raise(FAULTS[access][kind], BigInt.asUintN(hart.xlen, hart.word(source) + BigInt(skip)));
   }
 
   private debugStop(stop: Stop & { kind: "breakpoint" | "watchpoint" }): boolean {
@@ -168,22 +235,32 @@ export class Bus {
   private open(
     window: number,
     reach: number,
-    at: number,
-    zone: Zone,
+    { address, zone, isPaged, bytes }: Admitted,
     holes: readonly { address: number; length: number }[],
   ): void {
     const { hart, memory } = this.board;
-    const shift = window === Control.fetchWindow ? memory.codeOffset : 0;
-    const piece = memory.placement.pieceAt(at + shift);
+    const isFetch = window === Control.fetchWindow;
+    const source = isFetch ? State.pc : Control.accessAddress;
+    const shift = isFetch ? memory.codeOffset : 0;
+    const piece = memory.placement.pieceAt(address + shift);
     const base = piece.base - shift;
-    let start = Math.max(base, zone.start);
-    let end = Math.min(base + piece.size, zone.end);
-    for (const { address, length } of holes) {
-      if (address > at) end = Math.min(end, address);
-      else start = Math.max(start, address + length);
+    // The window reaches this far below the address, and this far from it upwards.
+    let below = address - Math.max(base, zone.start);
+    let above = Math.min(base + piece.size, zone.end) - address;
+    if (isPaged) {
+      const within = address % PAGE_BYTES;
+      // After an access that went on into the next page, that page's translation may have made this one stale.
+      if (this.mmu.standIn || within + bytes === PAGE_BYTES) return;
+      [below, above] = [Math.min(below, within), Math.min(above, PAGE_BYTES - within)];
     }
-    hart.setCount(window + Window.base, start);
-    hart.setCount(window + Window.span, Math.max(0, end - start - reach + 1));
-    hart.view.setUint32(window + Window.offset, piece.offset + (start - base), true);
+    const virtual = hart.signedAddress(source);
+    for (const hole of holes) {
+      if (hole.address > virtual) above = Math.min(above, hole.address - virtual);
+      else below = Math.min(below, virtual - hole.address - hole.length);
+    }
+    if (isPaged) hart.setWord(window + Window.base, hart.word(source) - BigInt(below));
+    else hart.setCount(window + Window.base, address - below);
+    hart.setCount(window + Window.span, Math.max(0, below + above - reach + 1));
+    hart.view.setUint32(window + Window.offset, piece.offset + (address - below - base), true);
   }
 }

@@ -10,6 +10,7 @@ const CORE = "core   0: ";
 
 const SPIKE_NAMES: Record<number, string> = {
   [Cause.userCall]: "user_ecall",
+  [Cause.supervisorCall]: "supervisor_ecall",
   [Cause.machineCall]: "machine_ecall",
 };
 

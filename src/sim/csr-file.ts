@@ -1,32 +1,16 @@
 // Where the twin keeps each CSR's value. src/isa/csrs.ts says which a core has, and which bits a write reaches.
-import { Csr, csrsOf, HIGH_HALF, isFloatCsr, isReadOnlyCsr, privilegeOfCsr, Status } from "../isa/csrs.js";
-import type { Counter, Counters } from "./counters.js";
-import type { HartState } from "./hart-state.js";
-import type { Privileged } from "./privileged.js";
+import { Csr, csrsOf, Envcfg, isFloatCsr, isReadOnlyCsr, isUserCounter, privilegeOfCsr, Status } from "../isa/csrs.js";
+import { hasSupervisorMode } from "../isa/supervisor.js";
+import type { Counter } from "./counters.js";
+import { type CsrEntries, type CsrParts, type CsrRegister, low32, storedNumber, wide } from "./csr-register.js";
+import { Privilege } from "./privileged.js";
 import type { MachineSpec } from "./spec.js";
-import type { Timer } from "./timer.js";
-
-export interface CsrRegister {
-  read(): bigint;
-  /** Left out where writes are ignored. */
-  write?(value: bigint): void;
-}
-
-export interface CsrParts {
-  readonly spec: MachineSpec;
-  readonly hart: HartState;
-  readonly privileged: Privileged;
-  readonly counters: Counters;
-  readonly timer: Timer;
-}
-
-type Entries = [number, CsrRegister][];
+import { supervisorRegisters } from "./supervisor-csrs.js";
 
 const ZERO: CsrRegister = { read: () => 0n };
-const low32 = (value: bigint): number => Number(BigInt.asUintN(32, value));
 const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
 
-function floatRegisters({ hart }: CsrParts): Entries {
+function floatRegisters({ hart }: CsrParts): CsrEntries {
   return [
     [Csr.fflags, { read: () => BigInt(hart.fflags), write: (value) => hart.setFloatControl(low32(value), hart.frm) }],
     [Csr.frm, { read: () => BigInt(hart.frm), write: (value) => hart.setFloatControl(hart.fflags, low32(value)) }],
@@ -40,20 +24,7 @@ function floatRegisters({ hart }: CsrParts): Entries {
   ];
 }
 
-/** A 64-bit register, which RV32 sees as two halves. */
-function wide({ hart }: CsrParts, number: number, { read, write }: CsrRegister): Entries {
-  if (hart.xlen === 64) return [[number, { read, write }]];
-  const half = (shift: bigint): CsrRegister => ({
-    read: () => BigInt.asUintN(32, read() >> shift),
-    write: (value) => write?.((read() & ~(0xffffffffn << shift)) | (value << shift)),
-  });
-  return [
-    [number, half(0n)],
-    [number + HIGH_HALF, half(32n)],
-  ];
-}
-
-function counterRegisters(parts: CsrParts): Entries {
+function counterRegisters(parts: CsrParts): CsrEntries {
   const { spec, counters, timer } = parts;
   const counter = (name: Counter): CsrRegister =>
     spec.counters === "zero"
@@ -67,45 +38,41 @@ function counterRegisters(parts: CsrParts): Entries {
       Csr.mcountinhibit,
       { read: () => BigInt(counters.state.inhibit), write: (value) => counters.setInhibit(low32(value)) },
     ],
-    [
-      Csr.mcounteren,
-      {
-        read: () => BigInt(counters.state.userEnable),
-        write: (value) => void Object.assign(counters.state, { userEnable: low32(value) }),
-      },
-    ],
+    [Csr.mcounteren, storedNumber(counters, "machineEnable")],
   ];
 }
 
 function statusRegister({ spec, hart, privileged }: CsrParts): CsrRegister {
-  const userWidth = spec.userMode && hart.xlen === 64 ? 2n << 32n : 0n;
+  // UXL and SXL say that the lower modes are 64 bits wide too.
+  const widths = hart.xlen === 64 ? (spec.userMode ? 2n << 32n : 0n) | (privileged.supervisor ? 2n << 34n : 0n) : 0n;
   const hasFloatFile = spec.isa.extensions.has("f");
   return {
     read() {
       const floatStatus = hasFloatFile ? hart.floatStatus : 0;
       const isDirty = floatStatus === 3 ? 1n << BigInt(hart.xlen - 1) : 0n;
-      return BigInt(privileged.state.status | (floatStatus << 13)) | userWidth | isDirty;
+      return BigInt(privileged.state.status | (floatStatus << 13)) | widths | isDirty;
     },
     write(value) {
       const bits = low32(value);
-      const previousIsMachine = !spec.userMode || (bits & Status.mpp) === Status.mpp;
-      privileged.state.status = (bits & ~(Status.mpp | Status.fs)) | (previousIsMachine ? Status.mpp : 0);
+      const asked = (bits & Status.mpp) >> 11;
+      const exists = asked === Privilege.machine || (asked === Privilege.supervisor && privileged.supervisor);
+      privileged.state.status = (bits & ~(Status.mpp | Status.fs)) | ((exists ? asked : privileged.lowestMode) << 11);
       if (hasFloatFile) hart.floatStatus = (bits & Status.fs) >> 13;
     },
   };
 }
 
-function misa({ isa, userMode }: MachineSpec): bigint {
-  const letters = [isa.embedded ? "e" : "i", ...(userMode ? ["u"] : []), ...isa.extensions].filter(
-    (name) => name.length === 1,
-  );
+function misa(spec: MachineSpec): bigint {
+  const { isa, userMode } = spec;
+  const modes = [...(userMode ? ["u"] : []), ...(hasSupervisorMode(spec) ? ["s"] : [])];
+  const letters = [isa.embedded ? "e" : "i", ...modes, ...isa.extensions].filter((name) => name.length === 1);
   return letters.reduce(
     (bits, letter) => bits | (1n << BigInt(letter.charCodeAt(0) - 97)),
     BigInt(isa.xlen / 32) << BigInt(isa.xlen - 2),
   );
 }
 
-function trapRegisters(parts: CsrParts): Entries {
+function trapRegisters(parts: CsrParts): CsrEntries {
   const { spec, privileged } = parts;
   const plain = (name: "mtvec" | "mepc" | "mcause" | "mtval" | "mscratch", fixed = 0n): [number, CsrRegister] => [
     Csr[name],
@@ -117,14 +84,16 @@ function trapRegisters(parts: CsrParts): Entries {
   return [
     [Csr.mstatus, statusRegister(parts)],
     [Csr.misa, { read: () => (spec.zeroMisa ? 0n : misa(spec)) }],
+    [Csr.mie, storedNumber(privileged, "mie")],
     [
-      Csr.mie,
+      Csr.mip,
       {
-        read: () => BigInt(privileged.state.mie),
-        write: (value) => void Object.assign(privileged.state, { mie: low32(value) }),
+        read: () => BigInt(privileged.pending),
+        // The PLIC's line shows in SEIP, and must not be written back into software's own bit there.
+        readForUpdate: () => BigInt(privileged.state.mip),
+        write: (value) => privileged.writePending(low32(value)),
       },
     ],
-    [Csr.mip, { read: () => BigInt(privileged.pending) }],
     plain("mtvec", spec.vectoredOnly ? 1n : 0n),
     plain("mepc"),
     plain("mcause"),
@@ -133,7 +102,7 @@ function trapRegisters(parts: CsrParts): Entries {
   ];
 }
 
-function pmpRegisters({ spec, hart, privileged }: CsrParts): Entries {
+function pmpRegisters({ spec, hart, privileged }: CsrParts): CsrEntries {
   const lanes = upTo(hart.xlen / 8);
   const config = (index: number): CsrRegister => ({
     read: () =>
@@ -155,26 +124,35 @@ function pmpRegisters({ spec, hart, privileged }: CsrParts): Entries {
     },
   });
   return [
-    ...upTo(Math.ceil(spec.pmpEntries / 4)).map((index): Entries[number] => [Csr.pmpcfg0 + index, config(index)]),
-    ...upTo(spec.pmpEntries).map((index): Entries[number] => [Csr.pmpaddr0 + index, address(index)]),
+    ...upTo(Math.ceil(spec.pmpEntries / 4)).map((index): CsrEntries[number] => [Csr.pmpcfg0 + index, config(index)]),
+    ...upTo(spec.pmpEntries).map((index): CsrEntries[number] => [Csr.pmpaddr0 + index, address(index)]),
   ];
 }
 
 /** A CSR that has no place here reads as zero. */
 export function buildCsrFile(parts: CsrParts): ReadonlyMap<number, CsrRegister> {
-  const places = new Map([floatRegisters, counterRegisters, trapRegisters, pmpRegisters].flatMap((of) => of(parts)));
+  const machine = new Map([floatRegisters, counterRegisters, trapRegisters, pmpRegisters].flatMap((of) => of(parts)));
+  const places = new Map([...machine, ...supervisorRegisters(parts, machine)]);
   return new Map(
-    csrsOf(parts.spec).map(({ number, writable }) => {
-      const { read, write } = places.get(number) ?? ZERO;
+    csrsOf(parts.spec).map(({ number, writable }): CsrEntries[number] => {
+      const { read, readForUpdate, write } = places.get(number) ?? ZERO;
       const mask = write && writable(parts.spec);
-      return [number, mask ? { read, write: (value: bigint) => write(value & mask) } : { read }];
+      return [number, mask ? { read, readForUpdate, write: (value) => write(value & mask) } : { read }];
     }),
   );
 }
 
 /** Whether the running code may make this access (privileged manual, section 2.1). */
 export function mayAccessCsr({ hart, privileged, counters }: CsrParts, number: number, writing: boolean): boolean {
-  if (privileged.state.privilege < privilegeOfCsr(number) || (writing && isReadOnlyCsr(number))) return false;
+  const { privilege, status, menvcfg } = privileged.state;
+  if (privilege < privilegeOfCsr(number) || (writing && isReadOnlyCsr(number))) return false;
   if (isFloatCsr(number)) return hart.floatStatus !== 0;
-  return privileged.inMachineMode || (counters.state.userEnable & (1 << (number & 31))) !== 0;
+  if (privilege === Privilege.machine) return true;
+  const { machineEnable, supervisorEnable } = counters.state;
+  const needsBoth = privilege === Privilege.user && privileged.supervisor;
+  const isEnabled = (counter: number): boolean =>
+    ((needsBoth ? machineEnable & supervisorEnable : machineEnable) & (1 << (counter & 31))) !== 0;
+  if (isUserCounter(number)) return isEnabled(number);
+  if (number === Csr.stimecmp || number === Csr.stimecmph) return isEnabled(Csr.time) && (menvcfg & Envcfg.stce) !== 0n;
+  return number !== Csr.satp || !(status & Status.tvm);
 }

@@ -1,5 +1,6 @@
 import { FloatFlag, Rounding } from "../isa/float-format.js";
 import type { Xlen } from "../isa/isa.js";
+import { PAGE_BITS } from "../isa/paging.js";
 import { Control, Event, FLOAT_OFF, State } from "./layout.js";
 
 /** The host's view of the registers and counters that generated code keeps in WebAssembly memory. */
@@ -29,6 +30,18 @@ export class HartState {
   address(offset: number): number {
     const high = this.xlen === 32 ? 0 : this.view.getUint32(offset + 4, true);
     return high * 2 ** 32 + this.view.getUint32(offset, true);
+  }
+
+  /** The same, but negative in the upper half of RV64's addresses, so that those which a kernel uses are exact too. */
+  signedAddress(offset: number): number {
+    const high = this.xlen === 32 ? 0 : this.view.getInt32(offset + 4, true);
+    return high * 2 ** 32 + this.view.getUint32(offset, true);
+  }
+
+  /** The number of an address's page, which is always exact. */
+  page(offset: number): number {
+    const high = this.xlen === 32 ? 0 : this.view.getUint32(offset + 4, true);
+    return high * 2 ** (32 - PAGE_BITS) + (this.view.getUint32(offset, true) >>> PAGE_BITS);
   }
 
   setCount(offset: number, value: number): void {

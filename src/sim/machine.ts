@@ -2,7 +2,7 @@ import { UsageError } from "../errors.js";
 import { hex } from "../hex.js";
 import { belongsInRom } from "../image/harvard.js";
 import { Csr } from "../isa/csrs.js";
-import { traitsOf } from "../isa/effects.js";
+import { isTrapReturn } from "../isa/effects.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
 import type { RegisterFile } from "../isa/registers.js";
 import type { AccessWatcher } from "./bus.js";
@@ -10,6 +10,7 @@ import { type Commit, readRegister, resultsOf } from "./commit.js";
 import { Injector } from "./injector.js";
 import { Control, State } from "./layout.js";
 import type { MachineOptions, SimImage } from "./options.js";
+import { Permission } from "./pmp.js";
 import type { InstructionCount } from "./profile-counts.js";
 import { Scheduler } from "./scheduler.js";
 import { type Snapshot, Snapshots } from "./snapshots.js";
@@ -96,7 +97,7 @@ export class Machine {
     const bits = hart.bits === NOTHING_FETCHED ? undefined : hart.bits;
     const decoded = bits === undefined ? undefined : scheduler.lastDecoded;
     const { write, load, store, parts } = retired && decoded ? resultsOf(decoded, hart) : {};
-    const returned = retired && decoded && traitsOf(decoded.base).systemOperation === "mret";
+    const returned = retired && decoded && isTrapReturn(decoded);
     const implied = returned ? Csr.mstatus : hart.fflags !== flagsBefore ? Csr.fflags : undefined;
     const number = scheduler.csrWritten ?? implied;
     const csrWrites = number === undefined ? NO_CSR_WRITES : [{ number, value: this.readCsr(number) as bigint }];
@@ -172,6 +173,11 @@ export class Machine {
     return address >= codeOffset ? address - codeOffset : address;
   }
 
+  /** Where the running code's loads, or its fetches, find a virtual address. Undefined if no page is mapped there. */
+  physicalAddress(virtual: bigint, access: "read" | "execute" = "read"): number | undefined {
+    return this.scheduler.mmu.physicalAddress(BigInt.asUintN(this.spec.isa.xlen, virtual), Permission[access]);
+  }
+
   isMemory(address: number, length: number): boolean {
     return this.scheduler.memory.regionAt(address, length) !== undefined;
   }
@@ -198,18 +204,21 @@ export class Machine {
 
   /** Queues bytes for the guest to read from its console. */
   type(bytes: Uint8Array): void {
-    for (const byte of bytes) this.scheduler.console.input.push(byte);
+    this.scheduler.type(bytes);
   }
 
-  /** Replaces all breakpoints and watchpoints. While there are any, the machine only interprets. */
+  /**
+   * Replaces all breakpoints and watchpoints. While there are any, the machine only interprets. Their addresses are
+   * virtual, and negative in the upper half of RV64's.
+   */
   setDebugStops(breakpoints: readonly number[], watchpoints: readonly Watchpoint[] = []): void {
     Object.assign(this.scheduler.bus, { breakpoints: [...breakpoints], watchpoints: [...watchpoints] });
     this.scheduler.reconsiderProtection();
   }
 
-  /** Reports each load from memory and each store to it. Meanwhile the machine only interprets. */
+  /** Reports each load from memory and each store to it, those of page-table walks too. Meanwhile the machine only interprets. */
   watchAccesses(onAccess: AccessWatcher | undefined): void {
-    this.scheduler.bus.onAccess = onAccess;
+    this.scheduler.bus.onAccess = this.scheduler.mmu.onEntryAccess = onAccess;
     this.scheduler.reconsiderProtection();
   }
 

@@ -13,7 +13,7 @@ const ALWAYS_DIRTY_LIMIT = 64;
 
 const granuleAt = (at: number): number => (at - ARENA) >>> GRANULE_BITS;
 
-/** Guest memory. It keeps the store map true, so that a store into code, a device or a snapshot is never missed. */
+/** Guest memory. It keeps the store map true, so that a store into code, a page table, a device or a snapshot is never missed. */
 export class Memory {
   readonly wasm: WebAssembly.Memory;
   readonly bytes: Uint8Array;
@@ -25,6 +25,8 @@ export class Memory {
   readonly codeOffset: number;
   /** Told when a page has moved in the arena. */
   onMove: (() => void) | undefined;
+  /** Told when a page-table entry that is watched has changed. */
+  onTableChange: (() => void) | undefined;
   /** Set when translated code has been overwritten. */
   codeIsStale = false;
   /** Set by a caller that will undo any change to code by a restore. Translations are then set aside, not discarded. */
@@ -37,6 +39,8 @@ export class Memory {
   private readonly code = new Map<number, Set<number>>();
   /** Halfwords that the guest has rewritten. They are left to the interpreter, or it would translate them over and over. */
   private readonly rewritten = new Set<number>();
+  /** Arena offsets of the words of the watched page-table entries, by granule. */
+  private readonly tables = new Map<number, Set<number>>();
   private readonly deviceGranules = new Set<number>();
   private readonly fastGranules: number;
   private readonly opened = new Set<number>();
@@ -159,6 +163,21 @@ export class Memory {
     for (const granule of granules) this.refresh(granule);
   }
 
+  watchTableEntry(address: number, length: number): void {
+    const start = this.locate(address, length) as number;
+    for (let at = start; at < start + length; at += 4) {
+      const granule = granuleAt(at);
+      this.tables.set(granule, (this.tables.get(granule) ?? new Set<number>()).add(at - (at % 4)));
+      this.bytes[STORE_MAP + granule] = 0;
+    }
+  }
+
+  forgetTables(): void {
+    const granules = [...this.tables.keys()];
+    this.tables.clear();
+    for (const granule of granules) this.refresh(granule);
+  }
+
   capture(): MemoryImage {
     if (!this.history) {
       this.history = new MemoryHistory(this.bytes);
@@ -201,6 +220,7 @@ export class Memory {
   private writeInPiece(at: number, data: Uint8Array, byGuest: boolean): void {
     for (let granule = granuleAt(at); granule <= granuleAt(at + data.length - 1); granule++) {
       this.noticeCodeChange(granule, at, data, byGuest);
+      this.noticeTableChange(granule, at, data);
       this.history?.beforeWrite(granule);
       this.refresh(granule);
     }
@@ -225,6 +245,8 @@ export class Memory {
   private readonly putBack = (granule: number, content: Int32Array): true => {
     if (this.code.has(granule))
       this.noticeCodeChange(granule, ARENA + granule * GRANULE, new Uint8Array(content.buffer), false);
+    if (this.tables.has(granule))
+      this.noticeTableChange(granule, ARENA + granule * GRANULE, new Uint8Array(content.buffer));
     (this.history as MemoryHistory).words.set(content, granule * GRANULE_WORDS);
     return true;
   };
@@ -248,9 +270,23 @@ export class Memory {
     }
   }
 
+  private noticeTableChange(granule: number, start: number, data: Uint8Array): void {
+    const words = this.tables.get(granule);
+    if (!words) return;
+    const first = Math.max(start, ARENA + granule * GRANULE);
+    for (let at = first; at < Math.min(first + GRANULE, start + data.length); at++) {
+      if (this.bytes[at] === data[at - start] || !words.has(at - (at % 4))) continue;
+      this.onTableChange?.();
+      return;
+    }
+  }
+
   private refresh(granule: number): void {
     const watched =
-      this.code.has(granule) || this.deviceGranules.has(granule) || this.history?.isDirty(granule) === false;
+      this.code.has(granule) ||
+      this.tables.has(granule) ||
+      this.deviceGranules.has(granule) ||
+      this.history?.isDirty(granule) === false;
     const isOpen = !watched && this.allowsFastStores(granule);
     this.bytes[STORE_MAP + granule] = isOpen ? 1 : 0;
     if (isOpen && !this.history) this.openAround(granule);

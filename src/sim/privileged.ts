@@ -1,4 +1,5 @@
-import { Interrupt, Status } from "../isa/csrs.js";
+import { Envcfg, Interrupt, Status, SupervisorInterrupt } from "../isa/csrs.js";
+import { type Supervisor, supervisorOf } from "../isa/supervisor.js";
 import type { HartState } from "./hart-state.js";
 import { Control } from "./layout.js";
 import { Pmp } from "./pmp.js";
@@ -6,12 +7,34 @@ import type { MachineSpec } from "./spec.js";
 import { Cause, causeName, type Trap } from "./stop.js";
 import type { Timer } from "./timer.js";
 
-export const Privilege = { user: 0, machine: 3 } as const;
+export const Privilege = { user: 0, supervisor: 1, machine: 3 } as const;
 
-type Source = keyof typeof Interrupt;
-type Line = Exclude<Source, "timer">;
+type Line = "software" | "external" | "supervisorExternal";
 
-const BY_PRIORITY: readonly Source[] = ["external", "software", "timer"];
+const LINES: Partial<Record<number, Line>> = {
+  [Interrupt.software]: "software",
+  [Interrupt.external]: "external",
+  [SupervisorInterrupt.external]: "supervisorExternal",
+};
+
+const BY_PRIORITY = [Interrupt, SupervisorInterrupt].flatMap(({ external, software, timer }) => [
+  external,
+  software,
+  timer,
+]);
+
+/** What each mode that takes traps has of its own: CSRs, and fields of mstatus. */
+const HANDLERS = {
+  [Privilege.machine]: {
+    ...({ vector: "mtvec", pc: "mepc", cause: "mcause", value: "mtval" } as const),
+    ...{ enable: Status.mie, previousEnable: Status.mpie, previousMode: Status.mpp, modeShift: 11 },
+  },
+  [Privilege.supervisor]: {
+    ...({ vector: "stvec", pc: "sepc", cause: "scause", value: "stval" } as const),
+    ...{ enable: Status.sie, previousEnable: Status.spie, previousMode: Status.spp, modeShift: 8 },
+  },
+};
+export type HandlerMode = keyof typeof HANDLERS;
 
 export interface PrivilegedState {
   privilege: number;
@@ -21,11 +44,24 @@ export interface PrivilegedState {
   /** The cycle from which each line shows in mip, or Infinity while it is low. */
   software: number;
   external: number;
+  supervisorExternal: number;
+  /** The bits of mip that software sets. */
+  mip: number;
+  medeleg: number;
+  mideleg: number;
   mtvec: bigint;
   mepc: bigint;
   mcause: bigint;
   mtval: bigint;
   mscratch: bigint;
+  stvec: bigint;
+  sepc: bigint;
+  scause: bigint;
+  stval: bigint;
+  sscratch: bigint;
+  satp: bigint;
+  menvcfg: bigint;
+  senvcfg: bigint;
   pmp: Pmp;
   lastTrap: Trap | undefined;
   lastTrapRetired: number;
@@ -34,6 +70,7 @@ export interface PrivilegedState {
 /** Privilege modes, traps and interrupts. */
 export class Privileged {
   state: PrivilegedState;
+  readonly supervisor: Supervisor | undefined;
   /** Told of every trap. It is `fatal` when no handler can take it. */
   onTrap: (trap: Trap, fatal: boolean) => void = () => {};
 
@@ -43,17 +80,30 @@ export class Privileged {
     private readonly timer: Timer,
     private readonly fatalHandler: number | undefined,
   ) {
+    this.supervisor = supervisorOf(spec);
     this.state = {
       privilege: Privilege.machine,
       status: spec.userMode ? 0 : Status.mpp,
       mie: 0,
       software: Infinity,
       external: Infinity,
+      supervisorExternal: Infinity,
+      mip: 0,
+      medeleg: 0,
+      mideleg: 0,
       mtvec: BigInt(spec.resetTrapVector ?? 0) | (spec.vectoredOnly ? 1n : 0n),
       mepc: 0n,
       mcause: 0n,
       mtval: 0n,
       mscratch: 0n,
+      stvec: 0n,
+      sepc: 0n,
+      scause: 0n,
+      stval: 0n,
+      sscratch: 0n,
+      satp: 0n,
+      menvcfg: this.supervisor?.updatesEntries ? Envcfg.adue : 0n,
+      senvcfg: 0n,
       pmp: Pmp.withEntries(spec.pmpEntries, spec.pmpGrainBytes),
       lastTrap: undefined,
       lastTrapRetired: -1,
@@ -64,18 +114,29 @@ export class Privileged {
     return this.state.privilege === Privilege.machine;
   }
 
-  /** With MPRV, machine-mode loads and stores are checked as those of the previous mode. */
+  get lowestMode(): number {
+    return this.spec.userMode ? Privilege.user : Privilege.machine;
+  }
+
+  /** With MPRV, machine-mode loads and stores are translated and checked as those of the previous mode. */
+  get dataPrivilege(): number {
+    const { status, privilege } = this.state;
+    return privilege === Privilege.machine && status & Status.mprv ? (status & Status.mpp) >> 11 : privilege;
+  }
+
   get accessesAsMachine(): boolean {
-    const { status } = this.state;
-    return this.inMachineMode && (!(status & Status.mprv) || (status & Status.mpp) === Status.mpp);
+    return this.dataPrivilege === Privilege.machine;
   }
 
   /** mip. */
   get pending(): number {
-    return BY_PRIORITY.reduce(
-      (bits, source) => bits | (this.cyclesUntil(source) === 0 ? 1 << Interrupt[source] : 0),
-      0,
-    );
+    return BY_PRIORITY.reduce((bits, cause) => bits | (this.cyclesUntil(cause) === 0 ? 1 << cause : 0), 0);
+  }
+
+  /** While stimecmp drives STIP, software cannot write that bit. */
+  writePending(bits: number): void {
+    const kept = this.state.menvcfg & Envcfg.stce ? 1 << SupervisorInterrupt.timer : 0;
+    this.state.mip = (bits & ~kept) | (this.state.mip & kept);
   }
 
   isRaised(line: Line): boolean {
@@ -89,19 +150,26 @@ export class Privileged {
 
   /** Until an interrupt that mie enables is pending, which ends `wfi` whatever mstatus says. */
   get cyclesUntilWake(): number {
-    let soonest = Infinity;
-    for (const source of BY_PRIORITY)
-      if (this.state.mie & (1 << Interrupt[source])) soonest = Math.min(soonest, this.cyclesUntil(source));
-    return soonest;
+    return this.cyclesUntilAny(this.state.mie);
   }
 
   get cyclesUntilInterrupt(): number {
-    return !this.inMachineMode || this.state.status & Status.mie ? this.cyclesUntilWake : Infinity;
+    return this.cyclesUntilAny(this.state.mie & this.unmasked);
   }
 
-  takePendingInterrupt(): void {
-    const enabled = this.pending & this.state.mie;
-    this.interrupt(Interrupt[BY_PRIORITY.find((source) => enabled & (1 << Interrupt[source])) ?? "timer"]);
+  /** The interrupts that the mode and mstatus let through, as bits. */
+  get unmasked(): number {
+    const { privilege, status, mideleg } = this.state;
+    if (privilege === Privilege.machine) return status & Status.mie ? ~mideleg : 0;
+    return privilege === Privilege.user || status & Status.sie ? -1 : ~mideleg;
+  }
+
+  /** The interrupt to take now. Any that goes to machine mode comes before those that are delegated. */
+  get dueInterrupt(): number | undefined {
+    const { mie, mideleg } = this.state;
+    const due = mie & this.unmasked && mie & this.unmasked & this.pending;
+    const first = due & ~mideleg || due;
+    return BY_PRIORITY.find((cause) => first & (1 << cause));
   }
 
   interrupt(cause: number): void {
@@ -116,29 +184,58 @@ export class Privileged {
     this.raise(Cause.illegalInstruction, BigInt(this.hart.bits));
   }
 
-  returnFromTrap(): void {
+  /** Whether the running code may use an instruction that this bit of mstatus takes away from supervisor mode. */
+  supervisorMay(trapBit: number): boolean {
+    const { privilege, status } = this.state;
+    if (!this.supervisor) return false;
+    return privilege === Privilege.machine || (privilege === Privilege.supervisor && !(status & trapBit));
+  }
+
+  /** `mret` or `sret`. */
+  returnFromTrap(from: HandlerMode): void {
     const { state } = this;
-    if (!this.spec.privileged || !this.inMachineMode) {
+    if (from === Privilege.machine ? !this.spec.privileged || !this.inMachineMode : !this.supervisorMay(Status.tsr)) {
       this.raiseIllegal();
       return;
     }
-    state.privilege = (state.status & Status.mpp) >> 11;
-    const cleared = Status.mie | (this.spec.userMode ? Status.mpp : 0) | (this.inMachineMode ? 0 : Status.mprv);
-    state.status = (state.status & ~cleared) | (state.status & Status.mpie ? Status.mie : 0) | Status.mpie;
-    this.hart.setWord(Control.nextPc, state.mepc);
+    const { pc, enable, previousEnable, previousMode, modeShift } = HANDLERS[from];
+    state.privilege = (state.status & previousMode) >> modeShift;
+    const cleared = enable | (this.spec.userMode ? previousMode : 0) | (this.inMachineMode ? 0 : Status.mprv);
+    state.status = (state.status & ~cleared) | (state.status & previousEnable ? enable : 0) | previousEnable;
+    this.hart.setWord(Control.nextPc, state[pc]);
     this.hart.dropReservation();
     this.hart.yield();
   }
 
-  private cyclesUntil(source: Source): number {
-    return source === "timer" ? this.timer.cyclesUntilDue : Math.max(0, this.state[source] - this.hart.cycles);
+  /** The mode whose handler would take this trap now. */
+  modeFor({ cause, interrupt }: Pick<Trap, "cause" | "interrupt">): HandlerMode {
+    const isDelegated = ((interrupt ? this.state.mideleg : this.state.medeleg) >> cause) & 1;
+    return isDelegated && !this.inMachineMode ? Privilege.supervisor : Privilege.machine;
+  }
+
+  private cyclesUntilAny(causes: number): number {
+    let soonest = Infinity;
+    if (causes === 0) return soonest;
+    for (const cause of BY_PRIORITY) if (causes & (1 << cause)) soonest = Math.min(soonest, this.cyclesUntil(cause));
+    return soonest;
+  }
+
+  private cyclesUntil(cause: number): number {
+    const { state, timer } = this;
+    if (cause === Interrupt.timer) return timer.cyclesUntilDue;
+    if (cause === SupervisorInterrupt.timer && state.menvcfg & Envcfg.stce) return timer.cyclesUntilSupervisorDue;
+    if (state.mip & (1 << cause)) return 0;
+    const line = LINES[cause];
+    return line ? Math.max(0, state[line] - this.hart.cycles) : Infinity;
   }
 
   private enter(trap: Trap): void {
     const { state, hart } = this;
-    const base = state.mtvec & ~3n;
+    const mode = this.modeFor(trap);
+    const { vector, pc, cause, value, enable, previousEnable, previousMode, modeShift } = HANDLERS[mode];
+    const base = state[vector] & ~3n;
     // A handler whose first instruction traps would do so for ever. The trap that led to it is the one to report.
-    const stuck = !trap.interrupt && trap.pc === base && this.inMachineMode && this.accessesAsMachine;
+    const stuck = !trap.interrupt && trap.pc === base && state.privilege === mode && this.dataPrivilege === mode;
     if (stuck || !this.spec.privileged) {
       hart.abort(trap.pc);
       this.onTrap(state.lastTrapRetired === hart.retired ? (state.lastTrap as Trap) : trap, true);
@@ -146,20 +243,20 @@ export class Privileged {
     }
     const handler = BigInt.asUintN(
       hart.xlen,
-      trap.interrupt && state.mtvec & 1n ? base + BigInt(4 * trap.cause) : base,
+      trap.interrupt && state[vector] & 1n ? base + BigInt(4 * trap.cause) : base,
     );
-    state.mepc = trap.pc & ~1n;
-    state.mcause = BigInt(trap.cause) | (trap.interrupt ? 1n << BigInt(hart.xlen - 1) : 0n);
-    state.mtval = this.spec.zeroMtval ? 0n : trap.value;
+    state[pc] = trap.pc & ~1n;
+    state[cause] = BigInt(trap.cause) | (trap.interrupt ? 1n << BigInt(hart.xlen - 1) : 0n);
+    state[value] = this.spec.zeroMtval ? 0n : trap.value;
     state.status =
-      (state.status & ~(Status.mie | Status.mpie | Status.mpp)) |
-      (state.status & Status.mie ? Status.mpie : 0) |
-      (state.privilege << 11);
-    state.privilege = Privilege.machine;
+      (state.status & ~(enable | previousEnable | previousMode)) |
+      (state.status & enable ? previousEnable : 0) |
+      (state.privilege << modeShift);
+    state.privilege = mode;
     state.lastTrap = trap;
     state.lastTrapRetired = hart.retired;
     hart.dropReservation();
     hart.abort(handler);
-    this.onTrap(trap, Number(handler) === this.fatalHandler);
+    this.onTrap(trap, mode === Privilege.machine && Number(handler) === this.fatalHandler);
   }
 }

@@ -6,8 +6,9 @@ import { Bus } from "./bus.js";
 import { CompiledCore } from "./codegen.js";
 import { GuestConsole } from "./console.js";
 import { Counters } from "./counters.js";
-import { buildCsrFile, type CsrRegister } from "./csr-file.js";
-import type { DeviceHost, Stateful } from "./devices/device.js";
+import { buildCsrFile } from "./csr-file.js";
+import type { CsrRegister } from "./csr-register.js";
+import type { Device, DeviceHost, Stateful } from "./devices/device.js";
 import { Htif } from "./devices/htif.js";
 import { createDevices } from "./devices/index.js";
 import { Semihosting } from "./devices/semihosting.js";
@@ -15,7 +16,9 @@ import { SliceRunner } from "./engine.js";
 import { HartState } from "./hart-state.js";
 import { State } from "./layout.js";
 import { Memory } from "./memory.js";
+import { Mmu } from "./mmu.js";
 import type { MachineOptions } from "./options.js";
+import { Permission } from "./pmp.js";
 import { Privileged } from "./privileged.js";
 import type { MachineSpec } from "./spec.js";
 import { Cause, type Stop, type Trap } from "./stop.js";
@@ -32,6 +35,7 @@ export class Scheduler implements DeviceHost {
   readonly timer: Timer;
   readonly privileged: Privileged;
   readonly console: GuestConsole;
+  readonly mmu: Mmu;
   readonly bus: Bus;
   readonly csrs: ReadonlyMap<number, CsrRegister>;
   readonly engine: SliceRunner;
@@ -42,6 +46,7 @@ export class Scheduler implements DeviceHost {
   trap: Trap | undefined;
   csrWritten: number | undefined;
 
+  private readonly devices: readonly Device[];
   private readonly htif: Htif | undefined;
   private readonly slowestInstruction: number;
   private pause: Stop | undefined;
@@ -77,12 +82,21 @@ export class Scheduler implements DeviceHost {
     this.console = new GuestConsole(options.maxOutputBytes ?? DEFAULT_OUTPUT_LIMIT, () =>
       this.pauseFor({ kind: "output-limit" }),
     );
-    const devices = spec.devices.flatMap((device) => createDevices(device, this));
+    const devices = createDevices(spec.devices, this);
+    this.devices = devices;
     this.htif = devices.find((device) => device instanceof Htif);
-    this.bus = new Bus(this, devices, this.core.trapsMisaligned, (stop) => this.pauseFor(stop), options.openBus);
+    this.mmu = new Mmu(this.privileged.supervisor, spec.isa.xlen, this.memory, this.privileged);
+    this.bus = new Bus(
+      this,
+      this.mmu,
+      devices,
+      this.core.trapsMisaligned,
+      (stop) => this.pauseFor(stop),
+      options.openBus,
+    );
 
     const { hart, timer, privileged, bus } = this;
-    const counters = new Counters(hart);
+    const counters = new Counters(hart, 1 + stallCycles(spec.cycleCosts, "system"));
     const semihosting = spec.semihosting ? new Semihosting(this) : undefined;
     const parts = { spec, hart, timer, privileged, counters };
     this.csrs = buildCsrFile(parts);
@@ -125,6 +139,12 @@ export class Scheduler implements DeviceHost {
     this.protection.mode = -1;
   }
 
+  /** Queues bytes for the guest to read from its console. */
+  type(bytes: Uint8Array): void {
+    for (const byte of bytes) this.console.input.push(byte);
+    for (const device of this.devices) device.noticeInput?.();
+  }
+
   /** Takes a request that is still half written, because the guest will do no more. */
   flushDevices(): void {
     this.htif?.serve();
@@ -137,7 +157,7 @@ export class Scheduler implements DeviceHost {
     if (this.state.halt) return this.state.halt;
     const end = hart.retired + limit;
     const untilInterrupt = this.cyclesUntilInterrupt;
-    if (untilInterrupt === 0) privileged.takePendingInterrupt();
+    if (untilInterrupt === 0) privileged.interrupt(privileged.dueInterrupt as number);
     else if (hart.view.getUint8(State.pc) & (this.core.hasCompressed ? 1 : 3))
       privileged.raise(Cause.misalignedFetch, hart.pc);
     else {
@@ -161,7 +181,10 @@ export class Scheduler implements DeviceHost {
 
   private checkProtection(): boolean {
     const { pmp, privilege } = this.privileged.state;
-    const mode = privilege + (this.privileged.accessesAsMachine ? 4 : 0);
+    const { mmu } = this;
+    // Everything beside PMP that decides what a window may hold.
+    const paging = mmu.tables ? 1 + 16 * (2 + mmu.accessor(Permission.read)) : 0;
+    const mode = privilege + 4 * this.privileged.dataPrivilege + 16 * paging;
     if (pmp !== this.protection.pmp || mode !== this.protection.mode) {
       this.bus.closeWindows();
       this.protection = { pmp, mode, unrestricted: this.bus.isUnrestricted };

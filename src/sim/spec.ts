@@ -41,7 +41,9 @@ export interface RegisterSpec {
 
 export type DeviceSpec =
   | RegisterSpec
-  | { readonly kind: "uart16550"; readonly address: number }
+  /** With `source`, its interrupt goes to that input of the PLIC. */
+  | { readonly kind: "uart16550"; readonly address: number; readonly source?: number }
+  | { readonly kind: "plic"; readonly address: number; readonly sources?: number }
   /** The SiFive test finisher of QEMU's virt board. */
   | { readonly kind: "finisher"; readonly address: number }
   /** msip at +0, mtimecmp at +0x4000, mtime at +0xbff8. */
@@ -55,6 +57,8 @@ export type DeviceSpec =
       readonly raise?: number;
       readonly lower?: number;
       readonly lowerAddress?: number;
+      /** The input of the PLIC that it drives instead. */
+      readonly source?: number;
     }
   /** A write prints its low byte. */
   | { readonly kind: "console"; readonly address: number }

@@ -1,4 +1,7 @@
 import { AccessKind, Control, State } from "./layout.js";
+import type { Mmu } from "./mmu.js";
+import { Permission } from "./pmp.js";
+import type { Privileged } from "./privileged.js";
 import type { Scheduler } from "./scheduler.js";
 import type { Stop, Trap } from "./stop.js";
 
@@ -44,6 +47,19 @@ export class Stepper {
     return this.scheduler.hart.fflags;
   }
 
+  get mmu(): Mmu {
+    return this.scheduler.mmu;
+  }
+
+  get privileged(): Privileged {
+    return this.scheduler.privileged;
+  }
+
+  /** Whether satp names page tables, which any instruction from now on may use. */
+  get hasPageTables(): boolean {
+    return this.mmu.tables !== undefined;
+  }
+
   set privilege(level: number) {
     this.scheduler.privileged.state.privilege = level;
   }
@@ -53,8 +69,9 @@ export class Stepper {
     return this.scheduler.memory.locate(address, length);
   }
 
-  /** The bits of the instruction at an address; undefined outside memory. */
+  /** The bits of the instruction at a virtual address; undefined outside memory. */
   bitsAt(pc: number): number | undefined {
+    if (this.mmu.isPaged(Permission.execute)) return this.pagedBitsAt(BigInt(pc));
     const address = pc + this.scheduler.memory.codeOffset;
     const at = this.locate(address, 4) ?? this.locate(address, 2);
     if (at === undefined) return undefined;
@@ -78,5 +95,18 @@ export class Stepper {
 
   dropReservation(): void {
     this.scheduler.hart.dropReservation();
+  }
+
+  private pagedBitsAt(pc: bigint): number | undefined {
+    const { memory, hart } = this.scheduler;
+    const half = (virtual: bigint): number | undefined => {
+      const address = this.mmu.physicalAddress(BigInt.asUintN(hart.xlen, virtual), Permission.execute);
+      const at = address === undefined ? undefined : this.locate(address + memory.codeOffset, 2);
+      return at === undefined ? undefined : this.view.getUint16(at, true);
+    };
+    const low = half(pc);
+    if (low === undefined || (low & 3) !== 3) return low;
+    const high = half(pc + 2n);
+    return high === undefined ? undefined : low | (high << 16);
   }
 }

@@ -10,12 +10,19 @@ const EXCEPTION_NAMES: Record<number, string> = {
   6: "store address misaligned",
   7: "store access fault",
   8: "environment call from user mode",
+  9: "environment call from supervisor mode",
   11: "environment call from machine mode",
+  12: "instruction page fault",
+  13: "load page fault",
+  15: "store page fault",
 };
 
 const INTERRUPT_NAMES: Record<number, string> = {
+  1: "supervisor software interrupt",
   3: "software interrupt",
+  5: "supervisor timer interrupt",
   7: "timer interrupt",
+  9: "supervisor external interrupt",
   11: "external interrupt",
 };
 

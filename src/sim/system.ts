@@ -1,12 +1,15 @@
 import { isFloatCsr, Status } from "../isa/csrs.js";
 import { SYSTEM_OPERATIONS } from "../isa/hart.js";
 import type { Bus } from "./bus.js";
-import { type CsrParts, type CsrRegister, mayAccessCsr } from "./csr-file.js";
+import { mayAccessCsr } from "./csr-file.js";
+import type { CsrParts, CsrRegister } from "./csr-register.js";
 import type { Semihosting } from "./devices/semihosting.js";
 import type { System } from "./engine.js";
 import { FLOAT_OPERATIONS, type FloatOperation } from "./float/operations.js";
 import { CSR_OPERATIONS } from "./host.js";
 import { Control } from "./layout.js";
+import { Permission } from "./pmp.js";
+import { Privilege } from "./privileged.js";
 import { Cause } from "./stop.js";
 
 export interface SystemParts extends CsrParts {
@@ -28,25 +31,50 @@ function accessCsr(parts: SystemParts, number: number, operation: number, writes
   const [old, operand] = [register.read(), hart.word(Control.operands)];
   if (writes !== 0) {
     const kind = CSR_OPERATIONS[operation];
-    register.write?.(kind === "write" ? operand : kind === "set" ? old | operand : old & ~operand);
+    const base = register.readForUpdate?.() ?? old;
+    register.write?.(kind === "write" ? operand : kind === "set" ? base | operand : base & ~operand);
     parts.onCsrWrite(number);
-    // Any of the machine-level registers may have changed what is pending or what is protected.
+    // Any of the other registers may have changed what is pending or what is protected.
     if (!isFloatCsr(number)) hart.yield();
   }
   hart.setWord(Control.operands, old);
 }
 
+/** The manual lets `wfi` time out below machine mode. Where it must then trap, the twin's limit is zero. */
+function mayWait({ spec, privileged }: SystemParts): boolean {
+  if (privileged.supervisor) return privileged.supervisorMay(Status.tw);
+  return spec.privileged && (privileged.inMachineMode || !(privileged.state.status & Status.tw));
+}
+
+/** Semihosting takes physical addresses, and is not for user mode. */
+function servesCall({ privileged, bus, semihosting }: SystemParts): boolean {
+  if (privileged.state.privilege === Privilege.user || bus.mmu.isPaged(Permission.execute)) return false;
+  return semihosting?.serve() ?? false;
+}
+
 function runSystemInstruction(parts: SystemParts, operation: number): void {
-  const { hart, privileged, semihosting } = parts;
-  const name = SYSTEM_OPERATIONS[operation];
-  const mayWait = parts.spec.privileged && (privileged.inMachineMode || !(privileged.state.status & Status.tw));
-  if (name === "ecall") privileged.raise(privileged.inMachineMode ? Cause.machineCall : Cause.userCall, 0n);
-  else if (name === "mret") privileged.returnFromTrap();
-  else if (name === "ebreak") {
-    if (privileged.inMachineMode && semihosting?.serve()) hart.yield();
-    else privileged.raise(Cause.breakpoint, hart.pc);
-  } else if (!mayWait) privileged.raiseIllegal();
-  else if (!parts.spec.wfiIsNop) parts.onWait();
+  const { hart, privileged } = parts;
+  switch (SYSTEM_OPERATIONS[operation]) {
+    case "ecall":
+      privileged.raise(Cause.userCall + privileged.state.privilege, 0n);
+      break;
+    case "ebreak":
+      if (servesCall(parts)) hart.yield();
+      else privileged.raise(Cause.breakpoint, hart.pc);
+      break;
+    case "mret":
+      privileged.returnFromTrap(Privilege.machine);
+      break;
+    case "sret":
+      privileged.returnFromTrap(Privilege.supervisor);
+      break;
+    case "sfence.vma":
+      if (!privileged.supervisorMay(Status.tvm)) privileged.raiseIllegal();
+      break;
+    case "wfi":
+      if (!mayWait(parts)) privileged.raiseIllegal();
+      else if (!parts.spec.wfiIsNop) parts.onWait();
+  }
 }
 
 function computeFloat({ hart }: SystemParts, index: number, mode: number): void {

@@ -16,8 +16,8 @@ export function isaOfElf(elf: Elf): Isa {
   return withExtensions(base, [...named.extensions, ...flagged]);
 }
 
-/** QEMU's virt board, with HTIF too if the ELF has `tohost`. */
-export function virtSpec(isa: Isa, elf: Elf): MachineSpec {
+/** QEMU's virt board without supervisor mode and the PLIC, and with HTIF if the ELF has `tohost`. */
+export function machineModeVirtSpec(isa: Isa, elf: Elf): MachineSpec {
   const tohost = elf.symbol("tohost")?.address;
   return {
     isa,
@@ -36,4 +36,13 @@ export function virtSpec(isa: Isa, elf: Elf): MachineSpec {
     // The board's 10 MHz timer, for a core at 100 MHz.
     cyclesPerTick: 10,
   };
+}
+
+const [PLIC_ADDRESS, UART_SOURCE] = [0xc00_0000, 10];
+
+/** The whole board. Like QEMU's, its processor has every paging mode and Sstc, and sets the A and D bits itself. */
+export function virtSpec(isa: Isa, elf: Elf): MachineSpec {
+  const spec = machineModeVirtSpec(withExtensions(isa, ["s", "sstc"]), elf);
+  const wired = spec.devices.map((each) => (each.kind === "uart16550" ? { ...each, source: UART_SOURCE } : each));
+  return { ...spec, accessedDirty: "update", devices: [...wired, { kind: "plic", address: PLIC_ADDRESS }] };
 }

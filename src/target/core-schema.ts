@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { sizeSchema } from "../files/toml.js";
 import { expandShorthand, KNOWN_NAMES } from "../isa/extensions.js";
+import { PAGING_NAMES } from "../isa/paging.js";
 import { didYouMean } from "../suggest.js";
 import { address } from "./device-schema.js";
 
@@ -23,6 +24,19 @@ export const lawfulChoices = {
     .optional()
     .describe("The smallest range of a PMP entry."),
   interrupt_delay: z.int().min(0).max(1000).optional().describe("Cycles until a raised interrupt shows in mip."),
+};
+
+export const supervisorKeys = {
+  supervisor_mode: z.boolean().optional().describe("The same as an s in the isa."),
+  paging: z
+    .enum(["none", ...PAGING_NAMES])
+    .optional()
+    .describe("The largest paging mode. The default is the one in the isa; with none there, the twin has them all."),
+  accessed_dirty: z
+    .enum(["fault", "update"])
+    .optional()
+    .describe("Whether an access to a page that lacks its A or D bit takes a page fault, or sets the bit."),
+  asid_bits: z.int().min(0).max(16).optional().describe("The bits of an address space's number that satp holds."),
 };
 
 const extensionName = z

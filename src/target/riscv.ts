@@ -2,10 +2,12 @@ import { UsageError } from "../errors.js";
 import type { CoreChoices, CsrCore } from "../isa/csrs.js";
 import { hasExtension, type Isa, withExtensions } from "../isa/isa.js";
 import { parseIsa } from "../isa/isa-string.js";
+import { PLIC } from "../isa/plic.js";
 import { type Board, resolveBoard } from "./board.js";
 import { checkPlace, dataMemories } from "./checks.js";
 import { withOnly } from "./instructions.js";
 import type { RiscvFile } from "./schema.js";
+import { checkPlic, withSupervisorKeys } from "./supervisor.js";
 
 export interface RiscvTarget extends Board, Pick<RiscvFile, "arch" | "cycles" | "devices"> {
   readonly name: string;
@@ -72,7 +74,7 @@ function checkDevices(target: RiscvTarget): void {
     );
   }
   for (const [index, { kind, address }] of devices.entries()) {
-    const place = { base: address, size: kind === "clint" ? CLINT_BYTES : 1 };
+    const place = { base: address, size: kind === "clint" ? CLINT_BYTES : kind === "plic" ? PLIC.bytes : 1 };
     checkPlace(
       `devices.${index}`,
       place,
@@ -84,7 +86,7 @@ function checkDevices(target: RiscvTarget): void {
 }
 
 export function resolveRiscv(written: RiscvFile, name: string, isInherited: IsInherited): RiscvTarget {
-  const stated = parseIsa(written.isa);
+  const stated = withSupervisorKeys(parseIsa(written.isa), written.core);
   const namesCsrs = written.core.csrs ?? stated.extensions.has("zicsr");
   const file = written.core.csrs === undefined && !namesCsrs ? withoutInheritedCsrs(written, isInherited) : written;
   const csrs = written.core.csrs ?? (namesCsrs || NEED_MACHINE_MODE.some((key) => file.core[key]));
@@ -98,6 +100,7 @@ export function resolveRiscv(written: RiscvFile, name: string, isInherited: IsIn
   const target = { ...file, ...board, name, isa, abi, core: { ...file.core, csrs, user_mode: userMode } };
   checkCore(target);
   checkDevices(target);
+  checkPlic(target.devices);
   return target;
 }
 
@@ -113,6 +116,9 @@ export function choicesOf(core: RiscvTarget["core"]): CoreChoices {
     wfiIsNop: core.wfi === "nop",
     pmpGrainBytes: core.pmp_grain,
     interruptDelayCycles: core.interrupt_delay,
+    paging: core.paging,
+    accessedDirty: core.accessed_dirty,
+    asidBits: core.asid_bits,
   };
 }
 

@@ -2,15 +2,19 @@
 import { z } from "zod";
 import { sizeSchema, strictTable } from "../files/toml.js";
 import { COST_CLASSES, type CostClass } from "../isa/costs.js";
-import { lawfulChoices, systemSuiteKeys } from "./core-schema.js";
+import { lawfulChoices, supervisorKeys, systemSuiteKeys } from "./core-schema.js";
 import { address, consoleSchema, exitSchema, hertz, timerSchema, variant, word } from "./device-schema.js";
 import { runnerSchema } from "./runner.js";
 
 const region = strictTable({ base: address, size: sizeSchema });
 
+const sourceNumber = z.int().min(1).max(1023).optional();
+const source = sourceNumber.describe("The input of the PLIC that its interrupt goes to.");
+
 const deviceSchema = z.discriminatedUnion("kind", [
   variant("clint", { address, hz: hertz.optional() }),
-  variant("uart16550", { address }),
+  variant("plic", { address, sources: sourceNumber.describe("How many inputs it has. The default is 95.") }),
+  variant("uart16550", { address, source }),
   variant("finisher", { address }),
   variant("console", { address }),
   variant("constant", { address, value: word }),
@@ -19,6 +23,7 @@ const deviceSchema = z.discriminatedUnion("kind", [
     raise: word.optional().describe("The word whose store raises the external interrupt. The default is 1."),
     lower: word.optional().describe("The word whose store lowers it. The default is 0."),
     lower_address: address.optional().describe("Where that word is stored. The default is address."),
+    source,
   }),
 ]);
 
@@ -81,6 +86,7 @@ const riscvSchema = strictTable({
     reset_trap_vector: address.optional(),
     instructions: z.array(z.string()).min(1).optional().describe("For a core that has only these instructions."),
     ...lawfulChoices,
+    ...supervisorKeys,
     ...systemSuiteKeys,
   }).prefault({}),
   cycles: strictTable(costs).optional(),

@@ -7,7 +7,7 @@ import { dirname, join } from "node:path";
 import { parseElf } from "../../src/image/elf.js";
 import { parseIsa } from "../../src/isa/isa-string.js";
 import { Machine } from "../../src/sim/machine.js";
-import { virtSpec } from "../../src/sim/virt.js";
+import { machineModeVirtSpec } from "../../src/sim/virt.js";
 
 const platformPackage = createRequire(import.meta.url).resolve(
   `@zigc/${process.platform}-${process.arch}/package.json`,
@@ -60,7 +60,7 @@ export function assemble(source, isa = FULL_32, base = RAM) {
 }
 
 export function machineFor(elf, { spec = {}, ...options } = {}) {
-  return new Machine({ ...virtSpec(parseIsa(elf.isa), elf), ...spec }, elf, options);
+  return new Machine({ ...machineModeVirtSpec(parseIsa(elf.isa), elf), ...spec }, elf, options);
 }
 
 /** What QEMU's virt board prints. Throws unless the guest exits with 0. */

@@ -98,6 +98,8 @@ export async function logAccesses(
     byDevices.push({ address, size });
   });
   await keepStepping(() => {
+    // Cells have physical addresses, and a walk reads memory that no instruction names. So the log ends at paging.
+    if (stepper.hasPageTables) return false;
     const pc = addressIn(stepper, Slot.pc, spec.isa.xlen);
     const bits = stepper.bitsAt(pc) ?? 0;
     const use = uses.get(bits) ?? (uses.set(bits, useOf(golden, bits)).get(bits) as Use);

@@ -12,7 +12,7 @@ import { type FaultOptions, hangFactorOf, windowOf } from "../options.js";
 export { FAULT_KINDS, type FaultKind, type Selection } from "../campaign/plan-file.js";
 
 type StoredSpec = Omit<MachineSpec, "isa"> & {
-  isa: Pick<Isa, "xlen" | "embedded" | "only"> & { extensions: Extension[] };
+  isa: Pick<Isa, "xlen" | "embedded" | "only" | "others"> & { extensions: Extension[] };
 };
 
 export type SimSetup = Omit<z.infer<typeof simSetup>, "machine"> & { readonly machine: StoredSpec };
@@ -51,6 +51,6 @@ export function requestOf(spec: MachineSpec, options: FaultOptions): Request {
 }
 
 export function specOf({ machine }: Request): MachineSpec {
-  const { xlen, embedded, extensions, only } = machine.isa;
-  return { ...machine, isa: { ...makeIsa(xlen, embedded, extensions), ...(only && { only }) } };
+  const { xlen, embedded, extensions, others = [], only } = machine.isa;
+  return { ...machine, isa: { ...makeIsa(xlen, embedded, [...extensions, ...others]), ...(only && { only }) } };
 }

@@ -1,4 +1,4 @@
-// Environment calls, machine mode, Zicsr and Zifencei.
+// Environment calls, machine and supervisor mode, Zicsr and Zifencei.
 import type { CsrOperation, SystemOperation } from "../hart.js";
 import { type BaseInstruction, define, defineInterpreted, within } from "../instruction.js";
 
@@ -22,6 +22,13 @@ export const SYSTEM: BaseInstruction[] = [
   system("ebreak", "000000000001"),
   system("mret", "001100000010"),
   system("wfi", "000100000101"),
+  { ...system("sret", "000100000010"), needsSupervisor: true },
+  {
+    ...defineInterpreted("sfence.vma", "0001001 rs2 rs1 000 00000 1110011", "rs1, rs2", "system", (h) =>
+      h.system("sfence.vma"),
+    ),
+    needsSupervisor: true,
+  },
   ...within({ needs: ["zicsr"] }, [
     ...csr("csrrw", "01", "write"),
     ...csr("csrrs", "10", "set"),

@@ -6,7 +6,7 @@ import { Symbols } from "../../image/symbols.js";
 import { effectsOf } from "../../isa/effects.js";
 import { Machine } from "../../sim/machine.js";
 import type { MachineSpec, MemoryRegion } from "../../sim/spec.js";
-import { isaOfElf, virtSpec } from "../../sim/virt.js";
+import { isaOfElf, machineModeVirtSpec } from "../../sim/virt.js";
 import type { TraceFormat } from "../trace/format.js";
 
 type Span = readonly [start: number, end: number];
@@ -60,7 +60,7 @@ function configuresPmp({ segments }: Elf): boolean {
 }
 
 export function guessSpec(elf: Elf, format: TraceFormat): MachineSpec {
-  const virt = virtSpec(isaOfElf(elf), elf);
+  const virt = machineModeVirtSpec(isaOfElf(elf), elf);
   const [ram] = virt.memory as [MemoryRegion];
   const onVirt = elf.entry >= ram.base && elf.entry < ram.base + ram.size;
   const spans = elf.segments.flatMap(({ address, virtualAddress, memorySize }): Span[] => [

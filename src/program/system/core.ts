@@ -47,7 +47,7 @@ function sourcesOf({ devices }: RiscvTarget, timer: MachineTimer | undefined): I
     lower,
     store: { address, value },
   });
-  const external = devices.find((each) => each.kind === "interrupt");
+  const external = devices.filter((each) => each.kind === "interrupt").find(({ source }) => source === undefined);
   const clint = devices.find(({ kind }) => kind === "clint");
   const sources = [
     external &&

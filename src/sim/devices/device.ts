@@ -19,6 +19,12 @@ export interface Stateful {
   state: object;
 }
 
+/** A device's interrupt output. */
+export interface Wire {
+  isRaised(): boolean;
+  set(isRaised: boolean): void;
+}
+
 export interface Device {
   readonly address: number;
   readonly size: number;
@@ -26,6 +32,8 @@ export interface Device {
   /** Left out where reads give 0. */
   read?(offset: number, bytes: number): bigint;
   write?(offset: number, bytes: number, value: bigint): void;
+  /** Told when input has come for the console. */
+  noticeInput?(): void;
 }
 
 /** A 64-bit register that can be read and written in parts. */

@@ -1,7 +1,9 @@
 import { CLINT_OFFSETS } from "../../isa/csrs.js";
+import { PLIC } from "../../isa/plic.js";
 import type { DeviceSpec } from "../spec.js";
-import { type Device, type DeviceHost, register64 } from "./device.js";
+import { type Device, type DeviceHost, register64, type Wire } from "./device.js";
 import { Htif } from "./htif.js";
+import { Plic } from "./plic.js";
 import { DescribedRegister } from "./register.js";
 import { Uart16550 } from "./uart.js";
 
@@ -61,15 +63,24 @@ function softwareInterrupt(address: number, { privileged, hart }: DeviceHost): D
   );
 }
 
-function externalInterrupt(spec: DeviceSpec & { kind: "interrupt" }, { privileged, hart }: DeviceHost): Device[] {
+function externalLine({ privileged }: DeviceHost): Wire {
+  return { isRaised: () => privileged.isRaised("external"), set: (level) => privileged.setLine("external", level) };
+}
+
+function wireInto(plic: Plic | undefined, source: number | undefined): Wire | undefined {
+  if (!plic || source === undefined) return undefined;
+  return { isRaised: () => plic.isRaised(source), set: (level) => plic.setSource(source, level) };
+}
+
+function externalInterrupt(spec: DeviceSpec & { kind: "interrupt" }, wire: Wire, { hart }: DeviceHost): Device[] {
   const { address, raise = 1, lower = 0, lowerAddress = address } = spec;
   return [...new Set([address, lowerAddress])].map((at) => ({
     address: at,
     size: 4,
-    read: () => BigInt(privileged.isRaised("external")),
+    read: () => BigInt(wire.isRaised()),
     write(_offset, _bytes, value) {
-      if (at === address && value === BigInt(raise)) privileged.setLine("external", true);
-      else if (at === lowerAddress && value === BigInt(lower)) privileged.setLine("external", false);
+      if (at === address && value === BigInt(raise)) wire.set(true);
+      else if (at === lowerAddress && value === BigInt(lower)) wire.set(false);
       hart.yield();
     },
   }));
@@ -86,10 +97,12 @@ function exitRegister(address: number, success: number | undefined, board: Devic
   };
 }
 
-export function createDevices(spec: DeviceSpec, board: DeviceHost): Device[] {
+function devicesFor(spec: DeviceSpec, board: DeviceHost, plic: Plic | undefined): Device[] {
   switch (spec.kind) {
     case "uart16550":
-      return [new Uart16550(spec.address, board)];
+      return [new Uart16550(spec.address, board, wireInto(plic, spec.source))];
+    case "plic":
+      return [plic as Plic];
     case "finisher":
       return [finisher(spec.address, board)];
     case "clint":
@@ -100,7 +113,7 @@ export function createDevices(spec: DeviceSpec, board: DeviceHost): Device[] {
     case "timer":
       return spec.countsDown ? [downCounter(spec.address, board)] : timer(spec.address, spec.compare, board);
     case "interrupt":
-      return externalInterrupt(spec, board);
+      return externalInterrupt(spec, wireInto(plic, spec.source) ?? externalLine(board), board);
     case "console":
       return [
         { address: spec.address, size: 1, write: (_offset, _bytes, value) => board.console.put(Number(value & 0xffn)) },
@@ -114,4 +127,11 @@ export function createDevices(spec: DeviceSpec, board: DeviceHost): Device[] {
     case "htif":
       return [new Htif(spec.tohost, spec.fromhost, board)];
   }
+}
+
+export function createDevices(specs: readonly DeviceSpec[], board: DeviceHost): Device[] {
+  const found = specs.find((each) => each.kind === "plic");
+  const contexts = board.privileged.supervisor ? 2 : 1;
+  const plic = found && new Plic(found.address, found.sources ?? PLIC.usualSources, contexts, board);
+  return specs.flatMap((spec) => devicesFor(spec, board, plic));
 }

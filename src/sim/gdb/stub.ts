@@ -1,4 +1,5 @@
 // What each request of GDB's remote protocol does to a stopped machine.
+import { PAGE_BYTES } from "../../isa/paging.js";
 import type { Machine } from "../machine.js";
 import { Cause, type Stop, type Watchpoint } from "../stop.js";
 import { MAX_PACKET_BYTES } from "./packets.js";
@@ -14,6 +15,9 @@ const SIGNALS_BY_CAUSE: Record<number, number> = {
   [Cause.fetchFault]: Signal.segmentation,
   [Cause.loadFault]: Signal.segmentation,
   [Cause.storeFault]: Signal.segmentation,
+  [Cause.fetchPageFault]: Signal.segmentation,
+  [Cause.loadPageFault]: Signal.segmentation,
+  [Cause.storePageFault]: Signal.segmentation,
 };
 const WATCH_KINDS: Record<string, Watchpoint["on"]> = { 2: "write", 3: "read", 4: "access" };
 const WATCH_REASONS: Record<Watchpoint["on"], string> = { write: "watch", read: "rwatch", access: "awatch" };
@@ -22,6 +26,10 @@ const BAD_ADDRESS = "E0e";
 
 const byte = (value: number): string => (value & 0xff).toString(16).padStart(2, "0");
 const number = (hex = ""): number => Number.parseInt(hex, 16);
+
+/** Negative in the upper half of RV64's addresses, where a kernel's are then exact. */
+const addressIn = (hex: string): number =>
+  /^[0-9a-f]+$/i.test(hex) ? Number(BigInt.asIntN(64, BigInt(`0x${hex}`))) : Number.NaN;
 
 export const signalReply = (signal: number): string => `T${byte(signal)}thread:1;`;
 
@@ -32,7 +40,7 @@ export function stopReply(stop: Stop): string {
     case "trap":
       return signalReply(SIGNALS_BY_CAUSE[stop.trap.cause] ?? Signal.trap);
     case "watchpoint":
-      return `${signalReply(Signal.trap)}${WATCH_REASONS[stop.watchpoint.on]}:${stop.watchpoint.address.toString(16)};`;
+      return `${signalReply(Signal.trap)}${WATCH_REASONS[stop.watchpoint.on]}:${BigInt.asUintN(64, BigInt(stop.watchpoint.address)).toString(16)};`;
     case "limit":
     case "breakpoint":
       return signalReply(Signal.trap);
@@ -68,12 +76,12 @@ export class GdbStub {
       /^P(\w+)=([0-9a-fA-F]+)$/,
       (index, hex) => this.withRegister(index, (register) => register.write(decodeRegister(hex)) ?? "OK"),
     ],
-    [/^m(\w+),(\w+)$/, (address, length) => this.readMemory(number(address), number(length))],
-    [/^M(\w+),\w+:([0-9a-fA-F]*)$/, (address, hex) => this.writeMemory(number(address), Buffer.from(hex, "hex"))],
-    [/^X(\w+),\w+:(.*)$/s, (address, data) => this.writeMemory(number(address), Buffer.from(data, "latin1"))],
+    [/^m(\w+),(\w+)$/, (address, length) => this.readMemory(addressIn(address), number(length))],
+    [/^M(\w+),\w+:([0-9a-fA-F]*)$/, (address, hex) => this.writeMemory(addressIn(address), Buffer.from(hex, "hex"))],
+    [/^X(\w+),\w+:(.*)$/s, (address, data) => this.writeMemory(addressIn(address), Buffer.from(data, "latin1"))],
     [
       /^([Zz])([0-4]),(\w+),(\w+)/,
-      (verb, kind, address, length) => this.setStop(verb === "Z", kind, number(address), number(length)),
+      (verb, kind, address, length) => this.setStop(verb === "Z", kind, addressIn(address), number(length)),
     ],
     [
       /^qRcmd,(.*)/,
@@ -123,18 +131,38 @@ export class GdbStub {
     return register ? use(register) : BAD_REQUEST;
   }
 
-  /** Devices are not read: a look must not change them. */
-  private readMemory(asked: number, wanted: number): string {
-    const address = this.machine.addressOf({ address: asked, executable: this.seesRom });
-    let length = Math.min(wanted, MAX_PACKET_BYTES / 2);
-    while (length > 0 && !this.machine.isMemory(address, length)) length--;
-    return length > 0 ? Buffer.from(this.machine.readMemory(address, length)).toString("hex") : BAD_ADDRESS;
+  /** The pieces of memory that the running code has at these addresses, up to the first byte that is none. */
+  private piecesAt(start: number, wanted: number): { address: number; length: number }[] {
+    const { machine } = this;
+    const pieces = [];
+    for (let at = start; at < start + wanted && Number.isSafeInteger(at); ) {
+      const physical = machine.physicalAddress(BigInt(at), "execute");
+      if (physical === undefined) break;
+      const address = machine.addressOf({ address: physical, executable: this.seesRom });
+      let length = Math.min(start + wanted - at, PAGE_BYTES - (physical % PAGE_BYTES));
+      while (length > 0 && !machine.isMemory(address, length)) length--;
+      if (length === 0) break;
+      pieces.push({ address, length });
+      at += length;
+    }
+    return pieces;
   }
 
-  private writeMemory(asked: number, bytes: Uint8Array): string {
-    const address = this.machine.addressOf({ address: asked, executable: this.seesRom });
-    if (bytes.length > 0 && !this.machine.isMemory(address, bytes.length)) return BAD_ADDRESS;
-    this.machine.writeMemory(address, bytes);
+  /** Devices are not read: a look must not change them. */
+  private readMemory(start: number, wanted: number): string {
+    const pieces = this.piecesAt(start, Math.min(wanted, MAX_PACKET_BYTES / 2));
+    const bytes = Buffer.concat(pieces.map(({ address, length }) => this.machine.readMemory(address, length)));
+    return bytes.length > 0 ? bytes.toString("hex") : BAD_ADDRESS;
+  }
+
+  private writeMemory(start: number, bytes: Uint8Array): string {
+    const pieces = this.piecesAt(start, bytes.length);
+    if (pieces.reduce((sum, { length }) => sum + length, 0) < bytes.length) return BAD_ADDRESS;
+    let done = 0;
+    for (const { address, length } of pieces) {
+      this.machine.writeMemory(address, bytes.subarray(done, done + length));
+      done += length;
+    }
     return "OK";
   }
 
