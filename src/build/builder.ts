@@ -15,7 +15,7 @@ import type { Compiler } from "./compiler.js";
 import { type Config, findConfig } from "./config.js";
 import { unmetCoreNeed } from "./core-needs.js";
 import { fingerprintOf } from "./driver-files.js";
-import { contextOf } from "./flags.js";
+import { compilerFlags, contextOf } from "./flags.js";
 import { type HardeningPlan, planHardening } from "./harden/plan.js";
 import { aroundProgram } from "./harness.js";
 import { instructionsLacked } from "./lacking.js";
@@ -24,6 +24,7 @@ import { unmetMachineNeed, unmetMemoryNeed, unreachableData, unsafeFor } from ".
 import type { ObjectFile } from "./objects.js";
 import type { HelperSet, LinkJob, OutputMode, Platform } from "./platform.js";
 import { defineFlags, type Library, quoteForC, Runtime } from "./runtime.js";
+import { withSharedCode } from "./shared-code.js";
 import { identifiersIn } from "./source-names.js";
 import {
   type CompilerChoice,
@@ -215,12 +216,15 @@ export class Builder {
     const embedded =
       Object.keys(program.embed).length > 0 ? [await this.tools.cache.store(embeddedSources(program.embed))] : [];
     const flags = [
-      ...[...embedded, program.folder].flatMap((folder) => ["-I", folder]),
+      ...[...embedded, program.folder, ...(program.includes ?? [])].flatMap((folder) => ["-I", folder]),
+      ...compilerFlags(program.cflags ?? []),
       ...defineFlags(this.definesOf(program)),
       ...this.relativeFileNames(program.folder),
     ];
     const sources = [...sourcesFor(program, this.target.arch), ...embedded.map((folder) => join(folder, "embedded.c"))];
-    return allFinished(sources.map((source) => this.compileSource(source, false, flags)));
+    const compile = (source: string) => this.compileSource(source, false, flags);
+    const shared = sourcesFor({ sources: program.sharedSources ?? [] }, this.target.arch);
+    return withSharedCode(await allFinished(sources.map(compile)), shared, compile);
   }
 
   private outputBufferBytes(program: Program): number {

@@ -26,6 +26,7 @@ interface RunFlags extends Omit<BuildFlags, "target" | "config">, KeepFlags {
   readonly timeout?: number;
   readonly maxInstructions?: number;
   readonly bless?: boolean;
+  readonly againstHost?: boolean;
   readonly golden?: boolean;
   readonly simulator?: string;
   readonly keep?: string;
@@ -52,6 +53,7 @@ async function action(programs: string[], flags: RunFlags): Promise<void> {
     ...sessionOptions(programs, { ...flags, target: targets[0], config: configs[0] }),
     timeLimitMs: flags.timeout && Math.ceil(flags.timeout * 1000),
     maxInstructions: flags.maxInstructions,
+    againstHost: flags.againstHost,
     golden: flags.golden,
     simulator: flags.simulator,
     keep: flags.keep,
@@ -109,6 +111,12 @@ export function define(command: Command): void {
         "print",
         "interactive",
       ]),
+    )
+    .addOption(
+      new Option(
+        "--against-host",
+        "compare a program that has no .out file with its output on this computer",
+      ).conflicts("bless"),
     )
     .addOption(blessFlag.conflicts(["hashAlone", "standalone", "maxInstructions"]))
     .addOption(

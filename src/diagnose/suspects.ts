@@ -1,7 +1,7 @@
 // Says what is likely to be wrong with a core, from nothing but which programs passed on it.
 
+import { expectedOf } from "../program/expected.js";
 import { suiteOf } from "../program/suites.js";
-import { requireExpected } from "../run/run.js";
 import { openSession, type SessionOptions } from "../run/session.js";
 import { hasTwin } from "../run/twin.js";
 import type { Suspect, Suspects } from "./run-schema.js";
@@ -114,7 +114,7 @@ export async function findSuspects(options: SessionOptions, results: readonly Fa
     const footprint = await footprintOf(builder, program, built.image);
     if (footprint) evidence.push({ ...footprint, failed });
     else if (failed) failOnTwinToo.push(program.name);
-    if (footprint) ran.push({ ...footprint, failed, image: built.image, expected: requireExpected(program) });
+    if (footprint) ran.push({ ...footprint, failed, image: built.image, expected: expectedOf(program) });
   }
   const cause = await findFirstCoreCause(builder, ran);
   const found = weighEvidence(evidence, failOnTwinToo);

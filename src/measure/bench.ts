@@ -4,9 +4,9 @@ import { outputModeFor } from "../build/builder.js";
 import { UsageError } from "../errors.js";
 import { shippedPath } from "../files/shipped.js";
 import { mapLimited } from "../process/limit.js";
+import { expectedOf } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { provenanceOf } from "../run/record.js";
-import { requireExpected } from "../run/run.js";
 import { checkRunner } from "../run/runners/check.js";
 import { chooseTarget, openSession, type SessionOptions } from "../run/session.js";
 import { timeBaseOf } from "./clock.js";
@@ -95,7 +95,7 @@ export async function planBench(options: BenchOptions): Promise<Job[]> {
   checkAlignment(options.commandFile, builder.target);
   // Every run needs another image.
   checkRunner(builder.target, builder.mode, Math.max(2, chosen.length));
-  for (const program of chosen) requireExpected(program);
+  for (const program of chosen) expectedOf(program);
   const { patternFile } = options;
   const name = basename(patternFile ?? "");
   const patterns = patternFile && join(await builder.tools.cache.store({ [name]: readPatterns(patternFile) }), name);

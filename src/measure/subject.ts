@@ -5,7 +5,7 @@ import type { Builder, Image } from "../build/builder.js";
 import { firstError } from "../build/messages.js";
 import { type ImageSize, imageSize } from "../build/needs.js";
 import { parseElf } from "../image/elf.js";
-import { type Expected, MAX_OUTPUT_BYTES } from "../program/expected.js";
+import { type Expected, expectedOf, MAX_OUTPUT_BYTES } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { attempt, resultOf } from "../run/attempt.js";
 import { estimateFor } from "../run/golden.js";
@@ -71,7 +71,7 @@ export class MeasuredProgram {
 
   /** What the program must print. With only a hash to go by, an ordinary run that passes supplies the text. */
   async expected(): Promise<Expected> {
-    const expected = requireExpected(this.program);
+    const expected = (this.isWorkload ? requireExpected : expectedOf)(this.program);
     if (this.isWorkload || expected.outputs.length > 0) return expected;
     return { ...expected, outputs: [await this.runPlainly(expected)] };
   }

@@ -1,8 +1,10 @@
+import { basename } from "node:path";
 import { UsageError } from "../errors.js";
+import { filesIn } from "../files/folders.js";
 import { readBytes } from "../files/read.js";
 import { readText, toUtf8 } from "../files/text.js";
 import { fnv64a, parseHashLine } from "./fnv.js";
-import type { Program } from "./program.js";
+import { isExpectation, type Program } from "./program.js";
 
 export const MAX_OUTPUT_BYTES = 16 << 20;
 
@@ -12,6 +14,9 @@ export interface Expected {
   /** What `__hashval` may hold: the .hash file's value or, without one, the hashes of `outputs`. */
   readonly hashes: readonly bigint[];
 }
+
+/** For a program that passes on its exit status alone. */
+export const ANY_OUTPUT: Expected = { outputs: [], hashes: [] };
 
 /** The bytes with an editor's or a checkout's changes undone. They need not be UTF-8. */
 export function undoSaving(saved: Buffer): Buffer {
@@ -38,4 +43,15 @@ export function readExpected({ outFile, hashFile }: Program): Expected | undefin
   if (hash === undefined) return { outputs: readings, hashes: readings.map(fnv64a) };
   const confirmed = readings.filter((reading) => fnv64a(reading) === hash);
   return { outputs: confirmed.length > 0 ? confirmed : readings, hashes: [hash] };
+}
+
+/** A folder with several .out files, none of them its own, is refused: its output was meant to be checked. */
+export function expectedOf(program: Program): Expected {
+  const expected = readExpected(program);
+  if (expected) return expected;
+  const strays = program.sharedSources || program.image ? [] : filesIn(program.folder).filter(isExpectation);
+  if (strays.length === 0) return ANY_OUTPUT;
+  throw new UsageError(
+    `${program.folder} has no ${basename(program.stem)}.out, but has ${strays.slice(0, 3).join(", ")}. Give the right one that name.`,
+  );
 }

@@ -1,4 +1,4 @@
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { UsageError } from "../errors.js";
 import { filesIn, foldersIn, isFile, isFolder } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
@@ -6,8 +6,10 @@ import { didYouMean } from "../suggest.js";
 import type { Target } from "../target/load.js";
 import { GENERATED_OPENINGS, GENERATED_SUITES } from "./generated.js";
 import { type FolderStore, generatedLoader } from "./generated-folders.js";
+import { surelyDefinesMain } from "./mains.js";
 import { wholeName } from "./parts.js";
 import { isExpectation, isProgramFile, isSource, loadProgram, type Program } from "./program.js";
+import { loadSingleFile, singleFileTests } from "./single-files.js";
 import { DEFAULT_SUITES, suiteOf } from "./suites.js";
 
 export type { FolderStore };
@@ -36,10 +38,21 @@ function isProgramFolder(folder: string): boolean {
   return files.some(isProgramFile) || files.some(isOwnOutput) || (files.some(isSource) && files.some(marksProgram));
 }
 
+function loadFolder(folder: string, suite?: string): Program[] {
+  const whole = loadProgram(folder, suite);
+  return singleFileTests(whole) ?? [whole];
+}
+
+const holdsMain = (folder: string): boolean =>
+  filesIn(folder).some((file) => isSource(file) && surelyDefinesMain(join(folder, file)));
+
 function listFolder(folder: string): Listing[] {
-  return foldersIn(folder)
-    .filter((name) => isProgramFolder(join(folder, name)))
-    .map((name) => ({ name, load: () => [loadProgram(join(folder, name), basename(resolve(folder)))] }));
+  const folders = foldersIn(folder).map((name) => join(folder, name));
+  // Where some programs have an expected output, a folder with only a `main` is more likely a tool or a shared driver.
+  const hasOutputs = folders.some((path) => filesIn(path).some(isExpectation));
+  return folders
+    .filter((path) => isProgramFolder(path) || (!hasOutputs && holdsMain(path)))
+    .map((path) => ({ name: basename(path), load: () => loadFolder(path, basename(resolve(folder))) }));
 }
 
 async function listSuite(suite: string, target: Target, store: FolderStore): Promise<Listing[]> {
@@ -60,11 +73,12 @@ async function listPart(whole: Listing, name: string, target: Target): Promise<L
 }
 
 function listPath(path: string): Listing[] {
-  if (isFile(path))
-    throw new UsageError(`${path} is a file, and a program is a folder. Name ${dirname(path)} instead.`);
-  if (!isFolder(path)) throw new UsageError(`There is no folder ${path}. Check the path.`);
+  if (isFile(path) && isSource(path)) return [{ name: path, load: () => [loadSingleFile(path)] }];
+  if (isFile(path)) throw new UsageError(`${path} is no program. Name a .c or .S file, or a program's folder.`);
+  if (!isFolder(path))
+    throw new UsageError(`There is no ${isSource(path) ? "file" : "folder"} ${path}. Check the path.`);
   const isProgram = filesIn(path).some((name) => isSource(name) || isProgramFile(name));
-  const listings = isProgram ? [{ name: path, load: () => [loadProgram(path)] }] : listFolder(path);
+  const listings = isProgram ? [{ name: path, load: () => loadFolder(path) }] : listFolder(path);
   if (listings.length > 0) return listings;
   throw new UsageError(`${path} holds no .c file, and no program's folder. Check the path.`);
 }
@@ -73,7 +87,7 @@ async function listRequest(request: string, target: Target, store: FolderStore):
   const suites = suiteNames();
   // The user's own folder comes first, as long as there is something in it to run.
   const ownWork = (path: string) => filesIn(path).some(isSource) || listFolder(path).length > 0;
-  if (isFolder(request) && ownWork(request)) return listPath(request);
+  if ((isFolder(request) && ownWork(request)) || isSource(request)) return listPath(request);
   const wanted = request.toLowerCase();
   if (suites.includes(wanted)) {
     const listings = await listSuite(wanted, target, store);
@@ -99,14 +113,16 @@ async function listRequest(request: string, target: Target, store: FolderStore):
 }
 
 async function loadAll<T>(keys: readonly T[], list: (key: T) => Promise<Listing[]>): Promise<Program[]> {
-  const byFolder = new Map<string, Program>();
+  const found = new Map<string, Program>();
   for (const key of keys) {
     for (const listing of await list(key)) {
-      for (const program of await listing.load())
-        if (!byFolder.has(program.folder)) byFolder.set(program.folder, program);
+      for (const program of await listing.load()) {
+        const identity = [program.folder, ...program.sources].join("\n");
+        if (!found.has(identity)) found.set(identity, program);
+      }
     }
   }
-  return withUniqueNames([...byFolder.values()]);
+  return withUniqueNames([...found.values()]);
 }
 
 /** The programs of shipped suites; by default, of them all. */

@@ -2,13 +2,17 @@ import { basename, join, resolve, sep } from "node:path";
 import { z } from "zod";
 import { DEFENCES } from "../checker/marks.js";
 import { UsageError } from "../errors.js";
-import { filesIn, isFile } from "../files/folders.js";
+import { filesIn, isFile, isFolder } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { checkTable, readToml, sizeSchema, strictTable } from "../files/toml.js";
 import { CSR_NAMES } from "../isa/csrs.js";
 import { expandShorthand, KNOWN_NAMES } from "../isa/extensions.js";
+import { splitWords } from "../process/words.js";
 import { didYouMean } from "../suggest.js";
 import { C_IDENTIFIER } from "./embed.js";
+import { isSource, matchingSources, sourcesInMakefile } from "./source-lists.js";
+
+export { isSource };
 
 const identifier = z.string().regex(C_IDENTIFIER, "must be a C identifier");
 
@@ -21,10 +25,25 @@ function knownName(what: string, names: readonly string[], alsoKnown?: RegExp) {
     .refine((name) => names.includes(name) || alsoKnown?.test(name), { error });
 }
 
+export const LIBC_CHOICES = ["libmin", "toolchain"] as const;
+export type Libc = (typeof LIBC_CHOICES)[number];
+
+/** The value of `stdin` for a program that reads the keyboard. */
+export const CONSOLE_INPUT = "console";
+
 const programSchema = strictTable({
   description: z.string().default(""),
   points_to: z.string().optional(),
   sources: z.array(z.string()).min(1).optional(),
+  include: z.array(z.string()).default([]),
+  libraries: z.array(z.string().min(1)).default([]),
+  cflags: z
+    .union([z.string().transform((text) => splitWords(text)), z.array(z.string())], {
+      error: "must be a list of flags, or one string of them",
+    })
+    .default([]),
+  libc: z.enum(LIBC_CHOICES).optional(),
+  stdin: z.string().optional(),
   // These three are for generated programs.
   image: z.string().optional(),
   skipped: z.string().optional(),
@@ -75,10 +94,23 @@ export interface Program {
   readonly suite: string | undefined;
   /** Absolute, like every path here. */
   readonly folder: string;
+  /** The path of its .out file, without the ending. Single-file tests share a folder, but not this. */
+  readonly stem: string;
   readonly description: string;
   /** What a failure of this program says about the target, in plain words. */
   readonly pointsTo: string | undefined;
   readonly sources: readonly string[];
+  /** In a folder of single-file tests: the sources with no `main`. Each is linked if the test needs it. */
+  readonly sharedSources?: readonly string[];
+  /** Folders of headers, besides its own. */
+  readonly includes?: readonly string[];
+  /** Paths of archives and objects, and `-l` flags. */
+  readonly libraries?: readonly string[];
+  readonly cflags?: readonly string[];
+  /** In place of the config's. */
+  readonly libc?: Libc;
+  /** A file's path, or CONSOLE_INPUT. Without either, standard input is empty. */
+  readonly stdin?: string;
   /** An ELF that is run as it is, for a program that takes no compiler. The sources are then its listing. */
   readonly image?: string;
   /** Why it could not be generated for this target. */
@@ -96,7 +128,6 @@ export interface Program {
   readonly hashFile: string | undefined;
 }
 
-export const isSource = (name: string): boolean => /\.(c|s|S)$/.test(name);
 export const isProgramFile = (name: string): boolean => name.toLowerCase() === "program.toml";
 /** `a.out` is what a compiler left behind. */
 export const isExpectation = (name: string): boolean => /\.(out|hash)$/i.test(name) && name !== "a.out";
@@ -122,7 +153,22 @@ export function loadProgram(path: string, suite?: string): Program {
       `${settingsPath} names "${file}", which is not a file. Give its path from the program's folder.`,
     );
   };
-  const sources = [...new Set((settings.sources ?? files.filter(isSource)).map(existing))];
+  const named = (entry: string): string[] => {
+    const found = entry.includes("*") ? matchingSources(folder, entry) : [existing(entry)];
+    if (found.length > 0) return found;
+    throw new UsageError(`${settingsPath}: no source matches "${entry}". Give its path from the program's folder.`);
+  };
+  const includeFolder = (entry: string): string => {
+    if (isFolder(resolve(folder, entry))) return resolve(folder, entry);
+    throw new UsageError(
+      `${settingsPath} names "${entry}", which is not a folder. Give its path from the program's folder.`,
+    );
+  };
+  const library = (entry: string): string =>
+    /[\\/]|\.(a|o|so)$/.test(entry) ? existing(entry) : `-l${entry.replace(/^-l/, "")}`;
+  const listed = settings.sources?.flatMap(named) ?? sourcesInMakefile(folder, files);
+  const sources = [...new Set(listed ?? files.filter(isSource).map(existing))];
+  const stdin = settings.stdin ?? files.find((file) => file.toLowerCase() === `${basename(folder).toLowerCase()}.in`);
   if (sources.length === 0) {
     const other = files.find((file) => /\.(C|cc|cpp|cxx|asm)$/.test(file));
     const remedy = other ? `If ${other} is C or assembly, rename it.` : "Name a program's folder.";
@@ -135,9 +181,15 @@ export function loadProgram(path: string, suite?: string): Program {
     name: basename(folder),
     suite,
     folder,
+    stem: join(folder, basename(folder)),
     description: settings.description,
     pointsTo: settings.points_to,
     sources,
+    includes: settings.include.map(includeFolder),
+    libraries: settings.libraries.map(library),
+    cflags: settings.cflags.map((flag) => flag.replaceAll("{here}", () => folder)),
+    libc: settings.libc,
+    stdin: stdin === undefined || stdin === CONSOLE_INPUT ? stdin : existing(stdin),
     ...(settings.image && { image: existing(settings.image) }),
     ...(settings.skipped && { skipped: settings.skipped }),
     ...(settings.cases_left_out && { casesLeftOut: settings.cases_left_out }),
@@ -155,10 +207,10 @@ export function loadProgram(path: string, suite?: string): Program {
   };
 }
 
-const ARCH_SPECIFIC = /^(.*)\.(riscv|arm|avr|host)\.[cSs]$/;
+export const ARCH_SPECIFIC = /^(.*)\.(riscv|arm|avr|host)\.[cSs]$/;
 
 /** `x.riscv.S` is built only for that architecture, and there takes the place of `x.c`. */
-export function sourcesFor({ sources }: Program, arch: string): string[] {
+export function sourcesFor({ sources }: Pick<Program, "sources">, arch: string): string[] {
   const replaced = sources.map((source) => ARCH_SPECIFIC.exec(source)).filter((match) => match?.[2] === arch);
   return sources.filter((source) => {
     const own = ARCH_SPECIFIC.exec(source)?.[2];

@@ -88,6 +88,8 @@ export function attackNote({ attack }: ProgramResult): string {
     : `stopped by ${attack.defence}: ${printable(attack.how)}`;
 }
 
+const uncheckedNote = ({ outputUnchecked }: ProgramResult): string => (outputUnchecked ? "by exit status alone" : "");
+
 function resultTable(results: readonly ProgramResult[], { paint, verbose }: TerminalOptions): string[] {
   const titles = { instructions: "instructions", modelledCycles: "modelled cycles", codeBytes: "code bytes" };
   const keys = (Object.keys(titles) as (keyof typeof titles)[]).filter((key) => results.some((result) => result[key]));
@@ -95,7 +97,7 @@ function resultTable(results: readonly ProgramResult[], { paint, verbose }: Term
     printable(result.program),
     paintStatus(paint, result.status),
     ...keys.map((key) => count(result[key])),
-    result.status === "skipped" ? printable(result.reason ?? "") : attackNote(result),
+    result.status === "skipped" ? printable(result.reason ?? "") : attackNote(result) || uncheckedNote(result),
   ]);
   const header = ["program", "verdict", ...keys.map((key) => titles[key])].map((title) => paint("bold", title));
   return table([header, ...rows], `ll${"r".repeat(keys.length)}l`);

@@ -1,7 +1,7 @@
 import type { Builder, BuildResult, Image } from "../build/builder.js";
 import { firstError, firstWarnings } from "../build/messages.js";
 import { imageSize } from "../build/needs.js";
-import { type Expected, MAX_OUTPUT_BYTES } from "../program/expected.js";
+import { ANY_OUTPUT, type Expected, MAX_OUTPUT_BYTES } from "../program/expected.js";
 import { formatHash } from "../program/fnv.js";
 import type { Program } from "../program/program.js";
 import { suiteOf } from "../program/suites.js";
@@ -74,6 +74,7 @@ export function resultOf(program: Program, tried: Attempt, expected: Expected): 
     instructions: ran?.observation.instructions ?? null,
     modelledCycles: ran?.observation.modelledCycles,
     ...(ran?.image.elf ? imageSize(ran.image.elf) : { codeBytes: null, dataBytes: null }),
+    ...(expected === ANY_OUTPUT && verdict.status === "pass" && { outputUnchecked: true as const }),
     casesLeftOut: program.casesLeftOut,
     folder: ran?.observation.folder,
     pointsTo: ran && isFault(verdict) ? (isBreach(verdict) ? BREACH_POINTS_TO : program.pointsTo) : undefined,

@@ -1,4 +1,3 @@
-import { basename, join } from "node:path";
 import { Builder } from "../build/builder.js";
 import { portablePart } from "../build/config.js";
 import { UsageError } from "../errors.js";
@@ -22,7 +21,7 @@ function outputOf(tried: Attempt): Buffer {
 const expecting = (output: Buffer): Expected => ({ outputs: [output], hashes: [fnv64a(output)] });
 
 function record(program: Program, output: Buffer): string[] {
-  const stem = join(program.folder, basename(program.folder));
+  const { stem } = program;
   const files: [string, string | Buffer][] = [[program.outFile ?? `${stem}.out`, output]];
   // The hash also tells a carriage return that the program prints from one that an editor added.
   if (program.hashFile || !undoSaving(output).equals(output)) {

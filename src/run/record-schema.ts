@@ -64,6 +64,8 @@ const programResult = fields({
   modelledCycles: amount.optional(),
   codeBytes: amount.nullable(),
   dataBytes: amount.nullable(),
+  /** For a pass: that the program has no expected output, so only its exit status counted. */
+  outputUnchecked: z.literal(true).optional(),
   /** For the last part of a minimal program: the cases that the target has no room or no instructions for. */
   casesLeftOut: amount.optional(),
   /** The run's own folder, with --keep. */

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { Builder } from "../build/builder.js";
 import { portablePart } from "../build/config.js";
 import { UsageError } from "../errors.js";
-import { type Expected, readExpected } from "../program/expected.js";
+import { type Expected, expectedOf, readExpected } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { loadTarget } from "../target/load.js";
 import { attempt, resultOf } from "./attempt.js";
@@ -28,7 +28,7 @@ export function requireExpected(program: Program): Expected {
   const expected = readExpected(program);
   if (expected) return expected;
   throw new UsageError(
-    `${program.folder} has no ${basename(program.folder)}.out, so nothing could pass. Write the expected output there, or record it with run --bless.`,
+    `${program.folder} has no ${basename(program.stem)}.out, so nothing could pass. Write the expected output there, or record it with run --bless.`,
   );
 }
 
@@ -52,7 +52,7 @@ export async function run(options: RunOptions = {}): Promise<RunRecord> {
   const { maxInstructions, timeLimitMs, keep } = options;
   const { builder, programs, each } = await openSession(options);
   checkRunner(builder.target, builder.mode, programs.length);
-  const expectations = new Map(programs.map((program) => [program, requireExpected(program)]));
+  const expectations = new Map(programs.map((program) => [program, expectedOf(program)]));
   const blamer = new Blamer(builder, timeLimitMs);
   const verify = async (using: Builder, program: Program): Promise<ProgramResult> => {
     const expected = expectations.get(program) as Expected;

@@ -10,6 +10,7 @@ import type { Program } from "../program/program.js";
 import { loadTarget, type Target } from "../target/load.js";
 import { anchorTool, escapeBraces } from "../target/runner.js";
 import { goldenTwin } from "./golden.js";
+import { withHostOutputs } from "./host-output.js";
 import { sharingConnections } from "./runners/gdb/connections.js";
 
 export interface Progress {
@@ -28,6 +29,8 @@ export interface SessionOptions extends BuildSettings, BuildToolsOptions {
   readonly simulator?: string;
   /** Use the target's golden twin in place of its runner. */
   readonly golden?: boolean;
+  /** A program with no .out file must print what it prints on this computer. */
+  readonly againstHost?: boolean;
   readonly onProgress?: (progress: Progress) => void;
 }
 
@@ -59,8 +62,9 @@ export async function openSession(options: SessionOptions): Promise<Session> {
   const mode = options.golden ? outputModeFor(loadTarget(options.target), options.mode) : options.mode;
   let creating: Promise<Builder> | undefined;
   const getBuilder = (): Promise<Builder> => (creating ??= Builder.create(tools, target, { ...options, mode }));
-  const programs = await findPrograms(options.programs ?? [], target, generatedStore(tools.cache, getBuilder));
+  const found = await findPrograms(options.programs ?? [], target, generatedStore(tools.cache, getBuilder));
   const builder = await getBuilder();
+  const programs = options.againstHost ? await withHostOutputs(builder, found) : found;
   return {
     builder,
     programs,

@@ -1,7 +1,7 @@
 import { formatSize } from "../files/size.js";
 import { hex } from "../hex.js";
 import type { Elf } from "../image/elf.js";
-import type { Expected } from "../program/expected.js";
+import { ANY_OUTPUT, type Expected } from "../program/expected.js";
 import { fnv64a, formatHash } from "../program/fnv.js";
 import { commonLength, describeDifference, firstDifference } from "./difference.js";
 import { describeFailedCheck } from "./expectations.js";
@@ -81,6 +81,7 @@ function judgeHash(observation: Observation, { hashes, outputs }: Expected): Ver
 
 function judgeOutput(observation: Observation, expected: Expected): Verdict {
   const { output } = observation;
+  if (expected === ANY_OUTPUT) return { status: "pass", reason: null };
   if (!output || expected.outputs.length === 0) return judgeHash(observation, expected);
   if (expected.outputs.some((each) => each.equals(output))) return { status: "pass", reason: null };
   const closest = expected.outputs.reduce((a, b) => (commonLength(b, output) > commonLength(a, output) ? b : a));

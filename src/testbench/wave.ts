@@ -6,11 +6,12 @@ import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
 import { expectationsOf } from "../image/expectations.js";
 import type { Expected } from "../program/expected.js";
+import { expectedOf } from "../program/expected.js";
 import { attempt } from "../run/attempt.js";
 import { commonLength } from "../run/difference.js";
 import type { FinishedRun } from "../run/observation.js";
 import { isFault, type ProgramResult } from "../run/record.js";
-import { type RunOptions, requireExpected } from "../run/run.js";
+import type { RunOptions } from "../run/run.js";
 import { chooseTarget, openSession } from "../run/session.js";
 
 type Wave = NonNullable<ProgramResult["wave"]>;
@@ -96,7 +97,7 @@ export async function withWave<Result extends Pinned>(
   const { builder, programs } = await openSession(options);
   const program = programs.find((each) => each.name === failure.program && (each.suite ?? null) === failure.suite);
   if (!program) return results;
-  const expected = requireExpected(program);
+  const expected = expectedOf(program);
   const file = resolve(WAVES_FOLDER, `${program.name.replace(/[^\w.-]/g, "_")}${/\.\w+$/.exec(name)?.[0] ?? ""}`);
   let wave: Wave | undefined;
   const inspect = async (run: FinishedRun): Promise<void> => {

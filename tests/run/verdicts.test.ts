@@ -165,8 +165,9 @@ describe("expected outputs", () => {
     expect((await runOne(folder, { mode: "hash-alone" })).reason).toContain("the .hash file is stale");
   });
 
-  test("with none, nothing is run", async () => {
-    await expect(runOne(program("bare", OK, { "bare.out": null }))).rejects.toThrow("has no bare.out");
+  test("with several, and none of its own name, nothing is run", async () => {
+    const files = { "bare.out": null, "old.out": "ok\n", "older.out": "ok\n" };
+    await expect(runOne(program("bare", OK, files))).rejects.toThrow("has no bare.out");
   });
 });
 

@@ -4,7 +4,7 @@ import type { Builder, Image } from "../../build/builder.js";
 import type { Elf } from "../../image/elf.js";
 import { Symbols } from "../../image/symbols.js";
 import { baseName } from "../../isa/instruction.js";
-import { type Expected, MAX_OUTPUT_BYTES, readExpected } from "../../program/expected.js";
+import { type Expected, expectedOf, MAX_OUTPUT_BYTES } from "../../program/expected.js";
 import type { Program } from "../../program/program.js";
 import { observe, twinOptions } from "../../run/runners/builtin.js";
 import { machineSpecFor } from "../../run/twin.js";
@@ -66,7 +66,7 @@ export async function runOnTwin(builder: Builder, image: Image, expected: Expect
 
 /** Undefined for a program that fails on the twin too. */
 export async function footprintOf(builder: Builder, program: Program, image: Image): Promise<Footprint | undefined> {
-  const [elf, expected] = [image.elf as Elf, readExpected(program) as Expected];
+  const [elf, expected] = [image.elf as Elf, expectedOf(program)];
   let unwritten: UnwrittenUses | undefined;
   const { machine, passed } = await runOnTwin(builder, image, expected, {
     profile: true,
