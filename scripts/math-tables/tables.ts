@@ -58,8 +58,11 @@ function tablesFor({ bits, maxExponent, shortBits, terms }: Format): Record<stri
 
   return {
     exp: [
-      scalar("steps_per_unit", divide(16n * ONE, LN2)),
-      pair("step", split(LN2 / 16n, stepHead)),
+      `static const Step exp_step = ${list([
+        hexFloat(divide(16n * ONE, LN2), bits),
+        hexFloat((3n * ONE) << BigInt(bits - 2), bits),
+        split(LN2 / 16n, stepHead),
+      ])};`,
       pairs(
         "powers_of_two",
         range(0, 15).map((j) => split(exp((LN2 * BigInt(j)) / 16n))),

@@ -19,6 +19,7 @@ import { compilerFlags, contextOf } from "./flags.js";
 import { type HardeningPlan, planHardening } from "./harden/plan.js";
 import { aroundProgram } from "./harness.js";
 import { instructionsLacked } from "./lacking.js";
+import { type LibminForm, libminFormOf, needsSmallLibmin } from "./libmin-form.js";
 import { withLibcRemedy } from "./messages.js";
 import { unmetMachineNeed, unmetMemoryNeed, unreachableData, unsafeFor } from "./needs.js";
 import type { ObjectFile } from "./objects.js";
@@ -101,7 +102,7 @@ export class Builder {
   private readonly linkContext: unknown;
   private readonly wholeRuntime: boolean;
   private readonly linkers = new Map<HelperSet, ReturnType<Platform["linker"]>>();
-  private runtime: Runtime | undefined;
+  private readonly runtimes = new Map<LibminForm, Runtime>();
 
   private constructor(
     readonly tools: BuildTools,
@@ -191,7 +192,8 @@ export class Builder {
 
   /** The compiler's messages about runtime sources that it refused. Only those that a link might need are tried. */
   async runtimeErrors(): Promise<string[]> {
-    const own = ((await this.runtime?.errors()) ?? []).map(({ message }) => message);
+    const errors = await Promise.all([...this.runtimes.values()].map((runtime) => runtime.errors()));
+    const own = errors.flat().map(({ message }) => message);
     return [...new Set([...own, ...((await this.smaller?.builder.runtimeErrors()) ?? [])])];
   }
 
@@ -263,18 +265,28 @@ export class Builder {
     return tagDefinitions(digest([program.name, config.name, ...sources].join()), target.arch);
   }
 
+  private runtimeFor(program: Program): Runtime {
+    const { linking } = this.mixture;
+    const form = needsSmallLibmin(program) ? "small" : libminFormOf(this.target, this.flags);
+    const runtime =
+      this.runtimes.get(form) ??
+      new Runtime(this.tools, {
+        compiler: (linking.assistant ?? linking).compiler,
+        objects: { compile: (source, flags) => this.compileSource(source, true, [], flags) },
+        mode: this.mode,
+        form,
+        flags: this.toolchains.runtime.flags,
+        port: this.platform.port(this.mode),
+      });
+    this.runtimes.set(form, runtime);
+    return runtime;
+  }
+
   private async link(program: Program, firstLink?: Elf): Promise<Image> {
-    const { tools, platform, mode } = this;
-    const { linking, moreObjects = [] } = this.mixture;
+    const { tools, platform } = this;
+    const { moreObjects = [] } = this.mixture;
     const own = await this.compile(program);
-    this.runtime ??= new Runtime(tools, {
-      compiler: (linking.assistant ?? linking).compiler,
-      objects: { compile: (source, flags) => this.compileSource(source, true, [], flags) },
-      mode,
-      flags: this.toolchains.runtime.flags,
-      port: platform.port(mode),
-    });
-    const { runtime } = this;
+    const runtime = this.runtimeFor(program);
     const layout = platform.linkScript({
       ...program.needs,
       outputBufferBytes: this.outputBufferBytes(program),

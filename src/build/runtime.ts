@@ -4,6 +4,7 @@ import { shippedPath } from "../files/shipped.js";
 import { allFinished } from "../process/limit.js";
 import { archiverFor, type Compiler } from "./compiler.js";
 import { HARNESS_SOURCES } from "./harness.js";
+import type { LibminForm } from "./libmin-form.js";
 import { type ObjectSymbols, readObject, readObjectSymbols } from "./object-symbols.js";
 import type { ObjectMaker } from "./objects.js";
 import type { OutputMode, Port } from "./platform.js";
@@ -25,9 +26,15 @@ const LOOSE_MATH =
   /^-(Ofast|ffast-math|funsafe-math-optimizations|f(associative|reciprocal)-math|ffp-contract=(fast|on)|ffp-model=(fast|aggressive))/;
 
 /** The maths functions need exact rounding, and give wrong answers, not just rougher ones, without it. */
-function libminFlags(source: string, flags: readonly string[]): readonly string[] {
-  if (basename(dirname(source)) !== "math" || !flags.some((flag) => LOOSE_MATH.test(flag))) return [];
-  return ["-fno-fast-math", "-fno-unsafe-math-optimizations", "-fno-math-errno", "-ffp-contract=off"];
+const EXACT_MATH = ["-fno-fast-math", "-fno-unsafe-math-optimizations", "-fno-math-errno", "-ffp-contract=off"];
+
+function libminFlags(source: string, { flags, form }: RuntimeJob): readonly string[] {
+  const area = basename(dirname(source));
+  const isLoose = area === "math" && flags.some((flag) => LOOSE_MATH.test(flag));
+  // Only these files get the flag, so both forms share the objects of all the others.
+  const hasTwoForms = area === "math" || /^(mem(cpy|move|set)|move)\.c$/.test(basename(source));
+  const formFlags = hasTwoForms ? ["-ULIBMIN_SMALL", `-DLIBMIN_SMALL=${form === "small" ? 1 : 0}`] : [];
+  return [...(isLoose ? EXACT_MATH : []), ...formFlags];
 }
 
 export interface RuntimeJob {
@@ -38,6 +45,7 @@ export interface RuntimeJob {
   readonly flags: readonly string[];
   readonly port: Port;
   readonly mode: OutputMode;
+  readonly form: LibminForm;
 }
 
 /** The part of the runtime's library that one link gets. */
@@ -81,7 +89,7 @@ export class Runtime {
     libmin ??= filesUnder(shippedPath("guest", "runtime")).filter((path) => path.endsWith(".c"));
     this.members = [
       ...[...port.library, ...HARNESS_SOURCES].map((source) => ({ source, flags: this.portFlags })),
-      ...libmin.map((source) => ({ source, flags: libminFlags(source, flags) })),
+      ...libmin.map((source) => ({ source, flags: libminFlags(source, job) })),
     ].map((file) => ({ ...file, ...namesInSource(file.source, [...flags, ...file.flags]) }));
     for (const member of this.members)
       for (const name of member.names) this.definers.set(name, [...(this.definers.get(name) ?? []), member]);

@@ -35,6 +35,7 @@ const againstA = {
 };
 
 const differences = list(fields({ what: text, a: text, b: text }));
+const runtimeWarning = text.optional().describe("When the two sides were built with different versions of libmin.");
 
 export const compareRecord = fields({
   ...header("compare"),
@@ -46,8 +47,9 @@ export const compareRecord = fields({
   parts: list(fields({ defence: text, ...againstA })).optional(),
   /** What differed in the set-up. */
   differences,
+  runtimeWarning,
   /** The sides after B, each as B of a comparison with A. */
-  others: list(fields({ ...againstA, differences, failures: texts })).optional(),
+  others: list(fields({ ...againstA, differences, runtimeWarning, failures: texts })).optional(),
   /** The limit of --fail-over, as a fraction. */
   failOver: figure,
   /** The limit of --fail-over-size, as a fraction. */

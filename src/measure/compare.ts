@@ -6,6 +6,7 @@ import type { ComparedWorkload, CompareRecord, Ratio, Side } from "./compare-rec
 import { differencesOf } from "./differences.js";
 import { spreadOf } from "./indices.js";
 import type { BenchRecord, WorkloadResult } from "./record.js";
+import { runtimeWarningFor } from "./runtime-version.js";
 import { combinedHalfWidth } from "./statistics.js";
 
 type Metric = CompareRecord["metric"];
@@ -90,7 +91,8 @@ function against(a: Side, b: Side, metric: Metric, limits: Limits) {
     partial: ratios.length < pairs.length,
   };
   const differences = differencesOf(a.record, b.record);
-  return { b, workloads, mean, differences, failures: failuresOf(workloads, mean.ratio, limits) };
+  const runtimeWarning = runtimeWarningFor(a.record.provenance, b.record.provenance);
+  return { b, workloads, mean, differences, runtimeWarning, failures: failuresOf(workloads, mean.ratio, limits) };
 }
 
 /** Compares two or more bench records, each with the first. */
@@ -118,5 +120,5 @@ export function pairsOf({ others = [], ...record }: CompareRecord): CompareRecor
   if (others.length === 0) return [record];
   const limits = { failOver: record.failOver ?? undefined, failOverSize: record.failOverSize };
   const second = { ...record, failures: failuresOf(record.workloads, record.mean.ratio, limits) };
-  return [second, ...others.map((other) => ({ ...record, ...other }))];
+  return [second, ...others.map((other) => ({ ...record, runtimeWarning: undefined, ...other }))];
 }

@@ -1,5 +1,6 @@
 import type { CompareRecord } from "./compare-record.js";
 import type { BenchRecord } from "./record.js";
+import { describeRuntime } from "./runtime-version.js";
 
 /** The order of flags can matter too, so when neither side has one of its own, both lists are given whole. */
 function flagsApart(own: readonly string[], other: readonly string[]): string {
@@ -23,6 +24,7 @@ const FACTS: Readonly<Record<string, (own: BenchRecord, other: BenchRecord) => u
   compiler: ({ provenance }) => provenance.compiler.version,
   [HELPER_LIBRARY]: ({ provenance }, other) => other.provenance.helpers && provenance.helpers,
   flags: (own, other) => flagsApart(own.provenance.flags, other.provenance.flags),
+  runtime: ({ provenance }) => describeRuntime(provenance),
   size: ({ settings }) => settings.size,
   contexts: ({ settings }) => settings.contexts,
   iterations: ({ settings }) => settings.iterations,

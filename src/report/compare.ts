@@ -168,6 +168,9 @@ export function formatCompare(record: CompareRecord, options: TerminalOptions): 
     pairs.map((pair, index) => lines(pair, letterOf(index + 1), options));
   const rows = measuredIn(record);
   const warnings = [
+    ...new Set(
+      pairs.flatMap(({ runtimeWarning }) => (runtimeWarning ? options.paint("yellow", printable(runtimeWarning)) : [])),
+    ),
     ...helperCautions(pairs).map((caution) => options.paint("yellow", caution)),
     ...rows.flatMap((row) => warningLines(row, options)),
   ];

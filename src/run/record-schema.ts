@@ -1,5 +1,6 @@
 // The record of a run. src/diagnose/run-schema.ts adds what diagnosis finds. After a change, run `npm run schema`.
 import { z } from "zod";
+import { LIBMIN_FORMS } from "../build/libmin-form.js";
 import { OUTPUT_MODES } from "../build/platform.js";
 import { defence } from "../checker/record.js";
 import { amount, fields, fieldsOf, header, hex, list, madeBy, text, texts } from "../fields.js";
@@ -95,6 +96,8 @@ export const provenance = fields({
   defences: list(defence).optional(),
   compiler: z.object({ name: text, family: text, version: text }),
   flags: texts,
+  /** libmin's version, and the form of its memory and maths routines. A record without it had version 1, small. */
+  runtime: fields({ version: amount, form: z.enum(LIBMIN_FORMS) }).optional(),
   mode: z.enum(OUTPUT_MODES),
   /** The core's extensions that programs were not built for: those that are not modelled, and those that the compiler lacks. */
   leftOut: list(fields({ reason: z.enum(["not-modelled", "compiler"]), extensions: texts })).optional(),

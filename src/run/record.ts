@@ -1,6 +1,7 @@
 import manifest from "../../package.json" with { type: "json" };
 import type { Builder } from "../build/builder.js";
 import { digest } from "../build/cache.js";
+import { LIBMIN_VERSION, libminFormOf } from "../build/libmin-form.js";
 import { instructionSetFor } from "../isa/instruction-set.js";
 import { unmodelledIn } from "../isa/isa.js";
 import { formatIsa } from "../isa/isa-string.js";
@@ -40,6 +41,7 @@ export function provenanceOf(builder: Builder): Provenance {
     defences: config.defences?.length ? config.defences : undefined,
     compiler: { name: compiler.name, family: compiler.family, version: compiler.version },
     flags,
+    runtime: { version: LIBMIN_VERSION, form: libminFormOf(target, flags) },
     mode,
     leftOut: leftOutBy(builder),
   };

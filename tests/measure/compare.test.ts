@@ -47,6 +47,20 @@ function record(rates, { width = 0.01, flags = ["-O2"], size = "standard", time 
 const compare = (a, b, failOver) => compareRecords({ name: "a", record: a }, { name: "b", record: b }, failOver);
 
 describe("two records", () => {
+  it("warn when their runtimes' versions differ, and take a record that names none for version 1", () => {
+    const built = (runtime) => {
+      const plainRecord = record({ x: 100 });
+      return { ...plainRecord, provenance: { ...plainRecord.provenance, runtime } };
+    };
+    const [fast, small] = ["fast", "small"].map((form) => built({ version: 2, form }));
+    const across = compare(record({ x: 100 }), fast);
+    expect(across.differences).toEqual([{ what: "runtime", a: "libmin 1, small", b: "libmin 2, fast" }]);
+    expect(formatCompare(across, { paint: plain })).toContain(
+      "libmin is version 1 in A, and version 2 on the other side",
+    );
+    expect(compare(small, fast).runtimeWarning).toBeUndefined();
+  });
+
   it("give each ratio with Welch's interval, the geometric mean and the differences", () => {
     const result = compare(
       record({ x: 100, y: 100 }),

@@ -113,7 +113,7 @@ test.for(["rv32i-gcc", "rv32imac-clang", "armv6m-clang"])(
     requireTool(context, "riscv64-unknown-elf-readelf");
     const { tools, compiler, flags } = await builderFor(context, platform, "-O3");
     const options = [...flags, "-g0", "-ffreestanding", "-fbuiltin", "-I", join(runtime, "include")];
-    const files = libminSources("string").filter((file) => /(memcpy|memmove|memset|memcmp|strlen)\.c$/.test(file));
+    const files = libminSources("string").filter((file) => /(memcpy|move|memset|memcmp|strlen)\.c$/.test(file));
     const objects = await Promise.all(
       files.map((file) => new ObjectCompiler(tools, compiler, null).compile(file, options)),
     );

@@ -1,5 +1,7 @@
 // The pieces that every section is made of.
+
 import type { Estimate, Rate } from "../../faults/analysis/record.js";
+import { describeRuntime } from "../../measure/runtime-version.js";
 import { isFault, type Provenance } from "../../run/record.js";
 import { leftOutLines } from "../left-out.js";
 import { cells } from "../rates.js";
@@ -88,6 +90,7 @@ export function provenanceFacts(provenance: Provenance): Fact[] {
     ["defences", provenance.defences?.join(", ")],
     ["compiler", `${compiler.name}: ${compiler.version}`],
     ["flags", flags.join(" ")],
+    ["runtime", provenance.runtime && describeRuntime(provenance)],
     ["output", mode],
     madeBy(provenance),
   ];

@@ -155,6 +155,7 @@ export function compareSection(record: CompareRecord): Section {
     cautions: [
       ...(timeA === timeB ? [] : [`The kinds of time differ. A is ${timeA}. B is ${timeB}.`]),
       ...helperCautions([record]),
+      ...(record.runtimeWarning ? [record.runtimeWarning] : []),
       ...failures.map((failure) => `Over the limit: ${failure}.`),
       ...measured.flatMap((row) => warningLines(row, { paint: plain })),
     ],

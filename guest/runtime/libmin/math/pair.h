@@ -3,6 +3,7 @@
 #ifndef LIBMIN_PAIR_H
 #define LIBMIN_PAIR_H
 
+#include "../form.h"
 #include "../number/bits.h"
 
 /* A fused multiply-add would change the last bit from one target to the next. */
@@ -25,6 +26,31 @@ static inline double polynomial(const double *coefficients, int count, double x)
   while (count--) sum = sum * x + coefficients[count];
   return sum;
 }
+
+#if !defined(LIBMIN_SOFT_DOUBLE) && DBL_MANT_DIG == 53 &&                                          \
+    ((defined(__riscv) && __riscv_flen < 64 && !defined(__riscv_zdinx)) ||                         \
+     (defined(__arm__) && !(__ARM_FP & 8)))
+#define LIBMIN_SOFT_DOUBLE
+#endif
+
+double libmin__integer_polynomial(const double *coefficients, int count, double x);
+
+/* The same bits as POLYNOMIAL, where each term is under half of the one before it. */
+#if LIBMIN_SMALL
+#define FALLING_POLYNOMIAL POLYNOMIAL
+#elif defined(LIBMIN_SOFT_DOUBLE)
+#define FALLING_POLYNOMIAL(terms, x) libmin__integer_polynomial(terms, COUNT(terms), x)
+#else
+#define FALLING_POLYNOMIAL(terms, x) unrolled_polynomial(terms, COUNT(terms), x)
+
+INLINE_IF_FAST double unrolled_polynomial(const double *coefficients, int count, double x) {
+  OPAQUE(coefficients); /* One address then serves them all. */
+  double sum = coefficients[count - 1];
+  UNROLLED
+  for (int i = count - 2; i >= 0; i--) sum = sum * x + coefficients[i];
+  return sum;
+}
+#endif
 
 /* Processors disagree about the NaN that an operation makes, so none is left to them. */
 static inline double not_a_number(void) { return from_bits(NAN_BITS); }

@@ -11,7 +11,7 @@ static Parity parity_of(Bits magnitude) {
   return mantissa & (unit - 1) ? FRACTIONAL : mantissa & unit ? ODD : EVEN;
 }
 
-static double positive_power(Bits x, double y) {
+OUTLINE_IF_FAST double positive_power(Bits x, double y) {
   if (x == POWER_BITS(0)) return 1;
   double extreme = (x > POWER_BITS(0)) == is_negative(y) ? 0 : infinity();
   if (!x || x == INFINITY_BITS || magnitude_of(y) >= POWER_BITS(DBL_MANT_DIG + 11)) return extreme;
@@ -27,6 +27,8 @@ double libmin_pow(double x, double y) {
   if (!exponent || bits_of(x) == POWER_BITS(0)) return 1;
   if (base > INFINITY_BITS || exponent > INFINITY_BITS) return not_a_number();
   if (bits_of(y) == POWER_BITS(1)) return x * x;
+  if (exponent == POWER_BITS(0)) return is_negative(y) ? 1 / x : x;
+  if (bits_of(y) == POWER_BITS(-1) && !is_negative(x)) return libmin_sqrt(x);
   Parity parity = is_negative(x) ? parity_of(exponent) : EVEN;
   if (parity == FRACTIONAL && base && base != INFINITY_BITS) return not_a_number();
   return with_sign(positive_power(base, y), parity == ODD);

@@ -20,7 +20,7 @@ static uint64_t high_product(uint64_t a, uint64_t b) {
 
 /* Payne and Hanek (1983): x * 2/pi modulo 4, in integers. Bits of 2/pi before the window only add
    multiples of 4, and the window outlasts the 62 bits that can cancel in binary64. */
-static Pair reduce_exactly(double x, unsigned *quadrant) {
+OUTLINE_IF_FAST Pair reduce_exactly(double x, unsigned *quadrant) {
   int exponent;
   uint64_t mantissa = unpack(bits_of(x), &exponent), carry = 0;
   uint32_t product[WINDOW];
@@ -49,15 +49,23 @@ static Pair reduce_exactly(double x, unsigned *quadrant) {
   return exact_sum(hi * unit, lo * DBL_EPSILON * unit);
 }
 
+/* Cody and Waite: half_pi.hi has SHORT_BITS bits, so its product with the count is exact. */
+static Pair reduce_short(double x, unsigned *quadrant) {
+  if (!LIBMIN_SMALL && bits_of(x) >= bits_of(0x1.93p-1) && bits_of(x) < bits_of(0x1.2dp1)) {
+    *quadrant = 1; /* well within pi/4 to 3 pi/4 */
+    return exact_sum(x - half_pi.hi, -half_pi.lo);
+  }
+  const double shift = 1.5 / DBL_EPSILON;
+  double shifted = x * quadrants_per_unit + shift, count = shifted - shift;
+  *quadrant = (unsigned)bits_of(shifted);
+  return exact_sum(x - count * half_pi.hi, count * -half_pi.lo);
+}
+
 Pair libmin__reduce_angle(double x, unsigned *quadrant) {
   *quadrant = 0;
   if (bits_of(x) <= bits_of(quarter_pi)) return pair(x, 0);
   if (bits_of(x) < POWER_BITS(DBL_MANT_DIG - SHORT_BITS)) {
-    /* Cody and Waite: half_pi.hi has SHORT_BITS bits, so its product with the count is exact. */
-    const double shift = 1.5 / DBL_EPSILON;
-    double shifted = x * quadrants_per_unit + shift, count = shifted - shift;
-    Pair rest = exact_sum(x - count * half_pi.hi, count * -half_pi.lo);
-    *quadrant = (unsigned)bits_of(shifted);
+    Pair rest = reduce_short(x, quadrant);
     /* Good unless so much has cancelled that the rounding of the second product shows. */
     if (magnitude_of(rest.hi) + ((Bits)(SHORT_BITS - 7) << FRACTION_BITS) > bits_of(x)) return rest;
   }

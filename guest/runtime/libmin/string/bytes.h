@@ -1,18 +1,17 @@
 #ifndef LIBMIN_BYTES_H
 #define LIBMIN_BYTES_H
 
+#include "../form.h"
 #include "libmin.h"
 
 #ifdef __GNUC__
 typedef size_t __attribute__((__may_alias__)) Word;
-/* Hides a value from the optimiser, which would turn these loops into calls to themselves. */
-#define OPAQUE(value) __asm__("" : "+r"(value))
 #else
 typedef unsigned char Word;
-#define OPAQUE(value) ((void)0)
 #endif
 
-/* Words are moved only between aligned addresses: a new CPU may not manage the others. */
+/* The small forms pass each value through OPAQUE, or their loops would become calls to themselves.
+   Words are moved only between aligned addresses: a new CPU may not manage the others. */
 static inline int word_aligned(uintptr_t address) { return address % sizeof(Word) == 0; }
 
 /* Compilers call memcpy and its kin by themselves. Under an operating system its C library

@@ -1,5 +1,6 @@
-#include "bytes.h"
+#include "move.h"
 
+#if LIBMIN_SMALL
 /* Copies upwards, which libmin_memmove relies on. */
 void *libmin_memcpy(void *to, const void *from, size_t n) {
   unsigned char *d = to;
@@ -18,6 +19,11 @@ void *libmin_memcpy(void *to, const void *from, size_t n) {
   }
   return to;
 }
+#else
+void *libmin_memcpy(void *to, const void *from, size_t n) {
+  return is_few(n) ? move_few(to, from, n) : libmin__move_upwards(to, from, n);
+}
+#endif
 
 #ifdef LIBMIN_BARE
 IMPLICIT void *memcpy(void *to, const void *from, size_t n) { return libmin_memcpy(to, from, n); }

@@ -1,5 +1,6 @@
-#include "bytes.h"
+#include "move.h"
 
+#if LIBMIN_SMALL
 void *libmin_memmove(void *to, const void *from, size_t n) {
   unsigned char *d = to;
   const unsigned char *s = from;
@@ -19,6 +20,13 @@ void *libmin_memmove(void *to, const void *from, size_t n) {
   }
   return to;
 }
+#else
+void *libmin_memmove(void *to, const void *from, size_t n) {
+  if (is_few(n)) return move_few(to, from, n);
+  if ((uintptr_t)to - (uintptr_t)from >= n) return libmin__move_upwards(to, from, n);
+  return libmin__move_downwards(to, from, n);
+}
+#endif
 
 #ifdef LIBMIN_BARE
 IMPLICIT void *memmove(void *to, const void *from, size_t n) { return libmin_memmove(to, from, n); }

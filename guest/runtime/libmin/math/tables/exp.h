@@ -1,8 +1,11 @@
 /* Written by `npx tsx scripts/math-tables/main.ts`. */
 /* clang-format off */
 #if DBL_MANT_DIG == 53
-static const double steps_per_unit = 0x1.71547652b82fep4;
-static const Pair step = {0x1.62e42fefap-5, 0x1.cf79abc9e3b3ap-44};
+static const Step exp_step = {
+    0x1.71547652b82fep4,
+    0x1.8p52,
+    {0x1.62e42fefap-5, 0x1.cf79abc9e3b3ap-44},
+};
 static const Pair powers_of_two[] = {
     {0x1.0p0, 0},
     {0x1.0b5586cf9890fp0, 0x1.8a62e4adc610bp-54},
@@ -31,8 +34,11 @@ static const double exp_terms[] = {
     0x1.a01b149876dbfp-13,
 };
 #else
-static const double steps_per_unit = 0x1.715476p4;
-static const Pair step = {0x1.62ep-5, 0x1.0bfbe8p-19};
+static const Step exp_step = {
+    0x1.715476p4,
+    0x1.8p23,
+    {0x1.62ep-5, 0x1.0bfbe8p-19},
+};
 static const Pair powers_of_two[] = {
     {0x1.0p0, 0},
     {0x1.0b5586p0, 0x1.9f3122p-25},
