@@ -2,14 +2,14 @@
 import { lockstep } from "../../src/diagnose/lockstep.js";
 import { parseIsa } from "../../src/isa/isa-string.js";
 import { Machine } from "../../src/sim/machine.js";
-import { virtSpec } from "../../src/sim/virt.js";
+import { machineModeVirtSpec } from "../../src/sim/virt.js";
 import { RAM } from "../sim/guest.js";
 import { observeStep } from "./tracers.js";
 
 export const STACK = RAM + 0x10000;
 const junk = (seed) => BigInt.asUintN(64, BigInt(seed + 1) * 0x9e3779b97f4a7c15n);
 
-export const specOf = (elf, changes = {}) => ({ ...virtSpec(parseIsa(elf.isa), elf), ...changes });
+export const specOf = (elf, changes = {}) => ({ ...machineModeVirtSpec(parseIsa(elf.isa), elf), ...changes });
 
 /** Runs to the exit, and returns a commit for each step, with the operands that it read. */
 export function runCore(elf, { spec = {}, before = () => {}, limit = 5000 } = {}) {
