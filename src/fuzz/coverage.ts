@@ -1,5 +1,5 @@
 // The coverage model: which classes of instruction have run straight after which, and with what hazard between them.
-import type { Family, Form } from "./code/forms.js";
+import { type Family, FIRST_FLOAT, type Form } from "./code/forms.js";
 import { destinationOf, registerIn } from "./code/lines.js";
 import type { Executed } from "./reference.js";
 
@@ -16,15 +16,16 @@ export interface Point {
   readonly hazard: (typeof PAIR_HAZARDS)[number] | (typeof TRIPLE_HAZARDS)[number];
 }
 
+/** The register files through which one class's result can be each operand of another, and the sources that have any. */
+type Paths = Readonly<Record<Port | "rd", readonly number[]>> & { readonly ports: readonly Port[] };
+
 /** These can pass an address on unchanged. A jump's link is an address too, but only one of code. */
 const CARRIERS: readonly InstructionClass[] = ["alu", "multiply", "divide", "load", "csr"];
-const OPERANDS = ["rs1", "rs2", "rd"];
 const LINKS: readonly InstructionClass[] = ["jump", "indirect jump"];
-const ACCESSES: readonly InstructionClass[] = ["load", "store", "atomic"];
 
 export const familyOfClass = (name: InstructionClass): Family =>
   name === "taken branch" || name === "untaken branch" ? "branch" : name;
-export const isAccess = (name: InstructionClass): boolean => ACCESSES.includes(name);
+export const isAccess = (name: InstructionClass): boolean => name === "load" || name === "store" || name === "atomic";
 export const takesAddress = (name: InstructionClass, port: Port): boolean =>
   port === "rs1" && (isAccess(name) || name === "indirect jump");
 
@@ -37,9 +38,10 @@ export class CoverageModel {
   readonly points: Point[] = [];
   /** The index of each point, by `keyOf`. */
   private readonly indices: Int32Array;
-  /** Register files, by class and operand. */
-  private readonly files = new Map<string, Set<string>>();
-  private readonly sharedFiles: string[][] = [];
+  /** Register files, by class and operand. Each is the number of its first register. */
+  private readonly files = new Map<string, Set<number>>();
+  /** By the class that writes, and then by the one that reads. */
+  private readonly paths = new Map<InstructionClass, Map<InstructionClass, Paths>>();
 
   constructor(forms: readonly Form[]) {
     const modelled = forms.filter(({ family }) => family !== "special" && family !== "sequence");
@@ -47,7 +49,9 @@ export class CoverageModel {
     for (const { family, traits } of modelled)
       for (const { operand, file } of [...traits.sources, ...(traits.destination ? [traits.destination] : [])])
         for (const key of classesOf(family).map((name) => `${name} ${operand}`))
-          this.files.set(key, (this.files.get(key) ?? new Set<string>()).add(file));
+          this.files.set(key, (this.files.get(key) ?? new Set<number>()).add(file === "f" ? FIRST_FLOAT : 0));
+    for (const writer of this.classes)
+      this.paths.set(writer, new Map(this.classes.map((reader) => [reader, this.findPaths(writer, reader)])));
     const { classes } = this;
     this.indices = new Int32Array(this.keyOf(classes.length + 1, 0, 0, 0)).fill(-1);
     for (const [a, first] of classes.entries())
@@ -58,22 +62,26 @@ export class CoverageModel {
   }
 
   /** The register files through which one class can give another this operand. */
-  filesBetween(writer: InstructionClass, reader: InstructionClass, port: Port | "rd"): string[] {
-    const key =
-      3 * (this.classes.length * this.classes.indexOf(writer) + this.classes.indexOf(reader)) + OPERANDS.indexOf(port);
-    this.sharedFiles[key] ??= this.findFiles(writer, reader, port);
-    return this.sharedFiles[key];
+  filesBetween(writer: InstructionClass, reader: InstructionClass, port: Port | "rd"): readonly number[] {
+    const paths = this.paths.get(writer)?.get(reader);
+    return (port === "rd" ? paths?.rd : port === "rs1" ? paths?.rs1 : paths?.rs2) ?? [];
   }
 
-  private findFiles(writer: InstructionClass, reader: InstructionClass, port: Port | "rd"): string[] {
+  portsBetween(writer: InstructionClass, reader: InstructionClass): readonly Port[] {
+    return this.paths.get(writer)?.get(reader)?.ports ?? [];
+  }
+
+  private findPaths(writer: InstructionClass, reader: InstructionClass): Paths {
+    const find = (port: Port | "rd"): number[] => this.findFiles(writer, reader, port);
+    const files = { rs1: find("rs1"), rs2: find("rs2"), rd: find("rd") };
+    return { ...files, ports: (["rs1", "rs2"] as const).filter((port) => files[port].length > 0) };
+  }
+
+  private findFiles(writer: InstructionClass, reader: InstructionClass, port: Port | "rd"): number[] {
     const carries = CARRIERS.includes(writer) || (LINKS.includes(writer) && reader === "indirect jump");
     if (port !== "rd" && takesAddress(reader, port) && !carries) return [];
     const read = this.files.get(`${reader} ${port}`);
     return [...(this.files.get(`${writer} rd`) ?? [])].filter((file) => read?.has(file));
-  }
-
-  portsBetween(writer: InstructionClass, reader: InstructionClass): Port[] {
-    return (["rs1", "rs2"] as const).filter((port) => this.filesBetween(writer, reader, port).length > 0);
   }
 
   /** Returns what takes a program's instructions as they run, and sets the points that they reach to 1. */

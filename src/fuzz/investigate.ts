@@ -37,6 +37,17 @@ async function endsWhenPlain(tester: Tester, { program, instructions }: Trial): 
   return control !== undefined && failure?.kind !== "no-result";
 }
 
+export function unrepeatedFailure(
+  tester: Tester,
+  { trial, failure }: Failing,
+  foundIn: number,
+  runs: number,
+  failures: number,
+): SearchResult["unrepeated"][number] {
+  const imageBase64 = Buffer.from(tester.imageOf(trial)).toString("base64");
+  return { ...mismatchOf(failure, tester), foundIn, runs, failures, imageBase64 };
+}
+
 export async function investigate(
   first: Failing,
   foundIn: number,
@@ -45,13 +56,11 @@ export async function investigate(
 ): Promise<Conclusion> {
   const { tester, relocation } = settings;
   const { pace } = tester;
-  const unrepeated = ({ trial, failure }: Failing, runs: number, failures: number): Conclusion => {
-    if (isTimeout(failure)) {
-      pace.patience *= 1.5;
-      return { kind: "slow" };
-    }
-    const imageBase64 = Buffer.from(tester.imageOf(trial)).toString("base64");
-    return { kind: "unrepeated", failure: { ...mismatchOf(failure, tester), foundIn, runs, failures, imageBase64 } };
+  const unrepeated = (failing: Failing, runs: number, failures: number): Conclusion => {
+    if (!isTimeout(failing.failure))
+      return { kind: "unrepeated", failure: unrepeatedFailure(tester, failing, foundIn, runs, failures) };
+    pace.patience *= 1.5;
+    return { kind: "slow" };
   };
 
   let [failing, failures] = [first, 1];

@@ -7,11 +7,12 @@ const SHORT_RUN = 1000;
 /** About what the harness executes, in a program that reports every register. */
 const HARNESS_INSTRUCTIONS = 4000;
 const SLACK = { times: 4, ms: 100 } as const;
-/** The core gets this many times as long as we take to make a program, and as its own start takes. */
-const SHARES = { ours: 25, start: 4 } as const;
-
-/** A core that needs more to keep it busy is as fast as the twin, and gains more from new programs than from passes. */
-const MOST_INSTRUCTIONS = 600_000;
+/** A run lasts at least this many times as long as the simulator's start. */
+const START_TIMES = 4;
+/** The share of the time that our own work is to have taken, after a minute and from then on. */
+const OWN = { share: 0.085, horizonMs: 60_000, leastTimes: 10, mostTimes: 30 } as const;
+/** A simulator this fast is no slower than the twin by much. More passes would only add to our own work. */
+const FAST = { instructionsPerMs: 10_000, mostInstructions: 400_000 } as const;
 
 const blend = (earlier: number | undefined, latest: number): number =>
   earlier === undefined ? latest : 0.7 * earlier + 0.3 * latest;
@@ -24,7 +25,9 @@ export class SearchPace {
   patience = 1;
   private startMs: number | undefined;
   private instructionMs: number | undefined;
-  private makingMs: number | undefined;
+  /** Our own processor time: for one program, and for all. */
+  private ownMs: number | undefined;
+  private allOwnMs = 0;
   /** The most instructions that a run has got through. */
   longest = 0;
 
@@ -54,8 +57,10 @@ export class SearchPace {
     }
   }
 
-  noteMaking(ms: number): void {
-    this.makingMs = blend(this.makingMs, ms);
+  /** What it took us to make a program, to find its right results, and to start and watch its run. */
+  noteOwnWork(ms: number): void {
+    this.ownMs = blend(this.ownMs, ms);
+    this.allOwnMs += ms;
   }
 
   /** For a run that is likely to hang. Nothing is reported on the strength of this limit alone. */
@@ -74,8 +79,15 @@ export class SearchPace {
 
   /** How long a program should be for the core to be doing nearly all of the work. */
   worthwhileInstructions(leftMs: number): number {
-    const { startMs = 0, makingMs = 0, instructionMs } = this;
-    const ms = Math.min(leftMs, Math.max(SHARES.ours * makingMs, SHARES.start * startMs));
-    return instructionMs ? Math.min(ms / instructionMs, MOST_INSTRUCTIONS) : 0;
+    const { startMs = 0, ownMs = 0, instructionMs, allOwnMs, coreMs } = this;
+    if (!instructionMs) return 0;
+    // The built-in simulator's time is our own too.
+    if (this.runner.kind === "builtin" || instructionMs * FAST.instructionsPerMs < 1)
+      return Math.min(Math.max(ownMs / 2, startMs) / instructionMs, FAST.mostInstructions);
+    // The first programs are short, and later ones make up for them.
+    const horizonMs = Math.max(OWN.horizonMs, 1.2 * (allOwnMs + coreMs));
+    const times = ((1 - OWN.share) * horizonMs - coreMs) / Math.max(1, OWN.share * horizonMs - allOwnMs);
+    const ms = ownMs * Math.min(OWN.mostTimes, Math.max(OWN.leastTimes, times));
+    return Math.min(leftMs, Math.max(ms, START_TIMES * startMs)) / instructionMs;
   }
 }

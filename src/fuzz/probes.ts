@@ -40,7 +40,7 @@ function emptyProgram(tester: Tester): FuzzProgram {
   const value = (): bigint => BigInt.asIntN(isSmall ? 12 : xlen, dice.bits(xlen));
   const registers = Array.from({ length: isSmall ? 2 : 10 }, (_, index) => register(6 + index, value()));
   const words = Array.from(
-    { length: isSmall ? 1 : 20 },
+    { length: !tester.style.forms.reachesMemory ? 0 : isSmall ? 1 : 20 },
     (_, index): Setting => ({ kind: "memory", index: 8 * index, value: { number: value() } }),
   );
   return written(tester, () => {}, { state: [...registers, ...words] });
@@ -124,7 +124,6 @@ function interruptSources({ devices, timer }: RiscvTarget): InterruptSource[] {
 async function interrupts(tester: Tester, source: InterruptSource): Promise<boolean> {
   const traps = { log: B, interrupts: { ...source, pointer: POINTER } };
   const write = (code: Emitter): void => {
-    if (source.kind === "timer") code.store(4, 0, POINTER, -1);
     setInterrupt(code, traps.interrupts, true);
     countDown(code, A, B, INTERRUPT_WAIT_TURNS);
     code.op("slt", A, SPARE, 0);
@@ -207,6 +206,9 @@ export async function probe(plain: Tester, all: Abilities["forms"]): Promise<Pro
       notes.push('No misaligned accesses: the core does not carry one out, though core.misaligned is "allow".');
   }
 
+  if (!all.reachesMemory && all.all.some(({ traits }) => traits.access))
+    notes.push("No loads or stores: memory can only be set and checked with both a load and a store of a whole word.");
+
   const hasFloats =
     csrsWork && !keepsInRegisters(frame) && (hasExtension(target.isa, "f") || hasExtension(target.isa, "zfinx"));
   const hasScratch =
@@ -214,6 +216,7 @@ export async function probe(plain: Tester, all: Abilities["forms"]): Promise<Pro
   const csrs = [...(hasScratch ? [Csr.mscratch] : []), ...(hasFloats ? [Csr.fflags] : [])];
   const isDrawn = ({ family, name, length, traits }: Form): boolean => {
     if (family === "trap") return traps && length === 4 && (name !== "ebreak" || mayBreak(target, frame));
+    if (traits.access && !all.reachesMemory) return false;
     if (family === "sequence") return !isTight(frame);
     return family === "csr" ? csrs.length > 0 : !traits.float || hasFloats;
   };

@@ -4,7 +4,8 @@ import { csrName } from "../isa/csrs.js";
 import { floatRegisterBits, type Isa } from "../isa/isa.js";
 import { F_NAMES, X_NAMES } from "../isa/registers.js";
 import type { Width } from "./code/emitter.js";
-import { FIRST_FLOAT, isOp, type Line } from "./code/lines.js";
+import { FIRST_FLOAT } from "./code/forms.js";
+import { isOp, type Line } from "./code/lines.js";
 
 /** A register by its number in lines.ts, a CSR, or a word at an offset into the program's data. */
 export interface Place {

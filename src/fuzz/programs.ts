@@ -6,17 +6,20 @@ import { generate, type Order } from "./generate/generate.js";
 import { isTight } from "./image/frame.js";
 import type { Linked } from "./image/link.js";
 import { withPasses } from "./program.js";
+import type { Watch } from "./reference.js";
 import { type Tester, type Trial, tooLittleMemory } from "./tester.js";
 
 /** Steering starts afresh every so many programs, so that a cluster's tasks can each make their own. */
 export const ROUND = 64;
-const LENGTHS = { first: 150, most: 4000 } as const;
+const LENGTHS = { first: 150, most: 12_000 } as const;
 const MOST_PASSES = 256;
+/** Following a program on the twin takes as long as making it. It stops for the round once this many reach nothing new. */
+const MOST_FRUITLESS = 4;
 const MOST_ATTEMPTS = 200;
 /** Counters, the pass loop and the signature have no other way to do what these do. */
 const INDISPENSABLE = /^(addi|jal|beq|bne|f?[ls][wd]|csrr[sw])$/;
 /** The first programs of a search make one pass, since most bugs show in those. */
-const QUICK_PROGRAMS = 40;
+const QUICK_PROGRAMS = 36;
 /** With no time limit nothing may depend on a measurement, so a program takes this long at the runner's stated speed. */
 const STATED_SECONDS = 0.25;
 
@@ -25,7 +28,7 @@ export interface Made {
   readonly order: Order;
   readonly passes: number;
   readonly trial: Trial;
-  /** A 1 for each point of the coverage model that its first pass reaches. */
+  /** A 1 for each point of the coverage model that its first pass was seen to reach. */
   readonly reached: Uint8Array;
 }
 
@@ -35,6 +38,7 @@ export class Programs {
   private readonly steering: Uint8Array;
   /** What a pass executes for each of its lines. */
   private density = 2;
+  private fruitless = 0;
 
   constructor(
     private readonly seed: number,
@@ -47,37 +51,27 @@ export class Programs {
   /** They must be asked for in order, from the start of a round. `leftMs` is the time that the search still has. */
   make(index: number, tester: Tester, leftMs: number): Made {
     const { model, steering } = this;
-    if (index % ROUND === 0) steering.fill(0);
-    const holes = model.points.filter((_, point) => !steering[point]);
+    if (index % ROUND === 0) {
+      steering.fill(0);
+      this.fruitless = 0;
+    }
+    const holes = this.fruitless < MOST_FRUITLESS ? model.points.filter((_, point) => !steering[point]) : [];
     const { frame, pace } = tester;
     const room = frame.code.size / (isTight(frame) ? 8 : 5);
-    const length = Math.min(
-      LENGTHS.first * 1.5 ** index,
-      LENGTHS.most,
-      room,
-      2 * pace.statedSpeed,
-      this.mostInstructions / 3,
-    );
-    const passes = this.passesFor(index, length, tester, leftMs);
-    const wanted = { name: `${this.seed} ${index}`, length, holes: holes.length > 0 ? holes : model.points };
-    const { order, linked } = this.fitting(wanted, passes, this.abilities, tester);
+    const length = Math.min(LENGTHS.first * 1.5 ** index, LENGTHS.most, room, 2 * pace.statedSpeed);
+    const made = this.fill(index, { name: `${this.seed} ${index}`, length, holes }, tester, leftMs);
+    this.fruitless++;
+    for (let point = 0; point < steering.length; point++) {
+      if (!made.reached[point] || steering[point]) continue;
+      steering[point] = 1;
+      this.fruitless = 0;
+    }
+    return made;
+  }
 
-    const reached = new Uint8Array(steering.length);
-    const observe = model.observer(reached);
-    const { lines, passCounter } = linked.program;
-    const endOfPass = lines.findLastIndex((line) => line.form && line.rd === passCounter);
-    let steps = 0;
-    const expectation = tester.reference.run(linked, {
-      before: (line) => line !== endOfPass,
-      after(executed) {
-        observe(executed);
-        return ++steps > 0;
-      },
-    });
-    if (!expectation) throw new Error(`Program ${index} of seed ${this.seed} does not run on the twin`);
-    this.density = 0.8 * this.density + (0.2 * steps) / order.length;
-    for (let point = 0; point < reached.length; point++) if (reached[point]) steering[point] = 1;
-    return { index, order, passes, trial: { ...linked, ...expectation }, reached };
+  /** The same program, or a shorter one, under the limit and the harness that hold now. */
+  again({ index, order }: Made, tester: Tester, leftMs: number): Made {
+    return this.fill(index, order, tester, leftMs);
   }
 
   /** A program from the same seed with none of these instructions, but for those that hold it together. */
@@ -91,6 +85,30 @@ export class Programs {
       if (error instanceof MissingInstruction) return undefined;
       throw error;
     }
+  }
+
+  private fill(index: number, wanted: Order, tester: Tester, leftMs: number): Made {
+    const length = Math.min(wanted.length, this.mostInstructions / 3);
+    const passes = this.passesFor(index, length, tester, leftMs);
+    const { order, linked } = this.fitting({ ...wanted, length }, passes, this.abilities, tester);
+    const reached = new Uint8Array(this.steering.length);
+    const expectation = tester.reference.run(linked, order.holes.length > 0 ? this.watch(linked, reached) : undefined);
+    if (!expectation) throw new Error(`Program ${index} of seed ${this.seed} does not run on the twin`);
+    this.density = 0.8 * this.density + (0.2 * expectation.instructions) / (passes * order.length);
+    return { index, order, passes, trial: { ...linked, ...expectation }, reached };
+  }
+
+  /** Notes the points that the first pass reaches. */
+  private watch({ program: { lines, passCounter } }: Linked, reached: Uint8Array): Watch {
+    const observe = this.model.observer(reached);
+    const endOfPass = lines.findLastIndex((line) => line.form && line.rd === passCounter);
+    return {
+      before: (line) => line !== endOfPass,
+      after(executed) {
+        observe(executed);
+        return true;
+      },
+    };
   }
 
   private fitting(
@@ -111,6 +129,6 @@ export class Programs {
     const isTimed = leftMs !== Infinity;
     const worthwhile = isTimed ? pace.worthwhileInstructions(leftMs) : STATED_SECONDS * pace.statedSpeed;
     const passes = Math.min(worthwhile, this.mostInstructions / 2) / (length * (isTimed ? this.density : 2));
-    return Math.max(1, Math.floor(Math.min(passes, MOST_PASSES, 2 ** ((index - QUICK_PROGRAMS) / 2))));
+    return Math.max(1, Math.floor(Math.min(passes, MOST_PASSES, 2 ** (index - QUICK_PROGRAMS))));
   }
 }

@@ -7,8 +7,8 @@ import type { Frame } from "./image/frame.js";
 import type { Linked } from "./image/link.js";
 import { bytesOf, type Place } from "./program.js";
 
-/** `jal zero, .` */
-const SPIN = Uint8Array.of(0x6f, 0, 0, 0);
+/** With every operand 0. */
+const SPINS = { jal: 0x6f, beq: 0x63 } as const;
 const MOST_HARNESS_STEPS = 20_000;
 const MOST_INSTRUCTIONS = 1e9;
 
@@ -40,6 +40,8 @@ export class Reference {
   private readonly machine: Machine;
   private readonly stepper: Stepper;
   private readonly atReset: Snapshot;
+  /** A jump to itself. */
+  private readonly spin: number;
 
   /** Interrupts leave no mark, so the twin takes none. */
   constructor(
@@ -51,6 +53,7 @@ export class Reference {
     this.machine = new Machine({ ...spec, resetAddress: frame.code.base }, image, options);
     this.stepper = this.machine.stepper();
     this.atReset = this.machine.snapshot();
+    this.spin = this.machine.instructionSet.has("jal") ? SPINS.jal : SPINS.beq;
   }
 
   /** Undefined if the program strays from its lines, traps where it should not, or is refused by `watch`. */
@@ -87,7 +90,7 @@ export class Reference {
   private load({ code, gathersAt }: Linked): void {
     const { machine, frame } = this;
     const stopping = Buffer.from(code);
-    stopping.set(SPIN, gathersAt - frame.code.base);
+    stopping.writeUInt32LE(this.spin, gathersAt - frame.code.base);
     machine.restore(this.atReset);
     machine.writeMemory(machine.codeAddress(frame.code.base), stopping);
   }

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { CoverageModel } from "./coverage.js";
 import { culpritsOf, isSameCause } from "./finding/cause.js";
 import type { Abilities } from "./generate/draft.js";
-import { type Conclusion, investigate } from "./investigate.js";
+import { type Conclusion, investigate, unrepeatedFailure } from "./investigate.js";
 import { type Made, Programs } from "./programs.js";
 import type { Found, SearchResult } from "./record.js";
 import type { Relocation } from "./shrink/relocation.js";
@@ -47,6 +47,10 @@ export interface SearchOrder {
 /** A first finding is worth more than keeping to the time, so its shrinking may go on for this much longer. */
 const OVERTIME = { runs: 150, leastMs: 30_000, mostMs: 300_000 } as const;
 const MOST_UNREPEATED = 20;
+const MOST_RETRIES = 12;
+
+/** A program that is `void` was too long for the bench, or failed in its harness. That says nothing about its own lines. */
+type Verdict = "passed" | "failed" | "slow" | "void";
 
 /** Adds a finding to those of its cause, where the shortest stands for all. Returns true if the cause is new. */
 export function addFinding(known: Found[], found: Found): boolean {
@@ -65,6 +69,7 @@ export class Search {
   private readonly found: Found[] = [];
   private readonly unrepeated: SearchResult["unrepeated"][number][] = [];
   private readonly notes: Set<string>;
+  private usage = process.cpuUsage();
   private readonly totals = { programs: 0, failedPrograms: 0, instructions: 0, makingSeconds: 0 };
   /** The instructions that known findings need. */
   private readonly avoided = new Set<string>();
@@ -119,10 +124,16 @@ export class Search {
     return this.order.signal?.aborted === true || performance.now() > this.order.endsAt + overtimeMs;
   }
 
+  private ownMsSinceAsked(): number {
+    const { user, system } = process.cpuUsage(this.usage);
+    this.usage = process.cpuUsage();
+    return (user + system) / 1000;
+  }
+
   private make(index: number): Made {
     const started = performance.now();
     const made = this.programs.make(index, this.tester, this.order.endsAt - started);
-    this.tester.pace.noteMaking(performance.now() - started);
+    this.tester.pace.noteOwnWork(this.ownMsSinceAsked());
     this.totals.makingSeconds += (performance.now() - started) / 1000;
     return made;
   }
@@ -133,15 +144,35 @@ export class Search {
     this.order.onProgress?.({ programs, instructions, findings: this.found.length, coverage, shrinking });
   }
 
-  private async take(made: Made, failure: Failure | undefined): Promise<void> {
-    const { totals, reached } = this;
-    let verdict = failure ? await this.follow(made, failure) : "passed";
-    if (verdict === "slow") {
-      const again = await this.tester.run(made.trial, {
-        timeLimitMs: this.tester.pace.generousLimitMs(made.trial.instructions),
-      });
-      verdict = again ? await this.follow(made, again) : "passed";
+  /** Until a run says something about the core: with more time, or made again with what has been learnt. */
+  private async settle(first: Made, firstFailure: Failure): Promise<{ made: Made; verdict: Verdict }> {
+    let [made, verdict] = [first, await this.follow(first, firstFailure)];
+    for (let attempt = 0; attempt < MOST_RETRIES && (verdict === "slow" || verdict === "void"); attempt++) {
+      const { tester, order } = this;
+      if (this.isOver(this.totals.programs === 0 || verdict === "slow" ? this.overtimeMs : 0)) break;
+      if (verdict === "void") made = this.programs.again(made, tester, order.endsAt - performance.now());
+      const more = verdict === "slow" ? { timeLimitMs: tester.pace.generousLimitMs(made.trial.instructions) } : {};
+      const failure = await tester.run(made.trial, more);
+      const wasPatient = verdict === "slow";
+      verdict = failure ? await this.follow(made, failure) : "passed";
+      // It had all the time that it could need, so this is a hang that comes and goes.
+      if (failure && wasPatient && verdict === "slow") {
+        this.keepUnrepeated(unrepeatedFailure(tester, { trial: made.trial, failure }, made.index, 2, 1));
+        verdict = "failed";
+      }
     }
+    // Shrinking is not part of what a program costs.
+    this.ownMsSinceAsked();
+    return { made, verdict };
+  }
+
+  private keepUnrepeated(failure: SearchResult["unrepeated"][number]): void {
+    if (this.unrepeated.length < MOST_UNREPEATED) this.unrepeated.push(failure);
+  }
+
+  private async take(first: Made, failure: Failure | undefined): Promise<void> {
+    const { totals, reached } = this;
+    const { made, verdict } = failure ? await this.settle(first, failure) : { made: first, verdict: "passed" };
     if (verdict !== "passed" && verdict !== "failed") return;
     totals.programs++;
     totals.failedPrograms += Number(verdict === "failed");
@@ -150,8 +181,7 @@ export class Search {
     this.report();
   }
 
-  /** A program that is `void` says nothing about the core. */
-  private async follow(made: Made, failure: Failure): Promise<"passed" | "failed" | "slow" | "void"> {
+  private async follow(made: Made, failure: Failure): Promise<Verdict> {
     if (failure.kind === "no-result" && made.trial.instructions > this.programs.mostInstructions) return "void";
     if (this.found.length > 0 && this.isOver()) return "failed";
     const trial = this.avoided.size > 0 ? this.programs.remake(made, this.avoided, this.tester) : undefined;
@@ -187,8 +217,7 @@ export class Search {
       signal: order.signal,
       onShrink: (length) => this.report(length),
     });
-    if (conclusion.kind === "unrepeated" && this.unrepeated.length < MOST_UNREPEATED)
-      this.unrepeated.push(conclusion.failure);
+    if (conclusion.kind === "unrepeated") this.keepUnrepeated(conclusion.failure);
     if (conclusion.kind === "harness") {
       this.tester = conclusion.tester;
       this.notes.add(conclusion.note);

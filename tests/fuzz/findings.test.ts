@@ -5,6 +5,7 @@ import { actsAs } from "../../bench/bugs/bug.js";
 import { hazardOf, SIMULATOR_BUGS } from "../../bench/fuzz/simulator-bugs.js";
 import { writeFinding } from "../../src/fuzz/finding/folder.js";
 import { fuzz } from "../../src/fuzz/fuzz.js";
+import { Search } from "../../src/fuzz/search.js";
 import { readRecord } from "../../src/records/read.js";
 import { report } from "../../src/report/report.js";
 import { loadTarget } from "../../src/target/load.js";
@@ -64,10 +65,28 @@ test("a failure that does not repeat is reported as that, and is no finding", as
   expect(unrepeated[0]).toMatchObject({ kind: "wrong-value", runs: 3, failures: 1 });
 });
 
+test("a hang that comes and goes, however long it is given, is reported as a failure that does not repeat", async () => {
+  const hang = { ending: { kind: "hang", how: "it ran out of time" } };
+  let hangs = () => false;
+  const subject = await subjectOf(loadTarget("rv32i"), (run) => (hangs() ? hang : correct(run)));
+  let runs = 0;
+  hangs = () => runs++ % 2 === 0;
+  const { found, unrepeated } = await new Search(subject, {
+    seed: 1,
+    first: 0,
+    count: 1,
+    endsAt: Infinity,
+    jobs: 1,
+  }).run();
+  expect(found).toEqual([]);
+  expect(unrepeated).toMatchObject([{ kind: "no-result", runs: 2, failures: 1 }]);
+});
+
 test("a correct core in a bench with a limit on cycles gets shorter programs, and no finding", async () => {
-  const { found, unrepeated, notes } = await search(loadTarget("rv32i"), faulty({}, 11_000), 12);
+  const { found, unrepeated, notes, totals } = await search(loadTarget("rv32i"), faulty({}, 11_000), 12);
   expect([...found, ...unrepeated]).toEqual([]);
   expect(notes.join()).toContain("limit on cycles");
+  expect(totals.programs).toBe(12);
 });
 
 test("a core that prints nothing is not blamed", async () => {

@@ -1,8 +1,14 @@
 import { expect, test } from "vitest";
 import { Emitter } from "../../src/fuzz/code/emitter.js";
+import { FIRST_FLOAT } from "../../src/fuzz/code/forms.js";
 import { opOf } from "../../src/fuzz/code/lines.js";
 import { CoverageModel } from "../../src/fuzz/coverage.js";
 import { Dice } from "../../src/fuzz/generate/dice.js";
+import { Draft } from "../../src/fuzz/generate/draft.js";
+import { drawMix } from "../../src/fuzz/generate/mix.js";
+import { Phrase } from "../../src/fuzz/generate/phrase.js";
+import { drawRoles } from "../../src/fuzz/generate/roles.js";
+import { Values } from "../../src/fuzz/generate/values.js";
 import { Programs } from "../../src/fuzz/programs.js";
 import { soundness } from "../../src/fuzz/shrink/soundness.js";
 import { formsOf } from "../../src/fuzz/subject.js";
@@ -13,6 +19,15 @@ import { subjectOf } from "./support.js";
 const { write } = workspace();
 const FIRST_CORE = "lw sw add sub and or slt addi andi ori slti beq jal".split(" ");
 const made = (name, text) => loadTarget(write(`${name}.toml`, text));
+const firstCore = (name, size, ...lacking) =>
+  made(
+    name,
+    `isa = "rv32i"
+core.instructions = ${JSON.stringify(FIRST_CORE.filter((each) => !lacking.includes(each)))}
+memory = { harvard = true, rom = { base = 0, size = ${size} }, ram = { base = 0, size = ${size} } }
+console.kind = "none"
+exit.kind = "spin"`,
+  );
 const TARGETS = {
   rv32e: loadTarget("rv32e"),
   rv64gc: loadTarget("rv64gc"),
@@ -25,10 +40,9 @@ const TARGETS = {
     'isa = "rv64ic"\nmemory.rom = { base = 0, size = "16K" }\nmemory.ram = { base = 0x10_0000_0000, size = "2K" }\nconsole.kind = "htif"\nexit.kind = "htif"',
   ),
   "a fixed mtvec": made("fixed", 'extends = "rv32im"\ncore.mtvec = "fixed"\ncore.reset_trap_vector = 0x8000_0100'),
-  "a first core": made(
-    "first",
-    `isa = "rv32i"\ncore.instructions = ${JSON.stringify(FIRST_CORE)}\nmemory.harvard = true\nmemory.rom = { base = 0, size = 256 }\nmemory.ram = { base = 0, size = 256 }\nconsole.kind = "none"\nexit.kind = "spin"`,
-  ),
+  "a first core": firstCore("first", 256),
+  "a first core with no jal": firstCore("nojal", 8192, "jal"),
+  "a first core with no loads or stores": firstCore("nodata", 1024, "lw", "sw"),
 };
 
 async function programsOf(target, count, seed = 1) {
@@ -91,6 +105,23 @@ test.each([[[]], [["lui"]], [["addi"]], [["lui", "slli", "addi", "xori"]]])(
     );
   },
 );
+
+test("a jump that is to overwrite a load's result links to an integer register, though the load was of a float", async () => {
+  const { isa } = TARGETS.rv64gc;
+  const { abilities, model } = await subjectOf(TARGETS.rv64gc);
+  const dice = new Dice("link");
+  const roles = drawRoles(dice, { isa, dataBytes: 4096, hasSignature: true, hasFloats: true });
+  const draft = new Draft(dice, abilities, model, roles, new Values(dice, isa, 64));
+  draft.mix = drawMix(draft);
+  draft.changeRegisters();
+  new Phrase(draft, [
+    { name: "load", writes: FIRST_FLOAT },
+    { name: "jump", uses: { step: 0, port: "rd" } },
+  ]).write();
+  const [load, jump] = draft.code.lines;
+  expect([load.form.traits.destination.file, jump.form.base.name]).toEqual(["f", "jal"]);
+  expect([0, ...draft.data]).toContain(jump.rd);
+});
 
 test("load a0; add a1, zero, a0; a taken branch on a0 reaches exactly its own points", () => {
   const forms = formsOf(loadTarget("rv32i"));

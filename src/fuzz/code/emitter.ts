@@ -26,13 +26,13 @@ export class Emitter {
   }
 
   mark(label = this.newLabel(), where?: Pick<Label, "at" | "alignment">): number {
-    this.lines.push({ label, ...where });
+    this.lines.push({ form: undefined, label, at: where?.at, alignment: where?.alignment });
     return label;
   }
 
   /** With no nops after it. */
   bare(name: string, rd = 0, rs1 = 0, rs2 = 0, imm = 0): Op {
-    const op = opOf(this.forms.first(name), rd, rs1, rs2, imm);
+    const op = opOf(this.forms.first(name), rd, rs1, rs2, imm | 0);
     this.lines.push(op);
     return op;
   }
@@ -101,11 +101,13 @@ export class Emitter {
   }
 
   jump(label: number): Op {
-    return Object.assign(this.op(this.choose("jal", "beq")), { to: label });
+    return this.branch(this.choose("jal", "beq"), 0, 0, label);
   }
 
   branch(name: string, a: number, b: number, label: number): Op {
-    return Object.assign(this.op(name, 0, a, b), { to: label });
+    const op = this.op(name, 0, a, b);
+    op.to = label;
+    return op;
   }
 
   /** With `isFar`, the label may be beyond a branch's reach. */
@@ -132,7 +134,9 @@ export class Emitter {
       this.bare("jal", rd).to = here;
       this.mark(here);
     }
-    Object.assign(this.immediate("addi", rd, rd, offset), { to: label, from: here });
+    const sum = this.immediate("addi", rd, rd, offset);
+    sum.to = label;
+    sum.from = here;
   }
 
   readCsr(rd: number, csr: number): void {

@@ -1,6 +1,6 @@
 // Code as a list of instructions and labels, which stays right when lines are dropped; and its bytes.
 import type { Operands } from "../../isa/encoding.js";
-import { encode, type Form, fits } from "./forms.js";
+import { encode, FIRST_FLOAT, type Form, fits } from "./forms.js";
 
 /** The operands are those of the base instruction. */
 export interface Op extends Operands {
@@ -30,17 +30,14 @@ export function opOf(form: Form, rd = 0, rs1 = 0, rs2 = 0, imm = 0): Op {
   return { form, rd, rs1, rs2, rs3: 0, rm: 0, imm, to: undefined, from: undefined, group: undefined };
 }
 
-/** Registers are numbered in one range: x0 to x31, then f0 to f31. */
-export const FIRST_FLOAT = 32;
-
 export function registerIn(op: Op, { file, operand }: Form["traits"]["sources"][number]): number {
   return op[operand] + (file === "f" ? FIRST_FLOAT : 0);
 }
 
 /** 0 if it writes no register. */
 export function destinationOf(op: Op): number {
-  const { destination } = op.form.traits;
-  return destination ? registerIn(op, destination) : 0;
+  const file = op.form.operands.rd?.file;
+  return file === undefined ? 0 : file + op.rd;
 }
 
 export interface Placement {
@@ -66,23 +63,28 @@ export function place(lines: readonly Line[], start: number): Placement {
   return { start, end, addresses, labels };
 }
 
-/** The instruction with its labels worked into `imm`. */
-export function resolved(op: Op, address: number, { labels }: Placement): Op {
+/** The instruction with its labels worked into `imm`. Undefined if one of them is missing. */
+export function resolved(op: Op, address: number, { labels }: Placement): Op | undefined {
   if (op.to === undefined) return op;
-  const from = op.from === undefined ? address : labels.get(op.from);
-  return opOf(op.form, op.rd, op.rs1, op.rs2, op.imm + (labels.get(op.to) ?? Number.NaN) - (from ?? Number.NaN));
+  const [from, to] = [op.from === undefined ? address : labels.get(op.from), labels.get(op.to)];
+  return from === undefined || to === undefined
+    ? undefined
+    : opOf(op.form, op.rd, op.rs1, op.rs2, (op.imm + to - from) | 0);
 }
 
 /** Undefined if an operand does not fit its instruction. */
 export function assemble(lines: readonly Line[], placement: Placement): Buffer | undefined {
   const { start, end, addresses } = placement;
   const bytes = Buffer.alloc(end - start);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let index = 0; index < lines.length; index++) {
-    const [line, address] = [lines[index] as Line, addresses[index] as number];
+    const line = lines[index] as Line;
     if (!line.form) continue;
+    const address = addresses[index] as number;
     const op = resolved(line, address, placement);
-    if (!fits(line.form, op)) return undefined;
-    bytes.writeUIntLE(encode(line.form, op), address - start, line.form.length);
+    if (!op || !fits(line.form, op)) return undefined;
+    if (line.form.length === 4) view.setUint32(address - start, encode(line.form, op), true);
+    else view.setUint16(address - start, encode(line.form, op), true);
   }
   return bytes;
 }

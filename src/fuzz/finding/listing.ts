@@ -44,7 +44,7 @@ export function listLines(linked: Linked, isa: Isa): ListedLine[] {
   const lines = program.lines.flatMap((line, index): ListedLine[] => {
     if (!line.form) return [];
     const address = body.addresses[index] as number;
-    const op = resolved(line, address, body);
+    const op = resolved(line, address, body) as Op;
     const target = isRelative(op.form.traits.kind) ? names.get(address + op.imm) : undefined;
     return [{ address, label: names.get(address), op, text: textOf(op, isa, target) }];
   });
@@ -79,7 +79,7 @@ export function imageListing({ whole, body, gathersAt }: Linked, isa: Isa, headi
   const lines = whole.lines.flatMap((line, index) => {
     if (!line.form) return [];
     const address = whole.addresses[index] as number;
-    const text = `  ${textOf(resolved(line, address, whole), isa).padEnd(28)} /* ${hex(address, 8)} */`;
+    const text = `  ${textOf(resolved(line, address, whole) as Op, isa).padEnd(28)} /* ${hex(address, 8)} */`;
     return titles.has(address) ? ["", `  /* ${titles.get(address)} */`, text] : [text];
   });
   const about = "This is a listing of the ELF file beside it, which `run` takes as it is.";

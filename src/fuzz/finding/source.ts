@@ -5,8 +5,8 @@ import { Csr } from "../../isa/csrs.js";
 import { floatRegisterBits, type Isa } from "../../isa/isa.js";
 import { X_NAMES } from "../../isa/registers.js";
 import { Emitter } from "../code/emitter.js";
-import { encode } from "../code/forms.js";
-import { FIRST_FLOAT, type Line } from "../code/lines.js";
+import { encode, FIRST_FLOAT } from "../code/forms.js";
+import type { Line } from "../code/lines.js";
 import {
   DataPointer,
   freeRegisters,

@@ -10,17 +10,29 @@ export interface Spot {
   readonly offset: number;
 }
 
-/** Somewhere in a window, and often beside or on top of the latest access. */
-export function chooseSpot(draft: Draft, isSameWord = false): Spot {
-  const { dice, latestAccess, roles } = draft;
-  if (latestAccess && (isSameWord || dice.chance(0.3))) {
-    const { window, offset } = latestAccess;
-    const moved = isSameWord ? offset ^ dice.pick([0, 0, 1, 2, 3]) : offset + dice.between(-8, 8);
-    return { window, offset: Math.min(window.offset + window.bytes - 1, Math.max(window.offset, moved)) };
+/** What takes an offset to another byte of its word, or leaves it. */
+const LANES = { 4: [0, 0, 1, 2, 3], 8: [0, 0, 1, 2, 3, 4, 4, 6] } as const;
+
+function nextSpot({ dice, spots, roles, mix, code }: Draft, isSameWord: boolean): Spot {
+  const [latest] = spots;
+  if (latest && isSameWord) return { window: latest.window, offset: latest.offset ^ dice.pick(LANES[code.wordBytes]) };
+  if (latest && dice.chance(mix.walking)) {
+    const { window } = latest;
+    const within = (latest.offset - window.offset + mix.stride + window.bytes) % window.bytes;
+    return { window, offset: window.offset + within };
   }
+  if (latest && dice.chance(0.25)) return dice.pick(spots);
   const window = dice.pick(roles.windows);
-  const inLatest = latestAccess && dice.chance(0.4) ? latestAccess.offset - latestAccess.window.offset : undefined;
+  const inLatest = latest && dice.chance(0.4) ? latest.offset - latest.window.offset : undefined;
   return { window, offset: window.offset + ((inLatest ?? dice.below(window.bytes)) % window.bytes) };
+}
+
+/** Somewhere in a window, and often beside or on top of one of the last few accesses. */
+export function chooseSpot(draft: Draft, isSameWord = false): Spot {
+  const spot = nextSpot(draft, isSameWord);
+  const [latest = spot, older = spot] = draft.spots;
+  draft.spots = [spot, latest, older];
+  return spot;
 }
 
 /** The start of the eight bytes that hold a spot, where an access of any width is aligned. */
@@ -38,18 +50,18 @@ export function access(draft: Draft, family: Family, spot: Spot, wish: Wish, bas
   const { window } = spot;
   const isMisaligned = dice.chance(mix.misaligned);
   let [offset, bytes] = [0, 0];
-  const adapt = (form: Form, adapted: Wish): boolean => {
+  wish.adapt = (form: Form): boolean => {
     const pointer = base ?? dice.pick(window.pointers);
     bytes = form.traits.access?.bytes ?? 1;
     offset = spot.offset - (spot.offset % bytes);
     if (isMisaligned && !form.traits.float) offset = Math.min(spot.offset, window.offset + window.bytes - bytes);
     if (family === "atomic") offset = pointer.offset;
-    Object.assign(adapted, { rs1: pointer.register, imm: offset - pointer.offset });
+    wish.rs1 = pointer.register;
+    wish.imm = offset - pointer.offset;
     return true;
   };
-  const op = chooseOp(draft, family, { ...wish, adapt });
+  const op = chooseOp(draft, family, wish);
   if (!op) return undefined;
-  draft.latestAccess = { window, offset };
   if (family !== "load")
     for (const byte of [offset, offset + bytes - 1]) draft.unfolded.words.add(byte - (byte % code.wordBytes));
   return append(draft, op);

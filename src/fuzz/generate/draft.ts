@@ -1,11 +1,14 @@
 // A program while it is being written: its lines so far, its registers, and the mix that it is drawing from.
 import { Emitter } from "../code/emitter.js";
-import type { Family, Form, Forms } from "../code/forms.js";
-import { FIRST_FLOAT, type Op } from "../code/lines.js";
-import type { CoverageModel, InstructionClass } from "../coverage.js";
+import { type Family, FIRST_FLOAT, type Form, type Forms } from "../code/forms.js";
+import { destinationOf, type Op } from "../code/lines.js";
+import { type CoverageModel, familyOfClass, type InstructionClass } from "../coverage.js";
 import type { InterruptSource } from "../program.js";
+import type { Spot } from "./accesses.js";
 import type { Dice } from "./dice.js";
-import { isShort, RA, type Roles, type Window } from "./roles.js";
+import type { Mix } from "./mix.js";
+import { RegisterSet } from "./register-set.js";
+import { isShort, RA, type Roles } from "./roles.js";
 import type { Values } from "./values.js";
 
 /** What programs for one core may do. */
@@ -21,36 +24,39 @@ export interface Abilities {
   readonly interrupts: readonly InterruptSource[];
 }
 
-/** What a stretch of a program leans to. Bugs that need much of one thing show under a narrow mix. */
-export interface Mix {
-  /** Each as many times as its weight. */
-  readonly classes: readonly InstructionClass[];
-  /** The few forms of a family that this stretch prefers. */
-  readonly favourites: ReadonlyMap<Family, readonly Form[]>;
-  readonly registers: number;
-  /** The rest are probabilities. */
-  readonly compressed: number;
-  readonly dependent: number;
-  readonly repeated: number;
-  readonly misaligned: number;
-  readonly structured: number;
+/** A multiplier and a divider are often one unit, which keeps the operands of both. */
+const unitOf = (family: Family): Family => (family === "divide" ? "multiply" : family);
+const NO_FORMS: readonly Form[] = [];
+
+/** The few registers of one file that random instructions write just now. */
+interface Working {
+  readonly all: readonly number[];
+  /** Those that compressed instructions can name, if there are any. */
+  readonly short: readonly number[];
 }
+
+const workingOf = (all: readonly number[]): Working => ({ all, short: all.some(isShort) ? all.filter(isShort) : all });
 
 export class Draft {
   readonly code: Emitter;
   mix!: Mix;
-  /** The few registers that random instructions write just now. */
-  data: readonly number[] = [];
-  floatData: readonly number[] = [];
   /** What has been written since it was last folded into the signature. */
-  readonly unfolded = { registers: new Set<number>(), words: new Set<number>(), csrs: new Set<number>() };
-  /** The last few registers that were written, the latest first. */
-  readonly recent: number[] = [0, 0, 0];
-  readonly latest = new Map<Family, Op>();
-  latestAccess: { readonly window: Window; readonly offset: number } | undefined;
+  readonly unfolded = { registers: new RegisterSet(), words: new Set<number>(), csrs: new Set<number>() };
+  /** What the last few instructions wrote, the latest first. 0 stands for nothing. */
+  readonly recent: [number, number, number, number] = [0, 0, 0, 0];
+  /** A register that one of the last instructions read. */
+  recentSource = 0;
+  /** The last three, the latest first. */
+  spots: readonly Spot[] = [];
   /** Counters, links and addresses, which nothing else may write. */
   readonly held: number[] = [];
-  private readonly byFamily = { 2: new Map<Family, Form[]>(), 4: new Map<Family, Form[]>() };
+  private integers = workingOf([]);
+  private floats = workingOf([]);
+  private readonly writable = new RegisterSet();
+  /** The last two instructions of each unit, the latest first. */
+  private readonly latest = new Map<Family, [Op, Op]>();
+  private readonly long = new Map<Family, Form[]>();
+  private readonly short = new Map<Family, Form[]>();
 
   constructor(
     readonly dice: Dice,
@@ -61,55 +67,74 @@ export class Draft {
   ) {
     this.code = new Emitter(abilities.forms);
     for (const form of abilities.drawn) {
-      const ofLength = this.byFamily[form.length];
+      const ofLength = form.length === 4 ? this.long : this.short;
       if (!ofLength.get(form.family)?.push(form)) ofLength.set(form.family, [form]);
     }
   }
 
-  formsOf(family: Family, length: 2 | 4 = 4): readonly Form[] {
-    return this.byFamily[length].get(family) ?? [];
+  get families(): Iterable<Family> {
+    return this.long.keys();
   }
 
-  changeMix(): void {
-    const { dice } = this;
-    const dropping = dice.pick([0, 0.2, 0.5, 0.7]);
-    const weightOf = (name: InstructionClass): number => {
-      if (name === "trap" || name === "fence") return dice.chance(0.4) ? 1 : 0;
-      return dice.chance(dropping) ? 0 : dice.pick([2, 2, 4, 10]);
-    };
-    const weighted = this.model.classes.flatMap((name) => Array<InstructionClass>(weightOf(name)).fill(name));
-    const favourites = new Map<Family, Form[]>();
-    for (const [family, forms] of this.byFamily[4])
-      if (dice.chance(0.3)) favourites.set(family, [dice.pick(forms), dice.pick(forms)]);
-    this.mix = {
-      classes: ["alu", "alu", ...weighted],
-      favourites,
-      registers: Math.min(dice.between(3, 8), Math.max(2, this.roles.pool.length - 4)),
-      compressed: this.formsOf("alu", 2).length > 0 ? dice.pick([0, 0.15, 0.5, 0.9]) : 0,
-      dependent: dice.pick([0.2, 0.5, 0.8]),
-      repeated: dice.pick([0.05, 0.2, 0.5]),
-      misaligned: this.abilities.misaligned ? dice.pick([0, 0, 0.3]) : 0,
-      structured: dice.pick([0, 0.1, 0.4]),
-    };
+  get data(): readonly number[] {
+    return this.integers.all;
+  }
+
+  get floatData(): readonly number[] {
+    return this.floats.all;
+  }
+
+  formsOf(family: Family, length: 2 | 4 = 4): readonly Form[] {
+    return (length === 4 ? this.long : this.short).get(family) ?? NO_FORMS;
+  }
+
+  draws(name: InstructionClass): boolean {
+    return this.long.has(familyOfClass(name));
   }
 
   changeRegisters(): void {
-    const { dice, mix, roles } = this;
-    const choose = (among: readonly number[]): number[] => {
+    const { dice, mix, roles, writable } = this;
+    const choose = (among: readonly number[]): Working => {
       const shuffled = dice.shuffled(among);
-      const preferred = mix.compressed > 0.2 ? shuffled.filter(isShort).slice(0, mix.compressed > 0.5 ? 8 : 3) : [];
-      return [...new Set([...preferred, ...shuffled])].slice(0, mix.registers);
+      const preferred = mix.compressed > 0.1 ? shuffled.filter(isShort).slice(0, mix.compressed > 0.2 ? 8 : 3) : [];
+      return workingOf([...new Set([...preferred, ...shuffled])].slice(0, mix.registers));
     };
-    this.data = choose(roles.pool.filter((register) => register !== RA || dice.chance(0.3)));
-    this.floatData = choose(roles.floats);
+    this.integers = choose(roles.pool.filter((register) => register !== RA || dice.chance(0.3)));
+    this.floats = choose(roles.floats);
+    writable.clear();
+    for (const register of [...this.data, ...this.floatData]) writable.add(register);
   }
 
-  dataIn(file: string): readonly number[] {
-    return file === "f" ? this.floatData : this.data;
+  /** `file` is as in a slot. */
+  dataIn(file: number | undefined, isShortOnly: boolean): readonly number[] {
+    const { all, short } = file === FIRST_FLOAT ? this.floats : this.integers;
+    return isShortOnly ? short : all;
   }
 
   isWritable(register: number): boolean {
-    return (register < FIRST_FLOAT ? this.data : this.floatData).includes(register);
+    return this.writable.has(register);
+  }
+
+  remember(op: Op): void {
+    const { recent, latest } = this;
+    const { family, operands } = op.form;
+    recent[3] = recent[2];
+    recent[2] = recent[1];
+    recent[1] = recent[0];
+    recent[0] = destinationOf(op);
+    const { rs1, rs2 } = operands;
+    if (rs2?.file !== undefined && this.dice.chance(0.5)) this.recentSource = rs2.file + op.rs2;
+    else if (rs1?.file !== undefined) this.recentSource = rs1.file + op.rs1;
+    const two = latest.get(unitOf(family));
+    if (two) {
+      two[1] = two[0];
+      two[0] = op;
+    } else latest.set(unitOf(family), [op, op]);
+  }
+
+  /** A recent instruction of the same unit, whose operands this one may repeat. */
+  earlierLike({ family }: Form): Op | undefined {
+    return this.latest.get(unitOf(family))?.[this.dice.chance(0.7) ? 0 : 1];
   }
 
   get freeRegisters(): number {
@@ -118,8 +143,10 @@ export class Draft {
 
   /** Takes a register until `releasing` ends. The caller has checked that one is free. */
   hold(preferred?: number): number {
-    const free = this.roles.pool.filter((register) => !this.data.includes(register) && !this.held.includes(register));
-    const register = preferred !== undefined && free.includes(preferred) ? preferred : this.dice.pick(free);
+    const { pool } = this.roles;
+    const isFree = (register: number): boolean => !this.isWritable(register) && !this.held.includes(register);
+    let register = preferred !== undefined && pool.includes(preferred) ? preferred : this.dice.pick(pool);
+    while (!isFree(register)) register = this.dice.pick(pool);
     this.held.push(register);
     return register;
   }

@@ -3,8 +3,8 @@ import { Csr, isFloatCsr } from "../../isa/csrs.js";
 import { effectsOf } from "../../isa/effects.js";
 import { instructionSetFor } from "../../isa/instruction-set.js";
 import { floatRegisterBits } from "../../isa/isa.js";
-import { encode } from "../code/forms.js";
-import { destinationOf, FIRST_FLOAT, isOp, type Line, registerIn } from "../code/lines.js";
+import { encode, FIRST_FLOAT } from "../code/forms.js";
+import { destinationOf, isOp, type Line, registerIn } from "../code/lines.js";
 import type { CoverageModel, Point } from "../coverage.js";
 import { type Frame, isTight } from "../image/frame.js";
 import { SCRATCH } from "../image/harness.js";
@@ -12,10 +12,11 @@ import { LINE_BYTES } from "../image/link.js";
 import type { FuzzProgram, Setting } from "../program.js";
 import { Dice } from "./dice.js";
 import { type Abilities, Draft } from "./draft.js";
+import { drawMix } from "./mix.js";
 import { Phrase } from "./phrase.js";
-import { planFor, randomPlan } from "./plan.js";
+import { randomPlan, steeredPlan } from "./plan.js";
 import { drawRoles } from "./roles.js";
-import { fold, refresh } from "./signature.js";
+import { changeConstants, fold, refresh } from "./signature.js";
 import { STRUCTURES } from "./structures.js";
 import { Values } from "./values.js";
 
@@ -24,7 +25,7 @@ export interface Order {
   readonly name: string;
   /** Roughly how many lines. */
   readonly length: number;
-  /** Points of the coverage model to aim at. */
+  /** Points of the coverage model that have yet to be reached. */
   readonly holes: readonly Point[];
 }
 
@@ -32,6 +33,8 @@ const LINES_OF_ONE_MIX = 250;
 /** In less code, the few results are reported as they are. */
 const LEAST_FOLDING_BYTES = 512;
 const DEEPEST = 3;
+/** The share of phrases that aim at points of the coverage model. */
+const STEERED = { toHoles: 0.4, anywhere: 0.1 } as const;
 const ZCMP_INSTRUCTIONS = 6;
 
 /** The registers that some lines read or write, other than x0. */
@@ -48,30 +51,38 @@ export function registersIn(lines: readonly Line[], isa: Abilities["forms"]["isa
   return found;
 }
 
+/**
+ * Only instructions of one phrase run back to back, so a long one holds far more sequences for its length. But it must
+ * not write many more results than there are registers to keep them in; and the phrases of a loop or a function are short.
+ */
+function phraseLength({ dice, mix }: Draft, depth: number): number {
+  return depth > 0 ? dice.between(2, 8) : dice.between(mix.registers + 1, 2 * mix.registers + 2);
+}
+
 function writePart(draft: Draft, holes: readonly Point[], depth: number): void {
-  const { dice, mix, roles } = draft;
+  const { dice, mix, model } = draft;
   const structure = dice.pick(STRUCTURES);
-  if (depth < DEEPEST && dice.chance(roles.interrupts ? 0.4 : mix.structured) && structure.isPossible(draft)) {
+  if (depth < DEEPEST && dice.chance(mix.structured / (depth + 1)) && structure.isPossible(draft)) {
     const inner = (): void => {
       for (let left = dice.between(1, 2); left > 0; left--) writePart(draft, holes, depth + 1);
-      if (dice.chance(0.6)) fold(draft);
+      if (dice.chance(0.4)) fold(draft);
     };
     draft.releasing(() => structure.write(draft, inner));
     return;
   }
-  const isSteered = holes.length > 0 && dice.chance(0.4);
-  new Phrase(draft, isSteered ? planFor(draft, dice.pick(holes)) : randomPlan(draft, dice.between(3, 10))).write();
+  const [aims, length] = [holes.length > 0 ? holes : model.points, phraseLength(draft, depth)];
+  const isSteered = aims.length > 0 && dice.chance(holes.length > 0 ? STEERED.toHoles : STEERED.anywhere);
+  new Phrase(draft, isSteered ? steeredPlan(draft, length, aims) : randomPlan(draft, length)).write();
 }
 
 function stateOf(draft: Draft, isSparse: boolean): Setting[] {
   const { roles, values, code, abilities, dice } = draft;
-  const { windows, stash, pool, floats, signature, passCounter } = roles;
+  const { windows, stash, pool, constants, floats, signature, passCounter } = roles;
   const pointers = new Map(
     windows.flatMap((window) => window.pointers).map(({ register, offset }) => [register, offset]),
   );
-  const ops = code.lines.filter(isOp);
-  const all = [...pointers.keys(), ...pool, ...floats, signature ?? 0, passCounter ?? 0];
-  const registers = (isSparse ? [...registersIn(ops, code.forms.isa)] : all)
+  const all = [...pointers.keys(), ...pool, ...constants, ...floats, signature ?? 0, passCounter ?? 0];
+  const registers = (isSparse ? [...registersIn(code.lines, code.forms.isa)] : all)
     .sort((a, b) => a - b)
     .map((index): Setting => {
       const offset = pointers.get(index);
@@ -79,7 +90,7 @@ function stateOf(draft: Draft, isSparse: boolean): Setting[] {
       const number = index === passCounter ? 1n : index < FIRST_FLOAT ? values.integer() : values.float();
       return { kind: "register", index, value: { number } };
     });
-  const hasAccess = !isSparse || ops.some(({ form }) => form.traits.access);
+  const hasAccess = !isSparse || code.lines.some(({ form }) => form?.traits.access);
   const words = (hasAccess ? [...(floats.length > 0 ? [SCRATCH] : []), stash, ...windows] : []).flatMap(
     ({ offset, bytes }) =>
       Array.from({ length: bytes / code.wordBytes }, (_, word): Setting => {
@@ -127,10 +138,11 @@ export function generate(
   const top = code.mark();
   for (let nextMix = 0; code.lines.length <= length; ) {
     if (code.lines.length >= nextMix) {
-      draft.changeMix();
-      nextMix += LINES_OF_ONE_MIX;
+      draft.mix = drawMix(draft);
+      draft.changeRegisters();
+      changeConstants(draft);
+      nextMix = code.lines.length + LINES_OF_ONE_MIX;
     }
-    if (draft.data.length === 0 || dice.chance(0.15)) draft.changeRegisters();
     if (roles.signature !== undefined) refresh(draft);
     writePart(draft, holes, 0);
     fold(draft);

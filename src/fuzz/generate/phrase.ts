@@ -1,11 +1,13 @@
 // Writes a planned phrase. Addresses are prepared first, so that the phrase's own instructions run back to back.
 import { Csr } from "../../isa/csrs.js";
-import type { Family } from "../code/forms.js";
-import { destinationOf, FIRST_FLOAT, type Op, opOf } from "../code/lines.js";
+import type { Family, Form } from "../code/forms.js";
+import { FIRST_FLOAT } from "../code/forms.js";
+import { destinationOf, type Op, opOf } from "../code/lines.js";
 import { familyOfClass, isAccess, takesAddress } from "../coverage.js";
+import { setInterrupt } from "../image/harness.js";
 import { access, alignedOffset, chooseSpot, pointAt, type Spot } from "./accesses.js";
 import type { Draft } from "./draft.js";
-import { append, chooseOp, type Wish } from "./operands.js";
+import { append, chooseOp, type Wish, wishOf } from "./operands.js";
 import type { Step } from "./plan.js";
 import { RA, T0 } from "./roles.js";
 
@@ -19,60 +21,91 @@ interface Address {
   readonly shadow: number;
   readonly target: number;
   /** Set when the register is the link of an earlier jump, which has this label after it. */
-  link?: number;
+  link: number | undefined;
 }
 
-/** What may lie after a jump, to show that it was not flushed. None of them needs preparing. */
-const SHADOW_FAMILIES: readonly Family[] = ["alu", "multiply", "divide", "load", "store", "float", "float divide"];
-/** Mostly true of two different values, and mostly false. */
-const [LIKELY, UNLIKELY] = [/^(c\.)?bne/, /^(c\.)?beq/];
+/** These need an address to be prepared, so they never lie just after a jump. */
+const PREPARED: readonly Family[] = ["atomic", "indirect jump"];
+/** How many instructions lie between a jump and its target, to show if they are not flushed. */
+const SHADOWS = { branch: [0, 1, 1, 1, 1, 1, 1, 1, 2, 3], jump: [0, 1, 1, 1, 1, 1, 2, 3] } as const;
+/** Instructions that can leave an address as it is. */
+const CARRIERS: Partial<Record<Step["name"], readonly string[]>> = {
+  alu: ["addi", "addi", "add", "or", "xor", "sub"],
+  multiply: ["mul"],
+  divide: ["div", "divu"],
+  csr: ["csrrs"],
+};
+/** Before each step, in a program that has interrupts. */
+const RAISING = 0.1;
 
+/** A branch that is seldom taken between two different values, and one that seldom is not. */
+const unlessEqual = ({ base }: Form): boolean => base.name !== "beq";
+const unlessDifferent = ({ base }: Form): boolean => base.name !== "bne";
+const unlessWriting = ({ traits }: Form): boolean => traits.csrOperation !== "write";
+
+/** Any step may be skipped: a register that a later step takes as an address is safe before and after it is written. */
 export class Phrase {
-  private readonly addresses = new Map<number, Address>();
-  /** By step: the instruction that passes an address on, or the address that a jump's link becomes. */
-  private readonly carriers = new Map<number, Op | Address>();
+  /** These are all by step. */
+  private readonly spots: (Spot | undefined)[];
+  private readonly addresses: (Address | undefined)[];
+  /** The instruction that passes an address on, or the address that a jump's link becomes. */
+  private readonly carriers: (Op | Address | undefined)[];
+  /** The label just before it, if anything jumps there. One more is for the end. */
+  private readonly landings: (number | undefined)[];
   private readonly results: number[] = [];
-  private readonly steps: readonly Step[];
-  private readonly end: number;
   private stashed = 0;
-  private holdsCsr = false;
+  /** Up to this step, mscratch has an address in it. */
+  private csrCarrier = -1;
 
   constructor(
     private readonly draft: Draft,
-    planned: readonly Step[],
+    private readonly steps: readonly Step[],
   ) {
-    this.steps = planned.map((step) => (draft.formsOf(familyOfClass(step.name)).length > 0 ? step : { name: "alu" }));
-    this.end = draft.code.newLabel();
+    this.spots = steps.map(({ name, isSameWord }) => (isAccess(name) ? chooseSpot(draft, isSameWord) : undefined));
+    this.addresses = steps.map(() => undefined);
+    this.carriers = steps.map(() => undefined);
+    this.landings = [...steps.map(() => undefined), undefined];
   }
 
   write(): void {
-    const { draft, steps } = this;
+    const { draft, steps, landings } = this;
+    const { code, dice, roles } = draft;
+    const { interrupts } = roles;
     draft.releasing(() => {
-      for (const index of steps.keys()) this.prepare(index);
-      for (const index of steps.keys()) {
+      for (let index = 0; index < steps.length; index++) this.prepare(index);
+      for (let index = 0; index < steps.length; index++) {
+        if (landings[index] !== undefined) code.mark(landings[index]);
+        if (interrupts && dice.chance(RAISING)) code.together(() => setInterrupt(code, interrupts, true));
         const op = this.writeStep(index);
         this.results.push(op ? destinationOf(op) : 0);
       }
       // A branch that skips nothing would go wrong unseen.
-      this.shadow(this.end, steps.at(-1)?.name === "untaken branch" ? 1 : 0);
+      if (steps.at(-1)?.name === "untaken branch") this.writeInShadow("alu", false);
+      if (landings[steps.length] !== undefined) code.mark(landings[steps.length]);
     });
+  }
+
+  /** A label that lies a step or two beyond the next. */
+  private landing(): number {
+    const { draft, steps, landings, results } = this;
+    const index = Math.min(steps.length, results.length + (draft.dice.chance(0.7) ? 2 : 3));
+    landings[index] ??= draft.code.newLabel();
+    return landings[index];
   }
 
   private prepare(index: number): void {
     const { draft, steps } = this;
     const { dice, code } = draft;
-    const { name, uses, isSameWord } = steps[index] as Step;
+    const { name, uses } = steps[index] as Step;
     const wantsCarrier = uses && uses.port !== "rd" && takesAddress(name, uses.port);
     if (!(wantsCarrier || name === "atomic" || name === "indirect jump") || draft.freeRegisters < 1) return;
-    const spot = isAccess(name) ? chooseSpot(draft, isSameWord) : undefined;
+    const spot = this.spots[index];
     const offsets = spot ? [8, -8, 16] : [4, -4, 1, -1, 1000, -1000];
     const imm = name === "atomic" || dice.chance(0.75) ? 0 : dice.pick(offsets);
     const register = draft.hold(!spot && dice.chance(0.4) ? dice.pick([RA, T0]) : undefined);
-    const address = { register, imm, spot, shadow: code.newLabel(), target: code.newLabel() };
-    this.addresses.set(index, address);
-    if (spot) draft.latestAccess = spot;
-    if (!(wantsCarrier && !this.carriers.has(uses.step) && this.carry(uses.step, address)))
-      this.point(register, address);
+    const address = { register, imm, spot, shadow: code.newLabel(), target: code.newLabel(), link: undefined };
+    this.addresses[index] = address;
+    if (!(wantsCarrier && !this.carriers[uses.step] && this.carry(uses.step, address))) this.point(register, address);
   }
 
   /** The lowest bit of a jump's sum is ignored, so it is sometimes set. */
@@ -92,25 +125,22 @@ export class Phrase {
     const { register, spot, imm, shadow, target } = address;
     const { name } = this.steps[step] as Step;
     if (name === "jump" || name === "indirect jump") {
-      if (name === "indirect jump" && !this.addresses.has(step)) return false;
+      if (name === "indirect jump" && !this.addresses[step]) return false;
       address.link = code.newLabel();
       code.addressOf(register, address.link, -4);
-      this.carriers.set(step, address);
+      this.carriers[step] = address;
       return true;
     }
-    const has = (each: string): boolean => code.forms.has(each);
-    const options: Partial<Record<string, string[]>> = {
-      alu: ["addi", "addi", "add", "or", "xor", "sub"],
-      multiply: ["mul"],
-      divide: ["div", "divu"],
-      load: this.stashed < roles.stash.bytes ? [code.wordBytes === 4 ? "lw" : "ld"] : [],
-      csr: this.holdsCsr || !draft.abilities.csrs.includes(Csr.mscratch) ? [] : ["csrrs"],
-    };
-    const names = options[name]?.filter(has) ?? [];
+    const isPossible =
+      name === "load"
+        ? this.stashed < roles.stash.bytes
+        : name !== "csr" || (this.csrCarrier < 0 && draft.abilities.csrs.includes(Csr.mscratch));
+    const options = name === "load" ? [code.wordBytes === 4 ? "lw" : "ld"] : CARRIERS[name];
+    const names = (isPossible && options?.filter((each) => code.forms.has(each))) || [];
     const needsOne = name === "multiply" || name === "divide";
     if (names.length === 0 || draft.freeRegisters < (needsOne ? 2 : 1)) return false;
     const op = opOf(code.forms.first(dice.pick(names)), register);
-    this.carriers.set(step, op);
+    this.carriers[step] = op;
 
     const decoy = spot && spot.window.offset + ((alignedOffset(spot) - spot.window.offset + 8) % spot.window.bytes);
     if (spot) pointAt(draft, register, spot.window, (decoy as number) - imm);
@@ -134,57 +164,67 @@ export class Phrase {
     } else if (name === "csr") {
       code.writeCsr(Csr.mscratch, op.rs1);
       Object.assign(op, { rs1: 0, imm: Csr.mscratch });
-      this.holdsCsr = true;
+      this.csrCarrier = step;
     }
     return true;
   }
 
   private wishFor(index: number): Wish {
-    const { draft, steps } = this;
-    const { name, uses } = steps[index] as Step;
-    const wish: Wish = { writes: steps.find((step) => step.uses?.step === index)?.uses?.file };
+    const { name, uses, writes } = this.steps[index] as Step;
+    const wish = wishOf();
+    wish.writes = writes;
     const result = uses && this.results[uses.step];
     if (!uses || !result) return wish;
-    if (uses.port === "rd" ? draft.isWritable(result) : !takesAddress(name, uses.port)) wish[uses.port] = result;
+    if (uses.port === "rd") wish.rd = this.draft.isWritable(result) ? result : undefined;
+    else if (uses.port === "rs2") wish.rs2 = result;
+    else if (!takesAddress(name, uses.port)) wish.rs1 = result;
     return wish;
   }
 
   private writeStep(index: number): Op | undefined {
     const { draft } = this;
-    const { name, isSameWord } = this.steps[index] as Step;
-    const [family, address, carrier] = [familyOfClass(name), this.addresses.get(index), this.carriers.get(index)];
+    const { name } = this.steps[index] as Step;
+    const [family, spot] = [familyOfClass(name), this.spots[index]];
+    const [address, carrier] = [this.addresses[index], this.carriers[index]];
     if (carrier && "form" in carrier) {
+      draft.remember(carrier);
       draft.code.lines.push(carrier);
       return carrier;
     }
     const wish = this.wishFor(index);
-    if ((name === "atomic" || name === "indirect jump") && !address) return undefined;
+    if (!address && PREPARED.includes(family)) return undefined;
     if (family === "branch") return this.branch(wish, name === "taken branch");
     if (family === "jump" || family === "indirect jump") return this.jump(wish, address, carrier);
-    if (address?.spot) {
-      const base = { register: address.register, offset: alignedOffset(address.spot) - address.imm };
-      return access(draft, family, address.spot, wish, base);
-    }
-    if (isAccess(name)) return access(draft, family, chooseSpot(draft, isSameWord), wish);
-    // mscratch has an address in it, so it may only be read.
-    const reading = { rs1: 0, adapt: (form: Op["form"]) => form.traits.csrOperation !== "write" };
-    const op = chooseOp(draft, family, family === "csr" && this.holdsCsr ? { ...wish, ...reading } : wish);
-    return op && append(draft, op);
+    if (!spot) return this.writePlain(family, wish);
+    const base = address && { register: address.register, offset: alignedOffset(spot) - address.imm };
+    return access(draft, family, spot, wish, base);
   }
 
-  /** Either way is safe: one that is meant to fall through skips the rest of the phrase if it does not. */
+  private writePlain(family: Family, wish: Wish): Op | undefined {
+    if (family === "csr" && this.results.length <= this.csrCarrier) {
+      wish.rs1 = 0;
+      wish.adapt = unlessWriting;
+    }
+    const op = chooseOp(this.draft, family, wish);
+    return op && append(this.draft, op);
+  }
+
+  /** Either way is safe: one that is meant to fall through skips a step or two if it does not. */
   private branch(wish: Wish, isTaken: boolean): Op | undefined {
     const { draft } = this;
-    const isBiased = draft.dice.chance(0.7) && draft.formsOf("branch").length > 1;
-    const avoided = isTaken ? UNLIKELY : LIKELY;
-    const op = chooseOp(draft, "branch", { ...wish, imm: 0, adapt: ({ name }) => !(isBiased && avoided.test(name)) });
+    const { dice } = draft;
+    const hasChoice = draft.formsOf("branch").length > 1;
+    wish.imm = 0;
+    if (hasChoice && dice.chance(0.7)) wish.adapt = isTaken ? unlessEqual : unlessDifferent;
+    const op = chooseOp(draft, "branch", wish);
     if (!op) return undefined;
-    if (isTaken && draft.formsOf("branch").length === 1 && draft.dice.chance(0.5)) {
+    if (isTaken && !hasChoice && dice.chance(0.5)) {
       if (wish.rs2 === undefined) op.rs2 = op.form.length === 4 ? op.rs1 : op.rs2;
       else op.rs1 = op.rs2;
     }
-    append(draft, op).to = isTaken ? draft.code.newLabel() : this.end;
-    if (isTaken) this.shadow(op.to as number, draft.dice.pick([0, 1, 1, 1, 1, 1, 1, 2, 2, 3]));
+    const label = isTaken ? draft.code.newLabel() : this.landing();
+    append(draft, op).to = label;
+    if (isTaken) this.shadow(label, dice.pick(SHADOWS.branch));
     return op;
   }
 
@@ -194,30 +234,47 @@ export class Phrase {
     const family = address ? "indirect jump" : "jump";
     // The step that it overwrites may have turned out to be a floating-point load.
     const overwritten = wish.rd !== undefined && wish.rd < FIRST_FLOAT ? wish.rd : undefined;
-    const link = linked?.register ?? overwritten ?? (wish.writes || dice.chance(0.4) ? dice.pick(draft.data) : 0);
-    const operands = { rd: link, rs1: address?.register, imm: address?.link === undefined ? (address?.imm ?? 0) : 0 };
-    const op = chooseOp(draft, family, { ...operands, isLong: address?.link !== undefined }) as Op;
+    const isLinked = wish.writes !== undefined || dice.chance(0.4);
+    const link = linked?.register ?? overwritten ?? (isLinked ? undefined : 0);
+    const isRelative = address?.link !== undefined;
+    const imm = isRelative ? 0 : (address?.imm ?? 0);
+    const granted = wishOf(link, address?.register, undefined, imm, isRelative);
+    granted.writes = link === undefined ? 0 : undefined;
+    const op = chooseOp(draft, family, granted) as Op;
     const target = address?.target ?? code.newLabel();
-    if (!address || address.link !== undefined) Object.assign(op, { to: target, from: address?.link });
+    if (!address || isRelative) {
+      op.to = target;
+      op.from = address?.link;
+    }
     append(draft, op);
     if (linked?.link !== undefined) code.mark(linked.link);
     if (address) code.mark(address.shadow);
-    this.shadow(target, dice.pick([address ? 1 : 0, 1, 1, 1, 1, 2, 3]), true);
+    this.shadow(target, Math.max(address ? 1 : 0, dice.pick(SHADOWS.jump)), true);
     return op;
   }
 
-  private shadow(label: number, length: number, isLong = false): void {
-    const { draft } = this;
+  /** With `endsLong`, the last instruction is four bytes long: a jump through a stale link lands on it. */
+  private shadow(label: number, length: number, endsLong = false): void {
+    const { dice, code, mix, recent } = this.draft;
+    const [first, second, third, fourth] = recent;
     for (let index = 0; index < length; index++) {
-      const drawn = familyOfClass(draft.dice.pick(draft.mix.classes));
-      const family = SHADOW_FAMILIES.includes(drawn) ? drawn : "alu";
-      const wish = { isLong: isLong && index === length - 1 };
-      if (family === "load" || family === "store") access(draft, family, chooseSpot(draft), wish);
-      else {
-        const op = chooseOp(draft, family, wish);
-        if (op) append(draft, op);
-      }
+      const [drawn, isLong] = [familyOfClass(dice.pick(mix.classes)), endsLong && index === length - 1];
+      const op = this.writeInShadow(PREPARED.includes(drawn) ? "alu" : drawn, isLong);
+      if (!op && isLong) code.nops(1);
     }
-    draft.code.mark(label);
+    // Results from before the jump are still on their way. Those of its shadow must not be.
+    if (dice.chance(0.7)) recent.splice(0, recent.length, first, second, third, fourth);
+    code.mark(label);
+  }
+
+  private writeInShadow(family: Family, isLong: boolean): Op | undefined {
+    const { draft } = this;
+    const isJump = family === "branch" || family === "jump";
+    const wish = wishOf(undefined, undefined, undefined, isJump ? 0 : undefined, isLong);
+    wish.isSkipped = true;
+    if (family === "load" || family === "store") return access(draft, family, chooseSpot(draft), wish);
+    const op = this.writePlain(family, wish);
+    if (op && isJump) op.to = this.landing();
+    return op;
   }
 }

@@ -1,6 +1,6 @@
 // What one program uses its registers and its data for. It is drawn anew for each, so that every register gets every job.
 import type { Isa } from "../../isa/isa.js";
-import { FIRST_FLOAT } from "../code/lines.js";
+import { FIRST_FLOAT } from "../code/forms.js";
 import { SCRATCH } from "../image/harness.js";
 import type { InterruptSource } from "../program.js";
 import type { Dice } from "./dice.js";
@@ -34,6 +34,8 @@ export interface Roles {
   /** Whether sp is at the top of the stash. */
   readonly hasStack: boolean;
   readonly interrupts: (InterruptSource & { readonly pointer: number; readonly scratch: number }) | undefined;
+  /** Random instructions only read these, so the same operands meet again and again. */
+  readonly constants: readonly number[];
   /** The rest. */
   readonly pool: readonly number[];
   readonly floats: readonly number[];
@@ -72,7 +74,7 @@ export function drawRoles(
   const shuffledFloats = dice.shuffled(allFloats);
   const floats = [...new Set([...shuffledFloats.filter(isShort).slice(0, 2), ...shuffledFloats])].slice(
     0,
-    isTight ? 2 : 8,
+    isTight ? 2 : 10,
   );
   const wordBytes = isa.xlen / 8;
 
@@ -80,7 +82,7 @@ export function drawRoles(
     const pointers = [{ register: take(anyOther), offset: SCRATCH.bytes }];
     const windows = [{ offset: SCRATCH.bytes, bytes: 8, pointers }];
     const stash = { offset: SCRATCH.bytes + 8, bytes: wordBytes, pointers };
-    const none = { passCounter: undefined, interrupts: undefined, hasStack: false };
+    const none = { passCounter: undefined, interrupts: undefined, hasStack: false, constants: [] };
     const signature = hasSignature ? take() : undefined;
     return { ...none, signature, spare, windows, stash, pool: left.slice(0, 6), floats };
   }
@@ -106,6 +108,7 @@ export function drawRoles(
     stash: { offset: ROOMY.stash, bytes: ROOMY.window - ROOMY.stash, pointers: [main] },
     hasStack,
     interrupts: interrupts && { ...interrupts, pointer: take(), scratch: take() },
+    constants: isa.embedded ? [] : [take(), take(), take()],
     pool: left.filter((register) => !hasStack || register !== SP),
     floats,
   };

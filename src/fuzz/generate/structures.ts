@@ -6,7 +6,7 @@ import { type Op, opOf } from "../code/lines.js";
 import { setInterrupt } from "../image/harness.js";
 import { alignedOffset, chooseSpot, pointAt } from "./accesses.js";
 import type { Draft } from "./draft.js";
-import { append, chooseOp } from "./operands.js";
+import { append, chooseOp, wishOf } from "./operands.js";
 import { RA, T0 } from "./roles.js";
 
 export interface Structure {
@@ -15,10 +15,12 @@ export interface Structure {
   write(draft: Draft, inner: () => void): void;
 }
 
+const RING_WORDS = 3;
+
 const has = ({ code }: Draft, ...names: string[]): boolean => names.every((name) => code.forms.has(name));
 
 function appendAlu(draft: Draft): void {
-  const op = chooseOp(draft, "alu", { isLong: true });
+  const op = chooseOp(draft, "alu", wishOf(undefined, undefined, undefined, undefined, true));
   if (op) append(draft, op);
   else draft.code.nops(1);
 }
@@ -30,7 +32,7 @@ const loop: Structure = {
     const { code, dice } = draft;
     const [counter, turns] = [
       draft.hold(),
-      dice.chance(0.1) && draft.held.length < 2 ? dice.between(9, 40) : dice.between(2, 6),
+      dice.chance(0.2) && draft.held.length < 2 ? dice.between(9, dice.pick([12, 20, 40])) : dice.between(2, 6),
     ];
     code.constant(counter, turns);
     const [top, past, first] = [code.mark(), code.newLabel(), code.lines.length];
@@ -46,7 +48,7 @@ const loop: Structure = {
     inner();
     if (!countsFirst) code.increase(counter, -1, 0);
     const { length } = code.lines;
-    const short = length - first < 60 ? chooseOp(draft, "branch", { rs1: counter, rs2: 0, imm: 0 }) : undefined;
+    const short = length - first < 60 ? chooseOp(draft, "branch", wishOf(undefined, counter, 0, 0)) : undefined;
     if (short?.form.base.name === "bne") append(draft, short).to = top;
     else code.jumpIf("different", counter, 0, top, length - first > 900);
   },
@@ -64,16 +66,44 @@ const calls: Structure = {
     code.mark(entry);
     if (dice.chance(0.85)) inner();
     if (skips) code.increase(link, 4, 0);
-    code.lines.push(chooseOp(draft, "indirect jump", { rd: 0, rs1: link, imm: 0 }) as Op);
+    code.lines.push(chooseOp(draft, "indirect jump", wishOf(0, link, undefined, 0)) as Op);
     code.mark(past);
     for (let left = dice.between(1, 3); left > 0; left--) {
       const isNear = code.lines.length - first < 400;
       if (isNear && dice.chance(0.3)) {
         const through = dice.chance(0.5) ? link : dice.pick(draft.data);
         code.addressOf(through, entry);
-        code.lines.push(chooseOp(draft, "indirect jump", { rd: link, rs1: through, imm: 0 }) as Op);
-      } else code.lines.push({ ...(chooseOp(draft, "jump", { rd: link, imm: 0, isLong: !isNear }) as Op), to: entry });
+        code.lines.push(chooseOp(draft, "indirect jump", wishOf(link, through, undefined, 0)) as Op);
+      } else {
+        const call = chooseOp(draft, "jump", wishOf(link, undefined, undefined, 0, !isNear)) as Op;
+        call.to = entry;
+        code.lines.push(call);
+      }
       if (skips || dice.chance(0.5)) appendAlu(draft);
+    }
+  },
+};
+
+/** Each load takes its address from the one before, round a ring of words that point at each other. */
+const chase: Structure = {
+  isPossible: (draft) =>
+    draft.freeRegisters >= RING_WORDS &&
+    draft.roles.stash.bytes >= RING_WORDS * draft.code.wordBytes &&
+    draft.draws("load") &&
+    draft.code.forms.reachesMemory,
+  write(draft) {
+    const { code, dice, roles, unfolded } = draft;
+    const ring = Array.from({ length: RING_WORDS }, () => draft.hold());
+    for (const [at, register] of ring.entries())
+      pointAt(draft, register, roles.stash, roles.stash.offset + at * code.wordBytes);
+    for (const [at, register] of ring.entries()) code.store(code.wordBytes, ring.at(at - 1) as number, register, 0);
+    let base = dice.pick(ring);
+    for (let left = dice.between(2, 5); left > 0; left--) {
+      const next = dice.pick(ring);
+      draft.remember(code.load(code.wordBytes, next, base, 0));
+      unfolded.registers.add(next);
+      if (dice.chance(0.25)) appendAlu(draft);
+      base = next;
     }
   },
 };
@@ -146,8 +176,10 @@ const stackFrame: Structure = {
 export const STRUCTURES: readonly Structure[] = [
   loop,
   loop,
+  loop,
   calls,
   calls,
+  chase,
   reservation,
   interrupt,
   interrupt,

@@ -41,6 +41,12 @@ export class Values {
     return BigInt.asIntN(this.bits, dice.chance(0.8) ? favourite : favourite ^ bit(dice.below(this.bits)));
   }
 
+  /** Where sums wrap, and divisions overflow. */
+  corner(): bigint {
+    const least = -bit(this.bits - 1);
+    return this.dice.chance(0.6) ? this.dice.pick([-1n, least]) : this.dice.pick(this.edges);
+  }
+
   /** The whole of a floating-point register. */
   float(): bigint {
     const { dice } = this;
@@ -53,6 +59,8 @@ export class Values {
   immediate({ min, max, step }: Slot): number {
     const { dice } = this;
     if (dice.chance(0.45)) return min + step * dice.below((max - min) / step + 1);
+    // Shifts by whole bytes are the ones that cores treat specially.
+    if (dice.chance(0.2)) return Math.min(max, Math.max(min, step * dice.pick([8, 16, 24, 32])));
     const value = dice.chance(0.4) ? dice.pick([min, max, 0, -step]) : step * dice.between(-4, 8);
     return Math.min(max, Math.max(min, value));
   }

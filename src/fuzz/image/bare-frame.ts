@@ -4,6 +4,7 @@ import { type SymbolToWrite, writeElf } from "../../image/elf-writer.js";
 import { type Channel, expectationsNote } from "../../image/expectations.js";
 import { Symbols } from "../../image/symbols.js";
 import { Csr } from "../../isa/csrs.js";
+import { instructionSetFor } from "../../isa/instruction-set.js";
 import { hasCompressed } from "../../isa/isa.js";
 import { minimalCoreOf, needsMinimalPrograms } from "../../program/minimal/core.js";
 import type { RiscvTarget } from "../../target/riscv.js";
@@ -15,6 +16,7 @@ import { HANDLER_ALIGNMENT } from "./harness.js";
 import { END_MARK } from "./results.js";
 
 const MOST_CODE_BYTES = 64 << 10;
+const BRANCH_REACH_BYTES = 4080;
 const MOST_DATA_BYTES = 68 << 10;
 const PAGE_BYTES = 4096;
 const LEAST_PRINTING_BYTES = 2048;
@@ -23,11 +25,12 @@ const T0 = 5;
 const roundDown = (value: number, unit: number): number => value - (value % unit);
 
 /** In one memory, data starts on a page of its own if it can: QEMU is very slow when stores share a page with code. */
-function divide({ memory: { rom, ram }, reset }: RiscvTarget): { code: Region; ram: Region } {
+function divide({ isa, memory: { rom, ram }, reset }: RiscvTarget): { code: Region; ram: Region } {
+  const mostCode = instructionSetFor(isa).has("jal") ? MOST_CODE_BYTES : BRANCH_REACH_BYTES;
   const room = (rom ?? ram).base + (rom ?? ram).size - reset;
-  if (rom) return { code: { base: reset, size: Math.min(room, MOST_CODE_BYTES) }, ram };
-  const unit = room >= 8 * PAGE_BYTES ? PAGE_BYTES : 16;
-  const base = roundDown(reset + Math.min(0.75 * room, MOST_CODE_BYTES), unit);
+  if (rom) return { code: { base: reset, size: Math.min(room, mostCode) }, ram };
+  const unit = room >= 8 * PAGE_BYTES && mostCode > PAGE_BYTES ? PAGE_BYTES : 16;
+  const base = roundDown(reset + Math.min(0.75 * room, mostCode), unit);
   return { code: { base: reset, size: base - reset }, ram: { base, size: reset + room - base } };
 }
 
@@ -57,8 +60,8 @@ function breakOut(code: Emitter, hasMachineMode: boolean): void {
 
 /** Printing takes more code than a first core can spare, if its bench has another way to show results. */
 function channelFor(target: RiscvTarget, mode: OutputMode, code: Region): Channel {
-  const { channels } = minimalCoreOf(target);
-  const silent = channels.find((channel) => channel !== "console");
+  const { channels, set } = minimalCoreOf(target);
+  const silent = channels.find((channel) => channel !== "console" && (channel !== "memory" || set.has("sw")));
   if (mode !== "console") return silent ?? "memory";
   return code.size < LEAST_PRINTING_BYTES && silent ? silent : "console";
 }

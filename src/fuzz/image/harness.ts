@@ -2,7 +2,7 @@
 import { Csr, Interrupt, Status } from "../../isa/csrs.js";
 import { floatRegisterBits } from "../../isa/isa.js";
 import type { Emitter } from "../code/emitter.js";
-import { FIRST_FLOAT } from "../code/lines.js";
+import { FIRST_FLOAT } from "../code/forms.js";
 import {
   type FuzzProgram,
   isFloatRegister,
@@ -85,6 +85,8 @@ export function setUp(code: Emitter, program: FuzzProgram, loadValue: LoadValue,
   if (!source) return;
   code.constant(source.pointer, source.address + 1);
   setInterrupt(code, source, false);
+  // So that clearing the upper half of mtimecmp is enough to raise it.
+  if (source.kind === "timer") code.store(4, 0, source.pointer, -1);
   code.constant(spare, 1 << Interrupt[source.kind]);
   code.writeCsr(Csr.mie, spare);
   code.immediate("csrrsi", 0, Status.mie, Csr.mstatus);

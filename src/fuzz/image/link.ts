@@ -69,6 +69,7 @@ export function link(program: FuzzProgram, frame: Frame, style: HarnessStyle): L
   if (body.start % 4) code.bare("c.addi");
   code.nops(settling);
   code.lines = code.lines.concat(program.lines);
+  const afterBody = code.lines.length;
   if (body.end % 4 && style.forms.has("c.addi")) code.bare("c.addi");
   code.nops(settling);
   stopInterrupts(code, program);
@@ -85,7 +86,7 @@ export function link(program: FuzzProgram, frame: Frame, style: HarnessStyle): L
   code.mark(start);
   frame.start(code);
   if (hasHandler) {
-    code.constant(T0, place(code.lines, frame.code.base).labels.get(handler) as number);
+    code.constant(T0, place(code.lines.slice(afterBody), body.end).labels.get(handler) as number);
     code.writeCsr(Csr.mtvec, T0);
   }
   setUp(code, program, loadValue, style.hasMachineMode);

@@ -2,7 +2,7 @@
 import type { Expectation } from "../../image/expectations.js";
 import type { Isa } from "../../isa/isa.js";
 import type { Emitter } from "../code/emitter.js";
-import { FIRST_FLOAT } from "../code/lines.js";
+import { FIRST_FLOAT } from "../code/forms.js";
 import { bytesOf, type FuzzProgram, isFloatRegister } from "../program.js";
 import { DataPointer, floatAccess, freeRegisters, isIntegerRegister, type LoadValue } from "./harness.js";
 

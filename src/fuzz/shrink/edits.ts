@@ -2,7 +2,8 @@
 import { Csr } from "../../isa/csrs.js";
 import type { Isa } from "../../isa/isa.js";
 import type { Forms } from "../code/forms.js";
-import { destinationOf, FIRST_FLOAT, isOp, type Line, type Op, opOf, registerIn } from "../code/lines.js";
+import { FIRST_FLOAT } from "../code/forms.js";
+import { destinationOf, isOp, type Line, type Op, opOf, registerIn } from "../code/lines.js";
 import { registersIn } from "../generate/generate.js";
 import { type FuzzProgram, isSamePlace, type Place, type Setting, type Value } from "../program.js";
 
@@ -28,6 +29,20 @@ export function withoutMoving(program: FuzzProgram, ops: readonly Op[]): FuzzPro
 
 export function replacing(program: FuzzProgram, old: Op, ...lines: Line[]): FuzzProgram {
   return { ...program, lines: program.lines.flatMap((line) => (line === old ? lines : [line])) };
+}
+
+/** In place of the last timer that is set to go off later: the one store that raises it at once, at each of the last places. */
+export function withPromptInterrupts(program: FuzzProgram, places: number): FuzzProgram[] {
+  const ops = opsOf(program);
+  const readsTime = ops.findLast(({ group, form }) => group !== undefined && form.family === "load");
+  const raising = readsTime && ops.findLast(({ group }) => group === readsTime.group);
+  if (!raising) return [];
+  const later = ops.slice(ops.indexOf(raising) + 1).filter(({ group }) => group === undefined);
+  const rest = without(program, [raising]);
+  return later
+    .slice(-places)
+    .reverse()
+    .map((next) => replacing(rest, next, raising, next));
 }
 
 export const nopOf = (forms: Forms): Op => opOf(forms.first("addi"));
@@ -78,10 +93,10 @@ export function plainerOps(op: Op, forms: Forms): Op[] {
 
 /** The same instruction with one operand made plainer. */
 export function plainerOperands(op: Op): Op[] {
-  const { family, traits, slots } = op.form;
+  const { family, traits, operands } = op.form;
   if (op.group !== undefined || family === "sequence" || family === "fence") return [];
   const hasNumber = op.to === undefined && family !== "csr" && !traits.access && family !== "indirect jump";
-  const step = slots.find(({ operand }) => operand === "imm")?.step ?? 1;
+  const step = operands.imm?.step ?? 1;
   const numbers = hasNumber && Math.abs(op.imm) > step ? [0, step].map((imm) => ({ ...op, imm })) : [];
   const isLink = (family === "jump" || family === "indirect jump") && op.rd !== 0;
   return [...numbers, ...(isLink ? [{ ...op, rd: 0 }] : [])];

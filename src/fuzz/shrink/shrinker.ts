@@ -13,6 +13,7 @@ import {
   replacing,
   without,
   withoutMoving,
+  withPromptInterrupts,
 } from "./edits.js";
 import type { Relocation } from "./relocation.js";
 import { bytesAccessed, soundness } from "./soundness.js";
@@ -74,11 +75,14 @@ export class Shrinker {
   }
 
   async minimise(): Promise<void> {
+    // Code that must take a certain time cannot shrink.
+    if (await this.attempt(...withPromptInterrupts(this.program, SHORT / 2))) await this.locate();
     await this.prune();
     for (let size = Math.floor(this.ops.length / 2); size > 1; size = Math.floor(size / 2)) await this.dropRuns(size);
     for (let round = 0, before: Failing | undefined; before !== this.best && round < 4; round++) {
       before = this.best;
       while (await this.dropOnce()) {}
+      await this.attempt(...withPromptInterrupts(this.program, SHORT / 2));
       await this.prune();
       await this.simplifyOps();
       await this.simplifyState();
