@@ -5,7 +5,8 @@ import type { Executed } from "./reference.js";
 
 /** A family, except that a branch is one of two classes. */
 export type InstructionClass = Exclude<Family, "branch"> | "taken branch" | "untaken branch";
-export type Port = "rs1" | "rs2";
+const PORTS = ["rs1", "rs2", "rs3"] as const;
+export type Port = (typeof PORTS)[number];
 
 export const PAIR_HAZARDS = ["none", "rs1", "rs2", "same destination", "same word"] as const;
 /** Which of the three reads the result of which. */
@@ -63,8 +64,7 @@ export class CoverageModel {
 
   /** The register files through which one class can give another this operand. */
   filesBetween(writer: InstructionClass, reader: InstructionClass, port: Port | "rd"): readonly number[] {
-    const paths = this.paths.get(writer)?.get(reader);
-    return (port === "rd" ? paths?.rd : port === "rs1" ? paths?.rs1 : paths?.rs2) ?? [];
+    return this.paths.get(writer)?.get(reader)?.[port] ?? [];
   }
 
   portsBetween(writer: InstructionClass, reader: InstructionClass): readonly Port[] {
@@ -73,8 +73,8 @@ export class CoverageModel {
 
   private findPaths(writer: InstructionClass, reader: InstructionClass): Paths {
     const find = (port: Port | "rd"): number[] => this.findFiles(writer, reader, port);
-    const files = { rs1: find("rs1"), rs2: find("rs2"), rd: find("rd") };
-    return { ...files, ports: (["rs1", "rs2"] as const).filter((port) => files[port].length > 0) };
+    const files = { rs1: find("rs1"), rs2: find("rs2"), rs3: find("rs3"), rd: find("rd") };
+    return { ...files, ports: PORTS.filter((port) => files[port].length > 0) };
   }
 
   private findFiles(writer: InstructionClass, reader: InstructionClass, port: Port | "rd"): number[] {

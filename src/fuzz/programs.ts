@@ -11,7 +11,8 @@ import { type Tester, type Trial, tooLittleMemory } from "./tester.js";
 
 /** Steering starts afresh every so many programs, so that a cluster's tasks can each make their own. */
 export const ROUND = 64;
-const LENGTHS = { first: 150, most: 12_000 } as const;
+/** In lines. Reporting the results takes longer than a program of `slowest` does, however slow the simulator. */
+const LENGTHS = { first: 150, slowest: 2500, most: 12_000 } as const;
 const MOST_PASSES = 256;
 /** Following a program on the twin takes as long as making it. It stops for the round once this many reach nothing new. */
 const MOST_FRUITLESS = 4;
@@ -58,7 +59,8 @@ export class Programs {
     const holes = this.fruitless < MOST_FRUITLESS ? model.points.filter((_, point) => !steering[point]) : [];
     const { frame, pace } = tester;
     const room = frame.code.size / (isTight(frame) ? 8 : 5);
-    const length = Math.min(LENGTHS.first * 1.5 ** index, LENGTHS.most, room, 2 * pace.statedSpeed);
+    const bearable = Math.max(LENGTHS.slowest, 2 * pace.statedSpeed);
+    const length = Math.min(LENGTHS.first * 1.5 ** index, LENGTHS.most, room, bearable);
     const made = this.fill(index, { name: `${this.seed} ${index}`, length, holes }, tester, leftMs);
     this.fruitless++;
     for (let point = 0; point < steering.length; point++) {

@@ -30,8 +30,9 @@ export interface Trial extends Linked, RightResults {}
 
 export type CoreRunner = (run: ImageRun) => Promise<Observation>;
 
-/** Enough for sending the results. */
-const SENDING_INSTRUCTIONS = 200_000;
+/** The instructions that it takes to send the results: through a plain register, and through anything. */
+const SENDING = { usually: 30_000, most: 200_000 } as const;
+const MOST_OUTPUT_BYTES = 1 << 14;
 
 const MOST_CAUSES = 64;
 
@@ -69,8 +70,11 @@ export class Tester {
     const checks = locations.map((location, position) => {
       const place = program.state[position];
       const bytes = place ? bytesOf(place, isa) : location.register ? isa.xlen / 8 : 4;
-      const value = place ? this.valueIn(results, trial, position) : END_MARK.value;
-      const what = place ? nameOf(place) : "the mark of the program's end";
+      const [what, value] = place
+        ? [nameOf(place), this.valueIn(results, trial, position)]
+        : position < locations.length - 1
+          ? ["the mark of a trap", 0]
+          : ["the mark of the program's end", END_MARK.value];
       return { ...location, what, digits: value.toString(16).padStart(2 * bytes, "0") };
     });
     return this.frame.image(code, spinsAt, checks);
@@ -85,8 +89,10 @@ export class Tester {
       target,
       mode: frame.mode,
       timeLimitMs: pace.limitMs(trial.instructions),
-      maxInstructions: 2 * trial.instructions + SENDING_INSTRUCTIONS,
-      maxOutputBytes: 1 << 14,
+      maxInstructions: 2 * trial.instructions + SENDING.most,
+      maxOutputBytes: MOST_OUTPUT_BYTES,
+      // For a bench's limit on cycles, which would otherwise run the image on the twin again.
+      length: async () => ({ instructions: trial.instructions + SENDING.usually, outputBytes: MOST_OUTPUT_BYTES }),
       ...more,
     });
     const failure = this.judge(trial, observation);
@@ -105,13 +111,13 @@ export class Tester {
       return channel === "trace" && ending.how
         ? { kind: "diverged", how: ending.how }
         : lost(`it ended with exit code ${ending.code}`);
+    const printed = found ? undefined : readWords(observation);
+    const dumped = found?.slice(trial.program.state.length, -1)[0] ?? "0";
+    const status = printed && printed.length >= 4 ? printed.readUInt32LE() : Number(`0x${dumped}`);
+    if (status > 0 && status <= MOST_CAUSES) return { kind: "trap", cause: status - 1 };
     const undefinedAt = found?.findIndex((digits) => digits.includes("x")) ?? -1;
     const place = trial.program.state[undefinedAt];
     if (place) return lost(`it left ${nameOf(place)} undefined (x)`);
-
-    const printed = found ? undefined : readWords(observation);
-    const status = printed && printed.length >= 4 ? printed.readUInt32LE() : 0;
-    if (status > 0 && status <= MOST_CAUSES) return { kind: "trap", cause: status - 1 };
     if (printed?.equals(trial.results)) return undefined;
     const isWhole = !printed || printed.length === trial.results.length;
     const values = (isWhole ? trial.program.state : []).flatMap((place, position) => {

@@ -6,6 +6,7 @@ import { hazardOf, SIMULATOR_BUGS } from "../../bench/fuzz/simulator-bugs.js";
 import { writeFinding } from "../../src/fuzz/finding/folder.js";
 import { fuzz } from "../../src/fuzz/fuzz.js";
 import { Search } from "../../src/fuzz/search.js";
+import { instructionSetFor } from "../../src/isa/instruction-set.js";
 import { readRecord } from "../../src/records/read.js";
 import { report } from "../../src/report/report.js";
 import { loadTarget } from "../../src/target/load.js";
@@ -87,6 +88,15 @@ test("a correct core in a bench with a limit on cycles gets shorter programs, an
   expect([...found, ...unrepeated]).toEqual([]);
   expect(notes.join()).toContain("limit on cycles");
   expect(totals.programs).toBe(12);
+});
+
+test.each(["console", "hash-alone"])("an instruction that traps is reported as a trap, in %s mode", async (mode) => {
+  const lacking = faulty({ instructionSet: () => instructionSetFor(loadTarget("rv32i").isa) });
+  const stop = new AbortController();
+  const order = { seed: 1, first: 0, count: 5, endsAt: Infinity, jobs: 1, signal: stop.signal };
+  const subject = await subjectOf(loadTarget("rv32im"), lacking, mode);
+  const { found } = await new Search(subject, { ...order, onFinding: () => stop.abort() }).run();
+  expect(found).toMatchObject([{ instructions: 1, kind: "trap", actual: "trap: illegal instruction" }]);
 });
 
 test("a core that prints nothing is not blamed", async () => {

@@ -51,7 +51,7 @@ export function access(draft: Draft, family: Family, spot: Spot, wish: Wish, bas
   const isMisaligned = dice.chance(mix.misaligned);
   let [offset, bytes] = [0, 0];
   wish.adapt = (form: Form): boolean => {
-    const pointer = base ?? dice.pick(window.pointers);
+    const pointer = base ?? (form.length === 2 ? (window.pointers[0] as Pointer) : dice.pick(window.pointers));
     bytes = form.traits.access?.bytes ?? 1;
     offset = spot.offset - (spot.offset % bytes);
     if (isMisaligned && !form.traits.float) offset = Math.min(spot.offset, window.offset + window.bytes - bytes);

@@ -42,7 +42,7 @@ function drawClasses({ dice, model }: Draft): InstructionClass[] {
   const times = (count: number, name: InstructionClass): InstructionClass[] => Array(count).fill(name);
   const kind = dice.below(20);
   const weighted = (weight: () => number): InstructionClass[] =>
-    model.classes.flatMap((name) => times(isDraining(name) ? dice.below(2) : weight(), name));
+    model.classes.flatMap((name) => times(isDraining(name) ? dice.below(3) : weight(), name));
   if (kind < 10) return ["alu", ...weighted(() => 3)];
   if (kind < 14) return ["alu", ...weighted(() => dice.pick([0, 0, 2, 8]))];
   const units = UNITS.map((unit) => unit.filter((name) => model.classes.includes(name))).filter(({ length }) => length);

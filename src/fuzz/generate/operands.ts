@@ -11,6 +11,7 @@ export interface Wish {
   rd: number | undefined;
   rs1: number | undefined;
   rs2: number | undefined;
+  rs3: number | undefined;
   imm: number | undefined;
   /** The file that its result must go to, since a later instruction is to read it. */
   writes: number | undefined;
@@ -24,7 +25,7 @@ export interface Wish {
 
 /** With every key in one order, since wishes are read for each instruction that is made. */
 export function wishOf(rd?: number, rs1?: number, rs2?: number, imm?: number, isLong = false): Wish {
-  return { rd, rs1, rs2, imm, writes: undefined, isLong, isSkipped: false, adapt: undefined };
+  return { rd, rs1, rs2, rs3: undefined, imm, writes: undefined, isLong, isSkipped: false, adapt: undefined };
 }
 
 const ROUNDING_MODES = [0, 1, 2, 3, 4, Rounding.dynamic, Rounding.dynamic];
@@ -86,7 +87,9 @@ function chooseDestination(draft: Draft, op: Op, slot: Slot, wish: Wish): number
   const isOverSource = !draft.unfolded.registers.has(draft.recentSource) && dice.chance(ODDS.overwritesSource);
   const related = isInPlace ? op.rs1 + (rs1.file ?? 0) : isOverSource ? draft.recentSource : 0;
   if (suits(slot, related) && draft.isWritable(related)) return related % 32;
-  return anyDestination(draft, draft.dataIn(slot.file, takesShort(slot)), wish.isSkipped) % 32;
+  // The instruction that is to read it may be compressed.
+  const isShortOnly = takesShort(slot) || (wish.writes !== undefined && dice.chance(draft.mix.compressed / 2));
+  return anyDestination(draft, draft.dataIn(slot.file, isShortOnly), wish.isSkipped) % 32;
 }
 
 /** With frm above 4 a core must trap, or may not, so only the immediate form writes it. */
@@ -122,13 +125,14 @@ function instantiate(draft: Draft, form: Form, wish: Wish): Op | undefined {
   const { dice, mix } = draft;
   const { rd, rs1, rs2, rs3, rm, imm } = form.operands;
   if (wish.writes !== undefined && rd?.file !== wish.writes) return undefined;
-  if (!grants(rd, wish.rd) || !grants(rs1, wish.rs1) || !grants(rs2, wish.rs2)) return undefined;
+  if (!grants(rd, wish.rd) || !grants(rs1, wish.rs1) || !grants(rs2, wish.rs2) || !grants(rs3, wish.rs3))
+    return undefined;
   const op = opOf(form);
   const earlier = rs1 && dice.chance(mix.repeated) ? draft.earlierLike(form) : undefined;
   const before = earlier?.form.operands;
   op.rs1 = chooseSource(draft, rs1, wish.rs1, earlier && before?.rs1?.file === rs1?.file ? earlier.rs1 : undefined);
   op.rs2 = chooseSource(draft, rs2, wish.rs2, earlier && before?.rs2?.file === rs2?.file ? earlier.rs2 : undefined);
-  op.rs3 = chooseSource(draft, rs3);
+  op.rs3 = chooseSource(draft, rs3, wish.rs3);
   if (rs2?.field && rs1?.field && rs1.file === rs2.file && dice.chance(ODDS.readTwice)) {
     if (wish.rs2 === undefined) op.rs2 = op.rs1;
     else if (wish.rs1 === undefined) op.rs1 = op.rs2;

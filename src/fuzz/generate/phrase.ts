@@ -177,6 +177,7 @@ export class Phrase {
     if (!uses || !result) return wish;
     if (uses.port === "rd") wish.rd = this.draft.isWritable(result) ? result : undefined;
     else if (uses.port === "rs2") wish.rs2 = result;
+    else if (uses.port === "rs3") wish.rs3 = result;
     else if (!takesAddress(name, uses.port)) wish.rs1 = result;
     return wish;
   }

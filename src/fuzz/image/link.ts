@@ -28,7 +28,7 @@ export interface Linked {
   readonly gathersAt: number;
   readonly spinsAt: number;
   readonly resultOffsets: readonly number[];
-  /** Of each place of the state, and then of the mark of the program's end. */
+  /** Of each place of the state; in memory, of the word that tells of a trap; and then of the mark of the program's end. */
   readonly locations: readonly Location[];
 }
 
@@ -130,7 +130,8 @@ function gatherResults(code: Emitter, program: FuzzProgram, frame: Frame, loadVa
     code.constant(T1, END_MARK.value);
     code.store(4, T1, T0, END_MARK.offset);
   }
-  const offsets = [...resultOffsets(program, code.forms.isa).slice(0, -1), END_MARK.offset];
+  const status = frame.channel === "memory" ? [0] : [];
+  const offsets = [...resultOffsets(program, code.forms.isa).slice(0, -1), ...status, END_MARK.offset];
   return { locations: offsets.map((offset) => ({ address: base + offset })), free: [T0, T1], send };
 }
 
