@@ -14,7 +14,7 @@ import { exec } from "../run/exec.js";
 import { simulatorCommand } from "../run/runners/command.js";
 import { LOOPBACK, withFreePort } from "../run/runners/gdb/port.js";
 import { type OutsideTarget, runsOutside } from "../run/runners/outside.js";
-import { checkPlaceholders, fillPlaceholders } from "../run/runners/placeholders.js";
+import { checkPlaceholders, filledArguments } from "../run/runners/placeholders.js";
 import { locateTool } from "../run/runners/tool.js";
 import { hasTwin, machineSpecFor } from "../run/twin.js";
 import type { Target } from "../target/load.js";
@@ -107,7 +107,7 @@ function onOutside<T>(setting: Setting, target: OutsideTarget, port: number, att
   if (!server) return attach(commands);
   const command = [
     locateTool(server, target),
-    ...fillPlaceholders(server.slice(1), { target, image, folder, port }),
+    ...filledArguments(server, { target, image, folder, port }),
     ...(monitor ? ["-monitor", monitor] : []),
   ];
   const serve = async (signal: AbortSignal): Promise<void> => {

@@ -1,8 +1,8 @@
-import { spawn } from "node:child_process";
 import type { Readable } from "node:stream";
-import { onExit } from "signal-exit";
 import type { Exit } from "./background.js";
+import { endWithUs } from "./leftovers.js";
 import { HAS_PROCESS_GROUPS, killGroup } from "./run.js";
+import { spawn } from "./spawn.js";
 import { unstartable } from "./unstartable.js";
 
 export interface AttachedOptions {
@@ -21,7 +21,7 @@ export function runAttached([file = "", ...words]: readonly string[], options: A
   return new Promise((resolve, reject) => {
     const child = spawn(file, words, { cwd, detached: HAS_PROCESS_GROUPS });
     const kill = (): void => killGroup(child);
-    const forgetExitHook = onExit(kill);
+    const release = endWithUs(child.pid, kill);
     signal.addEventListener("abort", kill);
     if (signal.aborted) kill();
     // It may end without reading all that was typed.
@@ -31,7 +31,7 @@ export function runAttached([file = "", ...words]: readonly string[], options: A
     child.stderr.on("data", options.onMessage);
     child.on("error", (error) => reject(unstartable(file, error)));
     child.on("exit", kill).on("close", (exitCode, killedBy) => {
-      forgetExitHook();
+      release();
       signal.removeEventListener("abort", kill);
       resolve({ exitCode, killedBy });
     });

@@ -1,8 +1,8 @@
-import { spawn } from "node:child_process";
 import { closeSync, openSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { onExit } from "signal-exit";
+import { endWithUs } from "./leftovers.js";
 import { HAS_PROCESS_GROUPS, killGroup } from "./run.js";
+import { spawn } from "./spawn.js";
 import { unstartable } from "./unstartable.js";
 
 export interface BackgroundOptions {
@@ -40,7 +40,7 @@ export async function startInBackground(command: readonly string[], options: Bac
     for (const output of outputs) closeSync(output);
   }
 
-  const forgetExitHook = onExit(() => killGroup(child));
+  const release = endWithUs(child.pid, () => killGroup(child));
   const ended = new AbortController();
   const gone = new Promise((resolve) => child.once("exit", resolve)).then(() => ended.abort());
   const wait = (ms: number): Promise<void> => sleep(ms, undefined, { signal: ended.signal }).catch(() => {});
@@ -52,7 +52,7 @@ export async function startInBackground(command: readonly string[], options: Bac
     }
     killGroup(child);
     await gone;
-    forgetExitHook();
+    release();
   };
   return {
     get exit() {

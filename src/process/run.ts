@@ -1,5 +1,6 @@
-import { type ChildProcess, spawn } from "node:child_process";
-import { onExit } from "signal-exit";
+import type { ChildProcess } from "node:child_process";
+import { endWithUs } from "./leftovers.js";
+import { spawn } from "./spawn.js";
 import { unstartable } from "./unstartable.js";
 
 export interface ProcessOptions {
@@ -57,12 +58,12 @@ export function runProcess(command: readonly string[], options: ProcessOptions =
       return chunks;
     }) as [Buffer[], Buffer[]];
     const timer = timeLimitMs === undefined ? undefined : setTimeout(stopAt, timeLimitMs, "time-limit");
-    const forgetExitHook = onExit(kill);
+    const release = endWithUs(child.pid, kill);
     signal?.addEventListener("abort", kill);
     child.on("error", (error) => reject(unstartable(file, error)));
     child.on("close", (exitCode, killedBy) => {
       clearTimeout(timer);
-      forgetExitHook();
+      release();
       signal?.removeEventListener("abort", kill);
       if (signal?.aborted) reject(signal.reason);
       else resolve({ exitCode, killedBy, limit, stdout: Buffer.concat(stdout), stderr: Buffer.concat(stderr) });

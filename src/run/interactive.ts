@@ -14,7 +14,7 @@ import { buildSimulator } from "./runners/build/build.js";
 import { simulatorCommand } from "./runners/command.js";
 import { withRunFolder } from "./runners/folder.js";
 import { runsOutside } from "./runners/outside.js";
-import { checkPlaceholders, fillPlaceholders } from "./runners/placeholders.js";
+import { checkPlaceholders, filledArguments } from "./runners/placeholders.js";
 import { locateTool } from "./runners/tool.js";
 import { machineSpecFor } from "./twin.js";
 import { judgeEnding } from "./verdict.js";
@@ -96,7 +96,7 @@ export async function runInteractively(target: Target, image: Image, terminal: T
       return converse([image.path], undefined, true, terminal);
     const command = simulatorCommand(target.runner);
     checkPlaceholders(command, target);
-    const words = fillPlaceholders(command.slice(1), { target, image, folder });
+    const words = filledArguments(command, { target, image, folder });
     return converse([locateTool(command, target), ...words], folder, false, terminal);
   });
   return ending.kind === "success" ? { status: "pass", reason: null } : judgeEnding(ending, image.elf);

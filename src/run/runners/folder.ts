@@ -1,8 +1,7 @@
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, mkdtempSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { onExit } from "signal-exit";
 import { isFile } from "../../files/folders.js";
+import { withScratchFolder } from "../../process/leftovers.js";
 import { type CommandRunner, traceFileOf } from "../../target/runner.js";
 import type { Observation, RunRequest } from "../observation.js";
 
@@ -15,15 +14,7 @@ export async function withRunFolder<T>(
     mkdirSync(keep, { recursive: true });
     return use(mkdtempSync(resolve(keep, `${image.elf?.name.replace(/[^\w.-]/g, "_")}-`)));
   }
-  const folder = mkdtempSync(resolve(tmpdir(), "firstlight-run-"));
-  const remove = (): void => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-  const forgetExitHook = onExit(remove);
-  try {
-    return await use(folder);
-  } finally {
-    forgetExitHook();
-    remove();
-  }
+  return withScratchFolder("firstlight-run-", use);
 }
 
 export function tracePath(runner: CommandRunner, folder: string): string | undefined {

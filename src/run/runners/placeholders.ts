@@ -10,6 +10,7 @@ import { formatIsa } from "../../isa/isa-string.js";
 import { didYouMean } from "../../suggest.js";
 import { symbolAddress } from "../evidence.js";
 import type { OutsideTarget } from "./outside.js";
+import { inTcl, isTcl } from "./tcl.js";
 
 export interface Place {
   readonly target: OutsideTarget;
@@ -84,9 +85,16 @@ export function unescapeBraces(word: string): string {
   return word.replace(/([{}])\1/g, "$1");
 }
 
-/** Fills in a command's placeholders, and writes the images that they name into the run's folder. */
-export function fillPlaceholders(command: readonly string[], place: Place): string[] {
-  return command.map((word) =>
-    word.replace(PLACEHOLDER, (found, name?: string) => (name === undefined ? found.slice(1) : valueFor(name, place))),
-  );
+/**
+ * Fills in the placeholders of a command's arguments, and writes the images that they name into the run's folder.
+ * The first word, the tool, is not among the result.
+ */
+export function filledArguments(command: readonly string[], place: Place): string[] {
+  const fill = (word: string, index: number): string =>
+    word.replace(PLACEHOLDER, (found, name: string | undefined, at: number) => {
+      if (name === undefined) return found.slice(1);
+      const before = word.slice(0, at).replace(PLACEHOLDER, (each, other?: string) => (other ? "" : each.slice(1)));
+      return isTcl(command, index) ? inTcl(valueFor(name, place), before) : valueFor(name, place);
+    });
+  return command.slice(1).map((word, index) => fill(word, index + 1));
 }

@@ -7,7 +7,7 @@ import { type Background, describeExit, startInBackground } from "../../process/
 import { findExecutable } from "../../process/which.js";
 import { AlarmReader, type Trouble } from "./alarms.js";
 import type { OutsideTarget } from "./outside.js";
-import { fillPlaceholders, type Place, unescapeBraces } from "./placeholders.js";
+import { filledArguments, type Place, unescapeBraces } from "./placeholders.js";
 
 /** For each stream of a tool, chatter included. */
 export const MAX_TOOL_OUTPUT_BYTES = 64 << 20;
@@ -75,11 +75,7 @@ export class Tool {
     const path = locateTool(command, place.target);
     const [stdout, stderr] = [join(place.folder, `${role}.stdout`), join(place.folder, `${role}.stderr`)];
     const stdbuf = unbuffer ? findExecutable("stdbuf") : undefined;
-    const words = [
-      ...(stdbuf ? [stdbuf, "-o0"] : []),
-      ...wordsToStart(path),
-      ...fillPlaceholders(command.slice(1), place),
-    ];
+    const words = [...(stdbuf ? [stdbuf, "-o0"] : []), ...wordsToStart(path), ...filledArguments(command, place)];
     const started = await startInBackground(words, { cwd: place.folder, stdout, stderr });
     const { runner } = place.target;
     const alarms = runner.kind === "command" ? new AlarmReader(runner, [stdout, stderr]) : undefined;

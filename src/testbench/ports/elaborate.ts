@@ -1,8 +1,8 @@
 // Has a simulator's own front end elaborate the core, and say what its ports are.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { UsageError } from "../../errors.js";
+import { withScratchFolder } from "../../process/leftovers.js";
 import { runProcess } from "../../process/run.js";
 import { failureLines } from "../../run/runners/build/build.js";
 import { didYouMean } from "../../suggest.js";
@@ -26,17 +26,14 @@ function candidates(wanted: string | undefined): Simulator[] {
 
 /** Returns the front end's complaint if it refuses the design. */
 async function tryWith(simulator: Simulator, design: Design, signal?: AbortSignal): Promise<ModuleInterface | string> {
-  const folder = mkdtempSync(join(tmpdir(), "firstlight-ports-"));
-  try {
+  return withScratchFolder("firstlight-ports-", async (folder) => {
     const [probe, output] = [join(folder, "probe.sv"), join(folder, "elaborated")];
     writeFileSync(probe, `module ${PROBE_MODULE};\n${instanceHead(design.top, design.parameters)} ();\nendmodule\n`);
     const command = [...simulator.elaborate(output), ...designArguments(design), probe];
     const { exitCode, stdout, stderr } = await runProcess(command, { cwd: folder, signal });
     if (exitCode === 0) return simulator.readInterface(readFileSync(output, "utf8"));
     return failureLines(`${stdout}${stderr}`).replaceAll(probe, "--top and --param");
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  });
 }
 
 /** Icarus passes over such a file without a word. */

@@ -1,8 +1,8 @@
 // Runs the trial program on a bench that has been written, and reads its list of accesses.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { toVmem } from "../../image/formats.js";
+import { withScratchFolder } from "../../process/leftovers.js";
 import { runProcess } from "../../process/run.js";
 import { withSimulator } from "../../run/runners/build/build.js";
 import { loadTarget } from "../../target/load.js";
@@ -66,8 +66,7 @@ function evidenceIn(log: string, program: TrialProgram, { map }: BenchPlan): Evi
 export async function observe(plan: BenchPlan, hasBytes: boolean, signal?: AbortSignal): Promise<Evidence> {
   const { map, simulator } = plan;
   const program = trialProgram(map, plan.xlen, hasBytes);
-  const folder = mkdtempSync(join(tmpdir(), "firstlight-trial-"));
-  try {
+  return withScratchFolder("firstlight-trial-", async (folder) => {
     const before = new Array<number>(Math.floor((map.reset - (map.rom ?? map.ram).base) / 4)).fill(0);
     writeFileSync(
       join(folder, "trial.vmem"),
@@ -81,7 +80,5 @@ export async function observe(plan: BenchPlan, hasBytes: boolean, signal?: Abort
     const run = () => runProcess(command, { cwd: folder, signal, timeLimitMs: TIME_LIMIT_MS });
     const { stderr } = await withSimulator(loadTarget(targetPathOf(plan.folder)), run, signal);
     return evidenceIn(stderr.toString(), program, plan);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  });
 }
