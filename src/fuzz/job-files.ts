@@ -31,4 +31,5 @@ export const searchShard = fields({
   /** The number of its first program. */
   first: whole,
   ...fieldsOf(searchResult),
+  checksum: text.optional(),
 });

@@ -13,9 +13,11 @@ const MOST_FILE_BYTES = 256 << 20;
 
 export const hasPlan = (folder: string): boolean => isFile(join(folder, PLAN_FILE));
 
-/** Undefined if the file is not JSON. */
-export function readJobFile(path: string): Readonly<Record<string, unknown>> | undefined {
-  const text = readText(path, MOST_FILE_BYTES);
+export const readJobText = (path: string): string => readText(path, MOST_FILE_BYTES);
+export const readJobFile = (path: string): ReturnType<typeof parseJobFile> => parseJobFile(readJobText(path));
+
+/** Undefined if the text is not JSON. */
+export function parseJobFile(text: string): Readonly<Record<string, unknown>> | undefined {
   try {
     return JSON.parse(text) ?? undefined;
   } catch {

@@ -18,7 +18,7 @@ vi.useFakeTimers({ toFake: ["performance"] });
 const { root } = workspace();
 const plan = { digest: "one", records: 1, shardSize: 1 };
 const kind = { module: "", store: (result) => result, restore: (file) => file };
-const taskIs = (state) => new Map([[0, { state, reason: "None" }]]);
+const taskIs = (state, reason = "None") => new Map([[0, { state, reason }]]);
 
 beforeEach(() => {
   submit.mockReset().mockResolvedValue({ id: "7" });
@@ -42,6 +42,27 @@ const silence = () => Promise.reject(new UsageError("squeue did not answer."));
 test("a shard that the shared disk shows a minute late is waited for, but not for ever", async () => {
   expect(await follow("late", 60, () => taskIs("COMPLETED"))).toEqual(["submitted"]);
   await expect(follow("never", Infinity, () => taskIs("COMPLETED"))).rejects.toThrow(/no log.*nodes can write/);
+});
+
+test("a task that Slurm has forgotten is no failure, but is not tried for ever", async () => {
+  expect(await follow("forgotten", 60, () => new Map())).toEqual(["submitted"]);
+  expect(await follow("forgotten often", 600, () => new Map())).toContain("lost");
+  await expect(follow("always forgotten", Infinity, () => new Map())).rejects.toThrow(/^10 Slurm tasks in a row/);
+});
+
+test.each([
+  ["PartitionTimeLimit", "Lower --time"],
+  ["QOSMaxWallDurationPerJobLimit", "Lower --time"],
+  ["AssocMaxCpuPerJobLimit", "Change what --sbatch asks for"],
+  ["InvalidAccount", "Correct --account"],
+])("a job that waits for %s is given up at once", async (reason, remedy) => {
+  await expect(follow(reason, 5, () => taskIs("PENDING", reason))).rejects.toThrow(`(${reason}). ${remedy}`);
+});
+
+test("an unusual wait that may end is said once", async () => {
+  for (const reason of ["PartitionDown", "QOSMaxCpuPerUserLimit"])
+    expect(await follow(reason, 600, () => taskIs("PENDING", reason))).toEqual(["submitted", "trouble"]);
+  expect(await follow("busy", 600, () => taskIs("PENDING", "Resources"))).toEqual(["submitted"]);
 });
 
 test("a silent controller is reported once, and given up on after a quarter of an hour", async () => {

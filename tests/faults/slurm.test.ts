@@ -142,6 +142,12 @@ test.concurrent("sbatch's refusal is passed on in one line", async (context) => 
   expect(readdirSync(join(root, "refused", "slurm"))).toEqual([]);
 });
 
+test.concurrent("a job over its partition's time limit is cancelled, with the reason", async (context) => {
+  await cluster(context);
+  const engine = slurmEngine({ sbatch: ["--partition=brief", "--time=60"] });
+  await expect(injectHere("too-long", { engine })).rejects.toThrow(/never start it \(Partition\w+\). Lower --time/);
+});
+
 test("what cannot work is refused before anything is made", () => {
   expect(() => slurmEngine({ sbatch: ["--array=1-5"] })).toThrow(/--array=1-5.*Leave it out/);
   expect(() => chooseEngine({ sbatch: ["-p", "short"] }, () => {})).toThrow(/Add --engine slurm/);

@@ -6,7 +6,7 @@ import { filesUnder } from "../../src/files/folders.js";
 import { shippedPath } from "../../src/files/shipped.js";
 import { completeJob } from "../../src/jobs/complete.js";
 import { localEngine } from "../../src/jobs/local.js";
-import { shardPath } from "../../src/jobs/shard.js";
+import { readShard, shardPath } from "../../src/jobs/shard.js";
 import { workspace } from "../support/workspace.js";
 import { FOUND, foundBy, PLAN, startSearch } from "./search.js";
 
@@ -24,6 +24,16 @@ test("a job is completed, and a second start makes only what is missing or damag
   const progress = [];
   await completeJob(startSearch(job.folder), localEngine(1), { onProgress: ({ done }) => progress.push(done) });
   expect([progress, foundBy(job), statSync(shardPath(job, 0)).ino]).toEqual([[600, 900, 1000], FOUND, kept]);
+});
+
+test("an altered shard is damaged; one that was laid out anew, or has no checksum, is sound", async () => {
+  const job = startSearch(join(root, "altered"));
+  await completeJob(job, localEngine(1), {});
+  const [text, sound] = [readFileSync(shardPath(job, 0), "utf8"), readShard(job, 0)];
+  const readAs = (changed) => writeFileSync(shardPath(job, 0), changed) ?? readShard(job, 0);
+  expect(readAs(text.replace('"prime":7}', '"prime":9}'))).toBe("damaged");
+  expect(readAs(JSON.stringify(JSON.parse(text), null, 2).replaceAll("\n", "\r\n"))).toEqual(sound);
+  expect(readAs(text.replace(/,"checksum":"\w+"/, ""))).toEqual(sound);
 });
 
 test("a worker thread loads the kind from its module", async () => {

@@ -15,9 +15,12 @@ chmodSync(join(root, "bin", "toy-bench"), 0o755);
 const FINISHED = releasedJson("finished.json");
 const totalsOf = ({ runs, outcomes, causes }) => ({ runs, outcomes, causes });
 
+/** Without the checksums, which the release did not write. */
 function shardsDigest(folder) {
-  const shards = filesUnder(join(folder, "shards")).map((path) => readFileSync(path));
-  return createHash("sha256").update(Buffer.concat(shards)).digest("hex");
+  const shards = filesUnder(join(folder, "shards")).map((path) =>
+    readFileSync(path, "utf8").replace(/,"checksum":"\w+"/, ""),
+  );
+  return createHash("sha256").update(shards.join("")).digest("hex");
 }
 
 test.each(Object.entries(FINISHED))(

@@ -43,6 +43,7 @@ export const shardFile = fields({
   plan: text.describe("The plan's digest."),
   columns: texts.describe(`Each row starts with: ${COLUMNS.join(", ")}.`),
   rows: list(z.tuple(Object.values<z.ZodType>(shape) as [z.ZodType, ...z.ZodType[]], z.unknown())),
+  checksum: text.optional().describe("The start of the SHA-256 of the text before this key. Older shards have none."),
 });
 
 /** A campaign may have millions of rows to check. */

@@ -8,6 +8,7 @@ import { readShard, shardPath } from "../shard.js";
 import type { Work } from "./array-file.js";
 import { JobArray } from "./arrays.js";
 import { isLive, type TaskState } from "./commands.js";
+import { isOrdinaryWait, remedyForEndlessWait } from "./reasons.js";
 
 export type SlurmEvent =
   /** An array is `found` if an earlier run left it in the queue. */
@@ -20,12 +21,19 @@ const MOST_FAILURES = 3;
 /** NFS may hide another machine's new files for a minute. */
 const SHARED_DISK_LAG_MS = 90_000;
 
-function failureOf(array: JobArray, task: number, state: string): UsageError {
+/** A task that Slurm has forgotten may have been preempted, so it gets more tries than one that is known to have failed. */
+const MOST_UNEXPLAINED = 10;
+const FORGOTTEN = "UNKNOWN";
+
+const errorIn = (log: ReturnType<JobArray["logOf"]>): string | undefined =>
+  log?.lastLines.findLast((line) => /error|firstlight:/i.test(line) && !/PREEMPT/.test(line));
+
+function failureOf(array: JobArray, task: number, state: string, count: number): UsageError {
   const log = array.logOf(task);
-  const start = `${MOST_FAILURES} Slurm tasks in a row made no shard. The last ended as ${state}`;
+  const start = `${count} Slurm tasks in a row made no shard. The last ended as ${state}`;
   if (!log) return new UsageError(`${start}, with no log. Check that the nodes can write to the --out folder.`);
   const remedies: Record<string, string> = { TIMEOUT: "--time", OUT_OF_MEMORY: "--mem" };
-  const said = log.lastLines.findLast((line) => /error|firstlight:/i.test(line)) ?? log.lastLines.at(-1);
+  const said = errorIn(log) ?? log.lastLines.at(-1);
   const remedy = remedies[state] ? `Raise ${remedies[state]} in --sbatch` : `See ${log.path}`;
   return new UsageError(`${start}${said ? `, saying ${JSON.stringify(said)}` : ""}. ${remedy}.`);
 }
@@ -34,6 +42,9 @@ export class QueueWatcher {
   readonly missing: Set<number>;
   arrays: JobArray[] = [];
   private readonly completedAt = new Map<Work, number>();
+  /** By a task's first missing shard: how often it was lost with no word of why. */
+  private readonly unexplained = new Map<number, number>();
+  private readonly reasonsTold = new Set<string>();
 
   constructor(
     private readonly job: Job,
@@ -83,24 +94,39 @@ export class QueueWatcher {
     this.dropFinished();
     const live = states.flatMap((each) => [...each.values()].filter(isLive));
     const pending = live.filter(({ state }) => state === "PENDING");
+    for (const task of pending) this.checkReason(task.reason);
     const reason = pending.find((task) => task.reason !== "None")?.reason;
     this.onEvent({ kind: "queue", running: live.length - pending.length, pending: pending.length, reason });
     return lost;
   }
 
+  private checkReason(reason: string): void {
+    const remedy = remedyForEndlessWait(reason);
+    if (remedy) throw new UsageError(`Slurm has queued the job, but will never start it (${reason}). ${remedy}.`);
+    if (isOrdinaryWait(reason) || this.reasonsTold.has(reason)) return;
+    this.reasonsTold.add(reason);
+    this.onEvent({ kind: "trouble", message: `Slurm is holding the job back (${reason}). Ctrl-C cancels it.` });
+  }
+
   private lostBy(array: JobArray, task: number, seen: TaskState | undefined): Work | undefined {
-    const { state = "UNKNOWN" } = seen ?? {};
+    const { state = FORGOTTEN } = seen ?? {};
     if (isLive(seen)) return undefined;
     const work = array.open.get(task) as Work;
     const shards = work.shards.filter((shard) => this.missing.has(shard));
-    if (shards.length > 0 && state === "COMPLETED") {
+    // With a short MinJobAge, Slurm forgets a task that has succeeded before we ask after it.
+    const isUnexplained = state === FORGOTTEN && shards.length > 0 && !errorIn(array.logOf(task));
+    if (shards.length > 0 && (state === "COMPLETED" || isUnexplained)) {
       if (!this.completedAt.has(work)) this.completedAt.set(work, performance.now());
       if (performance.now() - (this.completedAt.get(work) as number) < SHARED_DISK_LAG_MS) return undefined;
     }
     array.open.delete(task);
     if (shards.length === 0) return undefined;
-    const failures = shards.length < work.shards.length ? 0 : work.failures + (state === "PREEMPTED" ? 0 : 1);
-    if (failures >= MOST_FAILURES) throw failureOf(array, task, state);
+    const failures =
+      shards.length < work.shards.length ? 0 : work.failures + (state === "PREEMPTED" || isUnexplained ? 0 : 1);
+    if (failures >= MOST_FAILURES) throw failureOf(array, task, state, failures);
+    const [first = 0] = shards;
+    if (isUnexplained) this.unexplained.set(first, (this.unexplained.get(first) ?? 0) + 1);
+    if (this.unexplained.get(first) === MOST_UNEXPLAINED) throw failureOf(array, task, state, MOST_UNEXPLAINED);
     this.onEvent({ kind: "lost", task: `${array.slurmJob.id}_${task}`, state, shards: shards.length });
     return { shards, failures };
   }
