@@ -8,7 +8,7 @@ const { root, write, cli } = workspace();
 const logs = [
   logOf("soc.alu.acc", "sdc", { time: 7, bit: 3, more: "Parity error: =cmd()\n" }),
   logOf("soc.alu_ex.acc", "ne"),
-  logOf("\x1b[2Jgarbage", "sefi"),
+  logOf("\x1b]0;garbage", "sefi"),
   "booting\n",
 ];
 const ini = pulseCampaign(write, logs);
@@ -44,7 +44,7 @@ test("an INI file in another folder finds its data from the working folder, and 
   const directory = `directory=${relative(root, dirname(ini))}/data`;
   const { stdout } = cli(["analyze", write("src/run_info/a.ini", INI.replace("directory=data", directory))]);
   expect(stdout).toMatch(/silent corruption \(sdc\) +1 +33\.3% +\(6\.1% to 79\.2%\)/);
-  expect(stdout).toContain("\\x1b[2Jgarbage");
+  expect(stdout).toContain("\\x1b]0;garbage");
   expect(stdout).not.toContain("\x1b");
 });
 

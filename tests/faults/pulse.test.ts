@@ -32,6 +32,60 @@ describe.skipIf(!existsSync(SAMPLE))("the sample campaign has the totals that PU
 });
 
 test.for([
+  ["398,963", 398_963],
+  ["1,234,567.5 ns", 1_234_567.5],
+  ["3,98,963", 398_963],
+  ["398_963", 398_963],
+  ["398'963 ps", 398_963],
+  ["1.234.567", 1_234_567],
+  ["1250.500ns", 1250.5],
+  ["12, in the loop", 12],
+  ["1.5e3", 1500],
+  ["0X1F", 31],
+  ["32'h0000_001f", 31],
+  ["1,5", undefined],
+  ["12:30", undefined],
+  ["soon", undefined],
+])("the time %s is %s", async ([time, expected]) => {
+  const runs = [];
+  const path = pulseCampaign(write, [logOf("soc.uart", "ne", { time })]);
+  const { warnings } = await analyze(path, { onRun: (run) => runs.push(run) });
+  expect(runs[0].time).toBe(expected);
+  expect(warnings.some((each) => each.includes(`no clear number in 1 of the logs, such as "${time}"`))).toBe(!expected);
+});
+
+describe("a campaign's figures", () => {
+  const logs = [logOf("soc.alu.acc", "ne"), logOf("soc.uart", "sdc", { more: "Parity error: 1\nWatchdog:\n" })];
+  const figuresOf = async (ini, change = (log) => log) => {
+    const { campaign: _, createdAt: _at, ...figures } = await analyze(pulseCampaign(write, logs.map(change), { ini }));
+    return figures;
+  };
+
+  test.for([
+    ["colours at the ends of lines", INI, (log) => log.replace(/.+/g, "\x1b[1;32m$&\x1b(B\x1b[m\x1b[K")],
+    ["colours within markers", INI, (log) => log.replace(/crc|env|Parity/g, "\x1b[31m$&\x1b[0m")],
+    [
+      "markers in quotes",
+      INI.replace("Parity error:", '"Parity error:"').replace("Forcing env.", "'Forcing env.' ; why"),
+    ],
+    ["a comment after the delimiter", INI.replace("delimiter=.", "delimiter=. ; dots")],
+    ["a delimiter in quotes", INI.replace("delimiter=.", 'delimiter="."')],
+    ["a comment after a number", INI.replace("=1000", "=1000 # of the golden run")],
+  ])("are the same with %s", async ([, ini, change]) => {
+    expect(await figuresOf(ini, change)).toEqual({ ...(await figuresOf(INI)), warnings: [] });
+  });
+
+  test.for([
+    [INI.replace("Watchdog:", "watchdog:"), /watchdog is "watchdog:", which no log has, so its coverage shows as 0%/],
+    [INI.replace("Watchdog:", "Watchdog: ; the timer"), /A comment needs a line of its own/],
+    [INI.replace("delimiter=.", "delimiter=/"), /the tree is flat. Is "." meant/],
+    [INI, /several units \(ns, us\)/, (log, index) => log.replace("at: 10", `at: 10 ${"nu"[index]}s`)],
+  ])("come with a warning where they are in doubt: %#", async ([ini, warning, change]) => {
+    expect((await figuresOf(ini, change)).warnings).toEqual([expect.stringMatching(warning)]);
+  });
+});
+
+test.for([
   ["the same values", `${HEAD}${RESULTS.ne}`, "ne"],
   ["other spaces around a value", `${HEAD}[0]sum   :42 \t\ncrc =   beef`, "ne"],
   ["a prefix before the marker", `${HEAD}INFO 5 ns [0]sum   : 42\ncrc = beef\n`, "ne"],
@@ -63,7 +117,8 @@ test("times may have fractions and units, and every occurrence of an optional va
   expect(run.details()).toEqual(["42", "beef", "17369.9 ns", "7", "", "1 | 2"]);
 });
 
-const THREE = [logOf("soc.uart", "ne"), logOf("soc.uart", "sdc"), logOf("soc.alu.acc", "sefi")];
+const ALERTS = { more: "Parity error:\nWatchdog:\n" };
+const THREE = [logOf("soc.uart", "ne", ALERTS), logOf("soc.uart", "sdc", ALERTS), logOf("soc.alu.acc", "sefi", ALERTS)];
 const THREE_READ = { outcomes: { ne: 1, sdc: 1, sefi: 1 }, registers: { count: 5 }, warnings: [] };
 
 test.for(Object.keys(SAVED_FORMS))("a campaign saved with %s reads the same", async (form) => {

@@ -1,19 +1,20 @@
 import type { Outcome, Run } from "../analysis/source.js";
 import { decoded, type LogValues } from "./log.js";
+import { numberIn } from "./numbers.js";
 import type { PulseSettings } from "./settings.js";
 
 const MOST_PATH_BYTES = 1000;
-
-function numberIn(value: string | undefined): number | undefined {
-  // A unit may follow, as in "1250 ns".
-  const number = value === undefined ? Number.NaN : value.startsWith("0x") ? Number(value) : Number.parseFloat(value);
-  return Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : undefined;
-}
 
 /** Turns the values of a log into a run. The required values are the compared ones, then the metadata. */
 export class Classifier {
   /** For each required value, how many logs lack it. */
   readonly absences: number[];
+  /** The alerts that some log has raised. */
+  readonly raised = new Set<string>();
+  /** For the time and the bit: how many logs have one that is no number, and the first such text. */
+  readonly misread = new Map<string, { count: number; readonly text: string }>();
+  /** Of the times. */
+  readonly units = new Set<string>();
   private readonly names: readonly string[];
   private readonly causes: readonly string[];
   private readonly at: Record<"register" | "time" | "bit", number>;
@@ -35,7 +36,19 @@ export class Classifier {
     return [...required, ...this.settings.optional.map(({ name }) => name)];
   }
 
-  classify(id: string, { required, optional }: LogValues): Run {
+  private numberAt(index: number, { required }: LogValues): number | undefined {
+    const [name = "", text] = [this.names[index], required[index]];
+    if (text === undefined) return undefined;
+    const number = numberIn(text);
+    if (number?.unit) this.units.add(number.unit);
+    if (number) return number.value;
+    const misread = this.misread.get(name) ?? { count: 0, text: decoded(text.slice(0, 40)) };
+    this.misread.set(name, { ...misread, count: misread.count + 1 });
+    return undefined;
+  }
+
+  classify(id: string, values: LogValues): Run {
+    const { required, optional } = values;
     const { at, golden } = this;
     let outcome: Outcome = "ne";
     let cause: string | undefined;
@@ -46,16 +59,18 @@ export class Classifier {
       } else if (index < golden.length && value !== golden[index]) outcome = "sdc";
     });
     const register = required[at.register];
-    const bit = numberIn(at.bit < 0 ? undefined : required[at.bit]);
+    const bit = this.numberAt(at.bit, values);
+    const alerts = this.settings.optional.filter((_, index) => optional[index]?.length).map(({ name }) => name);
+    for (const name of alerts) this.raised.add(name);
     return {
       id,
       register: register ? decoded(register.slice(0, MOST_PATH_BYTES)) : undefined,
       outcome: cause === undefined ? outcome : "sefi",
       cause,
       weight: 1,
-      time: numberIn(at.time < 0 ? undefined : required[at.time]),
+      time: this.numberAt(at.time, values),
       bit: bit !== undefined && Number.isInteger(bit) && bit >= 0 ? bit : undefined,
-      alerts: this.settings.optional.filter((_, index) => optional[index]?.length).map(({ name }) => name),
+      alerts,
       details: () => [
         ...required.filter((_, index) => index !== at.register).map((value) => value && decoded(value)),
         ...optional.map((all) => decoded(all.join(" | "))),

@@ -13,7 +13,12 @@ const MOST_LOG_BYTES = 2 ** 30;
 const MOST_UTF16_BYTES = 2 ** 27;
 /** Of an optional value, in one log. */
 const MOST_OCCURRENCES = 100;
-const [LF, CR] = [0x0a, 0x0d];
+const [LF, CR, ESCAPE] = [0x0a, 0x0d, 0x1b];
+/** A colour or another command for a terminal, and the choice of a character set that `tput sgr0` adds. */
+const TERMINAL_CODE = new RegExp(`${String.fromCharCode(ESCAPE)}(?:\\[[\\d;:?]*[A-Za-z]|\\(B)`, "g");
+
+const withoutColours = (bytes: Buffer): Buffer =>
+  bytes.includes(ESCAPE) ? Buffer.from(bytes.toString("latin1").replace(TERMINAL_CODE, ""), "latin1") : bytes;
 
 export interface LogValues {
   /** For each required marker, what follows it in the first line that has it. */
@@ -52,7 +57,7 @@ export class LogReader {
     private readonly optional: readonly Marker[],
     private readonly checksUtf8 = false,
   ) {
-    this.markers = [...required, ...optional].map(({ text }) => Buffer.from(text));
+    this.markers = [...required, ...optional].map(({ text }) => withoutColours(Buffer.from(text)));
     this.search = new Search(this.markers);
   }
 
@@ -108,8 +113,12 @@ export class LogReader {
     this.scan(chunk, length, values);
   }
 
-  private scan(bytes: Buffer, length: number, values: LogValues): void {
-    if (this.checksUtf8) values.isUtf8 &&= isUtf8(bytes.subarray(0, length));
+  private scan(chunk: Buffer, filled: number, values: LogValues): void {
+    const logged = chunk.subarray(0, filled);
+    if (this.checksUtf8) values.isUtf8 &&= isUtf8(logged);
+    const plain = withoutColours(logged);
+    // The search is faster with the room that the chunk has after its text.
+    const [bytes, { length }] = [plain === logged ? chunk : plain, plain];
     const { required, optional } = values;
     // For each optional marker, the end of the last line that had it.
     const takenUpTo = optional.map(() => 0);

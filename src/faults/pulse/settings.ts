@@ -42,6 +42,15 @@ export function iniError(path: string, section: string, key: string, complaint: 
   return new UsageError(`${path}: [${section}] ${key} ${complaint}`);
 }
 
+/** To configparser, quotes and a comment after a value are part of it. Nobody means that. */
+const unquoted = (value: string): string => /^(["'])(.+)\1(?:\s+[;#].*)?$/.exec(value)?.[2] ?? value;
+const uncommented = (value: string): string => value.replace(/\s+[;#].*$/, "");
+
+/** A marker may itself have a # or a ; in it, so what looks like a comment stays, and is named if the marker fails. */
+export function markerRemedy({ text }: Marker, usual: string): string {
+  return uncommented(text) === text ? usual : "A comment needs a line of its own.";
+}
+
 class Settings {
   readonly keys: Section;
 
@@ -66,13 +75,13 @@ class Settings {
   text(key: string, meaning: string): string {
     const value = this.keys.get(key);
     if (!value) throw this.missing(key, meaning);
-    return value;
+    return unquoted(value);
   }
 
   number(key: string, isRight: (value: number) => boolean, requirement: string): number | undefined {
     const text = this.keys.get(key);
     if (text === undefined) return undefined;
-    const value = Number(text.replace(/(?<=\d)_(?=\d)/g, "") || Number.NaN);
+    const value = Number(uncommented(text).replace(/(?<=\d)_(?=\d)/g, "") || Number.NaN);
     if (Number.isFinite(value) && isRight(value)) return value;
     throw this.wrong(key, `must be ${requirement}, not "${text.slice(0, 60)}".`);
   }
@@ -142,7 +151,7 @@ export function readSettings(path: string): PulseSettings {
     bits: count("vpi_bits"),
     reportsBadUtf8,
     showsProgress,
-    delimiter: metadata.keys.get("register_delimiter") || ".",
+    delimiter: unquoted(uncommented(metadata.keys.get("register_delimiter") || ".")),
     compared: comparison.markers(),
     metadata: metadata.markers("register_delimiter"),
     optional: readsOptional ? optional : [],

@@ -9,7 +9,7 @@ import { LIMITS } from "../analysis/record.js";
 import type { Reading, ReadOptions, Run, Source } from "../analysis/source.js";
 import { Classifier } from "./classify.js";
 import { LogReader } from "./log.js";
-import { iniError, type PulseSettings, readSettings } from "./settings.js";
+import { iniError, type Marker, markerRemedy, type PulseSettings, readSettings } from "./settings.js";
 
 const MOST_LIST_BYTES = 64 << 20;
 /** How long to read before Ctrl-C and the progress line get a turn. */
@@ -45,14 +45,34 @@ class Few<Item extends { readonly id: string }> {
   }
 }
 
-function markersInNoLog({ compared, metadata }: PulseSettings, { absences }: Classifier, logs: number): string[] {
-  return [...compared, ...metadata].flatMap(({ name, text }, index) => {
+function markersInNoLog(settings: PulseSettings, { absences, raised }: Classifier, logs: number): string[] {
+  const { compared, metadata, optional } = settings;
+  const warning = (section: string, marker: Marker, result: string): string =>
+    `[${section}] ${marker.name} is "${marker.text}", which no log has, so ${result}. ${markerRemedy(marker, "Check it.")}`;
+  const required = [...compared, ...metadata].flatMap((marker, index) => {
     const section = index < compared.length ? "COMPARISON_DATA" : "SEU_METADATA";
-    const result = name === "register" ? "every run is counted apart" : "every run is a functional interrupt";
-    return absences[index] === logs
-      ? [`[${section}] ${name} is "${text}", which no log has, so ${result}. Check it.`]
-      : [];
+    const result = marker.name === "register" ? "every run is counted apart" : "every run is a functional interrupt";
+    return absences[index] === logs ? [warning(section, marker, result)] : [];
   });
+  const silent = optional.filter(({ name }) => !raised.has(name));
+  return [...required, ...silent.map((marker) => warning("OPTIONAL_DATA", marker, "its coverage shows as 0%"))];
+}
+
+function doubtfulNumbers({ misread, units }: Classifier): string[] {
+  const unread = [...misread].map(
+    ([name, { count, text }]) =>
+      `[SEU_METADATA] ${name} is no clear number in ${count} of the logs, such as "${text}". The view by it leaves them out.`,
+  );
+  const mixed = `[SEU_METADATA] injection_cycle has several units (${[...units].sort().join(", ")}), so the view by time is wrong. Print it in one.`;
+  return units.size > 1 ? [...unread, mixed] : unread;
+}
+
+function idleDelimiter(registers: readonly string[], delimiter: string): string[] {
+  const likely = [".", "/", ":"].find((each) => registers.some((path) => path.includes(each)));
+  if (!likely || registers.some((path) => path.includes(delimiter))) return [];
+  return [
+    `[SEU_METADATA] register_delimiter is "${delimiter}", which no register's path has, so the tree is flat. Is "${likely}" meant?`,
+  ];
 }
 
 async function readLogs(
@@ -99,7 +119,7 @@ async function readLogs(
     if (example) throw iniError(path, "DATA", "seu", `is "${log}", and no run has a readable one: ${example.reason}`);
     throw iniError(path, "DATA", "directory", `leads to ${directory}, which has no folders of runs. Correct it.`);
   }
-  const warnings = markersInNoLog(settings, classifier, logs);
+  const warnings = [...markersInNoLog(settings, classifier, logs), ...doubtfulNumbers(classifier)];
   if (!complete) warnings.push(`[DATA] timeout ended the reading after ${logs} of the logs. Set it to -1 to read all.`);
   if (garbled.count > 0) {
     const names = garbled.first.slice(0, 5).map(({ id }) => id);
@@ -117,11 +137,17 @@ export function openPulse(path: string): Source {
   const expected = new LogReader(compared, optional).read(golden);
   const absent = compared.find((_, index) => expected.required[index] === undefined);
   if (absent)
-    throw iniError(path, "COMPARISON_DATA", absent.name, `is "${absent.text}", which ${golden} lacks. Correct it.`);
+    throw iniError(
+      path,
+      "COMPARISON_DATA",
+      absent.name,
+      `is "${absent.text}", which ${golden} lacks. ${markerRemedy(absent, "Correct it.")}`,
+    );
   const falseAlarms = optional
     .filter((_, index) => expected.optional[index]?.length)
     .map(({ name }) => `[OPTIONAL_DATA] ${name} is in the golden log too, so it may be no sign of an upset.`);
   const lines = readText(settings.registerList, MOST_LIST_BYTES).split("\n");
+  const registers = lines.map((line) => line.trim()).filter(Boolean);
   const newClassifier = (): Classifier => new Classifier(settings, expected.required);
   return {
     path,
@@ -129,13 +155,16 @@ export function openPulse(path: string): Source {
     about: { directory, cycles, bits },
     sampling: "random",
     space: cycles && bits ? { size: cycles * bits, timeUnit: "cycles" } : undefined,
-    registers: lines.map((line) => line.trim()).filter(Boolean),
+    registers,
     delimiter,
     alertNames: optional.map(({ name }) => name),
     detailNames: newClassifier().detailNames,
     async read(visit, options) {
       const reading = await readLogs(path, settings, newClassifier(), visit, options);
-      return { ...reading, warnings: [...settings.warnings, ...falseAlarms, ...reading.warnings] };
+      return {
+        ...reading,
+        warnings: [...settings.warnings, ...idleDelimiter(registers, delimiter), ...falseAlarms, ...reading.warnings],
+      };
     },
   };
 }
