@@ -13,6 +13,19 @@ const REMEDIES: Record<string, string> = {
   EPERM: "Check the permissions.",
   EROFS: "Choose a folder that can be written.",
   ENOSPC: "Free some space; `firstlight clean` empties the build cache.",
+  EDQUOT: "Free some of your quota; `firstlight clean` empties the build cache.",
+  EFBIG: "Raise the limit on a file's size (ulimit -f).",
+  EMFILE: "Raise the limit on open files (ulimit -n), or lower --jobs.",
+  ENFILE: "Close other programs, or lower --jobs.",
+  ENOMEM: "Close other programs, or lower --jobs.",
+  EIO: "Check the disk or the device.",
+  EPIPE: "The program that was reading the pipe has ended. Write to a file, or let it read to the end.",
+  ...Object.fromEntries(
+    ["ENOENT", "ENOTDIR", "EISDIR", "EEXIST", "ELOOP", "ENAMETOOLONG", "ENXIO"].map((code) => [
+      code,
+      "Check the path.",
+    ]),
+  ),
 };
 
 let interruption: AbortController | undefined;
@@ -40,7 +53,7 @@ export function interruptSignal(): AbortSignal {
 function describe(error: unknown): string {
   if (error instanceof UsageError) return error.message;
   const { syscall, code = "", message, stack } = error as NodeJS.ErrnoException;
-  if (syscall) return `${message}. ${REMEDIES[code] ?? "Check the path."}`;
+  if (syscall) return `${message}. ${REMEDIES[code] ?? "Try again."}`;
   return `internal error; please report it.\n${stack ?? String(error)}`;
 }
 

@@ -2,7 +2,16 @@ import { basename } from "node:path";
 import { UsageError } from "../errors.js";
 import { readBytes } from "../files/read.js";
 
+/** The keywords of C23, with `asm`; and the names that the files written here, or any program, already use. */
+const TAKEN = `alignas alignof asm auto bool break case char const constexpr continue default do double else enum extern
+  false float for goto if inline int long nullptr register restrict return short signed sizeof static static_assert struct
+  switch thread_local true typedef typeof typeof_unqual union unsigned void volatile while _Alignas _Alignof _Atomic _BitInt
+  _Bool _Complex _Decimal32 _Decimal64 _Decimal128 _Generic _Imaginary _Noreturn _Pragma _Static_assert _Thread_local
+  __asm __asm__ __attribute__ __const __func__ __inline __inline__ __int128 __restrict __typeof__ __volatile__
+  __DATE__ __FILE__ __LINE__ __STDC__ __TIME__ main MFILE NULL`.split(/\s+/);
+
 export const C_IDENTIFIER = /^[A-Za-z_]\w*$/;
+export const isFreeName = (name: string): boolean => !TAKEN.includes(name);
 
 const MAX_EMBEDDED_BYTES = 16 << 20;
 const BYTES_PER_LINE = 16;
@@ -25,6 +34,7 @@ function stringLiteral(text: string): string {
 /** A header for any build system: the file's bytes as `name`, and their number as `name_sz`. */
 export function embeddedHeader(path: string, name: string): string {
   if (!C_IDENTIFIER.test(name)) throw new UsageError(`"${name}" is not a C identifier. Choose a name like input_data.`);
+  if (!isFreeName(name)) throw new UsageError(`"${name}" already has a meaning in C. Choose a name like input_data.`);
   const bytes = readBytes(path, MAX_EMBEDDED_BYTES);
   const guarded = `#define ${name}_sz ${bytes.length}\n${arrayDefinition(name, bytes)}`;
   return `/* Written by firstlight embed. */\n#ifndef ${name}_sz\n${guarded}#endif\n`;

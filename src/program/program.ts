@@ -9,7 +9,7 @@ import { CSR_NAMES } from "../isa/csrs.js";
 import { expandShorthand, KNOWN_NAMES } from "../isa/extensions.js";
 import { splitWords } from "../process/words.js";
 import { didYouMean } from "../suggest.js";
-import { C_IDENTIFIER } from "./embed.js";
+import { C_IDENTIFIER, isFreeName } from "./embed.js";
 import { isSource, matchingSources, sourcesInMakefile } from "./source-lists.js";
 
 export { isSource };
@@ -73,7 +73,7 @@ const programSchema = strictTable({
     seconds: z.number().min(0).max(86_400).default(0),
   }).prefault({}),
   attack: strictTable({ stopped_by: z.enum(DEFENCES), stopped_output: z.string() }).optional(),
-  embed: z.record(identifier, z.string()).default({}),
+  embed: z.record(identifier.refine(isFreeName, "already has a meaning in C"), z.string()).default({}),
   bench: strictTable({
     unit: z.string().min(1).default("iterations"),
     small_heap: sizeSchema.optional(),

@@ -37,6 +37,7 @@ KillWait=1
 Licenses=seat:1
 NodeName=node NodeHostname=${host} NodeAddr=${address} CPUs=16
 PartitionName=main Nodes=node Default=YES
+PartitionName=brief Nodes=node MaxTime=1
 `;
 }
 
