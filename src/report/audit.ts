@@ -30,10 +30,18 @@ function formatFinding(
 
 function formatRun(run: AuditedRun, paint: Paint): string[] {
   const figure = (value: number): string => (run.kind === "coremark-pro" ? value.toFixed(2) : show(value));
-  const scores = Object.entries(run.scores).map(([key, value]) => [`  ${SCORE_TITLES[key] ?? key}`, figure(value)]);
+  const range = (key: string): string => {
+    const [low, high] = Object.values(run.bounds?.[key] ?? {}).map((each) => show(each, 5));
+    return low === high ? "" : `(${low} to ${high})`;
+  };
+  const scores = Object.entries(run.scores).map(([key, value]) => [
+    `  ${SCORE_TITLES[key] ?? key}`,
+    figure(value),
+    range(key),
+  ]);
   return [
     `${paint("bold", run.title)} (${printable(run.file)}:${run.line}): ${run.correct ? "correct" : "not shown correct"}`,
-    ...table(scores, "ll"),
+    ...table(scores, "lll"),
     ...run.findings.flatMap((finding) => formatFinding(finding, run, paint)),
     "",
   ];

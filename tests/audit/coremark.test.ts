@@ -18,7 +18,7 @@ test("a sound pair of runs earns the report lines", async () => {
 });
 
 test("contexts are counted, and each is checked", async () => {
-  const log = bothRuns({ contexts: 4, iterations: 12_000, final: "cc42" });
+  const log = bothRuns({ contexts: 4, iterations: 12_000 });
   const record = await auditText(log, CLOCK);
   expect(record.reportLines).toEqual(["CoreMark 1.0 : 1000 / GCC13.2.0 -O2 -march=rv32imc / SRAM / PThreads:4"]);
   expect(broken(await auditText(log.replace("[3]crcstate      : 0x8e3a", "[3]crcstate      : 0x8e3b")))).toEqual([
@@ -51,7 +51,14 @@ describe('a "validated" line is not believed', () => {
     ["crc", `[0]ERROR! list crc 0x1111 - should be 0xe714\n${coremark().replace(/.*\n/, "")}`],
     ["crc-final", coremark({ final: "cc43" })],
     ["crc-final", coremark({ iterations: 1, final: "e715" })],
-    ["crc-final", coremark({ iterations: 77 }) + coremark({ iterations: 77, final: "4321" })],
+    ["crc-final", coremark({ iterations: 2000, final: "1b2d" })],
+    ["crc-final", coremark({ seeds: "validation", iterations: 3001, final: "2717" })],
+    [
+      "crc-final",
+      coremark({ contexts: 2, iterations: 6000 }).replace("[1]crcfinal      : 0xcc42", "[1]crcfinal: 0xcc43"),
+    ],
+    ["crc-final", coremark({ contexts: 2, iterations: 6000 }).replace(": 6000", ": 6001")],
+    ["crc-final", coremark({ final: "1234" }).replace(/^Iterations +:.*\n/m, "")],
     ["unknown-seeds", coremark().replace("0xe9f5", "0xe9f4")],
     ["incomplete", coremark().replace(/.*crcstate.*\n/, "")],
     ["incomplete", "CoreMark 1.0 : 250.0 / GCC -O2 / STACK\n"],
@@ -110,7 +117,7 @@ test("a cut time with no clock gives only a bound", async () => {
 });
 
 test("cycles divided by the wrong rate do not make a short run long", async () => {
-  const record = await auditText(bothRuns({ iterations: 12, final: "755b", ticks: 6e6, seconds: "12.000000" }), CLOCK);
+  const record = await auditText(bothRuns({ iterations: 12, ticks: 6e6, seconds: "12.000000" }), CLOCK);
   expect(broken(record)).toEqual(["tick-rate", "ten-seconds"]);
   expect(record.scores.perMHz).toBeCloseTo(2, 9);
 });
@@ -157,7 +164,6 @@ describe("with a clock", () => {
     const check = async ([perMHz, megahertz, length]) => {
       const iterations = Math.ceil(perMHz * megahertz * length);
       const ticks = Math.round((iterations * 1e6) / perMHz);
-      fc.pre(![1, 10, 12, 60_000, 260_000, 270_000].includes(iterations));
       const log = bothRuns({ iterations, ticks, seconds: (ticks / megahertz / 1e6).toFixed(6) });
       const record = await auditText(log, { clockHz: megahertz * 1e6 });
       expect(broken(record)).toEqual([]);

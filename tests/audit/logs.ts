@@ -1,5 +1,6 @@
 // Made-up logs in the formats of the three benchmarks.
 import { audit } from "../../src/measure/audit/audit.js";
+import { finalAfter, PERFORMANCE, VALIDATION } from "../../src/measure/audit/coremark-seeds.js";
 
 const SEEDS = {
   performance: ["e9f5", "e714", "1fd7", "8e3a"],
@@ -10,7 +11,9 @@ const SEEDS = {
 export function coremark(changes = {}) {
   const { seeds = "performance", iterations = 3000, ticks = 1_200_000_000, seconds = "12.000000" } = changes;
   const { rate = (iterations / Number(seconds)).toFixed(6), flags = "-O2 -march=rv32imc", memory = "SRAM" } = changes;
-  const { final = iterations === 3000 ? "cc42" : "1234", contexts = 1 } = changes;
+  const { contexts = 1 } = changes;
+  const right = finalAfter(seeds === "performance" ? PERFORMANCE : VALIDATION, iterations / contexts);
+  const { final = right.toString(16).padStart(4, "0") } = changes;
   const [seedcrc, list, matrix, state] = SEEDS[seeds];
   const crcs = Object.entries({ list, matrix, state, final }).flatMap(([part, crc]) =>
     Array.from({ length: contexts }, (_, i) => `${`[${i}]crc${part}`.padEnd(17)}: 0x${crc}`),

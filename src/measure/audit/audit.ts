@@ -10,6 +10,8 @@ import type { AuditedRun, AuditRecord, Circumstances } from "./record.js";
 
 const AUDITORS: readonly Auditor[] = [coremarkAuditor, proAuditor, nbenchAuditor];
 
+const WANTED = new RegExp(AUDITORS.map(({ wanted }) => wanted.source).join("|"), "i");
+
 /** A path, or bytes with a name for messages. */
 export type LogSource = string | { readonly name: string; readonly bytes: Exclude<TextSource, string> };
 
@@ -34,9 +36,8 @@ export async function audit(logs: readonly LogSource[], options: AuditOptions = 
   // A log that is named twice must not confirm itself.
   for (const log of new Set(logs)) {
     const [name, source] = typeof log === "string" ? [log, log] : [log.name, log.bytes];
-    const isWanted = (text: string): boolean => AUDITORS.some(({ wanted }) => wanted.test(text));
     const onShare = (share: number): void => onProgress?.({ log: name, share });
-    lines = lines.concat(await readLog(source, name, isWanted, { signal, onShare }));
+    lines = lines.concat(await readLog(source, name, WANTED, { signal, onShare }));
     names.push(name);
   }
   const groups = AUDITORS.map((auditor) => auditor.audit(lines, known)).filter((group) => group.length > 0);
@@ -44,7 +45,7 @@ export async function audit(logs: readonly LogSource[], options: AuditOptions = 
   const [first] = runs;
   if (!first) {
     throw new UsageError(
-      `${names.join(", ")} holds no results of CoreMark, CoreMark-PRO or nbench. Name the file with the program's console output.`,
+      `${names.join(", ")} holds no results of CoreMark, CoreMark-PRO or nbench. Name the file with the program's console output. If harts mixed their characters, have them print in turns.`,
     );
   }
   const chosen = groups.map(representative);

@@ -1,5 +1,6 @@
 // Whether a core could really have earned a CoreMark/MHz figure, and whether a wrapped counter would explain it.
-import { type CoremarkRun, contextsOf, countIn } from "./coremark-log.js";
+import { type CoremarkRun, contextsOf } from "./coremark-log.js";
+import { ticksOf } from "./coremark-ticks.js";
 import { show } from "./figure.js";
 import type { Flag } from "./finding.js";
 
@@ -33,7 +34,7 @@ export interface Claim {
 export function checkCeiling(run: CoremarkRun, claim: Claim, flag: Flag): void {
   const { issueWidth, cannotWrap } = claim;
   const perMHz = claim.perMHz / contextsOf(run);
-  const ticks = cannotWrap ? Infinity : (countIn(run.fields.ticks) ?? Infinity);
+  const ticks = cannotWrap ? Infinity : (ticksOf(run)?.value ?? Infinity);
   const handicap = handicapOf(run.fields.flags?.text ?? "");
   const forWidth = (width: number) => Math.min(MOST_FOR_ANY_CORE, width * MOST_FOR_EACH_ISSUE_SLOT);
   const ceiling = handicap ? MOST_WHEN_HANDICAPPED : forWidth(issueWidth ?? Infinity);

@@ -1,45 +1,13 @@
 // Whether a CoreMark run did the right work, judged by its CRCs and never by its own verdict.
 import { hex } from "../../hex.js";
-import { type CoremarkRun, contextsOf, countIn, crcIn } from "./coremark-log.js";
+import { type CoremarkRun, contextsOf, seedSetOf } from "./coremark-log.js";
+import { finalAfter, iterationsGiving, PARTS, type SeedSet } from "./coremark-seeds.js";
+import { countIn, crcIn } from "./coremark-values.js";
 import type { Flag } from "./finding.js";
 
-export interface SeedSet {
-  readonly name: string;
-  /** The bytes of each of the three parts. */
-  readonly size: number;
-  readonly list: number;
-  readonly matrix: number;
-  readonly state: number;
-}
-
-export const PERFORMANCE: SeedSet = { name: "2K performance", size: 666, list: 0xe714, matrix: 0x1fd7, state: 0x8e3a };
-export const VALIDATION: SeedSet = { name: "2K validation", size: 666, list: 0xe3c1, matrix: 0x0747, state: 0x8d84 };
-
-/** By `seedcrc`. */
-const SEED_SETS = new Map<number | undefined, SeedSet>([
-  [0xe9f5, PERFORMANCE],
-  [0x18f2, VALIDATION],
-  [0x4eaf, { name: "profile", size: 400, list: 0x6a79, matrix: 0x5608, state: 0xe5a4 }],
-  [0x8a02, { name: "6K performance", size: 2000, list: 0xd4b0, matrix: 0xbe52, state: 0x5e47 }],
-  [0x7b05, { name: "6K validation", size: 2000, list: 0x3340, matrix: 0x1199, state: 0x39bf }],
-]);
-
-/** `crcfinal` of the 2K performance run by its iterations, as public logs show it. */
-const PUBLISHED_FINALS = new Map([
-  [10, 0xfcaf],
-  [12, 0x755b],
-  [3000, 0xcc42],
-  [60_000, 0xbd59],
-  [260_000, 0x25b5],
-  [270_000, 0xa14c],
-]);
-
-const PARTS = ["list", "matrix", "state"] as const;
 const FIND_THE_FAULT =
   "Build at -O0 to rule the compiler out, check that the image is loaded at its link address, and give a trace to `firstlight lockstep`.";
 const RECAPTURE = "Capture the whole output, and raise the simulator's time limit if it cut the run short.";
-
-export const seedSetOf = (run: CoremarkRun): SeedSet | undefined => SEED_SETS.get(crcIn(run.fields.seedcrc));
 
 function checkParts(run: CoremarkRun, seeds: SeedSet, flag: Flag): void {
   const missing: string[] = [];
@@ -60,46 +28,49 @@ function checkParts(run: CoremarkRun, seeds: SeedSet, flag: Flag): void {
     flag("incorrect", "incomplete", `The run lacks ${missing.slice(0, 4).join(", ")}.`, RECAPTURE);
 }
 
-const iterationsEach = (run: CoremarkRun): number => (countIn(run.fields.iterations) ?? Number.NaN) / contextsOf(run);
-const finalsOf = (run: CoremarkRun): number[] =>
-  [...run.crcs].flatMap(([key, field]) => (key.startsWith("final") ? (crcIn(field) ?? []) : []));
-
-/** The `crcfinal` values of all runs and contexts that did the same work as a given run. */
-export function finalsByWork(runs: readonly CoremarkRun[]): (run: CoremarkRun) => readonly number[] {
-  const work = (run: CoremarkRun): unknown =>
-    iterationsEach(run) > 0 ? `${crcIn(run.fields.seedcrc)} ${iterationsEach(run)}` : run;
-  const finals = new Map<unknown, number[]>();
-  for (const run of runs) finals.set(work(run), [...(finals.get(work(run)) ?? []), ...finalsOf(run)]);
-  return (run) => finals.get(work(run)) ?? [];
+/** A count that was printed wrongly would give this, and so would harts that shared the iterations. */
+function otherCount(seeds: SeedSet, crc: number, iterations: number): string {
+  const harts = [2, 3, 4, 8].find((each) => finalAfter(seeds, iterations / each) === crc);
+  const advice = `If ${harts} contexts ran ${iterations / (harts ?? 1)} each, build with MULTITHREAD so that the log shows them all.`;
+  return harts ? ` ${advice}` : "";
 }
 
 /** The other three CRCs are fixed in the first iteration. Only this one covers the rest, and CoreMark never checks it. */
-function checkFinal(run: CoremarkRun, seeds: SeedSet, peers: readonly number[], flag: Flag): void {
-  const [iterations, finals, at] = [iterationsEach(run), finalsOf(run), run.crcs.get("final 0")];
-  const known = iterations === 1 ? seeds.list : seeds === PERFORMANCE ? PUBLISHED_FINALS.get(iterations) : undefined;
-  const wrong = finals.find((crc) => crc !== known);
-  if (wrong === undefined) return;
-  const other = peers.find((crc) => crc !== wrong);
+function checkFinal(run: CoremarkRun, seeds: SeedSet, flag: Flag): void {
+  const [total, contexts] = [countIn(run.fields.iterations), contextsOf(run)];
   const fix = "Look for a fault that takes time to show: an interrupt, marginal timing or a flipped bit.";
-  if (known !== undefined) {
-    const problem = `crcfinal is ${hex(wrong, 4)}, and is ${hex(known, 4)} when Iterations is ${iterations}.`;
-    flag("incorrect", "crc-final", problem, fix, at);
-  } else if (other !== undefined) {
-    const problem = `crcfinal is ${hex(wrong, 4)} here and ${hex(other, 4)} for the same work elsewhere, so one is wrong.`;
-    flag("incorrect", "crc-final", problem, fix, at);
-  } else if (peers.length === 1) {
-    const problem = "Only the first iteration is checked: no crcfinal is known for this many.";
-    flag(
-      "note",
-      "crc-final-unchecked",
-      problem,
-      "Audit it together with a trusted machine's run of the same length.",
-      at,
-    );
+  if (total !== undefined && total % contexts !== 0) {
+    const problem = `${contexts} contexts cannot have shared ${total} iterations evenly, so crcfinal cannot be checked.`;
+    flag("incorrect", "crc-final", problem, "Print the iterations of all contexts together.", run.fields.iterations);
+    return;
   }
+  const finals = [...run.crcs].flatMap(([key, field]) => (key.startsWith("final") ? field : []));
+  const known = total === undefined ? undefined : finalAfter(seeds, total / contexts);
+  for (const field of finals) {
+    const crc = crcIn(field) as number;
+    if (known !== undefined && crc !== known) {
+      const each = (total as number) / contexts;
+      const problem = `crcfinal is ${hex(crc, 4)}, and is ${hex(known, 4)} after ${each} iteration${each === 1 ? "" : "s"}.`;
+      flag("incorrect", "crc-final", problem, fix + otherCount(seeds, crc, each), field);
+      return;
+    }
+    if (known === undefined && (!iterationsGiving(seeds, crc) || crc !== crcIn(finals[0]))) {
+      flag(
+        "incorrect",
+        "crc-final",
+        `crcfinal is ${hex(crc, 4)}, which no count of iterations gives here.`,
+        fix,
+        field,
+      );
+      return;
+    }
+  }
+  if (known !== undefined) return;
+  const problem = "With no count of iterations, crcfinal cannot show that all of them ran.";
+  flag("note", "crc-final-unchecked", problem, "Capture the line Iterations too.", finals[0]);
 }
 
-export function checkCrcs(run: CoremarkRun, peers: readonly number[], flag: Flag): void {
+export function checkCrcs(run: CoremarkRun, flag: Flag): void {
   const { seedcrc, size, verdict } = run.fields;
   const seeds = seedSetOf(run);
   const types = run.complaints.find(({ text }) => !/ crc/i.test(text));
@@ -128,7 +99,7 @@ export function checkCrcs(run: CoremarkRun, peers: readonly number[], flag: Flag
   const complaint = run.complaints.find((each) => / crc/i.test(each.text));
   if (complaint && !wrongParts)
     flagPart("incorrect", "crc", `CoreMark says "${complaint.text}".`, FIND_THE_FAULT, complaint);
-  if (!wrongParts) checkFinal(run, seeds, peers, flag);
+  if (!wrongParts) checkFinal(run, seeds, flag);
   else if (/^correct/i.test(verdict?.text ?? "")) {
     const fix = "Restore core_main.c: only the core_portme files may change.";
     flag("note", "false-validation", 'The log says "validated", which its CRCs do not bear out.', fix, verdict);

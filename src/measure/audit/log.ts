@@ -3,6 +3,7 @@ import { UsageError } from "../../errors.js";
 import { statusOf } from "../../files/folders.js";
 import { formatSize } from "../../files/size.js";
 import { openText, type TextSource } from "../../files/stream.js";
+import { CharacterJoiner, withoutStutter } from "./characters.js";
 
 export interface Place {
   readonly file: string;
@@ -32,7 +33,7 @@ function clean(text: string): string {
 export async function readLog(
   source: TextSource,
   file: string,
-  wanted: (text: string) => boolean,
+  wanted: RegExp,
   { signal, onShare }: { readonly signal?: AbortSignal; readonly onShare?: (share: number) => void },
 ): Promise<LogLine[]> {
   const tooLong = (what: string) => new UsageError(`${file} has more than ${what}. Cut out the part with the results.`);
@@ -41,14 +42,19 @@ export async function readLog(
   const kept: LogLine[] = [];
   const decoder = new TextDecoder();
   let [line, bytes, unfinished] = [0, 0, ""];
+  const keep = (raw: string, at: number): void => {
+    for (const part of withoutStutter(raw)) {
+      const text = clean(part);
+      if (wanted.test(text)) kept.push({ file, line: at, text });
+    }
+    if (kept.length > LIMITS.keptLines) throw tooLong("200,000 lines of results");
+  };
+  const joiner = new CharacterJoiner(wanted, (joined) => keep(joined.text, joined.line));
   const take = (raw: string): void => {
     line++;
     // A bare carriage return also ends a line on a serial console, but an editor does not count it.
-    for (const part of raw.slice(0, LIMITS.lineLength).split("\r")) {
-      const text = clean(part);
-      if (wanted(text)) kept.push({ file, line, text });
-    }
-    if (kept.length > LIMITS.keptLines) throw tooLong("200,000 lines of results");
+    for (const part of raw.slice(0, LIMITS.lineLength).split("\r")) keep(part, line);
+    joiner.add(raw.replace(TERMINAL_CODE, "").replace(/\r+$/, ""), line);
   };
   for await (const chunk of openText(source, file, "Run it, and name the file that holds its output.", onShare)) {
     signal?.throwIfAborted();
@@ -59,5 +65,6 @@ export async function readLog(
     lines.forEach(take);
   }
   take(unfinished);
+  joiner.finish();
   return kept;
 }

@@ -35,6 +35,8 @@ const auditedRun = fields({
   reportable: z.boolean(),
   /** Recomputed, never copied from the log. A run with wrong results has none. */
   scores,
+  /** For CoreMark, by the keys of `scores`: the values that the rounding of the log's figures allows. */
+  bounds: byName(fields({ low: amount, high: amount })).optional(),
   /** The lines to publish, for a run that has earned them. */
   reportLines: texts,
   findings: list(finding),
