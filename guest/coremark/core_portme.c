@@ -30,7 +30,8 @@ static volatile uint32_t wraps;
 
 void SysTick_Handler(void) { wraps++; }
 
-static void raise_first_interrupt(void) {
+/* In a hardened build, only a function in this section can write to a system register. */
+__attribute__((section("privileged_functions"), noinline)) static void raise_first_interrupt(void) {
   SYST_CSR |= 2;            /* TICKINT */
   ICSR = UINT32_C(1) << 26; /* PENDSTSET */
   __asm__ volatile("cpsie i; dsb; isb" : : : "memory");

@@ -245,7 +245,7 @@ export class Builder {
     const linker = this.linkers.get(helpers) ?? platform.linker(helpers);
     this.linkers.set(helpers, linker);
     const { compiler, flags } = linkingDriverOf(this.mixture.linking);
-    const command = (await linker)({ ...job, runtime: library.archive, flags });
+    const command = await (await linker)({ ...job, runtime: library.archive, flags });
     // A compiler's own libraries keep their paths when they are built again.
     const libraries = command.filter((word) => word.endsWith(".a") && !word.startsWith(tools.cache.folder));
     const key = [compiler.identity, this.linkContext, command, ...libraries.map(fingerprintOf)];

@@ -20,6 +20,8 @@ export interface Layout {
   readonly addressBits: number;
   /** Where the linker sees RAM's address 0, on a machine whose loads cannot reach ROM. */
   readonly separateDataAt?: number;
+  /** Input sections in place of those of the start-up code. */
+  readonly startCode?: string;
   /** Input sections that come straight after the start-up code. */
   readonly earlyCode?: string;
   /** The start-up code jumps to `__after_reset`, so that a program with no data needs no branch to reach main. */
@@ -98,7 +100,7 @@ MEMORY {
 ${rom ? `  rom : ${region(reset)}\n  ram : ${region(dataStart)}` : `  ram : ${region(reset)}`}
 }${harvard ? "\nPHDRS { code PT_LOAD FLAGS(5); data PT_LOAD FLAGS(6); }" : ""}
 SECTIONS {
-  .text ${hex(reset)} : { KEEP(*(.firstlight.start)) ${earlyCode} *(.text .text.*) ${textEnd} } > ${code}${harvard ? " :code" : ""}
+  .text ${hex(reset)} : { ${layout.startCode ?? "KEEP(*(.firstlight.start))"} ${earlyCode} *(.text .text.*) ${textEnd} } > ${code}${harvard ? " :code" : ""}
   ${constantsInRam ? "" : `.rodata : { ${constants} . = ALIGN(16); } > ${code}`}
   .data : ALIGN(${dataAlignment}) {
     __data_start = .;

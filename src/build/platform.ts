@@ -51,7 +51,7 @@ export interface Platform {
   port(mode: OutputMode): Port;
   linkScript(reservations: Reservations): string | undefined;
   /** The command, without its output file. It may first have to build the helper routines. */
-  linker(helpers: HelperSet): Promise<(job: LinkJob) => string[]>;
+  linker(helpers: HelperSet): Promise<(job: LinkJob) => string[] | Promise<string[]>>;
   /** Whose helper routines `linker` takes. */
   helperSource(): Promise<"own" | "bundled" | "none">;
   /** For a platform that does more to a source than compile it. */

@@ -18,6 +18,7 @@ import {
 } from "./record.js";
 import { findTaintedReturns } from "./returns.js";
 import { LR, PC, SP } from "./thumb.js";
+import { unguardedHandlers } from "./vectors.js";
 
 export interface CheckOptions {
   /** Check for every defence, and not only those that the image was built with. */
@@ -70,13 +71,20 @@ export function checkHardening(elf: Elf, { all = false }: CheckOptions = {}): Ha
   const tainted = findTaintedReturns(listing, steps, isShadow, checked.includes("cfi"));
   const labels = labelAddresses(elf);
   const strays = labels.filter((address) => !listing.entries.has(address + 4));
+  const handlers = hardening ? unguardedHandlers(elf, listing) : [];
   const open = [
     ...steps.map((step) => ({ address: step.address, kind: kindOf(listing, step, hardening, isShadow(step)) })),
     ...[...tainted].map(({ address }) => ({ address, kind: "unprotected-return" as const })),
+    ...handlers.map((address) => ({ address, kind: "unprotected-return" as const })),
     ...strays.map((address) => ({ address, kind: "stray-label" as const })),
   ].flatMap(({ address, kind }) => (kind && checked.includes(FINDING_KINDS[kind]) ? [{ address, kind }] : []));
 
-  const trustedEnd = (hardening && elf.symbol(Symbols.trustedEnd)?.address) ?? 0;
+  const range = (start: string, end: string): ((address: number) => boolean) => {
+    const [from = 0, to = 0] = hardening ? [start, end].map((name) => elf.symbol(name)?.address) : [];
+    return (address) => address >= from && address < to;
+  };
+  const isTrusted = range(Symbols.vectors, Symbols.trustedEnd);
+  const isPrivileged = range(Symbols.privilegedStart, Symbols.privilegedEnd);
   const trusted = new Map<string, TrustedFunction>();
   const trustedAt = (address: number): TrustedFunction => {
     const found = elf.functionAt(address);
@@ -88,11 +96,11 @@ export function checkHardening(elf: Elf, { all = false }: CheckOptions = {}): Ha
     if (!trusted.has(name)) trusted.set(name, { name, bytes: size, counts: {} });
     return trusted.get(name) as TrustedFunction;
   };
-  for (const { address } of steps) if (address < trustedEnd) trustedAt(address);
+  for (const { address } of steps) if (isTrusted(address) || isPrivileged(address)) trustedAt(address);
   const findings = open
     .sort((a, b) => a.address - b.address)
     .flatMap(({ address, kind }): HardeningFinding[] => {
-      if (address < trustedEnd && kind !== "stray-label") {
+      if (isTrusted(address) ? kind !== "stray-label" : isPrivileged(address) && kind === "privileged-store") {
         const { counts } = trustedAt(address);
         counts[kind] = (counts[kind] ?? 0) + 1;
         return [];

@@ -13,8 +13,24 @@ export const LABEL = 0xde00_de00;
 export const LABEL_OFFSET = -5;
 
 /** The operand of the `udf` that a failed check goes to. */
-export const CHECKS = { label: 0xc1, table: 0xc2, stack: 0xc3, mpu: 0xc4 } as const;
+export const CHECKS = { label: 0xc1, table: 0xc2, stack: 0xc3, mpu: 0xc4, frame: 0xc5 } as const;
 export type Check = keyof typeof CHECKS;
+
+/** FreeRTOS-MPU's section for the functions that keep their privileged stores. */
+export const PRIVILEGED_SECTION = "privileged_functions";
+
+/** The least that VTOR allows. */
+export const VECTOR_ALIGNMENT = 128;
+
+/** The private peripheral bus, which the MPU does not cover (ARMv7-M reference manual, B3.1). */
+export const SYSTEM_SPACE = { base: 0xe000_0000, size: 0x10_0000 };
+
+/** A store that is found to be for a system register gets this bit in its address, so that the MPU refuses it. */
+export const SYSTEM_ALIAS_SHIFT = 28;
+
+/** The system control space, and the debug units. The rest of the bus is left out: such numbers are seldom addresses. */
+export const isSystemRegister = (address: number): boolean =>
+  [0xe000e, 0xe0001, 0xe0002, 0xe0040, 0xe0041, 0xe0042].includes(Math.floor(address / 0x1000));
 
 export interface Hardening {
   readonly defences: readonly Defence[];

@@ -36,4 +36,14 @@ export const Symbols = {
   shadowStart: "__shadow_start",
   shadowEnd: "__shadow_end",
   trustedEnd: "__trusted_end",
+  /** The entries of exception handlers lie between the trusted code and this. */
+  entriesEnd: "__handler_entries_end",
+  /** FreeRTOS's names for the bounds of the privileged functions. */
+  privilegedStart: "__privileged_functions_start__",
+  privilegedEnd: "__privileged_functions_end__",
+  /** The start-up code's vector table, and a symbol that exists only if the program sets VTOR. */
+  vectors: "__vectors",
+  movesVectors: "__moves_vectors",
+  /** Its value is the address of a system register that unprivileged code passes around. */
+  looseSystemAddress: "__loose_system_address",
 } as const;

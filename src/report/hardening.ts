@@ -27,7 +27,7 @@ export function formatHardening(record: HardeningRecord, paint: Paint): string {
       "lllll",
     ),
     ...section(
-      ["trusted, not hardened", "bytes", "holds"],
+      ["trusted", "bytes", "holds"],
       trusted.map(({ name, bytes, counts }) => [name, count(bytes), tally(counts)]),
       "lrl",
     ),

@@ -5,7 +5,7 @@ import { ANY_OUTPUT, type Expected } from "../program/expected.js";
 import { fnv64a, formatHash } from "../program/fnv.js";
 import { commonLength, describeDifference, firstDifference } from "./difference.js";
 import { describeFailedCheck } from "./expectations.js";
-import { hardeningTrap } from "./hardening-traps.js";
+import { droppedStoreHint, hardeningTrap } from "./hardening-traps.js";
 import type { Ending, Observation, TrapReport } from "./observation.js";
 import type { Verdict } from "./record.js";
 
@@ -25,8 +25,8 @@ function place(pc: bigint | undefined, elf: Elf | undefined): string {
 }
 
 function judgeTrap(report: TrapReport, elf: Elf | undefined): Verdict {
-  const { cause, pc, value } = report;
-  const { name, defence } = (elf && hardeningTrap(report, elf)) ?? { name: report.name };
+  const { cause, pc } = report;
+  const { name, defence, remedy, value = report.value } = (elf && hardeningTrap(report, elf)) ?? { name: report.name };
   const text = (number: bigint | undefined, digits: number) => (number === undefined ? undefined : hex(number, digits));
   const trap = {
     name,
@@ -38,7 +38,8 @@ function judgeTrap(report: TrapReport, elf: Elf | undefined): Verdict {
   };
   const showValue = value !== undefined && value !== pc && (value !== 0n || /load|store/.test(name));
   const label = !elf || elf.machine === "riscv" ? "mtval" : "address";
-  return { status: "trap", reason: `${name}${place(pc, elf)}${showValue ? ` (${label} ${trap.value})` : ""}`, trap };
+  const reason = `${name}${place(pc, elf)}${showValue ? ` (${label} ${trap.value})` : ""}`;
+  return { status: "trap", reason: remedy ? `${reason}. ${remedy}` : reason, trap };
 }
 
 export function judgeEnding(ending: Exclude<Ending, { kind: "success" }>, elf: Elf | undefined): Verdict {
@@ -105,10 +106,14 @@ export function judge(observation: Observation, expected: Expected, elf?: Elf): 
   const onOutput = judgeOutput(observation, expected);
   if (ending.kind === "success" && onOutput.status === "pass") return onOutput;
   if (ending.kind === "success")
-    return { ...onOutput, detail: [explainNul(onOutput), log].filter(Boolean).join("\n") || undefined };
+    return {
+      ...onOutput,
+      detail: [explainNul(onOutput), droppedStoreHint(elf), log].filter(Boolean).join("\n") || undefined,
+    };
   // That the output of a broken run stops early is no news, but a wrong line before the end is.
   const wentWrong = output && !expected.outputs.some((each) => commonLength(each, output) === output.length);
   const tried = ending.kind === "hang" ? ending.wait?.tried : undefined;
-  const detail = [tried, lastOutput(output), log].filter(Boolean).join("\n") || undefined;
+  const dropped = ending.kind === "trap" ? undefined : droppedStoreHint(elf);
+  const detail = [dropped, tried, lastOutput(output), log].filter(Boolean).join("\n") || undefined;
   return { ...judgeEnding(ending, elf), difference: wentWrong ? onOutput.difference : undefined, detail };
 }

@@ -9,7 +9,14 @@ import { SMALL_STACK, WITH_CLANG, WITH_GCC } from "./builds.js";
 
 const { program } = workspace();
 const { target } = WITH_CLANG;
-const STOPPED_BY = { backward: "shadow-stack", ditto: "shadow-stack", forward: "cfi", overflow: "store-hardening" };
+const STOPPED_BY = {
+  backward: "shadow-stack",
+  ditto: "shadow-stack",
+  forward: "cfi",
+  interrupt: "shadow-stack",
+  nested: "shadow-stack",
+  overflow: "store-hardening",
+};
 
 describe("the attacks", { timeout: 300_000 }, () => {
   const outcomes = async (options) => {
@@ -73,8 +80,13 @@ describe("a hardened program", { timeout: 300_000 }, () => {
     runOne(program("guarded", body, { ...SMALL_STACK, ...files }), { target, config: "hardened" });
 
   test.for([
+    ["turn the MPU off", "*(volatile int *)0xe000ed94 = 0;", /system register of the MPU/],
     // This board drops a store that its bus refuses, so the MPU shows by the next one that it is still on.
-    ["turn the MPU off", "*(volatile int *)0xe000ed94 = 0; *(volatile int *)0x20001ffc = 0;", /into the shadow stack/],
+    [
+      "turn the MPU off through an address that it computes",
+      "volatile unsigned n = 0x700076ca; *(volatile int *)(2 * n) = 0; *(volatile int *)0x20001ffc = 0;",
+      /into the shadow stack/,
+    ],
     ["write to its code", "*(volatile int *)0x400 = 0;", /^MemManage: load or store.*0x00000400/],
     ["write to the shadow stack's bit-band alias", "*(volatile int *)0x22020000 = 0;", /^MemManage: load or store/],
     ["write to the shadow stack's last word", "*(volatile int *)0x20001ffc = 0;", /into the shadow stack/],

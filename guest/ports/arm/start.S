@@ -4,7 +4,6 @@
 
 #define VTOR 0xe000ed08
 #define CPACR 0xe000ed88
-#define EXTERNAL_INTERRUPTS 32
 
 /* A program or a hooks file takes over an exception by defining a function with its CMSIS name. */
 .macro handler name
@@ -39,8 +38,11 @@ __vectors:
   .word 0
   handler PendSV_Handler
   handler SysTick_Handler
-  .rept EXTERNAL_INTERRUPTS
-    .word __trap_handler
+  .irp number, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+    handler Interrupt\number\()_Handler
+  .endr
+  .irp number, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31
+    handler Interrupt\number\()_Handler
   .endr
   .size __vectors, . - __vectors
 

@@ -1,10 +1,11 @@
+import { PRIVILEGED_SECTION } from "../../checker/marks.js";
 import { hex } from "../../hex.js";
 import type { ArmTarget } from "../../target/arm.js";
 import { bareLinkCommand } from "../bare-linker.js";
 import type { Compiler } from "../compiler.js";
 import { bundledHelpers } from "../helpers.js";
 import { linkScript } from "../link-script.js";
-import type { Platform } from "../platform.js";
+import type { HelperSet, Platform } from "../platform.js";
 import type { BuildTools } from "../tools.js";
 import { type ArchPort, barePort, PORTABLE } from "./port.js";
 import { bareMetalFlags, ownHelpers, probeMachine } from "./probe.js";
@@ -39,7 +40,12 @@ function armPort({ memory, reset }: ArmTarget): ArchPort {
   };
 }
 
-export async function armPlatform(tools: BuildTools, target: ArmTarget, compiler: Compiler): Promise<Platform> {
+export interface ArmPlatform extends Platform {
+  /** The file of helper routines that a link gets. */
+  helperArchive(set: HelperSet): Promise<string | undefined>;
+}
+
+export async function armPlatform(tools: BuildTools, target: ArmTarget, compiler: Compiler): Promise<ArmPlatform> {
   const flags = machineFlags(target, compiler);
   const remedy = "Give --cc an Arm compiler that can, such as arm-none-eabi-gcc, or leave it out.";
   const macros = await probeMachine(tools, compiler, { name: target.cpu, flags, macro: "__thumb__", remedy });
@@ -47,17 +53,24 @@ export async function armPlatform(tools: BuildTools, target: ArmTarget, compiler
   // The libgcc of a compiler for Linux holds Arm-state code, which no Cortex-M runs.
   const libgcc = async () =>
     compiler.family === "gcc" && hostedFlags.length === 0 && ownHelpers(tools, compiler, flags);
+  async function helperArchive(set: HelperSet): Promise<string | undefined> {
+    if (set === "none") return undefined;
+    // The libgcc of a compiler for Linux holds Arm-state code, which no Cortex-M runs.
+    const libgcc = compiler.family === "gcc" && hostedFlags.length === 0 && (await ownHelpers(tools, compiler, flags));
+    return libgcc || bundledHelpers(tools, zigMachine(target), set);
+  }
   return {
     flags: [...flags, ...hostedFlags],
     macros,
     imageName: "image.elf",
     port: (mode) => barePort(target, mode, armPort(target)),
-    linkScript: (reservations) => linkScript(target, { addressBits: 32 }, reservations),
+    linkScript: (reservations) =>
+      linkScript(target, { addressBits: 32, earlyCode: `*(${PRIVILEGED_SECTION})` }, reservations),
     helperSource: async () => ((await libgcc()) ? "own" : "bundled"),
+    helperArchive,
     async linker(set) {
-      if (set === "none") return (job) => bareLinkCommand(compiler, [], job);
-      const helpers = (await libgcc()) || (await bundledHelpers(tools, zigMachine(target), set));
-      return (job) => bareLinkCommand(compiler, [helpers], job);
+      const helpers = await helperArchive(set);
+      return (job) => bareLinkCommand(compiler, helpers ? [helpers] : [], job);
     },
   };
 }

@@ -1,4 +1,5 @@
 // The directives that the pass knows. Those that make text of their own, such as macros, would hide instructions from it.
+import { PRIVILEGED_SECTION } from "../../checker/marks.js";
 import { type Directive, immediateOf, splitOperands } from "./syntax.js";
 
 const words = (text: string): Set<string> => new Set(text.split(/\s+/).map((word) => `.${word}`));
@@ -40,6 +41,9 @@ export interface Section {
   readonly isCode: boolean;
 }
 
+export const mayHoldCode = (section: string): boolean =>
+  /^\.text(\.|$)/.test(section) || section === PRIVILEGED_SECTION;
+
 /** Follows the directives that choose a section. */
 export class Sections {
   current: Section = { name: ".text", isCode: true };
@@ -49,7 +53,7 @@ export class Sections {
   change(directive: string, rest: string): void {
     const [quoted = "", flags = ""] = splitOperands(rest);
     const name = directive.endsWith("section") ? quoted.replaceAll('"', "") : directive;
-    let next: Section = { name, isCode: /^\.text(\.|$)/.test(name) || /^".*x.*"$/.test(flags) };
+    let next: Section = { name, isCode: mayHoldCode(name) || /^".*x.*"$/.test(flags) };
     if (directive === ".pushsection") this.pushed.push(this.current);
     if (directive === ".popsection") next = this.pushed.pop() ?? this.current;
     if (directive === ".previous") next = this.previous;

@@ -1,7 +1,8 @@
 // Saves are costly once each is an instruction, so a function that may return at once makes them only when it goes on.
 import type { Hardening } from "../../checker/marks.js";
 import { branchTarget, effectsOf, fallsThrough, isCall } from "./effects.js";
-import { CALLEE_SAVED, findFrame, follower } from "./frame.js";
+import { follower } from "./flow.js";
+import { CALLEE_SAVED, findFrame } from "./frame.js";
 import { liveness } from "./liveness.js";
 import { addConstant, instructionsOf, joins, labeller, type Routine, rewrite } from "./routine.js";
 import { copyToShadow, listed, shadowCost, stackStep } from "./shadow.js";

@@ -1,5 +1,6 @@
 // A function's frame, where it has the plain shape that compilers give it, and the saves in it that are not needed.
 import { branchTarget, effectsOf, fallsThrough, indirectTarget, isCall, isReturn } from "./effects.js";
+import { follower } from "./flow.js";
 import { liveness } from "./liveness.js";
 import { shapeOf } from "./mnemonics.js";
 import { instructionsOf, type Routine, rewrite } from "./routine.js";
@@ -26,19 +27,6 @@ export interface Frame {
   readonly pops: readonly ThumbInstruction[];
   /** What runs between them. */
   readonly inside: readonly ThumbInstruction[];
-}
-
-/** The instruction that runs next after an instruction or a label, if nothing branches. */
-export function follower({
-  body,
-}: Routine): (from: ThumbInstruction | string | undefined) => ThumbInstruction | undefined {
-  const next = new Map<ThumbInstruction | string | undefined, ThumbInstruction | undefined>();
-  let following: ThumbInstruction | undefined;
-  for (const statement of body.toReversed()) {
-    if (statement.kind !== "directive") next.set(statement.kind === "label" ? statement.name : statement, following);
-    if (statement.kind === "instruction") following = statement;
-  }
-  return (from) => next.get(from);
 }
 
 export function findFrame(routine: Routine): Frame | undefined {

@@ -1,5 +1,15 @@
 // Reads an assembly file into functions and whatever lies between them. What it does not know, it refuses.
-import { alignmentOf, holdsValues, isNote, mostBytes, SECTION_CHANGES, Sections, takesRoom } from "./directives.js";
+import { PRIVILEGED_SECTION, VECTOR_ALIGNMENT } from "../../checker/marks.js";
+import {
+  alignmentOf,
+  holdsValues,
+  isNote,
+  mayHoldCode,
+  mostBytes,
+  SECTION_CHANGES,
+  Sections,
+  takesRoom,
+} from "./directives.js";
 import { branchTarget, fallsThrough, isCall } from "./effects.js";
 import { parseInstruction } from "./forms.js";
 import { type Line, readLines } from "./lines.js";
@@ -8,6 +18,7 @@ import type { Routine } from "./routine.js";
 import {
   type Condition,
   type Directive,
+  immediateOf,
   label,
   type Origin,
   opposite,
@@ -27,6 +38,9 @@ export interface Unit {
   readonly exported: ReadonlySet<string>;
   /** Each second name of a symbol, with the first. */
   readonly aliases: ReadonlyMap<string, string>;
+  /** The symbols in data that is aligned as a vector table must be, and whether any such data lies in RAM. */
+  readonly inVectorTables: ReadonlySet<string>;
+  readonly hasWritableTable: boolean;
 }
 
 /** The encodings that compilers write for `__builtin_trap`. */
@@ -40,6 +54,9 @@ class Parser {
   readonly defined = new Set<string>();
   readonly exported = new Set<string>();
   readonly aliases = new Map<string, string>();
+  readonly inVectorTables = new Set<string>();
+  hasWritableTable = false;
+  private isTableAligned = false;
   private readonly sections = new Sections();
   private readonly functions = new Set<string>();
   private open: { name: string; section: string; body: Statement[]; last?: ThumbInstruction } | undefined;
@@ -78,9 +95,10 @@ class Parser {
 
   private close(): void {
     if (!this.open) return;
-    const { name, body } = this.open;
+    const { name, body, section } = this.open;
+    const isPrivileged = section === PRIVILEGED_SECTION;
     const { items, alignment } = this;
-    items.push({ kind: "routine", name, number: items.length, alignment, body, gotoLabels: new Set() });
+    items.push({ kind: "routine", name, number: items.length, alignment, isPrivileged, body, gotoLabels: new Set() });
     [this.open, this.alignment] = [undefined, 2];
   }
 
@@ -107,8 +125,8 @@ class Parser {
     }
     if (SECTION_CHANGES.has(name)) this.sections.change(name, rest);
     const { current } = this.sections;
-    if (current.name.startsWith(".firstlight.") || (current.isCode && !/^\.text(\.|$)/.test(current.name))) {
-      throw refuse(origin, "hardened code lies in .text. Leave the section out.");
+    if (current.name.startsWith(".firstlight.") || (current.isCode && !mayHoldCode(current.name))) {
+      throw refuse(origin, `hardened code lies in .text or ${PRIVILEGED_SECTION}. Leave the section out.`);
     }
     // GCC brackets inline assembly with `.syntax divided` in some releases, and all that the pass writes is unified.
     if (name === ".syntax" && rest === "divided") return;
@@ -121,7 +139,18 @@ class Parser {
     const directive: Directive = { kind: "directive", name, rest, origin, inert: !takesRoom(name) || !this.inFunction };
     if (!this.open && current.isCode) this.alignment = Math.max(this.alignment, alignmentOf(directive) ?? 0);
     if (mostBytes(directive) === undefined) throw refuse(origin, "its size is unknown. Move it to a data section.");
+    if (!current.isCode || name === ".comm") this.noteTable(directive);
     this.add(directive);
+  }
+
+  private noteTable(directive: Directive): void {
+    const { name, rest } = directive;
+    const alignment = name === ".comm" ? immediateOf(splitOperands(rest)[2]) : alignmentOf(directive);
+    if (alignment !== undefined || SECTION_CHANGES.has(name))
+      this.isTableAligned = (alignment ?? 0) >= VECTOR_ALIGNMENT;
+    if (!this.isTableAligned) return;
+    this.hasWritableTable ||= name === ".comm" || /^\.(data|bss)\b/.test(this.sections.current.name);
+    if (holdsValues(name)) for (const symbol of symbolsIn(rest)) this.inVectorTables.add(symbol);
   }
 
   private take(expression: string): void {

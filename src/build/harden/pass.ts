@@ -1,10 +1,13 @@
 // The hardening pass: Thumb-2 assembly in, Thumb-2 assembly out. docs/hardening.md describes what it writes.
-import type { Hardening } from "../../checker/marks.js";
+import { DEFENCES, type Hardening } from "../../checker/marks.js";
+import { hex } from "../../hex.js";
+import { Symbols } from "../../image/symbols.js";
 import { checkBranches, labelLines, takenLines } from "./cfi.js";
 import { branchAround, itBlocks } from "./conditions.js";
 import { deferSaves } from "./early-exits.js";
 import { indirectTarget } from "./effects.js";
 import { trimFrame } from "./frame.js";
+import { bodyName, entryLines, isHandler, sizingBody, vectorTableLines } from "./handlers.js";
 import { parseAssembly, type Unit } from "./parse.js";
 import { extendReach } from "./reach.js";
 import { labeller, type Routine } from "./routine.js";
@@ -12,15 +15,22 @@ import { addShadowStack, dropStackCopy, restoresReturn, savesReturn, setsStackPo
 import { mergeSteps } from "./steps.js";
 import { hardenStores } from "./stores.js";
 import { immediateOf, registerOf, SP, type Statement, type ThumbInstruction } from "./syntax.js";
+import { exposeSystemStores, looseSystemAddress } from "./system-stores.js";
 import { resolveJumps } from "./tables.js";
 
 /** From this length on, one branch costs less than the IT blocks. */
 const LONG_RUN = 3;
 
-function hardenRoutine(original: Routine, unit: Unit, hardening: Hardening, isCompiled: boolean): Routine {
-  const [shadow, stores, cfi] = (["shadow-stack", "store-hardening", "cfi"] as const).map((defence) =>
-    hardening.defences.includes(defence),
-  );
+interface Source {
+  readonly unit: Unit;
+  readonly isCompiled: boolean;
+  readonly hasLooseAddress: boolean;
+}
+
+function hardenRoutine(original: Routine, { unit, isCompiled, hasLooseAddress }: Source, asked: Hardening): Routine {
+  const defences = asked.defences.filter((defence) => !original.isPrivileged || defence !== "store-hardening");
+  const hardening = { ...asked, defences };
+  const [shadow, stores, cfi] = DEFENCES.map((defence) => defences.includes(defence));
   const getsGuard = (each: ThumbInstruction): boolean =>
     Boolean(cfi && indirectTarget(each) !== undefined) ||
     Boolean(shadow && (savesReturn(each) || restoresReturn(each) || setsStackPointer(each)));
@@ -32,7 +42,7 @@ function hardenRoutine(original: Routine, unit: Unit, hardening: Hardening, isCo
   if (cfi) routine = checkBranches(routine);
   if (shadow) routine = addShadowStack(routine, hardening);
   if (dropsCopy) routine = dropStackCopy(routine, hardening);
-  if (stores) routine = mergeSteps(hardenStores(routine));
+  if (stores) routine = exposeSystemStores(mergeSteps(hardenStores(routine)), hasLooseAddress);
   const hasGrown = (run: ThumbInstruction[]): boolean => new Set(run.map(({ origin }) => origin)).size < run.length;
   return extendReach(branchAround(routine, "long", (run) => run.length >= LONG_RUN && hasGrown(run)));
 }
@@ -67,15 +77,23 @@ function printRoutine(routine: Routine): string[] {
 /** Throws a BuildError, with the line, for anything that it does not know. `fileName` is the source's. */
 export function hardenAssembly(text: string, fileName: string, hardening: Hardening): string {
   const unit = parseAssembly(text, fileName);
-  const cfi = hardening.defences.includes("cfi");
-  const indent = (line: string): string => `\t${line}`;
-  const lines = unit.items.flatMap((item) =>
-    item.kind === "routine"
-      ? [
-          ...(cfi ? labelLines(item, unit).map(indent) : []),
-          ...printRoutine(hardenRoutine(item, unit, hardening, fileName.endsWith(".c"))),
-        ]
-      : [print(item)],
+  const [shadow, stores, cfi] = DEFENCES.map((defence) => hardening.defences.includes(defence));
+  const loose = stores ? looseSystemAddress(unit) : undefined;
+  const source = { unit, isCompiled: fileName.endsWith(".c"), hasLooseAddress: loose !== undefined };
+  const handlers = new Set(
+    unit.items.flatMap((item) => (shadow && item.kind === "routine" && isHandler(item, unit) ? [item.name] : [])),
   );
-  return ["\t.syntax unified", "\t.thumb", ...(cfi ? takenLines(unit).map(indent) : []), ...lines, ""].join("\n");
+  const indent = (line: string): string => `\t${line}`;
+  const lines = unit.items.flatMap((item) => {
+    if (item.kind !== "routine") return [print(item.kind === "directive" ? sizingBody(item, handlers) : item)];
+    const [label, routine] = [cfi ? labelLines(item, unit).map(indent) : [], hardenRoutine(item, source, hardening)];
+    if (!handlers.has(item.name)) return [...label, ...printRoutine(routine)];
+    return [...entryLines(item, label), ...printRoutine({ ...routine, name: bodyName(item.name) })];
+  });
+  const marks = [
+    ...(cfi ? takenLines(unit) : []),
+    ...(shadow ? vectorTableLines(unit) : []),
+    ...(loose ? [`.weak ${Symbols.looseSystemAddress}`, `.set ${Symbols.looseSystemAddress}, ${hex(loose)}`] : []),
+  ];
+  return ["\t.syntax unified", "\t.thumb", ...marks.map(indent), ...lines, ""].join("\n");
 }

@@ -1,6 +1,6 @@
 // The Cortex-M platform with the pass between the compiler and the assembler, and the checker after the linker.
 import { readFileSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { checkHardening, describeFinding } from "../../checker/check.js";
 import { CHECKS, type Hardening, hardeningSymbols, LABEL, LABEL_OFFSET } from "../../checker/marks.js";
@@ -17,17 +17,19 @@ import type { Platform } from "../platform.js";
 import { BuildError, type BuildTools } from "../tools.js";
 import { hardenAssembly } from "./pass.js";
 import type { HardeningPlan } from "./plan.js";
+import { compileKeepingPrivilege } from "./privileged.js";
+import { TRUSTED_CODE_PLACE, trustedCode } from "./trust.js";
 
 const TRUSTED_SOURCES = shippedPath("guest", "ports", "arm");
 
-/** These follow the start-up code, so that one address divides trusted code from hardened. */
-const TRUSTED_CODE = `*(.firstlight.trusted.* .text.__trap_handler)
-    *helpers.a:*(.text .text.*) *libgcc.a:*(.text .text.*) __trusted_end = .;`;
+const SHIPPED_SOURCES = shippedPath("guest") + sep;
 
 /** Each would let a function depend on more than the calling convention says, which is all that the pass assumes. */
 const PLAIN_CALLS = { gcc: ["-fno-ipa-ra"], clang: ["-mno-outline"], other: [] };
 
 const MOST_FINDINGS_SHOWN = 10;
+const REMEDY =
+  "Only sources are hardened: give the program a library's sources in place of its archive. An exception handler's name must end in _Handler or _IRQHandler.";
 
 /** Of the code that is running: the pass's sources in a checkout, and the bundle's chunks otherwise. */
 export function passDigest(folder = dirname(fileURLToPath(import.meta.url))): string {
@@ -37,15 +39,29 @@ export function passDigest(folder = dirname(fileURLToPath(import.meta.url))): st
   );
 }
 
-function hardeningMaker(tools: BuildTools, compiler: Compiler, machine: readonly string[], hardening: Hardening) {
+/** It adds to `trusted` each object that it makes without the pass. */
+function hardeningMaker(
+  tools: BuildTools,
+  compiler: Compiler,
+  machine: readonly string[],
+  hardening: Hardening,
+  trusted: Set<string>,
+) {
   const pass = passDigest();
   return (objects: ObjectCompiler): ObjectMaker => ({
     async compile(source, flags) {
-      if (dirname(source) === TRUSTED_SOURCES) return objects.compile(source, flags);
+      if (dirname(source) === TRUSTED_SOURCES) {
+        const object = await objects.compile(source, flags);
+        trusted.add(object.path);
+        return object;
+      }
+      const forC = [...flags, ...PLAIN_CALLS[compiler.family]];
       // The assembly does not depend on the defences, so all hardened configs share it.
-      const assembly = await (source.endsWith(".c")
-        ? objects.compile(source, [...flags, ...PLAIN_CALLS[compiler.family]], "-S")
-        : objects.compile(source, [...flags, "-x", "assembler-with-cpp"], "-E"));
+      const assembly = await (!source.endsWith(".c")
+        ? objects.compile(source, [...flags, "-x", "assembler-with-cpp"], "-E")
+        : source.startsWith(SHIPPED_SOURCES)
+          ? objects.compile(source, forC, "-S")
+          : compileKeepingPrivilege(tools, objects, source, forC));
       const options = [...machine, "-I", dirname(source), ...flags.filter((flag) => flag.startsWith("-Wa,"))];
       const [textName, name] = [`${basename(source)}.s`, `${basename(source)}.o`];
       const hardened = await tools.cache.entry("hardened-text", [pass, hardening, assembly.path], (folder) => {
@@ -74,29 +90,47 @@ function checkImage(elf: Elf): void {
     .slice(0, MOST_FINDINGS_SHOWN)
     .map((finding) => `${finding.source ?? elf.name}: error: not protected: ${describeFinding(finding)}`);
   const more = findings.length - lines.length;
-  throw new BuildError([...lines, ...(more > 0 ? [`and ${more} more`] : [])].join("\n"));
+  throw new BuildError([...lines, ...(more > 0 ? [`and ${more} more`] : []), REMEDY].join("\n"));
 }
 
 export async function hardenedPlatform(tools: BuildTools, plan: HardeningPlan, compiler: Compiler): Promise<Platform> {
   const { target, regions, ...hardening } = plan;
   const plain = await armPlatform(tools, target, compiler);
-  const layout = { addressBits: 32, earlyCode: TRUSTED_CODE, lowStackBytes: hardening.stackBytes };
+  const layout = { addressBits: 32, startCode: TRUSTED_CODE_PLACE, lowStackBytes: hardening.stackBytes };
   const symbols = Object.entries(hardeningSymbols(hardening)).map(([name, value]) => `${name} = ${hex(value)};\n`);
   const defines = {
     HARDENED: true,
     CHECK_MPU: CHECKS.mpu,
+    CHECK_FRAME: CHECKS.frame,
+    SHADOW_DISTANCE: hardening.stackBytes,
     MPU_REGION_COUNT: regions.length,
     MPU_REGIONS: regions.flatMap((pair) => pair.map((word) => hex(word))).join(","),
   };
+  const trusted = new Set<string>();
   return {
     ...plain,
     port(mode) {
       const port = plain.port(mode);
-      const library = [...port.library, ...["mpu.S", "start-timer.c"].map((name) => join(TRUSTED_SOURCES, name))];
+      const library = [
+        ...port.library,
+        ...["mpu.S", "start-timer.c", "guard-handler.S"].map((name) => join(TRUSTED_SOURCES, name)),
+      ];
       return { ...port, library, defines: { ...port.defines, ...defines } };
     },
     linkScript: (reservations) => linkScript(target, layout, reservations) + symbols.join(""),
-    objectMaker: hardeningMaker(tools, compiler, plain.flags, hardening),
+    async linker(set) {
+      const [link, helpers] = [await plain.linker(set), await plain.helperArchive(set)];
+      return async (job) => {
+        const code = trustedCode({
+          objects: job.objects.filter((path) => trusted.has(path)),
+          runtime: job.runtime,
+          helpers,
+        });
+        const text = readFileSync(job.script as string, "utf8").replace(TRUSTED_CODE_PLACE, () => code);
+        return link({ ...job, script: join(await tools.cache.store({ "link.ld": text }), "link.ld") });
+      };
+    },
+    objectMaker: hardeningMaker(tools, compiler, plain.flags, hardening, trusted),
     checkImage,
   };
 }

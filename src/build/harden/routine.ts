@@ -24,6 +24,8 @@ export interface Routine {
   readonly number: number;
   /** Of the entry, in bytes. */
   readonly alignment: number;
+  /** Its stores stay as they are. */
+  readonly isPrivileged: boolean;
   readonly body: readonly Statement[];
   /** Labels on instructions whose address is taken or exported, as for a computed goto. */
   readonly gotoLabels: ReadonlySet<string>;

@@ -34,7 +34,10 @@ function describe(model: ThumbInstruction): Store | undefined {
   const words = (list: string): Store["values"] =>
     op.startsWith("v") ? (floatWords(list) ?? []).map((word) => `s${word}`) : (membersOf(list) ?? []);
   if (shapeOf(model) === "exclusive") {
-    throw refuse(model.origin, "an exclusive store has no unprivileged form. Mask interrupts with cpsid i instead.");
+    throw refuse(
+      model.origin,
+      "an exclusive store has no unprivileged form. Mask interrupts with cpsid i instead, or move it to a privileged function.",
+    );
   }
   if (shapeOf(model) === "store" && !model.guard && !op.endsWith("t")) {
     const values = operands.slice(0, valueCount(model)).flatMap((value) => words(`{${value}}`));
