@@ -96,7 +96,8 @@ export function checkHardening(elf: Elf, { all = false }: CheckOptions = {}): Ha
     if (!trusted.has(name)) trusted.set(name, { name, bytes: size, counts: {} });
     return trusted.get(name) as TrustedFunction;
   };
-  for (const { address } of steps) if (isTrusted(address) || isPrivileged(address)) trustedAt(address);
+  for (const { address } of steps)
+    if (isTrusted(address) || (isPrivileged(address) && listing.entries.has(address))) trustedAt(address);
   const findings = open
     .sort((a, b) => a.address - b.address)
     .flatMap(({ address, kind }): HardeningFinding[] => {
