@@ -39,7 +39,6 @@ export function bundle(): Bundle {
   );
 }
 
-export function bundledEnvironment(cacheFolder: string): NodeJS.ProcessEnv {
-  const zigCache = join(cacheFolder, "zig");
+export function bundledEnvironment(zigCache: string): NodeJS.ProcessEnv {
   return { ZIG_LIB_DIR: findBundle()?.lib, ZIG_GLOBAL_CACHE_DIR: zigCache, ZIG_LOCAL_CACHE_DIR: zigCache };
 }

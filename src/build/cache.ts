@@ -1,10 +1,12 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { onExit } from "signal-exit";
 import { UsageError } from "../errors.js";
+import { isIntact, seal } from "./seal.js";
 
 /** Change this when an entry's layout changes. */
-const FORMAT = 1;
+const FORMAT = 2;
 
 export function defaultCacheFolder(): string {
   const chosen = process.env.FIRSTLIGHT_CACHE;
@@ -16,17 +18,59 @@ export function digest(value: string | Uint8Array): string {
   return createHash("sha256").update(value).digest("hex").slice(0, 32);
 }
 
+/** By a rename first, so that no other process sees a part of the folder, or adds to it as it goes. */
+function discard(folder: string): void {
+  let place = `${folder}.${process.pid}.removed`;
+  try {
+    renameSync(folder, place);
+  } catch {
+    place = folder;
+  }
+  rmSync(place, { recursive: true, force: true, maxRetries: 3 });
+}
+
 /**
  * Folders named by the hash of all that went into them. An entry is made in a scratch folder and appears by one
- * rename, and never changes afterwards, so any number of processes can share the cache without locks.
+ * rename, and never changes afterwards, so any number of processes can share the cache without locks. One
+ * whose files have changed all the same is made again.
  */
 export class Cache {
   private readonly making = new Map<string, Promise<string>>();
+  /** The entries that have been made or checked, and the scratch folders that are lent. */
+  private readonly inUse = new Set<string>();
+  private ownZigFolder: string | undefined;
 
   constructor(readonly folder: string = defaultCacheFolder()) {}
 
   pathOf(kind: string, key: unknown): string {
     return join(this.folder, kind, digest(JSON.stringify([FORMAT, key])));
+  }
+
+  /** Where the bundled compiler keeps a cache of its own, whose files cannot be checked. */
+  get zigFolder(): string {
+    return this.ownZigFolder ?? join(this.folder, "zig");
+  }
+
+  /** Goes on with an empty one. The shared one is in use by running tools, and so goes only as we end. */
+  distrustZigFolder(): void {
+    if (this.ownZigFolder) return;
+    const folders = [this.zigFolder, this.makeScratch()];
+    this.ownZigFolder = folders[1];
+    onExit(() => folders.forEach(discard));
+  }
+
+  /** Whether something that was handed out has gone since. */
+  get wasCleaned(): boolean {
+    return [...this.inUse].some((folder) => !existsSync(folder));
+  }
+
+  /** Removes a damaged entry. */
+  has(entry: string): boolean {
+    if (!existsSync(entry)) return false;
+    if (this.inUse.has(entry) || isIntact(entry)) return Boolean(this.inUse.add(entry));
+    discard(entry);
+    this.distrustZigFolder();
+    return false;
   }
 
   private makeScratch(): string {
@@ -45,28 +89,34 @@ export class Cache {
   /** Lends a scratch folder on the cache's own file system. */
   async withScratch<T>(use: (scratch: string) => Promise<T> | T): Promise<T> {
     const scratch = this.makeScratch();
+    this.inUse.add(scratch);
     try {
       return await use(scratch);
     } finally {
+      this.inUse.delete(scratch);
       rmSync(scratch, { recursive: true, force: true });
     }
   }
 
   publish(scratch: string, entry: string): string {
+    seal(scratch);
     mkdirSync(dirname(entry), { recursive: true });
+    // Another process may have got there first, with the same contents.
+    if (this.has(entry)) return entry;
     try {
       renameSync(scratch, entry);
     } catch (error) {
-      // Another process may have got there first, with the same contents.
       if (!existsSync(entry)) throw error;
     }
+    this.inUse.delete(scratch);
+    this.inUse.add(entry);
     return entry;
   }
 
   /** The entry for a key. If there is none, `make` fills a folder that becomes it. */
   async entry(kind: string, key: unknown, make: (folder: string) => Promise<void> | void): Promise<string> {
     const entry = this.pathOf(kind, key);
-    if (existsSync(entry)) return entry;
+    if (this.has(entry)) return entry;
     const made =
       this.making.get(entry) ??
       this.withScratch(async (scratch) => {
@@ -91,7 +141,7 @@ export class Cache {
   /** Returns whether there was anything to remove. */
   clean(): boolean {
     const existed = existsSync(this.folder);
-    rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
+    discard(this.folder);
     return existed;
   }
 }

@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { filesUnder, foldersIn } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { writeAtomically } from "../files/write.js";
@@ -31,7 +32,7 @@ export function generatedStore(cache: Cache, builder?: () => Promise<Builder>): 
     fingerprint ??= ownFingerprint();
     const note = cache.pathOf("generated", [fingerprint, cache.folder, key]);
     const known = existsSync(note) ? readFileSync(note, "utf8") : undefined;
-    if (known && existsSync(known)) return known;
+    if (known && dirname(known) === join(cache.folder, "sources") && cache.has(known)) return known;
     const folder = await cache.store(generate());
     writeAtomically(note, folder);
     return folder;

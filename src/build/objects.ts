@@ -75,7 +75,7 @@ export class ObjectCompiler {
       cache.pathOf("objects", [key, headers.map((path) => [path, this.digestOf(path)])]);
     const name = `${basename(source)}.${stage === "-c" ? "o" : "asm"}`;
     let entry = existsSync(listPath) ? entryFor(readFileSync(listPath, "utf8").split("\n").filter(Boolean)) : undefined;
-    const isCached = entry !== undefined && existsSync(entry);
+    const isCached = entry !== undefined && cache.has(entry);
     this.tools.show([...this.compiler.command, ...options, source, "-o", name], isCached);
     if (!entry || !isCached) {
       entry = await cache.withScratch(async (scratch) => {

@@ -1,11 +1,13 @@
 import { setMaxListeners } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { basename, join } from "node:path";
+import { basename, join, relative } from "node:path";
+import { UsageError } from "../errors.js";
 import { type Limiter, limiter } from "../process/limit.js";
 import { runProcess } from "../process/run.js";
 import { bundledEnvironment } from "./bundled.js";
 import { Cache } from "./cache.js";
+import { CACHE_REMOVED } from "./cache-removed.js";
 
 /** A tool refused its input. The message is the tool's own. */
 export class BuildError extends Error {
@@ -56,12 +58,18 @@ export class BuildTools {
 
   /** Runs a tool, and throws a BuildError with its messages if it fails. */
   async run(command: readonly string[]): Promise<{ stdout: string; stderr: string }> {
-    const env = { ...process.env, ...bundledEnvironment(this.cache.folder) };
+    const { zigFolder } = this.cache;
+    const env = { ...process.env, ...bundledEnvironment(zigFolder) };
     const result = await this.limit(() =>
       runProcess(command, { env, timeLimitMs: TOOL_TIME_LIMIT_MS, signal: this.signal }),
     );
     const [stdout, stderr] = [result.stdout.toString(), result.stderr.toString()];
     if (result.exitCode === 0) return { stdout, stderr };
+    if (this.cache.wasCleaned) throw new UsageError(CACHE_REMOVED);
+    const mayBeZigCache =
+      command[1] === "build-obj" || [zigFolder, relative("", zigFolder)].some((path) => stderr.includes(path));
+    if (mayBeZigCache) this.cache.distrustZigFolder();
+    if (mayBeZigCache && this.cache.zigFolder !== zigFolder) return this.run(command);
     const ending = result.limit
       ? `was stopped at the ${result.limit}`
       : `ended with ${result.killedBy ?? result.exitCode}`;

@@ -1,3 +1,4 @@
+import { CACHE_REMOVED, isAboutRemovedCache } from "../build/cache-removed.js";
 import { UsageError } from "../errors.js";
 import type { ErrorAnswer } from "../records/answers.js";
 import { printable } from "../report/text.js";
@@ -51,6 +52,7 @@ export function interruptSignal(): AbortSignal {
 }
 
 function describe(error: unknown): string {
+  if (error instanceof Error && isAboutRemovedCache(error.message)) return CACHE_REMOVED;
   if (error instanceof UsageError) return error.message;
   const { syscall, code = "", message, stack } = error as NodeJS.ErrnoException;
   if (syscall) return `${message}. ${REMEDIES[code] ?? "Try again."}`;
