@@ -38,6 +38,7 @@ export { type CompareOptions, compareConfigs, compareSetups, type Setup } from "
 export { type PortOptions, portCoremark } from "./measure/port/coremark.js";
 export type { PortRecord } from "./measure/port/record.js";
 export type { BenchRecord, Index, Scaling, WorkloadResult } from "./measure/record.js";
+export { benchTiming, type TimingOptions } from "./measure/timing/timing.js";
 export type { AnyRecord } from "./records/kinds.js";
 export { readBenchRecord, readRecord } from "./records/read.js";
 export { type ReportFormat, type ReportInput, type ReportOptions, report } from "./report/report.js";

@@ -1,8 +1,11 @@
 import { appendFileSync, existsSync, rmSync } from "node:fs";
 import type { Command } from "commander";
 import { UsageError } from "../errors.js";
+import { filesIn, isFolder } from "../files/folders.js";
 import { bench } from "../measure/bench.js";
 import { readCommandFile } from "../measure/command-file.js";
+import { benchTiming } from "../measure/timing/timing.js";
+import { isSource } from "../program/program.js";
 import { formatBench } from "../report/bench.js";
 import { plain, printable } from "../report/text.js";
 import { withExamples } from "./help.js";
@@ -36,6 +39,15 @@ function checkAppendable(path: string): void {
   if (!existed) rmSync(path);
 }
 
+/** A program in a folder of that name comes first. */
+function asksForTiming(programs: readonly string[], flags: BenchFlags): boolean {
+  if (!programs.includes("timing") || (isFolder("timing") && filesIn("timing").some(isSource))) return false;
+  if (programs.length === 1 && !(flags.size ?? flags.contexts ?? flags.commandFile ?? flags.patterns)) return true;
+  throw new UsageError(
+    "bench timing takes no other program, and no --size, --contexts, -c or --patterns. Run it alone.",
+  );
+}
+
 async function action(programs: string[], flags: BenchFlags, command: Command): Promise<void> {
   const commandFile = flags.commandFile === undefined ? undefined : readCommandFile(flags.commandFile);
   const { OUTFILE: outFile, ALLSTATS: allStatistics } = commandFile?.settings ?? {};
@@ -49,7 +61,8 @@ async function action(programs: string[], flags: BenchFlags, command: Command): 
     contexts: flags.contexts,
     patternFile: flags.patterns,
   };
-  const record = await keeping(flags, () => withProgress((onProgress) => bench({ ...options, onProgress })));
+  const measure = asksForTiming(programs, flags) ? benchTiming : bench;
+  const record = await keeping(flags, () => withProgress((onProgress) => measure({ ...options, onProgress })));
   const verbose = flags.verbose || allStatistics === true;
   if (typeof outFile === "string")
     appendFileSync(outFile, `${record.createdAt}\n${formatBench(record, { paint: plain, verbose })}\n`);
@@ -61,7 +74,10 @@ async function action(programs: string[], flags: BenchFlags, command: Command): 
 export function define(command: Command): void {
   addToolchainFlags(command)
     .description("Times programs on a target, verifies every run, and gives each rate with its interval.")
-    .argument("[program|suite|dir...]", "such as core, bytemark, pro or apps")
+    .argument(
+      "[program|suite|dir...]",
+      "such as core, bytemark, pro or apps; or timing, for the cycles of each class of instruction",
+    )
     .option("-c, --command-file <file>", "a BYTEmark command file")
     .option("--patterns <file>", "training patterns for bytemark's neural net, such as NNET.DAT")
     .option(
@@ -76,6 +92,7 @@ export function define(command: Command): void {
     "bench bytemark --target host --cc gcc --cflags -O3",
     "bench bytemark --target host -cCOMFILE.DAT",
     "bench pro --target host --contexts 4",
+    "bench timing --target my-core.toml",
     "bench ./my-program --target lm3s6965",
   );
 }

@@ -152,7 +152,14 @@ export class Job {
     try {
       if (failure) throw failure;
       const figures = figuresOf(measurement as Measurement, label);
-      return { ...row, ...figures, helperInstructionsPerIteration: this.helperInstructions(label) };
+      const { cyclesPerIteration: cycles, instructionsPerIteration: instructions } = figures;
+      const hasRatio = cycles && instructions && this.rig.clock.counts !== "instructions";
+      return {
+        ...row,
+        ...figures,
+        helperInstructionsPerIteration: this.helperInstructions(label),
+        cyclesPerInstruction: hasRatio ? cycles / instructions : undefined,
+      };
     } catch (error) {
       if (!(error instanceof Unmeasured)) throw error;
       return { ...row, status: error.status, reason: error.message, detail: error.detail };

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { amount, byName, fields, fieldsOf, header, list, text, texts } from "../fields.js";
 import { provenance } from "../run/record-schema.js";
 import { STATUSES } from "../run/statuses.js";
+import { timing } from "./timing/record.js";
 
 const figure = amount.nullable();
 const ticks = text.regex(/^-?\d+$/).describe("In decimal, since ticks can exceed 2^53.");
@@ -70,6 +71,8 @@ const workload = fields({
   instructionsPerIteration: figure,
   /** How many of those are in the compiler's helper routines. Only where the golden model could count them. */
   helperInstructionsPerIteration: amount.optional(),
+  /** The target's cycles over the golden model's instructions. Absent where either is unknown. */
+  cyclesPerInstruction: amount.optional(),
   codeBytes: figure,
   dataBytes: figure,
   samples: list(sample),
@@ -152,6 +155,8 @@ export const benchRecord = fields({
   indices: byName(index),
   /** With several contexts, which `workloads` and `indices` are then for. */
   scaling: scaling.optional(),
+  /** For `bench timing`, whose kernels are the `workloads`. */
+  timing: timing.optional(),
   /** False if any workload has a setting in `notComparable`. */
   comparable: z.boolean(),
 }).meta({ id: "bench" });

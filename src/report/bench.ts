@@ -5,6 +5,7 @@ import { leftOutLines } from "./left-out.js";
 import { percent } from "./rates.js";
 import { explainFaults, heading, paintStatus, type TerminalOptions } from "./terminal.js";
 import { count, printable, printablePainted, table } from "./text.js";
+import { timingLines } from "./timing.js";
 
 /** Five significant digits, and never fewer than the whole part has. */
 export function figure(value: number | null): string {
@@ -50,6 +51,7 @@ function workloadTable({ workloads, time }: BenchRecord, { paint }: TerminalOpti
     ["ticks", "r", (row) => figure(ticksOnly(row))],
     ["cycles", "r", (row) => (time.counts === "instructions" ? "" : figure(row.cyclesPerIteration))],
     ["instructions", "r", (row) => figure(row.instructionsPerIteration)],
+    ["CPI", "r", (row) => row.cyclesPerInstruction?.toFixed(2) ?? ""],
     ["code bytes", "r", ({ codeBytes }) => count(codeBytes)],
     ["", "l", ({ status, reason }) => (status === "skipped" ? printable(reason ?? "") : "")],
   ];
@@ -149,7 +151,8 @@ export function formatBench(record: BenchRecord, options: TerminalOptions): stri
     ...(options.verbose && provenance.helpers ? [printable(`helper library: ${provenance.helpers}`)] : []),
     ...(options.verbose ? [printable(`host: ${provenance.hostCpu}`)] : []),
     "",
-    ...workloadTable(record, options),
+    ...(record.timing && !options.verbose ? [] : workloadTable(record, options)),
+    ...(record.timing ? [...(options.verbose ? [""] : []), ...timingLines(record.timing, options)] : []),
     ...indexLines(Object.values(indices), options),
     ...(scaling ? scalingLines(scaling, options) : []),
     ...(remarks.length > 0 ? ["", ...remarks] : []),

@@ -17,30 +17,38 @@ export const State = {
   /** Infinity while native arithmetic needs no inexact flag and rounds the right way; otherwise 0. */
   nativeLimit64: 544,
   nativeLimit32: 552,
-  end: 560,
+  // The rest is used only where the target's costs model a pipeline.
+  /** The cycles of all instructions so far, and on that clock when each x and f register gets its value. */
+  pipelineClock: 560,
+  readyAt: 568,
+  /** Where the last instruction ended, or 0 after a jump. */
+  nextInLine: 1080,
+  /** A byte for each branch, by its address. */
+  predictions: 1088,
+  end: 1344,
 } as const;
 
 export const FLOAT_OFF = 3;
 
 /** What the interpreter and the host tell each other during a slice. */
 export const Control = {
-  nextPc: 576,
-  budget: 584,
+  nextPc: 1344,
+  budget: 1352,
   /** The budget that was left when the slice was cut short. */
-  leftover: 588,
-  event: 592,
-  bits: 596,
-  translating: 600,
-  hotThreshold: 604,
-  accessAddress: 608,
+  leftover: 1356,
+  event: 1360,
+  bits: 1364,
+  translating: 1368,
+  hotThreshold: 1372,
+  accessAddress: 1376,
   /** A store's value; also where the host leaves a device's answer to a load. */
-  accessValue: 616,
-  accessKinds: 624,
+  accessValue: 1384,
+  accessKinds: 1392,
   /** Three operands for the host, eight bytes each. The result replaces the first. */
-  operands: 632,
-  fetchWindow: 656,
-  loadWindow: 680,
-  storeWindow: 704,
+  operands: 1400,
+  fetchWindow: 1424,
+  loadWindow: 1448,
+  storeWindow: 1472,
 } as const;
 
 /** For a short read of bytes that do not lie side by side in the arena. */

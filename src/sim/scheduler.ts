@@ -1,4 +1,4 @@
-import { COST_CLASSES, LONGEST_SEQUENCE, stallCycles } from "../isa/costs.js";
+import { LONGEST_SEQUENCE, modelsPipeline, mostCycles, stallCycles } from "../isa/costs.js";
 import { type InstructionKind, isRelative, kindOf } from "../isa/effects.js";
 import type { Decoded } from "../isa/instruction.js";
 import { instructionSetFor } from "../isa/instruction-set.js";
@@ -64,9 +64,8 @@ export class Scheduler implements DeviceHost {
       spec.misaligned === "trap",
       spec.cycleCosts,
     );
-    const slowestStep = 1 + Math.max(...COST_CLASSES.map((cost) => stallCycles(spec.cycleCosts, cost)));
     const hasSequences = spec.cycleCosts && this.core.set.bases.some(({ steps }) => steps);
-    this.slowestInstruction = slowestStep * (hasSequences ? LONGEST_SEQUENCE : 1);
+    this.slowestInstruction = mostCycles(spec.cycleCosts) * (hasSequences ? LONGEST_SEQUENCE : 1);
     this.memory = new Memory(spec.memory, start);
     this.hart = new HartState(this.memory.view, spec.isa.xlen);
     this.hart.pc = BigInt(start);
@@ -117,7 +116,8 @@ export class Scheduler implements DeviceHost {
         if (isRelative(this.lastKind)) this.waitFor("spin");
       },
     });
-    const translation = options.instructionSet ? "never" : (options.translation ?? "auto");
+    const onlyInterprets = options.instructionSet || modelsPipeline(spec.cycleCosts);
+    const translation = onlyInterprets ? "never" : (options.translation ?? "auto");
     this.engine = new SliceRunner(this.core, this.memory, hart, system, translation, options.profile ?? false);
   }
 

@@ -1,8 +1,8 @@
 // The keys of a target file, once `extends` has been merged in. docs/targets.md explains each.
 import { z } from "zod";
 import { sizeSchema, strictTable } from "../files/toml.js";
-import { COST_CLASSES, type CostClass } from "../isa/costs.js";
 import { lawfulChoices, supervisorKeys, systemSuiteKeys } from "./core-schema.js";
+import { cyclesSchema } from "./cycles-schema.js";
 import { address, consoleSchema, exitSchema, hertz, timerSchema, variant, word } from "./device-schema.js";
 import { runnerSchema } from "./runner.js";
 
@@ -26,9 +26,6 @@ const deviceSchema = z.discriminatedUnion("kind", [
     source,
   }),
 ]);
-
-const cost = z.int().min(1).max(10_000).optional();
-const costs = Object.fromEntries(COST_CLASSES.map((name) => [name, cost])) as Record<CostClass, typeof cost>;
 
 const common = {
   description: z.string().default("").describe("One line. It is not inherited."),
@@ -89,7 +86,7 @@ const riscvSchema = strictTable({
     ...supervisorKeys,
     ...systemSuiteKeys,
   }).prefault({}),
-  cycles: strictTable(costs).optional(),
+  cycles: cyclesSchema.optional(),
   devices: z.array(deviceSchema).default([]),
 });
 

@@ -133,3 +133,8 @@ export const BASE: BaseInstruction[] = [
     ),
   ]),
 ];
+
+const SHIFTS = new Set(["sll", "srl", "sra"].flatMap((name) => [name, `${name}i`, `${name}w`, `${name}iw`]));
+
+/** A small core may take a cycle for each place that one of these shifts by. */
+export const isBaseShift = ({ name }: BaseInstruction): boolean => SHIFTS.has(name);

@@ -91,6 +91,7 @@ function workloadTable({ workloads, time }: BenchRecord): Table {
       ["ticks", "r", (row) => numberCell(hasRates ? null : row.ticksPerIteration, figure)],
       ["cycles", "r", (row) => numberCell(time.counts === "instructions" ? null : row.cyclesPerIteration, figure)],
       ["instructions", "r", (row) => numberCell(row.instructionsPerIteration, figure)],
+      ["CPI", "r", (row) => numberCell(row.cyclesPerInstruction ?? null, (ratio) => ratio.toFixed(2))],
       ["code bytes", "r", ({ codeBytes }) => numberCell(codeBytes)],
     ],
   );

@@ -1,4 +1,4 @@
-import { sequenceCycles, stallCycles } from "../../isa/costs.js";
+import { modelsPipeline, sequenceCycles, stallCycles } from "../../isa/costs.js";
 import { traitsOf } from "../../isa/effects.js";
 import {
   choose,
@@ -40,13 +40,15 @@ import {
   State,
 } from "../layout.js";
 import { type Callee, FunctionBuilder, loadAt, loadFrom, type Signature } from "../wasm/function.js";
+import { type Operands, PipelineTiming } from "./pipeline.js";
 import { throughWindow } from "./window.js";
 
 /** A handler takes its decode-cache entry. */
 export const HANDLER_SIGNATURE: Signature = { params: ["i32"], results: [] };
 
 /** Turns a meaning into code that takes its operands from a decode-cache entry and keeps all state in memory. */
-class HandlerHart extends FloatHart implements SystemHart {
+class HandlerHart extends FloatHart implements SystemHart, Operands {
+  isTaken: Int | undefined;
   readonly xType: IntType;
   readonly floatOperations: FloatOperation[] = [];
   private readonly entry: Int;
@@ -125,7 +127,8 @@ class HandlerHart extends FloatHart implements SystemHart {
 
   branch(condition: Int, target: Int): void {
     const { costs } = this.core;
-    this.f.if(condition, () => {
+    this.isTaken = modelsPipeline(costs) ? this.hold(condition) : condition;
+    this.f.if(this.isTaken, () => {
       this.goTo(target);
       addStall(this.f, stallCycles(costs, "taken_branch") - stallCycles(costs, "branch"));
     });
@@ -200,7 +203,7 @@ class HandlerHart extends FloatHart implements SystemHart {
     return result;
   }
 
-  private field(name: "rd" | "rs1" | "rs2" | "rs3" | "rm"): Int {
+  field(name: "rd" | "rs1" | "rs2" | "rs3" | "rm"): Int {
     return loadFrom("i32", this.entry, DecodeCache.start + DecodeCache[name], 1);
   }
 
@@ -259,8 +262,10 @@ export function buildHandler(
   const hart = new HandlerHart(handler, core);
   const { float, kind } = traitsOf(instruction);
   if (float) hart.requireFloatUnit();
+  const pipeline = modelsPipeline(core.costs) ? new PipelineTiming(handler, core.costs, instruction, hart) : undefined;
   instruction.meaning(hart);
   if (kind === "indirect-jump") hart.noteIndirectJump();
   addStall(handler, stallCycles(core.costs, instruction.cost));
+  pipeline?.retire();
   return { builder: handler, floatOperations: hart.floatOperations };
 }

@@ -1,4 +1,5 @@
 // The fetch-decode-execute loop, which also hands control to translated regions.
+import { modelsPipeline } from "../../isa/costs.js";
 import { type Int, i32, int, select } from "../../isa/expression.js";
 import type { CompiledCore } from "../codegen.js";
 import { pcTableEntry } from "../codegen.js";
@@ -6,6 +7,7 @@ import { HOST } from "../host.js";
 import { ARENA, Control, DecodeCache, Entry, Event, MAX_CALL_DEPTH, ProfileEntry, State } from "../layout.js";
 import { FunctionBuilder, type Label, loadAt, loadFrom } from "../wasm/function.js";
 import { HANDLER_SIGNATURE } from "./handler.js";
+import { timeFetch } from "./pipeline.js";
 import { throughWindow } from "./window.js";
 
 const GOLDEN_RATIO_HASH = 0x9e3779b1;
@@ -106,6 +108,7 @@ class LoopBuilder {
     stopIf(event.eq(Event.abort));
 
     f.set(budget, budget.sub(1));
+    if (modelsPipeline(this.core.costs)) timeFetch(f, this.core.costs, { pc, following, isFull });
     if (this.profiling) this.count(bits);
     stopIf(event);
     f.if(nextPc.eq(following), () => {
