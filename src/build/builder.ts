@@ -15,12 +15,13 @@ import type { Compiler } from "./compiler.js";
 import { type Config, findConfig } from "./config.js";
 import { unmetCoreNeed } from "./core-needs.js";
 import { fingerprintOf } from "./driver-files.js";
-import { compilerFlags, contextOf } from "./flags.js";
+import { compilerFlags, contextOf, isForLinker } from "./flags.js";
 import { type HardeningPlan, planHardening } from "./harden/plan.js";
 import { aroundProgram } from "./harness.js";
 import { instructionsLacked } from "./lacking.js";
+import { BUILT_IN_LIBRARY, CLibraries } from "./libc/libraries.js";
+import { undefinedNames, withWayOut } from "./libc/missing.js";
 import { type LibminForm, libminFormOf, needsSmallLibmin } from "./libmin-form.js";
-import { withLibcRemedy } from "./messages.js";
 import { unmetMachineNeed, unmetMemoryNeed, unreachableData, unsafeFor } from "./needs.js";
 import type { ObjectFile } from "./objects.js";
 import type { HelperSet, LinkJob, OutputMode, Platform } from "./platform.js";
@@ -45,6 +46,8 @@ export interface BuildSettings extends CompilerChoice {
   readonly mode?: OutputMode;
   /** For `bench`: a `workload` times itself, and the harness is wrapped around a `program`. */
   readonly timed?: "workload" | "program";
+  /** Standard input is the console's. */
+  readonly interactive?: boolean;
   /** Compile every runtime source, and not only those that a link needs. The images are the same. */
   readonly wholeRuntime?: boolean;
 }
@@ -102,6 +105,7 @@ export class Builder {
   private readonly linkContext: unknown;
   private readonly wholeRuntime: boolean;
   private readonly linkers = new Map<HelperSet, ReturnType<Platform["linker"]>>();
+  private readonly cLibraries: CLibraries;
   private readonly runtimes = new Map<LibminForm, Runtime>();
 
   private constructor(
@@ -124,6 +128,16 @@ export class Builder {
     this.usersFlags = [...target.cflags, ...cflags];
     this.platform = timed === "program" ? aroundProgram(platform, target) : platform;
     this.linkContext = contextOf([...chosenFlags, ...(assistant?.chosenFlags ?? [])]);
+    const trusted = (toolchain: Toolchain): Toolchain => toolchain.assistant ?? toolchain;
+    this.cLibraries = new CLibraries(
+      {
+        ...{ tools, target, platform: this.platform, mode: this.mode, isInteractive: settings.interactive === true },
+        toolchain: trusted(toolchains.runtime),
+        compile: async (source, flags, last) =>
+          (await this.compileWith(trusted(mixture.toolchainOf(source, true)), source, flags, last)).path,
+      },
+      config.libc,
+    );
   }
 
   static async create(tools: BuildTools, target: Target, settings: BuildSettings = {}): Promise<Builder> {
@@ -180,7 +194,8 @@ export class Builder {
       unsafeFor(program, target);
     if (unsuited) return { status: "skipped", reason: unsuited };
     const image = await this.link(program).catch(keepBuildError);
-    if (image instanceof BuildError) return { status: "build-error", message: withLibcRemedy(image.message) };
+    if (image instanceof BuildError)
+      return { status: "build-error", message: withWayOut(image.message, target.arch === "host") };
     const tooBig = image.elf && "memory" in target && unmetMemoryNeed(program.needs, image.elf, target, target.name);
     const lacks = instructionsLacked(image.elf, target);
     if (lacks.length > 0) {
@@ -197,8 +212,7 @@ export class Builder {
     return [...new Set([...own, ...((await this.smaller?.builder.runtimeErrors()) ?? [])])];
   }
 
-  private async compileSource(source: string, isRuntime: boolean, flags: readonly string[], last?: readonly string[]) {
-    const toolchain = this.mixture.toolchainOf(source, isRuntime);
+  private async compileWith(toolchain: Toolchain, source: string, flags: readonly string[], last?: readonly string[]) {
     const object = await toolchain.compile(source, [...RUNTIME_HEADERS, ...flags], last);
     return withMainFor(this.tools, object, toolchain.platform.mainConvention, this.platform.mainConvention);
   }
@@ -224,7 +238,10 @@ export class Builder {
       ...this.relativeFileNames(program.folder),
     ];
     const sources = [...sourcesFor(program, this.target.arch), ...embedded.map((folder) => join(folder, "embedded.c"))];
-    const compile = (source: string) => this.compileSource(source, false, flags);
+    const compile = async (source: string) => {
+      const toolchain = this.mixture.toolchainOf(source, false);
+      return this.compileWith(toolchain, source, [...(await this.cLibraries.flagsFor(program, toolchain)), ...flags]);
+    };
     const shared = sourcesFor({ sources: program.sharedSources ?? [] }, this.target.arch);
     return withSharedCode(await allFinished(sources.map(compile)), shared, compile);
   }
@@ -239,15 +256,18 @@ export class Builder {
   private async linkWith(
     library: Library,
     helpers: HelperSet,
-    job: Pick<LinkJob, "objects" | "script">,
+    job: Omit<LinkJob, "runtime">,
   ): Promise<string | BuildError> {
     const { tools, platform } = this;
     const linker = this.linkers.get(helpers) ?? platform.linker(helpers);
     this.linkers.set(helpers, linker);
     const { compiler, flags } = linkingDriverOf(this.mixture.linking);
-    const command = await (await linker)({ ...job, runtime: library.archive, flags });
+    const isLinkable = (flag: string) =>
+      compiler.family !== "clang" || this.target.arch === "host" || !BUILT_IN_LIBRARY.test(flag);
+    const all = [...flags, ...job.flags].filter(isLinkable);
+    const command = await (await linker)({ ...job, runtime: library.archive, flags: all });
     // A compiler's own libraries keep their paths when they are built again.
-    const libraries = command.filter((word) => word.endsWith(".a") && !word.startsWith(tools.cache.folder));
+    const libraries = command.filter((word) => /\.(a|o|so)$/.test(word) && !word.startsWith(tools.cache.folder));
     const key = [compiler.identity, this.linkContext, command, ...libraries.map(fingerprintOf)];
     tools.show([...command, "-o", platform.imageName], existsSync(tools.cache.pathOf("images", key)));
     return tools.cache
@@ -272,7 +292,9 @@ export class Builder {
       this.runtimes.get(form) ??
       new Runtime(this.tools, {
         compiler: (linking.assistant ?? linking).compiler,
-        objects: { compile: (source, flags) => this.compileSource(source, true, [], flags) },
+        objects: {
+          compile: (source, flags) => this.compileWith(this.mixture.toolchainOf(source, true), source, [], flags),
+        },
         mode: this.mode,
         form,
         flags: this.toolchains.runtime.flags,
@@ -282,32 +304,51 @@ export class Builder {
     return runtime;
   }
 
-  private async link(program: Program, firstLink?: Elf): Promise<Image> {
+  private async link(program: Program, firstLink?: Elf, missing: readonly string[] = []): Promise<Image> {
     const { tools, platform } = this;
     const { moreObjects = [] } = this.mixture;
     const own = await this.compile(program);
     const runtime = this.runtimeFor(program);
+    const [startup, programs] = [await runtime.startup(), [...own.map(({ path }) => path), ...moreObjects]];
+    const added = await this.cLibraries.additionsFor(program, [...startup, ...programs], missing);
     const layout = platform.linkScript({
       ...program.needs,
+      start: added.start,
       outputBufferBytes: this.outputBufferBytes(program),
       firstLink,
     });
     const scriptText = layout && layout + this.tagFor(program);
     const script = scriptText && join(await tools.cache.store({ "link.ld": scriptText }), "link.ld");
-    const objects = new Set([...(await runtime.startup()), ...own.map(({ path }) => path), ...moreObjects]);
-    const job = { objects: [...objects], script };
+    const { libraries = [], cflags = [] } = program;
+    const [named, files] = [true, false].map((is) => libraries.filter((each) => each.startsWith("-l") === is)) as [
+      string[],
+      string[],
+    ];
+    const objects = [...new Set([...(added.startup ?? startup), ...programs]), ...files, ...added.inputs];
+    const job = { objects, script, flags: [...added.flags, ...cflags.filter(isForLinker), ...named] };
     const mentioned = identifiersIn([scriptText ?? "", ...this.usersFlags].join(" "));
     const library = await (this.wholeRuntime ? runtime.wholeLibrary() : runtime.libraryFor(job.objects, mentioned));
     let path = await this.linkWith(library, library.wantsHelpers ? "common" : "none", job);
+    const lacked =
+      path instanceof BuildError ? await this.cLibraries.supplying(program, undefinedNames(path.message)) : [];
+    if (lacked.some((name) => !missing.includes(name))) return this.link(program, firstLink, [...missing, ...lacked]);
     if (path instanceof BuildError) path = await this.linkWith(library, "all", job);
     // A user's own library, or a script that theirs includes, may want a name that no object here does.
     if (path instanceof BuildError && !this.wholeRuntime)
       path = await this.linkWith(await runtime.wholeLibrary(), "all", job);
     if (path instanceof BuildError)
-      throw new BuildError([...library.errors.slice(0, 3), path].map(({ message }) => message).join("\n"));
+      throw new BuildError(
+        [
+          ...library.errors.slice(0, 3).map(({ message }) => message),
+          path.message,
+          ...own.map(({ messages }) => messages),
+        ]
+          .join("\n")
+          .trim(),
+      );
     const isElf = this.target.arch !== "host" || process.platform === "linux";
     const elf = isElf ? parseElf(readFileSync(path), program.name) : undefined;
-    if (elf && platform.linksTwice && !firstLink) return this.link(program, elf);
+    if (elf && platform.linksTwice && !firstLink) return this.link(program, elf, missing);
     if (elf) platform.checkImage?.(elf);
     return {
       path,

@@ -26,7 +26,7 @@ function locate(): Bundle | null {
 
 let located: Bundle | null | undefined;
 
-function findBundle(): Bundle | null {
+export function findBundle(): Bundle | null {
   if (located === undefined) located = locate();
   return located;
 }

@@ -3,6 +3,7 @@ import { DEFENCES, type Defence } from "../checker/marks.js";
 import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
 import { joinWords, splitWords } from "../process/words.js";
+import type { Libc } from "../program/program.js";
 import { didYouMean } from "../suggest.js";
 import { checkTemplates, type Templates } from "./foreign/template.js";
 import { type ConfigTable, findProject, PROJECT_FILE, type Project } from "./project.js";
@@ -17,6 +18,8 @@ export interface Config {
   readonly templates?: Templates;
   /** The trusted compiler that builds the runtime. */
   readonly runtimeCc?: string;
+  /** For the programs that do not choose. See docs/standard-c.md. */
+  readonly libc?: Libc;
   /** See docs/hardening.md. */
   readonly defences?: readonly Defence[];
   /** The shipped config that it comes from, which suits every target. */
@@ -99,6 +102,7 @@ function resolveConfig(project: Project, wanted: string, children: readonly stri
     cc:
       typeof own.cc === "object" && typeof parent.cc === "object" ? { ...parent.cc, ...own.cc } : (own.cc ?? parent.cc),
     defences: table.defences ? DEFENCES.filter((defence) => table.defences?.includes(defence)) : parent.defences,
+    libc: table.libc ?? parent.libc,
     origin: parent.origin ?? parent.name,
   };
 }

@@ -2,7 +2,7 @@ import { delimiter } from "node:path";
 import { isFile } from "../files/folders.js";
 import { fingerprintOf, librariesNamedBy, withNamedTools } from "./driver-files.js";
 
-function isForLinker(flag: string, index: number, flags: readonly string[]): boolean {
+export function isForLinker(flag: string, index: number, flags: readonly string[]): boolean {
   // `-mllvm -loop-unroll...` names no library.
   if (flags[index - 1] === "-mllvm") return false;
   return /^-(Wl,|Xlinker$|[lL])/.test(flag) || /^-(Xlinker|[lL])$/.test(flags[index - 1] ?? "");

@@ -33,6 +33,7 @@ export async function bundledHelpers(tools: BuildTools, machine: readonly string
   const isRv64 = machine.some((word) => word.startsWith("riscv64"));
   const mends = [
     "common/float-divide.c",
+    ...(set === "all" ? ["common/complex.c", "common/quad.c"] : []),
     ...(isArm ? ["arm/float-compare.c"] : []),
     ...(isRv64 ? ["riscv/arithmetic64.c"] : []),
   ].map((name) => shippedPath("guest", "ports", name));

@@ -30,6 +30,7 @@ export interface Layout {
   readonly dataIsFar?: boolean;
   /** A stack of a fixed size at the bottom of RAM, with as much again left free above it. */
   readonly lowStackBytes?: number;
+  readonly hasThreadControlBlock?: boolean;
   /** Instructions for `__build_data`, which start-up code calls where nothing loads RAM. */
   readonly dataBuilder?: readonly number[];
 }
@@ -67,6 +68,29 @@ __clear_shadow_start = __clear_stack_start + ${lowStackBytes};
 `;
 }
 
+/** Each table of functions is in the order that start-up code expects: see guest/libc/hooks/start.c. */
+const FUNCTION_TABLES = Object.entries({
+  init_array: [".preinit_array", "SORT_BY_INIT_PRIORITY(.init_array.*)", ".init_array"],
+  fini_array: ["SORT_BY_INIT_PRIORITY(.fini_array.*)", ".fini_array"],
+  ctors: [".ctors", "SORT(.ctors.*)"],
+  dtors: [".dtors", "SORT(.dtors.*)"],
+})
+  .map(
+    ([name, inputs]) => `__${name}_start = .; ${inputs.map((each) => `KEEP(*(${each}))`).join(" ")} __${name}_end = .;`,
+  )
+  .join("\n    ");
+
+/** The image of thread data lies with the constants. Start-up code copies it to the one thread's block. */
+const THREAD_DATA = {
+  image: "KEEP(*(.tdata.libc__anchor)) *(.tdata .tdata.* .tbss .tbss.* .tcommon) . = ALIGN(16);",
+  block: ". = ALIGN(ALIGNOF(.tdata)); __tls_block = .; . += SIZEOF(.tdata); __tls_block_end = .;",
+};
+
+/** Arm's thread pointer lies before a control block of 8 bytes, and RISC-V's at the data itself. */
+function threadSymbols({ hasThreadControlBlock }: Layout): string {
+  return `__tls_image = ADDR(.tdata); __tls_pointer = __tls_block${hasThreadControlBlock ? " - MAX(8, ALIGNOF(.tdata))" : ""};\n`;
+}
+
 /**
  * RAM holds data, zeroed data, the output buffer and the heap from the bottom up, and the stack from the top down.
  * The regions run on past their real ends, so that a program that is too big still links and can be measured.
@@ -80,6 +104,12 @@ export function linkScript({ memory, reset, port }: Board, layout: Layout, reser
   const copiesData = rom !== undefined && !harvard;
   const ram = { ...memory.ram, base: memory.ram.base + (separateDataAt ?? 0) };
   const constants = `*(.rodata .rodata.* .srodata .srodata.*${layout.dataIsFar ? " .data.rel.ro .data.rel.ro.*" : ""})`;
+  const { constructors, threadData } = reserve.start ?? {};
+  const tables = constructors ? ` . = ALIGN(8); ${FUNCTION_TABLES}` : "";
+  const startSections = [
+    ...(constructors && !constantsInRam ? [`.init_array : ALIGN(16) {${tables} . = ALIGN(16); }`] : []),
+    ...(threadData ? [`.tdata : ALIGN(16) { ${THREAD_DATA.image} }`] : []),
+  ];
   const afterReset = `__bss_end != __bss_start${copiesData ? " || __data_end != __data_start" : ""} ? __prepare_memory : __call_main`;
   const region = (origin: number) =>
     `ORIGIN = ${hex(origin)}, LENGTH = ${hex(Math.min(2 ** 32, 2 ** addressBits - origin))}`;
@@ -101,17 +131,17 @@ ${rom ? `  rom : ${region(reset)}\n  ram : ${region(dataStart)}` : `  ram : ${re
 }${harvard ? "\nPHDRS { code PT_LOAD FLAGS(5); data PT_LOAD FLAGS(6); }" : ""}
 SECTIONS {
   .text ${hex(reset)} : { ${layout.startCode ?? "KEEP(*(.firstlight.start))"} ${earlyCode} *(.text .text.*) ${textEnd} } > ${code}${harvard ? " :code" : ""}
-  ${constantsInRam ? "" : `.rodata : { ${constants} . = ALIGN(16); } > ${code}`}
+  ${constantsInRam ? "" : `.rodata : { ${constants} . = ALIGN(16); } > ${code}`}${startSections.map((section) => `\n  ${section} > ${code}`).join("")}
   .data : ALIGN(${dataAlignment}) {
     __data_start = .;
     KEEP(*(.firstlight.htif))
-    *(.sdata .sdata.* .data .data.* .got .got.*) ${constantsInRam ? constants : ""}
+    *(.sdata .sdata.* .data .data.* .got .got.*) ${constantsInRam ? constants + tables : ""}
     . = ALIGN(16);
     __data_end = .;
   } > ram${copiesData ? " AT > rom" : harvard ? " :data" : ""}
   .bss (NOLOAD) : ALIGN(16) {
     __bss_start = .;
-    *(.sbss .sbss.* .bss .bss.* COMMON)
+    *(.sbss .sbss.* .bss .bss.* COMMON)${threadData ? ` ${THREAD_DATA.block}` : ""}
     . = ALIGN(16);
     __bss_end = .;
     __outbuf = .;
@@ -123,7 +153,7 @@ SECTIONS {
   /DISCARD/ : { *(.eh_frame .eh_frame_hdr .note .note.* .ARM.exidx* .ARM.extab*) }
 }
 __ram_start = ${hex(ram.base)};${(harvard ? harvardSymbols(ram) : []).map(({ name, address }) => ` ${name} = ${hex(address)};`).join("")}
-__data_image = LOADADDR(.data);
+${threadData ? threadSymbols(layout) : ""}__data_image = LOADADDR(.data);
 __image_end = ${harvard ? "ADDR(.text) + SIZEOF(.text)" : "LOADADDR(.data) + (__data_end - __data_start)"};
 __stack_top = ${hex(lowStackBytes ? ram.base + lowStackBytes : top)};
 __heap_end = MAX(ABSOLUTE(__heap_start), ${lowStackBytes ? hex(top) : halfway});

@@ -17,9 +17,14 @@ const SHN_COMMON = 0xfff2;
 const STB_LOCAL = 0;
 const STB_WEAK = 2;
 
-function symbolsIn(bytes: Buffer, path: string): ObjectSymbols | undefined {
+function viewOf(bytes: Buffer, path: string): ElfView | undefined {
   if (bytes.toString("latin1", 0, 4) !== "\x7fELF" || bytes.length < 64) return undefined;
-  const file = new ElfView(bytes, path, bytes[4] === 2 ? 64 : 32, bytes[5] !== 2);
+  return new ElfView(bytes, path, bytes[4] === 2 ? 64 : 32, bytes[5] !== 2);
+}
+
+function symbolsIn(bytes: Buffer, path: string): ObjectSymbols | undefined {
+  const file = viewOf(bytes, path);
+  if (!file) return undefined;
   const sections = readSections(file);
   // With 65,280 sections or more, the header's count is 0.
   if (sections.length === 0 || sections.some(({ name }) => /^\.(gnu\.lto_|llvm\.lto)/.test(name))) return undefined;
@@ -53,4 +58,10 @@ export function readObjectSymbols(path: string): ObjectSymbols | undefined {
     if (error instanceof UsageError) return undefined;
     throw error;
   }
+}
+
+/** None where `readObjectSymbols` finds none. */
+export function readObjectSections(path: string): ReturnType<typeof readSections> {
+  const file = readObjectSymbols(path) && viewOf(readObject(path), path);
+  return file ? readSections(file) : [];
 }

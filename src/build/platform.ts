@@ -19,9 +19,18 @@ export interface Port {
   readonly defines: Readonly<Record<string, string | number | boolean>>;
 }
 
+/** What start-up code must do for a program, besides preparing memory. */
+export interface StartNeeds {
+  readonly constructors: boolean;
+  /** In `.ctors`, which some compilers still use in place of `.init_array`. */
+  readonly oldConstructors: boolean;
+  readonly threadData: boolean;
+}
+
 export interface Reservations extends Pick<Needs, "heap" | "stack"> {
   readonly stackIsGuessed?: boolean;
   readonly outputBufferBytes: number;
+  readonly start?: StartNeeds;
   /** On a platform that `linksTwice`: the first link's image, during the second. */
   readonly firstLink?: Elf;
 }
@@ -52,6 +61,8 @@ export interface Platform {
   linkScript(reservations: Reservations): string | undefined;
   /** The command, without its output file. It may first have to build the helper routines. */
   linker(helpers: HelperSet): Promise<(job: LinkJob) => string[] | Promise<string[]>>;
+  /** The path of the compiler's own helper routines, where its own choice of libraries may be for another machine. */
+  libgcc?(): Promise<string | undefined>;
   /** Whose helper routines `linker` takes. */
   helperSource(): Promise<"own" | "bundled" | "none">;
   /** For a platform that does more to a source than compile it. */

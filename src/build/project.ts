@@ -4,6 +4,7 @@ import { z } from "zod";
 import { DEFENCES } from "../checker/marks.js";
 import { isFile } from "../files/folders.js";
 import { checkTable, readToml, strictTable } from "../files/toml.js";
+import { LIBC_CHOICES } from "../program/program.js";
 
 export const PROJECT_FILE = "firstlight.toml";
 
@@ -27,6 +28,7 @@ const configSchema = strictTable({
   compile: commandTemplate.optional(),
   assemble: commandTemplate.optional(),
   runtime_cc: compiler.optional(),
+  libc: z.enum(LIBC_CHOICES).optional(),
   defences: z.array(z.enum(DEFENCES)).optional(),
 });
 

@@ -27,7 +27,7 @@ export async function interact(options: RunOptions): Promise<void> {
   if (name === undefined || second !== undefined)
     throw new UsageError("--interactive runs one program. Name it alone.");
   checkInteractive(chooseTarget(options));
-  const { target, image } = await withProgress(() => oneImage(name, options));
+  const { target, image } = await withProgress(() => oneImage(name, { ...options, interactive: true }));
   const { stdin, stdout, stderr } = process;
   const verdict = await withKeyboard(stdin, interrupt, (input: Readable) => {
     if (stdin.isTTY) note(`the keyboard goes to ${printable(target.name)}'s console; Ctrl-C stops`);

@@ -8,10 +8,24 @@ export function timingLines(output: Buffer | undefined): string[] {
   return lines.map((line) => Buffer.from(line, "latin1").toString().trimEnd());
 }
 
-export const withoutTimingLines = (text: string): string => text.replace(TIMING_LINE, "");
+export const withoutTimingLines = (text: string): string => text.replace(ERROR_LINE, "").replace(TIMING_LINE, "");
+
+/** A line of standard error, as guest/libc/hooks/output.c marks it. */
+const ERROR_LINE = /@@stderr ([^\n]*)\n/g;
+const ERROR_LINES_KEPT = 10;
+
+/** An expected output is standard output alone. The end of standard error joins the log, to be shown with a failure. */
+function withErrorsInLog(observation: Observation): Observation {
+  if (!observation.output?.includes("@@stderr ")) return observation;
+  const text = observation.output.toString("latin1");
+  const lines = [...text.matchAll(ERROR_LINE)].slice(-ERROR_LINES_KEPT).map(([, line]) => line);
+  const log = [Buffer.from(lines.join("\n"), "latin1").toString(), observation.log].filter(Boolean).join("\n");
+  return { ...observation, output: Buffer.from(text.replace(ERROR_LINE, ""), "latin1"), log };
+}
 
 /** Ticks differ from run to run and from target to target, so they are no part of a program's output. */
-export function withoutTimings(observation: Observation): Observation {
+export function withoutTimings(seen: Observation): Observation {
+  const observation = withErrorsInLog(seen);
   const { output } = observation;
   if (!output?.includes("@@bench")) return observation;
   return { ...observation, output: Buffer.from(withoutTimingLines(output.toString("latin1")), "latin1") };

@@ -171,12 +171,6 @@ describe("expected outputs", () => {
   });
 });
 
-test("a program written for a C library is told of libmin", async () => {
-  const sources = ["#include <stdio.h>\nint main(void) {}", 'int puts(const char *); int main(void) { puts(""); }'];
-  for (const source of sources)
-    expect((await runOne(program("hosted", "", { "hosted.c": source }))).detail).toContain('Include "libmin.h"');
-});
-
 test("recursion without end is called a stack overflow", async () => {
   const target = write(
     "rom.toml",

@@ -15,6 +15,11 @@ int bench_main(void);
 int __real_main(int argc, char **argv);
 #endif
 
+#if BENCH_PROGRAM && USES_STANDARD_NAMES /* where stdout leads to the harness: see streams.c */
+int dprintf(int descriptor, const char *format, ...);
+#define putchar(c) dprintf(1, "%c", c)
+#endif
+
 #define HEAP_BYTES ((size_t)256 << 20)
 
 /* A process cannot be probed, so a run without I/O prints at its end what a probe would read. */
@@ -70,11 +75,16 @@ __attribute__((weak)) void *libtarg_sbrk(size_t increment) {
 
 /* Runs in place of main: see prelude.h. */
 int __wrap_main(void) {
-  static char *no_arguments[1];
 #ifdef _WIN32
   _setmode(1, 0x8000); /* _O_BINARY: a newline stays one byte */
 #endif
+#if USES_STANDARD_NAMES
+  static char name[] = "program", *arguments[] = {name, NULL};
+  int code = __real_main(1, arguments);
+#else
+  static char *no_arguments[1];
   int code = __real_main(0, no_arguments);
+#endif
   if (code != 0) libtarg_fail(code);
   libtarg_success();
 }

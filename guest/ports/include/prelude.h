@@ -3,8 +3,10 @@
 
 /* With -ffreestanding, a main that runs off its end returns garbage instead of 0. So programs are
    compiled as hosted, and only the compiler's headers are told that there is no C library. */
+#ifndef FIRSTLIGHT_TOOLCHAIN_LIBC
 #undef __STDC_HOSTED__
 #define __STDC_HOSTED__ 0
+#endif
 
 /* The host port stands between the C library and main. GCC's linker does that with --wrap. */
 #if defined(FIRSTLIGHT_HOST) && defined(__clang__) && !defined(__ASSEMBLER__)

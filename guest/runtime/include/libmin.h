@@ -180,6 +180,7 @@ void *libmin_memchr(const void *s, int c, size_t n);
 void *libmin_malloc(size_t size);
 void *libmin_calloc(size_t count, size_t size);
 void *libmin_realloc(void *p, size_t size);
+void *libmin_aligned_alloc(size_t alignment, size_t size);
 void libmin_free(void *p);
 
 void libmin_qsort(void *base, size_t count, size_t size,
@@ -299,6 +300,7 @@ libmin_rand_t libmin_rand(void);
 #define optind libmin_optind
 #define opterr libmin_opterr
 #define optopt libmin_optopt
+#ifndef _CTYPE_H /* which has declared them */
 #define isascii libmin_isascii
 #define isdigit libmin_isdigit
 #define islower libmin_islower
@@ -314,6 +316,7 @@ libmin_rand_t libmin_rand(void);
 #define ispunct libmin_ispunct
 #define tolower libmin_tolower
 #define toupper libmin_toupper
+#endif
 #endif
 
 #endif

@@ -65,7 +65,12 @@ export async function armPlatform(tools: BuildTools, target: ArmTarget, compiler
     imageName: "image.elf",
     port: (mode) => barePort(target, mode, armPort(target)),
     linkScript: (reservations) =>
-      linkScript(target, { addressBits: 32, earlyCode: `*(${PRIVILEGED_SECTION})` }, reservations),
+      linkScript(
+        target,
+        { addressBits: 32, hasThreadControlBlock: true, earlyCode: `*(${PRIVILEGED_SECTION})` },
+        reservations,
+      ),
+    libgcc: async () => (await libgcc()) || undefined,
     helperSource: async () => ((await libgcc()) ? "own" : "bundled"),
     helperArchive,
     async linker(set) {

@@ -137,6 +137,7 @@ export async function riscvPlatform(tools: BuildTools, whole: RiscvTarget, compi
         },
         reservations,
       ),
+    libgcc: async () => (await libgcc()) || undefined,
     helperSource: async () => ((await libgcc()) ? "own" : "bundled"),
     async linker(set) {
       if (set === "none") return (job) => bareLinkCommand(compiler, [], job);

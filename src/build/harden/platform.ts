@@ -96,7 +96,12 @@ function checkImage(elf: Elf): void {
 export async function hardenedPlatform(tools: BuildTools, plan: HardeningPlan, compiler: Compiler): Promise<Platform> {
   const { target, regions, ...hardening } = plan;
   const plain = await armPlatform(tools, target, compiler);
-  const layout = { addressBits: 32, startCode: TRUSTED_CODE_PLACE, lowStackBytes: hardening.stackBytes };
+  const layout = {
+    addressBits: 32,
+    hasThreadControlBlock: true,
+    startCode: TRUSTED_CODE_PLACE,
+    lowStackBytes: hardening.stackBytes,
+  };
   const symbols = Object.entries(hardeningSymbols(hardening)).map(([name, value]) => `${name} = ${hex(value)};\n`);
   const defines = {
     HARDENED: true,

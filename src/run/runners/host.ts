@@ -1,5 +1,5 @@
 import { type ProcessResult, runProcess } from "../../process/run.js";
-import { parseHashLine } from "../../program/fnv.js";
+import { fnv64a, parseHashLine } from "../../program/fnv.js";
 import { type Ending, exitedWith, type Observation, type RunRequest, stoppedAt } from "../observation.js";
 
 const SIGNAL_MEANINGS: Record<string, string> = {
@@ -21,5 +21,7 @@ export async function runOnHost(request: RunRequest): Promise<Observation> {
   const result = await runProcess([request.image.path], request);
   const seen = { ending: endingOf(result, request), log: result.stderr.toString().trim() || undefined };
   if (request.mode !== "hash-alone") return { ...seen, output: result.stdout };
-  return { ...seen, hash: parseHashLine(result.stdout.toString()) };
+  // A program that uses the host's C library prints as usual, and leaves the hashing to us.
+  const hash = parseHashLine(result.stdout.toString());
+  return { ...seen, hash: hash ?? (seen.ending.kind === "success" ? fnv64a(result.stdout) : undefined) };
 }

@@ -1,0 +1,82 @@
+// Chooses each program's C library. Shipped programs use none, and are built as if there were none.
+import { sep } from "node:path";
+import { shippedPath } from "../../files/shipped.js";
+import type { Libc, Program } from "../../program/program.js";
+import type { Toolchain } from "../toolchain.js";
+import { hasThreadPointer } from "./hooks.js";
+import { hostLibrary } from "./host.js";
+import { type Additions, type CLibrary, type LibraryContext, NO_ADDITIONS } from "./library.js";
+import { standardLibrary } from "./standard.js";
+import { usageOf } from "./usage.js";
+import { vendorLibrary } from "./vendor.js";
+
+/** Compilers of today refuse these, which older C is full of. They stay warnings, and are shown with a failure. */
+const OLD_C = [
+  ...["implicit-int", "implicit-function-declaration", "int-conversion", "return-mismatch"],
+  ...["incompatible-pointer-types", "incompatible-function-pointer-types"],
+];
+
+function oldCFlags({ compiler, platform }: Toolchain): string[] {
+  if (compiler.family === "clang") return ["-Wno-unknown-warning-option", ...OLD_C.map((name) => `-Wno-error=${name}`)];
+  return compiler.family === "gcc" && Number(platform.macros.__GNUC__) >= 14 ? ["-fpermissive"] : [];
+}
+
+/** A Makefile's habit: what they name is linked anyway. */
+export const BUILT_IN_LIBRARY = /^-l(m|c|pthread)$/;
+
+export class CLibraries {
+  private readonly libraries = new Map<Libc | undefined, Promise<CLibrary>>();
+
+  constructor(
+    private readonly context: LibraryContext,
+    /** The config's choice. */
+    private readonly choice: Libc | undefined,
+  ) {}
+
+  /** For the program's own sources, as this toolchain builds them. */
+  async flagsFor(program: Program, toolchain: Toolchain): Promise<string[]> {
+    if (this.isShipped(program)) return [];
+    const plainData = hasThreadPointer(this.context.target) ? [] : ["-D_Thread_local=", "-D__thread="];
+    const isOtherOnHost = this.context.target.arch === "host" && !toolchain.compiler.bundled;
+    const headers = isOtherOnHost ? [] : (await this.libraryOf(program)).headerFlags;
+    return [...headers, ...plainData, ...oldCFlags(toolchain)];
+  }
+
+  /** `missing` are the names that an earlier link of these objects lacked. */
+  async additionsFor(program: Program, objects: readonly string[], missing: readonly string[]): Promise<Additions> {
+    if (this.isShipped(program) && missing.length === 0) return NO_ADDITIONS;
+    return (await this.libraryOf(program)).additionsFor(
+      program,
+      usageOf(program, objects, this.context.toolchain.chosenFlags, missing),
+    );
+  }
+
+  /** Of the names that a link lacked, those that the program's C library may have. */
+  async supplying(program: Program, names: readonly string[]): Promise<string[]> {
+    const library = await this.libraryOf(program);
+    return names.filter((name) => library.mayDefine(name));
+  }
+
+  private isShipped({ folder }: Program): boolean {
+    return [shippedPath("guest"), this.context.tools.cache.folder].some((each) => folder.startsWith(each + sep));
+  }
+
+  private libraryOf(program: Program): Promise<CLibrary> {
+    const choice = program.libc ?? this.choice;
+    const library = this.libraries.get(choice) ?? this.open(choice);
+    this.libraries.set(choice, library);
+    return library;
+  }
+
+  private async open(choice: Libc | undefined): Promise<CLibrary> {
+    const { context } = this;
+    if (context.target.arch === "host") return hostLibrary(context);
+    // musl needs an int of 32 bits. And whoever links -lc has chosen the compiler's library, headers included.
+    const isNarrow = context.platform.macros.__SIZEOF_INT__ === "2";
+    const linksOwn =
+      choice === undefined && context.toolchain.chosenFlags.some((flag) => /^-l[cg](_nano)?$/.test(flag));
+    const isRequired = choice === "toolchain";
+    const vendors = isRequired || isNarrow || linksOwn ? await vendorLibrary(context, isRequired) : undefined;
+    return vendors ?? standardLibrary(context);
+  }
+}

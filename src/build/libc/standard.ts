@@ -1,0 +1,106 @@
+// `libc = "libmin"`: the standard names over libmin, and musl's sources for the rest. Only what a link wants is compiled.
+import { basename, dirname } from "node:path";
+import { allFinished } from "../../process/limit.js";
+import type { Program } from "../../program/program.js";
+import { readObjectSymbols } from "../object-symbols.js";
+import { type Catalogue, catalogue, libcPath } from "./catalogue.js";
+import { muslPath, type StandardHeaders, standardHeaders } from "./headers.js";
+import { hookObjects, isHook, startOf } from "./hooks.js";
+import type { Additions, CLibrary, LibraryContext } from "./library.js";
+import type { Usage } from "./usage.js";
+
+/** The maths needs exact rounding, and the library's warnings are not the user's to mend. */
+const LAST_FLAGS = [
+  "-fno-lto",
+  "-w",
+  "-std=gnu11",
+  "-fno-builtin",
+  "-fno-fast-math",
+  "-fno-math-errno",
+  "-ffp-contract=off",
+];
+
+/** Formats that libmin's printf and sscanf lack. musl's have them, but are far larger and slower without an FPU. */
+const NUMBERED_OR_WIDE = /%\d+\$|%[-+ #0]*'|%[-+ #\d.*]*l[cs[]/;
+const LONG_DOUBLE = /%[-+ #\d.*]*L[aefgAEFG]/;
+
+/** Where musl has the floating-point unit's registers in assembly. */
+function floatUnitSource({ target, platform: { macros } }: LibraryContext): string | undefined {
+  if (target.arch === "arm" && macros.__ARM_PCS_VFP) return muslPath("src", "fenv", "arm", "fenv-hf.S");
+  const hasUnit = target.arch === "riscv" && !macros.__riscv_float_abi_soft;
+  return hasUnit ? muslPath("src", "fenv", `riscv${macros.__riscv_xlen}`, "fenv.S") : undefined;
+}
+
+/** A program that only has atomics, say, is started as before. */
+export const usesStandardNames = (names: Catalogue, { wanted }: Usage): boolean =>
+  wanted.some((name) => names.has(name));
+
+class StandardLibrary implements CLibrary {
+  readonly headerFlags: readonly string[];
+  private readonly compiled = new Map<string, Promise<string>>();
+
+  constructor(
+    private readonly context: LibraryContext,
+    private readonly headers: StandardHeaders,
+    private readonly names: Catalogue,
+  ) {
+    this.headerFlags = headers.forPrograms;
+  }
+
+  mayDefine(name: string): boolean {
+    return this.names.has(name) || isHook(name);
+  }
+
+  async additionsFor(program: Program, usage: Usage): Promise<Additions> {
+    const { macros } = this.context.platform;
+    const start = await startOf(this.context, usage, usesStandardNames(this.names, usage) ? "standard" : "none");
+    const isWider = macros.__LDBL_MANT_DIG__ !== macros.__DBL_MANT_DIG__;
+    const needsMuslsFormats = NUMBERED_OR_WIDE.test(usage.strings) || (isWider && LONG_DOUBLE.test(usage.strings));
+    const [chosen, settled] = [new Set<string>(), new Set(usage.defined)];
+    let wanted = [...usage.wanted];
+    for (let added = start?.inputs ?? []; ; ) {
+      for (const object of added) {
+        const symbols = readObjectSymbols(object);
+        chosen.add(object);
+        wanted.push(...(symbols?.wanted ?? []));
+        for (const name of symbols?.defined ?? []) settled.add(name);
+      }
+      const next = [...new Set(wanted)].filter((name) => !settled.has(name));
+      if (next.length === 0) return { flags: [], ...start, inputs: [...chosen] };
+      for (const name of next) settled.add(name);
+      added = (await allFinished(next.map((name) => this.objectsFor(program, name, needsMuslsFormats)))).flat();
+      wanted = [];
+    }
+  }
+
+  private async objectsFor(program: Program, name: string, needsMuslsFormats: boolean): Promise<string[]> {
+    for (const listed of this.names.get(name) ?? []) {
+      if (needsMuslsFormats && listed === libcPath("names", "format.c")) continue;
+      const source = (basename(listed) === "fenv.c" && floatUnitSource(this.context)) || listed;
+      const object = await this.compile(source, name);
+      if (readObjectSymbols(object)?.defined.includes(name)) return [object];
+    }
+    return hookObjects(this.context, program, name);
+  }
+
+  private compile(source: string, name: string): Promise<string> {
+    const isByName = dirname(source) === libcPath("names");
+    const { forPrograms, forMusl } = this.headers;
+    const flags = isByName ? [...forPrograms, "-D_GNU_SOURCE", `-DWANT_${name}=1,1`] : forMusl;
+    const key = isByName ? `${source} ${name}` : source;
+    const object = this.compiled.get(key) ?? this.context.compile(source, flags, LAST_FLAGS);
+    this.compiled.set(key, object);
+    return object;
+  }
+}
+
+export async function standardLibrary(context: LibraryContext): Promise<CLibrary> {
+  const { tools, target, platform } = context;
+  const names = await catalogue(tools);
+  const none = { forPrograms: [], forMusl: [] };
+  return new StandardLibrary(
+    context,
+    names.size > 0 ? await standardHeaders(tools, target.arch, platform.macros) : none,
+    names,
+  );
+}
