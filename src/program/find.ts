@@ -9,7 +9,7 @@ import { type FolderStore, generatedLoader } from "./generated-folders.js";
 import { surelyDefinesMain } from "./mains.js";
 import { wholeName } from "./parts.js";
 import { isExpectation, isProgramFile, isSource, loadProgram, type Program } from "./program.js";
-import { loadSingleFile, singleFileTests } from "./single-files.js";
+import { type FileLoader, singleFileLoader, singleFileTests } from "./single-files.js";
 import { DEFAULT_SUITES, suiteOf } from "./suites.js";
 
 export type { FolderStore };
@@ -72,8 +72,8 @@ async function listPart(whole: Listing, name: string, target: Target): Promise<L
   throw new UsageError(`There is no ${name} on ${target.name}, where ${whole.name} ${has}. Ask for ${whole.name}.`);
 }
 
-function listPath(path: string): Listing[] {
-  if (isFile(path) && isSource(path)) return [{ name: path, load: () => [loadSingleFile(path)] }];
+function listPath(path: string, loadFile: FileLoader): Listing[] {
+  if (isFile(path) && isSource(path)) return [{ name: path, load: () => [loadFile(path)] }];
   if (isFile(path)) throw new UsageError(`${path} is no program. Name a .c or .S file, or a program's folder.`);
   if (!isFolder(path))
     throw new UsageError(`There is no ${isSource(path) ? "file" : "folder"} ${path}. Check the path.`);
@@ -83,11 +83,16 @@ function listPath(path: string): Listing[] {
   throw new UsageError(`${path} holds no .c file, and no program's folder. Check the path.`);
 }
 
-async function listRequest(request: string, target: Target, store: FolderStore): Promise<Listing[]> {
+async function listRequest(
+  request: string,
+  target: Target,
+  store: FolderStore,
+  loadFile: FileLoader,
+): Promise<Listing[]> {
   const suites = suiteNames();
   // The user's own folder comes first, as long as there is something in it to run.
   const ownWork = (path: string) => filesIn(path).some(isSource) || listFolder(path).length > 0;
-  if ((isFolder(request) && ownWork(request)) || isSource(request)) return listPath(request);
+  if ((isFolder(request) && ownWork(request)) || isSource(request)) return listPath(request, loadFile);
   const wanted = request.toLowerCase();
   if (suites.includes(wanted)) {
     const listings = await listSuite(wanted, target, store);
@@ -106,7 +111,7 @@ async function listRequest(request: string, target: Target, store: FolderStore):
     if (whole?.isGenerated) return [await listPart(whole, basename(wanted), target)];
     names.push(...listings.flatMap(({ name }) => [name, `${suite}/${name}`]));
   }
-  if (/[\\/]/.test(request) || isFolder(request) || isFile(request)) return listPath(request);
+  if (/[\\/]/.test(request) || isFolder(request) || isFile(request)) return listPath(request, loadFile);
   throw new UsageError(
     `There is no program, suite or folder "${request}".${didYouMean(request, names)} \`firstlight list\` shows the names.`,
   );
@@ -132,7 +137,8 @@ export function listShipped(target: Target, store: FolderStore, suites = suiteNa
 
 /** Resolves program names, suite names and folders, in order and without repeats. With none: the default suites. */
 export function findPrograms(requests: readonly string[], target: Target, store: FolderStore): Promise<Program[]> {
-  if (requests.length > 0) return loadAll(requests, (request) => listRequest(request, target, store));
+  const loadFile = singleFileLoader();
+  if (requests.length > 0) return loadAll(requests, (request) => listRequest(request, target, store, loadFile));
   return listShipped(
     target,
     store,

@@ -72,15 +72,27 @@ export function singleFileTests(whole: Program): Program[] | undefined {
   return programsOf({ ...whole, suite }, [...tests], shared);
 }
 
-/** A file that is named alone is built as it would be with the rest of its folder's tests. */
-export function loadSingleFile(path: string): Program {
-  const source = resolve(path);
-  const whole = loadProgram(dirname(path));
-  const test = singleFileTests(whole)?.find(({ sources }) => sources.includes(source));
-  if (test) return test;
+function loadAlone(whole: Program, source: string): Program {
   const [alone] = programsOf(whole, [[source]], []) as [Program];
   const isWholeProgram = whole.sources.length === 1 && whole.sources[0] === source;
   const isOwn = (file: string | undefined) => file?.toLowerCase().startsWith(`${whole.stem.toLowerCase()}.`);
   const inherit = isWholeProgram && !alone.outFile && !alone.hashFile && [whole.outFile, whole.hashFile].some(isOwn);
   return inherit ? { ...alone, outFile: whole.outFile, hashFile: whole.hashFile } : alone;
+}
+
+export type FileLoader = (path: string) => Program;
+
+/**
+ * A file that is named alone is built as it would be with the rest of its folder's tests. A shell's `*.c` may name
+ * thousands, so each folder is read once.
+ */
+export function singleFileLoader(): FileLoader {
+  const folders = new Map<string, { whole: Program; tests?: Program[] }>();
+  return (path) => {
+    const [source, folder] = [resolve(path), dirname(path)];
+    const whole = folders.get(folder)?.whole ?? loadProgram(folder);
+    const { tests } = folders.get(folder) ?? { tests: singleFileTests(whole) };
+    folders.set(folder, { whole, tests });
+    return tests?.find(({ sources }) => sources.includes(source)) ?? loadAlone(whole, source);
+  };
 }
