@@ -15,7 +15,7 @@ import type { Compiler } from "./compiler.js";
 import { type Config, findConfig } from "./config.js";
 import { unmetCoreNeed } from "./core-needs.js";
 import { fingerprintOf } from "./driver-files.js";
-import { compilerFlags, contextOf, isForLinker } from "./flags.js";
+import { compilerFlags, contextOf, linkInputsOf } from "./flags.js";
 import { type HardeningPlan, planHardening } from "./harden/plan.js";
 import { aroundProgram } from "./harness.js";
 import { instructionsLacked } from "./lacking.js";
@@ -319,44 +319,33 @@ export class Builder {
     });
     const scriptText = layout && layout + this.tagFor(program);
     const script = scriptText && join(await tools.cache.store({ "link.ld": scriptText }), "link.ld");
-    const { libraries = [], cflags = [] } = program;
-    const [named, files] = [true, false].map((is) => libraries.filter((each) => each.startsWith("-l") === is)) as [
-      string[],
-      string[],
-    ];
+    const { files, flags } = linkInputsOf(program);
     const objects = [...new Set([...(added.startup ?? startup), ...programs]), ...files, ...added.inputs];
-    const job = { objects, script, flags: [...added.flags, ...cflags.filter(isForLinker), ...named] };
+    const job = { objects, script, flags: [...added.flags, ...flags] };
     const mentioned = identifiersIn([scriptText ?? "", ...this.usersFlags].join(" "));
     const library = await (this.wholeRuntime ? runtime.wholeLibrary() : runtime.libraryFor(job.objects, mentioned));
     let path = await this.linkWith(library, library.wantsHelpers ? "common" : "none", job);
-    const lacked =
-      path instanceof BuildError ? await this.cLibraries.supplying(program, undefinedNames(path.message)) : [];
-    if (lacked.some((name) => !missing.includes(name))) return this.link(program, firstLink, [...missing, ...lacked]);
-    if (path instanceof BuildError) path = await this.linkWith(library, "all", job);
+    const lacked = path instanceof BuildError ? undefinedNames(path.message) : [];
+    const supplied = (await this.cLibraries.supplying(program, lacked)).filter((name) => !missing.includes(name));
+    if (supplied.length > 0) return this.link(program, firstLink, [...missing, ...supplied]);
+    // The next two steps take seconds, and bring only helper routines and the runtime's own names.
+    const mayHelp = lacked.every((name) => name.startsWith("_") || runtime.mayDefine(name));
+    if (path instanceof BuildError && mayHelp) path = await this.linkWith(library, "all", job);
     // A user's own library, or a script that theirs includes, may want a name that no object here does.
-    if (path instanceof BuildError && !this.wholeRuntime)
+    if (path instanceof BuildError && mayHelp && !this.wholeRuntime)
       path = await this.linkWith(await runtime.wholeLibrary(), "all", job);
-    if (path instanceof BuildError)
-      throw new BuildError(
-        [
-          ...library.errors.slice(0, 3).map(({ message }) => message),
-          path.message,
-          ...own.map(({ messages }) => messages),
-        ]
-          .join("\n")
-          .trim(),
-      );
+    const warnings = own
+      .map(({ messages }) => messages)
+      .join("")
+      .trim();
+    if (path instanceof BuildError) {
+      const refusals = [...library.errors.slice(0, 3), path].map(({ message }) => message);
+      throw new BuildError([...refusals, warnings].join("\n").trim());
+    }
     const isElf = this.target.arch !== "host" || process.platform === "linux";
     const elf = isElf ? parseElf(readFileSync(path), program.name) : undefined;
     if (elf && platform.linksTwice && !firstLink) return this.link(program, elf, missing);
     if (elf) platform.checkImage?.(elf);
-    return {
-      path,
-      elf,
-      warnings: own
-        .map(({ messages }) => messages)
-        .join("")
-        .trim(),
-    };
+    return { path, elf, warnings };
   }
 }

@@ -1,8 +1,9 @@
 import { delimiter } from "node:path";
 import { isFile } from "../files/folders.js";
+import type { Program } from "../program/program.js";
 import { fingerprintOf, librariesNamedBy, withNamedTools } from "./driver-files.js";
 
-export function isForLinker(flag: string, index: number, flags: readonly string[]): boolean {
+function isForLinker(flag: string, index: number, flags: readonly string[]): boolean {
   // `-mllvm -loop-unroll...` names no library.
   if (flags[index - 1] === "-mllvm") return false;
   return /^-(Wl,|Xlinker$|[lL])/.test(flag) || /^-(Xlinker|[lL])$/.test(flags[index - 1] ?? "");
@@ -11,6 +12,15 @@ export function isForLinker(flag: string, index: number, flags: readonly string[
 /** A change to the others recompiles nothing, and Clang does not warn that they are unused. */
 export function compilerFlags(flags: readonly string[]): string[] {
   return flags.filter((flag, index) => !isForLinker(flag, index, flags));
+}
+
+/** What a program's own settings add to its link. */
+export function linkInputsOf({ libraries = [], cflags = [] }: Program): { files: string[]; flags: string[] } {
+  const isNamed = (library: string): boolean => library.startsWith("-l");
+  return {
+    files: libraries.filter((library) => !isNamed(library)),
+    flags: [...cflags.filter(isForLinker), ...libraries.filter(isNamed)],
+  };
 }
 
 /** What a compiler driver would hand on to the linker. */

@@ -131,6 +131,10 @@ export class Runtime {
     }
   }
 
+  mayDefine(name: string): boolean {
+    return this.definers.has(name);
+  }
+
   wholeLibrary(): Promise<Library> {
     return this.archive(new Set(this.members), true);
   }

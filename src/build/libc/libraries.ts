@@ -53,6 +53,7 @@ export class CLibraries {
 
   /** Of the names that a link lacked, those that the program's C library may have. */
   async supplying(program: Program, names: readonly string[]): Promise<string[]> {
+    if (names.length === 0) return [];
     const library = await this.libraryOf(program);
     return names.filter((name) => library.mayDefine(name));
   }
