@@ -282,7 +282,11 @@ export class Builder {
     const { target, mode, config } = this;
     if (mode !== "console" || !("marksEnd" in target) || !target.marksEnd) return "";
     const sources = sourcesFor(program, target.arch).map((path) => digest(readFileSync(path)));
-    return tagDefinitions(digest([program.name, config.name, ...sources].join()), target.arch);
+    return tagDefinitions(
+      digest([program.name, config.name, ...sources].join()),
+      target.arch,
+      (target.memory.rom ?? target.memory.ram).base,
+    );
   }
 
   private runtimeFor(program: Program): Runtime {

@@ -4,7 +4,7 @@ import { generatedStore } from "../build/generated-store.js";
 import type { BuildTools } from "../build/tools.js";
 import { aboutExtension, EXTENSIONS, type Extension, familiarName } from "../isa/extensions.js";
 import { hasExtension, makeIsa, unmodelledIn, withoutExtensions, withParts } from "../isa/isa.js";
-import { extensionNames, formatIsa } from "../isa/isa-string.js";
+import { extensionNames, formatIsaWithout } from "../isa/isa-string.js";
 import { SAMPLE_NAME, sampleOf } from "../program/isa/samples.js";
 import { loadProgram } from "../program/program.js";
 import { requireExpected } from "../run/run.js";
@@ -91,7 +91,7 @@ export async function checkExtensions(
   const names = failures.map(([name]) => name);
   // People wrote `m` or `c`, and not the names of their parts.
   const stated = new Set(names.map((name) => (extensionNames(target.isa).includes(name) ? name : familiarName(name))));
-  const truthful = formatIsa(withoutExtensions(target.isa, names));
+  const truthful = formatIsaWithout(target.isa, names);
   return failed(
     `the isa claims ${[...stated].join(", ")}, but the core does not run ${stated.size > 1 ? "them" : "it"}`,
     `If the core lacks ${stated.size > 1 ? "them" : "it"}, set isa = "${truthful}"${names.includes("zicsr") ? " and core.csrs = false" : ""}. If not, \`firstlight run isa\` shows what is wrong.`,

@@ -19,23 +19,55 @@ interface Block {
 
 const COMMENT = /\/\*[\s\S]*?(?:\*\/|$)|(?:\/\/|#|--|;).*/g;
 const ADDRESS = /^(?:@(?:0x)?([0-9a-f]+):?|(?:0x)?([0-9a-f]+):)$/;
+const NUMBER = /^(0x)?[0-9a-f]+$/;
+/** Fewer rows than this may count up by chance. */
+const FEWEST_ROWS = 8;
 const WORD_DIGITS = [2, 4, 8, 16, 32, 64];
 
-function blocksOf(text: string): Block[] {
+/** `mem[12] =` or `0000000c =` becomes `12:` or `0000000c:`. */
+const withColons = (text: string): string =>
+  text.replace(/^[ \t]*(?:[\w.]*\[[ \t]*(\w+)[ \t]*\][ \t]*[=:]?|(\w+)[ \t]*=)/gm, "$1$2:");
+
+/** Two columns or more may start with an address that has no mark. It shows by going up in step with the words. */
+function withAddressColumn(text: string): string {
+  const rows = text.split("\n").flatMap((line) => (line.trim() === "" ? [] : [line.trim().split(/\s+/)]));
+  const isTable = rows.length >= FEWEST_ROWS && rows.every(([first = "", second]) => second && NUMBER.test(first));
+  const stepsEvenly = (radix: number): boolean => {
+    const firsts = rows.map(([first = ""]) => Number.parseInt(first, radix));
+    const steps = firsts.slice(1).map((address, index) => address - (firsts[index] as number));
+    return steps.every((step) => step > 0 && step === steps[0] && step % ((rows[0] as string[]).length - 1) === 0);
+  };
+  return isTable && [16, 10].some(stepsEvenly)
+    ? rows.map(([first, ...words]) => `${first}: ${words.join(" ")}`).join("\n")
+    : text;
+}
+
+/** `$display("%0d: %h")` gives decimal addresses. Taken for hexadecimal, they would jump at every tenth. */
+function radixOf(addresses: readonly string[]): number {
+  if (!addresses.every((digits) => /^\d+$/.test(digits))) return 16;
+  const differentSteps = (radix: number): number => {
+    const numbers = addresses.map((digits) => Number.parseInt(digits, radix));
+    return new Set(numbers.slice(1).map((number, index) => number - (numbers[index] as number))).size;
+  };
+  return differentSteps(10) === 1 && differentSteps(16) > 1 ? 10 : 16;
+}
+
+function blocksOf(saved: string): Block[] {
+  const bare = saved.toLowerCase().replace(/\r\n?/g, "\n").replace(COMMENT, " ");
   const tokens =
-    text
-      .toLowerCase()
-      .replace(COMMENT, " ")
-      .replaceAll("_", "")
+    withAddressColumn(withColons(bare).replaceAll("_", "").replaceAll(",", " "))
       .replace(/[ \t]*:/g, ": ")
       .match(/\S+/g) ?? [];
   // In `0x000000`, the x may be an undefined digit. It is a prefix only if every word has it.
   const havePrefix = tokens.every((token) => /^0x.|^@|:$/.test(token));
+  const radix = radixOf(tokens.filter((token) => /^@|:$/.test(token)).map((token) => token.replace(/:$/, "")));
   const blocks: Block[] = [{ words: [] }];
   for (const token of tokens) {
     const address = ADDRESS.exec(token);
-    if (address) blocks.push({ address: Number.parseInt(address[1] ?? address[2] ?? "", 16), words: [] });
-    else if (/^[0-9a-fxz]+$/.test(token)) blocks.at(-1)?.words.push(havePrefix ? token.slice(2) : token);
+    if (address) blocks.push({ address: Number.parseInt(address[1] ?? address[2] ?? "", radix), words: [] });
+    // VHDL has a u for a bit that was never given a value.
+    else if (/^[0-9a-fxzu]+$/.test(token))
+      blocks.at(-1)?.words.push((havePrefix ? token.slice(2) : token).replaceAll("u", "x"));
     else throw new UsageError(`"${token.slice(0, 20)}" is not a hexadecimal word. Write the dump with $writememh.`);
   }
   return blocks.filter(({ words }) => words.length > 0);

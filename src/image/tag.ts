@@ -1,4 +1,5 @@
 // Five letters that an image prints before its last line, so that nothing else can be taken for that line.
+import { hex } from "../hex.js";
 import type { Elf } from "./elf.js";
 
 /** The low byte of each one's value is a letter. The port prints them as immediates, which need no data loaded. */
@@ -6,11 +7,11 @@ const TAG_SYMBOLS = [0, 1, 2, 3, 4].map((index) => `__image_tag${index}`);
 const LETTER_A = 65;
 
 /**
- * Lines for the link script. `digest` is hexadecimal. Other architectures need an address within reach of the code.
- * On Arm that would be wrong, since GNU ld gives a symbol that is made from a function's its Thumb bit.
+ * Lines for the link script. `digest` is hexadecimal. Other architectures need an address within reach of the code. It
+ * is a plain number, since GNU ld gives a symbol that is made from a Thumb function's its low bit.
  */
-export function tagDefinitions(digest: string, arch: string): string {
-  const base = arch === "riscv" || arch === "arm" ? "0x7ffff000" : "((ABSOLUTE(libtarg_success) >> 8) << 8)";
+export function tagDefinitions(digest: string, arch: string, codeBase: number): string {
+  const base = arch === "riscv" || arch === "arm" ? "0x7ffff000" : hex(codeBase - (codeBase % 256));
   const letterAt = (index: number): number => LETTER_A + (Buffer.from(digest, "hex").readUInt16BE(2 * index) % 26);
   return TAG_SYMBOLS.map((name, index) => `\n${name} = ${base} + ${letterAt(index)};`).join("");
 }

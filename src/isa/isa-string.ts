@@ -1,8 +1,8 @@
 // Reads an ISA string as people paste it, and writes one as compilers and simulators take it.
 import { UsageError } from "../errors.js";
 import { didYouMean, editDistance } from "../suggest.js";
-import { aboutExtension, EXTENSIONS, expandShorthand, KNOWN_NAMES, withImplied } from "./extensions.js";
-import { conflictAmong, type Isa, makeIsa, withParts, type Xlen } from "./isa.js";
+import { aboutExtension, EXTENSIONS, expandShorthand, isExtension, KNOWN_NAMES, withImplied } from "./extensions.js";
+import { conflictAmong, hasExtension, type Isa, makeIsa, withoutExtensions, withParts, type Xlen } from "./isa.js";
 import { PROFILES } from "./profiles.js";
 
 const MAX_LENGTH = 2000;
@@ -149,4 +149,14 @@ export function extensionNames({ extensions }: Isa): string[] {
 export function formatIsa(isa: Isa): string {
   const names = extensionNames(isa).map((name) => (name.length > 1 ? `_${name}` : name));
   return `rv${isa.xlen}${isa.embedded ? "e" : "i"}${names.join("")}`;
+}
+
+/** For a target file: the ISA without these extensions and what implies them, but with all else that it names. */
+export function formatIsaWithout(isa: Isa, names: readonly string[]): string {
+  const rest = withoutExtensions(isa, names);
+  const isGone = (name: string): boolean => isExtension(name) && !hasExtension(rest, name);
+  const others = (isa.others ?? []).filter((name) => ![...withImplied([name])].some(isGone));
+  const [letters, ...long] = formatIsa(rest).split("_");
+  const ofLength = (isLetter: boolean): string[] => others.filter((name) => (name.length === 1) === isLetter);
+  return [letters + ofLength(true).join(""), ...long, ...ofLength(false)].join("_");
 }

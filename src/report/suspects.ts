@@ -9,13 +9,15 @@ function causeLine({ instruction, basis, programs }: Cause): string {
   return `${instruction} ${how} ${programs.slice(0, MOST_ROWS).join(", ")}${more}.`;
 }
 
-/** An instruction that never works may be one that the core does not have. */
+/** A failed test does not tell an instruction that is wrong from one that the core was never meant to have. */
 function lackingNotes({ kind, instructions }: Suspects): string[] {
-  const advice = "`firstlight doctor` finds out, and prints the core.instructions line for the target file.";
-  if (kind === "nothing-passes") return [`The core may lack some of those instructions: ${advice}`];
+  const advice = "`firstlight doctor` prints the core.instructions line for the target file.";
+  if (kind === "nothing-passes") return [`If the core is meant to have only some instructions, ${advice}`];
   const names = instructions.filter(({ passes, ownTest }) => passes === 0 && ownTest === "failed");
   if (names.length === 0) return [];
-  return [`The core may lack ${names.map(({ instruction }) => `\`${instruction}\``).join(", ")} altogether: ${advice}`];
+  return [
+    `If the core is not meant to have ${names.map(({ instruction }) => `\`${instruction}\``).join(" or ")}, ${advice}`,
+  ];
 }
 
 export function suspectNotes(found: Suspects): string[] {

@@ -7,23 +7,18 @@ import type { Program } from "../program/program.js";
 import { type Attempt, attempt, resultOf } from "./attempt.js";
 import { commonLength } from "./difference.js";
 import { GOLDEN_LIMITS, goldenTwin, twinKnowsPort } from "./golden.js";
-import type { Observation } from "./observation.js";
-import { Pace, SLOWEST_INSTRUCTIONS_PER_SECOND } from "./pace.js";
+import { LimitsReached } from "./limits-reached.js";
+import { type Observation, UNDEFINED_VALUE } from "./observation.js";
 import { isFault, type ProgramResult } from "./record.js";
 import type { Blame } from "./record-schema.js";
 import { runImage } from "./run-image.js";
-import { type OutsideTarget, runsOutside } from "./runners/outside.js";
+import { runsOutside } from "./runners/outside.js";
 import { withoutTimings } from "./timings.js";
 import { hasTwin } from "./twin.js";
 
 /** The smallest program. If it shows no life either, a silent simulator is not running any. */
 const CONTROL = "01-character";
-/** A hang is shown by a silence this many times as long as the whole program should take. */
-const MARGIN = 2;
-/** In the same number of cycles, one program may retire this many times as many instructions as another. */
-const UNEVEN_PACE = 1.5;
-/** No bench's own cycle limit is too short for a program of this length. */
-const FEW_INSTRUCTIONS = 20_000;
+const MOST_BENCH_LINES = 3;
 /** What this rung points to, the copying of data by the start-up code, can be wrong on the twin too. */
 const RUNG_ABOUT_SOFTWARE = "07-data";
 
@@ -37,22 +32,47 @@ function showsLife({ ending, output, hash }: Observation, expected: Expected | u
   return output !== undefined && (expected?.outputs ?? []).some((each) => commonLength(each, output) > 0);
 }
 
+/** A bench that stops a run often says so on the console, after the right output. */
+function mayEndInBenchWords({ ending, output }: Observation, expected: Expected): boolean {
+  if (!output || !(ending.kind === "unreported" || (ending.kind === "hang" && ending.isBenchLimit))) return false;
+  const rest = output.subarray(Math.max(0, ...expected.outputs.map((each) => commonLength(each, output))));
+  return rest.toString("latin1").trim().split("\n").length <= MOST_BENCH_LINES;
+}
+
+/** What a rung is meant to test is not why it gave an undefined value. */
+function adviceFor({ pointsTo, reason }: ProgramResult): string | undefined {
+  if (!pointsTo || !reason?.includes(UNDEFINED_VALUE)) return pointsTo;
+  return "A signal that is not reset or not driven, or a register or memory that is read before it is written.";
+}
+
 /** For the programs of one run. */
 export class Blamer {
   private hasSeenLife = false;
-  private longestPass = 0;
+  private readonly limits: LimitsReached;
   private control: Promise<boolean> | undefined;
 
   constructor(
     private readonly builder: Builder,
     private readonly timeLimitMs: number | undefined,
-  ) {}
+  ) {
+    this.limits = new LimitsReached(builder, timeLimitMs);
+  }
 
-  /** The result of an attempt, with `blame` if it failed. Only advice that fits the blame is kept. */
-  async resultOf(program: Program, tried: Attempt, expected: Expected): Promise<ProgramResult> {
-    const result = resultOf(program, tried, expected);
+  /** Tries a program, and gives its result, with `blame` if it failed. Only advice that fits the blame is kept. */
+  async resultOf(program: Program, tryOnce: () => Promise<Attempt>, expected: Expected): Promise<ProgramResult> {
+    let tried = await tryOnce();
+    let result = resultOf(program, tried, expected);
+    const mayBeSlow = runsOutside(this.builder.target) && result.status === "timeout" && !result.difference;
+    if (
+      mayBeSlow &&
+      tried.status === "ran" &&
+      (await this.limits.deservesLonger(program, tried.image, tried.observation))
+    ) {
+      tried = await tryOnce();
+      result = resultOf(program, tried, expected);
+    }
     if (tried.status === "ran" && showsLife(tried.observation, expected)) this.hasSeenLife = true;
-    if (result.status === "pass") this.longestPass = Math.max(this.longestPass, result.instructions ?? 0);
+    if (result.status === "pass") this.limits.notePass(result.instructions ?? 0);
     if (!isFault(result)) return result;
     const blame: Blame =
       tried.status === "ran"
@@ -64,7 +84,7 @@ export class Blamer {
       toolchain: program.name === RUNG_ABOUT_SOFTWARE,
       undecided: !blame.mayBeSlow,
     }[blame.on];
-    return { ...result, blame, pointsTo: keepsAdvice ? result.pointsTo : undefined };
+    return { ...result, blame, pointsTo: keepsAdvice ? adviceFor(result) : undefined };
   }
 
   private async place(program: Program, ran: Ran, expected: Expected, result: ProgramResult): Promise<Blame> {
@@ -80,7 +100,8 @@ export class Blamer {
     if (onTwin && isFault(onTwin) && twinKnowsPort(target))
       return { on: "toolchain", why: "the same image fails on the golden twin" };
     const passed = onTwin?.status === "pass" ? onTwin : undefined;
-    const slow = result.difference ? undefined : await this.whyMaybeSlow(target, observation, passed?.instructions);
+    const length = result.difference && !mayEndInBenchWords(observation, expected) ? undefined : passed?.instructions;
+    const slow = length ? await this.limits.doubt(observation, length) : undefined;
     if (slow) return { on: "undecided", why: slow, mayBeSlow: true };
     if (!passed) return { on: "undecided", why: "the target has no golden twin that could try the same image" };
     if (!this.hasSeenLife && !observation.output?.length && !(await this.isAlive(program)))
@@ -99,23 +120,6 @@ export class Blamer {
       signal: tools.signal,
     };
     return resultOf(program, { status: "ran", image, observation: withoutTimings(await runImage(run)) }, expected);
-  }
-
-  /** Undefined unless the run ended at a limit that a correct core might have reached. */
-  private async whyMaybeSlow({ runner }: OutsideTarget, { ending }: Observation, instructions?: number | null) {
-    if (ending.kind !== "hang" || !instructions) return undefined;
-    // Many first benches run a fixed number of cycles. Only a much longer pass shows that this one had cycles left.
-    if (ending.tracedInstructions && UNEVEN_PACE * ending.tracedInstructions > this.longestPass)
-      return "the trace is right as far as it goes, and the bench may stop too early";
-    if (ending.isBenchLimit) {
-      const isSized = runner.kind === "command" && runner.limit_arguments;
-      return isSized || instructions <= FEW_INSTRUCTIONS ? undefined : "the bench's own limit may be too short";
-    }
-    if (!ending.wait) return undefined;
-    const { quietMs, longestPauseMs } = ending.wait;
-    const { measured = SLOWEST_INSTRUCTIONS_PER_SECOND } = await Pace.of(runner).speed();
-    const neededMs = Math.max((1000 * instructions) / measured, longestPauseMs);
-    return quietMs < MARGIN * neededMs ? "the time was up, and the simulator may only be slow" : undefined;
   }
 
   private async isAlive(failed: Program): Promise<boolean> {

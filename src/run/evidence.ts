@@ -7,11 +7,13 @@ import { Symbols } from "../image/symbols.js";
 import { fnv64a } from "../program/fnv.js";
 import type { Target } from "../target/load.js";
 import { compareExpectations, digitsOfBytes } from "./expectations.js";
-import { type Ending, exitedWith, type Observation } from "./observation.js";
+import { type Ending, exitedWith, type Observation, UNDEFINED_VALUE } from "./observation.js";
 import { archOf, describeTrap } from "./trap-names.js";
 
 /** The line with the image's tag, and then the one that says how it ended. A bench may print an x for any digit. */
 const MARKER = /(?:\r?\n@@([A-Z]{5}))?\r?\n@@(?:exit ([0-9a-fxzXZ]{2})|trap((?: [0-9a-fxzXZ]{8,16}){3}))(?=\r?\n)/g;
+/** The last line of a run, or a timing line, as far as it has come. */
+export const UNFINISHED_MARKER = /(\r?\n(@(@.{0,80})?)?|@(@[^\n]{0,200})?|\r)$/s;
 /** A tag with this few wrong letters was garbled by the core. One with more is another image's. */
 const MOST_GARBLED_LETTERS = 2;
 /** All that a minimal program prints in the smallest memories. */
@@ -55,7 +57,7 @@ export function readConsole(
       return { output, ending: flagged(how), setupFault: isGarbled ? undefined : `another image ran: ${how}` };
     }
     if (/[xz]/i.test(code ?? trap))
-      return { output, ending: flagged(`the last line has an undefined value (x): ${lines.split("\n").at(-1)}`) };
+      return { output, ending: flagged(`the last line has ${UNDEFINED_VALUE}: ${lines.split("\n").at(-1)}`) };
     if (code) return { output, ending: exitedWith(Number.parseInt(code, 16)) };
     const words = trap.trim().split(" ");
     const report = describeTrap(

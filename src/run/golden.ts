@@ -94,7 +94,7 @@ export function measureFor(target: Target, { elf }: Image, { length }: TimeEstim
   return async (signal = new AbortController().signal) => (known ??= await (length ?? onTwin)(signal));
 }
 
-async function allowanceFor(
+export async function allowanceFor(
   runner: OutsideRunner,
   length: GoldenLength | undefined,
   leastMs: number,

@@ -6,12 +6,13 @@ import type { Elf } from "../image/elf.js";
 import { runAttached } from "../process/attached.js";
 import { describeExit } from "../process/background.js";
 import type { Target } from "../target/load.js";
-import { readConsole } from "./evidence.js";
+import { type Dialect, readConsole } from "./evidence.js";
 import { exec } from "./exec.js";
 import { type Ending, exitedWith, stoppedAt } from "./observation.js";
 import type { Verdict } from "./record.js";
 import { buildSimulator } from "./runners/build/build.js";
 import { simulatorCommand } from "./runners/command.js";
+import { dialectOf } from "./runners/console.js";
 import { withRunFolder } from "./runners/folder.js";
 import { runsOutside } from "./runners/outside.js";
 import { checkPlaceholders, filledArguments } from "./runners/placeholders.js";
@@ -51,10 +52,11 @@ export function checkInteractive(target: Target): void {
   else if (!console.input) refuse("its console has no input. Set console.input");
 }
 
+/** `dialect` is undefined for a program on this computer, which prints no last line. */
 async function converse(
   command: string[],
   cwd: string | undefined,
-  isHost: boolean,
+  dialect: Dialect | undefined,
   terminal: Terminal,
 ): Promise<Ending> {
   const { timeLimitMs, signal } = terminal;
@@ -71,7 +73,7 @@ async function converse(
   const onOutput = (bytes: Buffer): void => {
     terminal.onOutput(bytes);
     recent = Buffer.concat([recent.subarray(-MARKER_BYTES), bytes]);
-    if (!isHost) endWith(readConsole(recent, true).ending);
+    if (dialect) endWith(readConsole(recent, true, dialect).ending);
   };
   const either = AbortSignal.any([over.signal, ...(signal ? [signal] : [])]);
   const exit = await runAttached(command, { ...terminal, cwd, onOutput, signal: either }).finally(() =>
@@ -79,7 +81,7 @@ async function converse(
   );
   signal?.throwIfAborted();
   // Only on the host does an exit status come from the program itself.
-  if (isHost && exit.exitCode !== null) ending ??= exitedWith(exit.exitCode);
+  if (!dialect && exit.exitCode !== null) ending ??= exitedWith(exit.exitCode);
   return ending ?? { kind: "unreported", how: `${basename(command[0] ?? "")} ${describeExit(exit)}` };
 }
 
@@ -93,11 +95,13 @@ export async function runInteractively(target: Target, image: Image, terminal: T
   await buildSimulator(target, terminal.signal);
   const ending = await withRunFolder({ image }, (folder) => {
     if (!runsOutside(target) || target.runner.kind !== "command")
-      return converse([image.path], undefined, true, terminal);
+      return converse([image.path], undefined, undefined, terminal);
     const command = simulatorCommand(target.runner);
     checkPlaceholders(command, target);
     const words = filledArguments(command, { target, image, folder });
-    return converse([locateTool(command, target), ...words], folder, false, terminal);
+    // What is typed may be echoed, so only the image's own last line counts.
+    const dialect = { ...dialectOf({ target, image }), needsTag: true };
+    return converse([locateTool(command, target), ...words], folder, dialect, terminal);
   });
   return ending.kind === "success" ? { status: "pass", reason: null } : judgeEnding(ending, image.elf);
 }

@@ -5,6 +5,9 @@ import type { Target } from "../target/load.js";
 /** Short enough that a command whose program hangs is over within ten seconds. */
 export const DEFAULT_TIME_LIMIT_MS = 8000;
 
+/** How a reason speaks of an x or a z. */
+export const UNDEFINED_VALUE = "an undefined value (x)";
+
 export interface TrapReport {
   /** Such as "illegal instruction". */
   readonly name: string;

@@ -61,7 +61,7 @@ export async function run(options: RunOptions = {}): Promise<RunRecord> {
       attempt(using, program, expected, timeLimitMs, { ...extras, onExpectedTime });
     const judged = async (extras: RunExtras) => resultOf(program, await tryWith(extras), expected);
     if (using !== builder) return judged({});
-    return blameWaitStates(using.target, await blamer.resultOf(program, await tryWith({ keep }), expected), judged);
+    return blameWaitStates(using.target, await blamer.resultOf(program, () => tryWith({ keep }), expected), judged);
   };
   if (maxInstructions === undefined) return runRecord(builder, await each((program) => verify(builder, program)));
 

@@ -4,6 +4,7 @@ import type { Elf } from "../image/elf.js";
 import { ANY_OUTPUT, type Expected } from "../program/expected.js";
 import { fnv64a, formatHash } from "../program/fnv.js";
 import { commonLength, describeDifference, firstDifference } from "./difference.js";
+import { UNFINISHED_MARKER } from "./evidence.js";
 import { describeFailedCheck } from "./expectations.js";
 import { droppedStoreHint, hardeningTrap } from "./hardening-traps.js";
 import type { Ending, Observation, TrapReport } from "./observation.js";
@@ -111,7 +112,8 @@ export function judge(observation: Observation, expected: Expected, elf?: Elf): 
       detail: [explainNul(onOutput), droppedStoreHint(elf), log].filter(Boolean).join("\n") || undefined,
     };
   // That the output of a broken run stops early is no news, but a wrong line before the end is.
-  const wentWrong = output && !expected.outputs.some((each) => commonLength(each, output) === output.length);
+  const printed = output && Buffer.from(output.toString("latin1").replace(UNFINISHED_MARKER, ""), "latin1");
+  const wentWrong = printed && !expected.outputs.some((each) => commonLength(each, printed) === printed.length);
   const tried = ending.kind === "hang" ? ending.wait?.tried : undefined;
   const dropped = ending.kind === "trap" ? undefined : droppedStoreHint(elf);
   const detail = [dropped, tried, lastOutput(output), log].filter(Boolean).join("\n") || undefined;

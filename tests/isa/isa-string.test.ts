@@ -11,7 +11,7 @@ import {
   widened,
   withoutExtensions,
 } from "../../src/isa/isa.js";
-import { formatIsa, parseIsa } from "../../src/isa/isa-string.js";
+import { formatIsa, formatIsaWithout, parseIsa } from "../../src/isa/isa-string.js";
 
 test.for([
   ["RV64GC", "rv64imafdc_zicsr_zifencei"],
@@ -149,4 +149,12 @@ describe("beside Clang's own table", () => {
       expect([...ours].filter(isComparable).sort()).toEqual([...expected].filter(isComparable).sort());
     },
   );
+});
+
+test.each([
+  ["rv32imacu_zicsr_xpulp", ["zmmul", "m"], "rv32iacu_zicsr_xpulp"],
+  ["rv64gc_zfh_zbkb", ["f"], "rv64imac_zicsr_zifencei_zbkb"],
+  ["rv32imcu", ["zicsr"], "rv32imc"],
+])("%s without %s keeps whatever else it names", (text, names, rest) => {
+  expect(parseIsa(formatIsaWithout(parseIsa(text), names))).toEqual(parseIsa(rest));
 });

@@ -1,11 +1,14 @@
+import { Readable } from "node:stream";
 import { describe, expect, test } from "vitest";
 import { runAndDiagnose } from "../../src/diagnose/run.js";
 import { findSuspects } from "../../src/diagnose/suspects.js";
 import { checkTimer } from "../../src/doctor/timer.js";
+import { ResultReader } from "../../src/faults/sim/judge.js";
 import { readVmem } from "../../src/image/dump.js";
 import { tagOf } from "../../src/image/tag.js";
 import { formatRun } from "../../src/report/terminal.js";
 import { plain } from "../../src/report/text.js";
+import { runInteractively } from "../../src/run/interactive.js";
 import { Pace } from "../../src/run/pace.js";
 import { ConsoleReader } from "../../src/run/runners/console.js";
 import { machineSpecFor } from "../../src/run/twin.js";
@@ -26,7 +29,18 @@ describe("whose fault it is", () => {
   test.for([
     ["is killed", "echo a; kill -KILL $$", /killed by SIGKILL/],
     ["is killed under a wrapper", "exit 137", /status 137/],
-    ["refuses", "echo 'no licence'; exit 1", /status 1 before any program ran/],
+    ["refuses", "echo 'not today'; exit 1", /status 1 before any program ran/],
+    ["is stopped by timeout(1)", "echo a; exit 124", /status 124/],
+    [
+      "loses its licence midway",
+      `test $1 = 01-character && ${MARKER} && exit; echo 'License checkout failed' >&2; exit 1`,
+      /checkout failed/,
+    ],
+    [
+      "has too small a memory",
+      "echo '%Error: a.hex:9: $readmem file address beyond bounds of array'; kill -ABRT $$",
+      /not loaded/,
+    ],
     ["cannot load", "echo 'ERROR: tb.v:9: $readmemh: Unable to open a.hex for reading.'", /image was not loaded/],
   ])("a simulator that %s is the set-up's", async ([, text, why]) => {
     const record = await diagnose(["02-alu"], script(text));
@@ -63,6 +77,31 @@ describe("whose fault it is", () => {
   });
 });
 
+describe("a bench that ends before the program does", () => {
+  /** The shortest loop is tried first. It prints one line, and the long ones sixteen. */
+  const bench = (name, longLoop, text, runner) =>
+    script(
+      `if test $1 != plain-loop; then ${text}; exit; fi
+      if mkdir "{here}/${name}" 2>/dev/null; then echo .; else ${longLoop}; fi; ${MARKER}`,
+      runner,
+    );
+
+  test.for([
+    ["in silence", "printf o", {}, "failed"],
+    ["in the last line", "printf 'ok\\n\\n@@ex'", {}, "failed"],
+    ["with words of its own", "printf o; echo Simulation finished", {}, "failed"],
+    ["with its time-out in mid-line", "printf o; echo TIMEOUT", { timeout_pattern: "^TIMEOUT$" }, "timeout"],
+  ])("%s blames the core only if it lets a longer loop finish", async ([, text, runner, status], { task }) => {
+    const results = [];
+    for (const [index, longLoop] of ["exit", "yes . | head -16"].entries())
+      results.push(await runOne(programs.ok, { target: bench(task.id + index, longLoop, text, runner) }));
+    expect(results).toMatchObject([
+      { status, blame: { on: "undecided", mayBeSlow: true } },
+      { status, blame: { on: "core" } },
+    ]);
+  });
+});
+
 describe("slow is not hung", () => {
   const quick = { startup_seconds: 0.6, instructions_per_second: 1e9 };
   const lines = program("lines", 'for (int i = 0; i < 8; i++) libmin_printf("ok\\n"); return 0;', {
@@ -79,6 +118,12 @@ describe("slow is not hung", () => {
     ["traces for ever", programs.ok, "while :; do yes step | head -99999 >> t.log; sleep 0.1; done", "timeout"],
   ])("a run that still %s", async ([, name, text, status], { expect }) => {
     expect(await statusOf(name, text, { trace: "t.log" })).toBe(status);
+  });
+
+  test.concurrent("a silent first program is tried again once the simulator has been timed", async ({ expect }) => {
+    const loop = "for i in $(seq 16); do echo .; sleep 0.08; done";
+    const text = `if test $1 = plain-loop; then ${loop}; else sleep 1.2; echo ok; fi; ${MARKER}`;
+    expect(await statusOf(programs.ok, text)).toBe("pass");
   });
 
   test("time spent suspended does not count on the built-in simulator", async () => {
@@ -139,6 +184,15 @@ describe("the end marker", () => {
     expect((await runOne(forger, { target: script(`echo ok; ${MARKER}`) })).status).toBe("failed");
   });
 
+  test("that a program prints itself does not end an interactive run, or a fault's", async () => {
+    const path = script(`${MARKER}; sleep 0.2; printf '\\n@@${await tagged(forger)}\\n@@exit 07\\n'`);
+    const { image } = await buildOne(forger, { target: path });
+    const terminal = { input: Readable.from([]), onOutput() {}, onMessage() {}, timeLimitMs: 60_000 };
+    expect(await runInteractively(loadTarget(path), image, terminal)).toMatchObject({ status: "failed", exitCode: 7 });
+    const { machine, stop } = await simulate(machineSpecFor(loadTarget(path), image.elf), image.elf, {});
+    expect(new ResultReader(image.elf).read(machine, stop).ending).toEqual({ kind: "failure", code: 7 });
+  });
+
   test("of another image is the set-up's fault", async () => {
     const path = script(`printf 'ok\\n\\n@@${await tagged(forger)}\\n@@exit 00\\n'`);
     expect((await runOne(programs.ok, { target: path })).blame).toMatchObject({
@@ -161,6 +215,7 @@ describe("the end marker", () => {
 test("a bench's line about a trap gives that verdict, unless the program has ended", async () => {
   const statusOf = async (text) =>
     (await runOne(programs.ok, { target: script(text, { trap_pattern: "^TRAP" }) })).status;
+  expect(await statusOf("printf o; echo TRAP")).toBe("trap");
   expect([await statusOf("echo TRAP"), await statusOf(`echo ok; ${MARKER}; echo TRAP`)]).toEqual(["trap", "pass"]);
 });
 
@@ -218,6 +273,32 @@ describe("dumps and undefined values", () => {
     expect(readVmem(text, 32, 4096, true, BASE).bytes.toString("hex")).toBe("000102030405060708090a0b0c0d0e0f");
   });
 
+  const hex = (number) => number.toString(16).padStart(8, "0");
+  test.for([
+    ["a column of byte addresses", (index, word) => `${hex(BASE + 4 * index)} ${word}`],
+    ["a column of decimal indices", (index, word) => `${String(index).padStart(4)}\t${word}`],
+    ["decimal addresses", (index, word) => `${4 * index}: ${word}`],
+    ["an array's elements", (index, word) => `tb.mem[${String(index).padStart(3)}] = ${word}`],
+    ["equations", (index, word) => `0x${hex(BASE + 4 * index)} = 0x${word}`],
+    ["a table with commas", (index, word) => `${hex(index)},${word}`],
+  ])("a dump as %s is read", ([, lineOf]) => {
+    const words = Uint32Array.from({ length: 40 }, (_, index) => Math.imul(index + 1, 0x9e3779b9));
+    const text = [...words].map((word, index) => lineOf(index, hex(word))).join("\r\n");
+    expect(readVmem(text, 32, 4096, true, BASE).bytes).toEqual(Buffer.from(words.buffer));
+  });
+
+  test("the code in a dump shows its byte order, and whether it is this image's", async () => {
+    const path = target({ kind: "command", command: ["cp", "{here}/seen.vmem", "ram.vmem"], memory_dump: "ram.vmem" });
+    const { elf } = (await buildOne(programs.ok, { target: path, mode: "hash-alone" })).image;
+    const { machine } = await simulate(machineSpecFor(loadTarget(path), elf), elf, { timeLimitMs: 60_000 });
+    const judged = (from) => {
+      write("seen.vmem", Buffer.from(machine.readMemory(from, 8192)).toString("hex").replace(/.{8}/g, "$&\n"));
+      return runOne(programs.ok, { target: path, mode: "hash-alone" });
+    };
+    expect((await judged(BASE)).status).toBe("pass");
+    expect((await judged(BASE + 64)).blame).toEqual({ on: "setup", why: expect.stringContaining("other code") });
+  });
+
   test.for([
     ["0 1f ".repeat(20), /ambiguous/],
     [`${"01".repeat(16)}\n`.repeat(2), /binary/],
@@ -227,6 +308,7 @@ describe("dumps and undefined values", () => {
 
   test.for([
     ["600dxxxx", "00000013", { on: "core" }, /__exitstatus is 0x600dxxxx/],
+    ["600DUUUU", "00000013", { on: "core" }, /__exitstatus is 0x600dxxxx/],
     ["600d?000", "00000013", { on: "setup" }, /not a hexadecimal word/],
     ["00000000", "00000000", { on: "setup" }, /image was not loaded/],
   ])("a status of %s among words of %s", async ([status, filler, blame, words], { task }) => {

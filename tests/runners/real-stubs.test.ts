@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { beforeEach, describe, expect, test } from "vitest";
+import { framePacket } from "../../src/sim/gdb/packets.js";
 import { requireTool } from "../support/tools.js";
 import { runAll, runOne } from "../support/workspace.js";
 import { BLANK_ARM, startBoard, startProbe } from "./stubs.js";
@@ -64,6 +65,19 @@ test.for([
   const port = await startProbe((packet) => (packet.startsWith("qRcmd") ? reply() : undefined));
   const { reason } = await runOne(programs.ok, { target: attachTo(port, { monitor_before_load: ["rest"] }) });
   expect(reason).toContain(`could not carry out "monitor rest" (${words})`);
+});
+
+test("an error that a monitor command prints before its OK takes the blame for a failure", async () => {
+  const printed = `O${hexOf("Error: timed out while waiting for target halted\n")}`;
+  const port = await startProbe((packet, _, socket) => {
+    if (packet.startsWith("qRcmd")) socket.write(framePacket(printed));
+    return packet.startsWith("qRcmd") ? "OK" : undefined;
+  });
+  const path = attachTo(port, { monitor_before_load: ["reset halt"] });
+  expect((await runOne(programs.fails, { target: path })).blame).toEqual({
+    on: "setup",
+    why: expect.stringContaining("timed out while waiting"),
+  });
 });
 
 test("a monitor command's ordinary output is no refusal", async () => {

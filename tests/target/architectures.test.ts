@@ -52,3 +52,24 @@ test.for([
   requireTool(context, "gcc", "qemu-system-arm", "simavr");
   await expect(runOne("01-character", { target, cc })).rejects.toThrow(message);
 });
+
+test("GNU ld leaves the end marker's tag alone on a Thumb core of another architecture", async (context) => {
+  requireTool(context, "arm-none-eabi-gcc", "qemu-system-arm");
+  write(
+    "thumb.S",
+    '.section .firstlight.start, "ax"; .word __stack_top, _start; .globl _start; .thumb_func; _start: bl libtarg_boot',
+  );
+  const target = write(
+    "thumb.toml",
+    `arch = "other"
+    cc = "arm-none-eabi-gcc"
+    cflags = ["-mcpu=cortex-m3", "-mthumb"]
+    memory = { rom = { base = 0, size = "256K" }, ram = { base = 0x2000_0000, size = "64K" } }
+    port.startup = "thumb.S"
+    console = { kind = "register", address = 0x4000_c000, bits = 32 }
+    exit.kind = "spin"
+    runner.kind = "command"
+    runner.command = ["qemu-system-arm", "-M", "lm3s6965evb", "-display", "none", "-serial", "stdio", "-kernel", "{elf}"]`,
+  );
+  expect((await runOne("01-character", { target })).status).toBe("pass");
+});

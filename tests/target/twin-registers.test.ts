@@ -5,9 +5,11 @@ import { readConsole } from "../../src/run/evidence.js";
 import { machineSpecFor } from "../../src/run/twin.js";
 import { Machine } from "../../src/sim/machine.js";
 import { loadTarget } from "../../src/target/load.js";
+import { benchOf, timedProgram } from "../measure/support.js";
 import { buildOne, workspace } from "../support/workspace.js";
 
-const { program, write } = workspace();
+const space = workspace();
+const { program, write } = space;
 const BLOCK = 0x4000_0000;
 const RUNS = Number(process.env.TWIN_TARGETS ?? 3);
 
@@ -87,4 +89,23 @@ test("every valid target file runs on its twin", { timeout: 60_000 * RUNS }, asy
   };
   const settings = { seed: 18, numRuns: RUNS + 1, examples: [[crowded]], endOnFailure: true };
   await fc.assert(fc.asyncProperty(targets, runsOnTwin), settings);
+});
+
+test("the twin's overflow flag and coarse counter follow its narrow timer", async () => {
+  const spin = (turns) => `__asm__ volatile("li t0, ${turns}; 1: addi t0, t0, -1; bnez t0, 1b" ::: "t0")`;
+  const timed = [1000, 100_000].map((turns) => timedProgram(space, `spin${turns}`, `TIME("span", ${spin(turns)});`));
+  const restart = [16, 20].map((offset) => ({ address: BLOCK + offset, value: 0 }));
+  const overflow = { address: BLOCK + 24, mask: 4, restart: [...restart, { address: BLOCK + 24, value: 4 }] };
+  const spansWith = async (name, more) => {
+    const timer = { kind: "memory", address: BLOCK + 16, hz: 1e6, ...more };
+    const target = write(`${name}.toml`, stringify({ extends: "rv32imc", clock_hz: 1e6, timer }));
+    const { workloads } = await benchOf(timed, { target });
+    return workloads.map(({ status, cyclesPerIteration }) => cyclesPerIteration ?? status);
+  };
+  const [short, long] = await spansWith("wide", { bits: 32 });
+  expect(long).toBeGreaterThan(2 * 2 ** 16);
+  const flagged = { bits: 16, overflow: { ...overflow, restart: overflow.restart.toSpliced(1, 1) } };
+  expect(await spansWith("flag", flagged)).toEqual([short, "refused"]);
+  const coarse = { address: BLOCK + 20, divider: 64 };
+  expect(await spansWith("coarse", { bits: 16, overflow, coarse })).toEqual([short, long]);
 });

@@ -46,6 +46,8 @@ function missingSection(
   failures: readonly ProgramEvidence[],
   passes: readonly ProgramEvidence[],
 ): SetupFault | undefined {
+  // One pass and one failure differ in too many ways.
+  if (failures.length + passes.length <= 2) return undefined;
   for (const [section, fault] of Object.entries(SECTION_FAULTS)) {
     const reads = (each: ProgramEvidence): boolean => each.reads.includes(section as LoadedSection);
     if (failures.every(reads) && !passes.some(reads)) return fault;

@@ -5,7 +5,8 @@ import { hex } from "../../hex.js";
 import type { Elf } from "../../image/elf.js";
 import { type Expectations, expectationsOf } from "../../image/expectations.js";
 import { Symbols } from "../../image/symbols.js";
-import { EXIT_STATUS, readConsole } from "../../run/evidence.js";
+import { tagOf } from "../../image/tag.js";
+import { type Dialect, EXIT_STATUS, readConsole } from "../../run/evidence.js";
 import { compareExpectations, foundOnTwin } from "../../run/expectations.js";
 import { type Ending, exitedWith } from "../../run/observation.js";
 import { withoutTimings } from "../../run/timings.js";
@@ -48,11 +49,13 @@ export class ResultReader {
   /** Whether an exit only counts after the program's closing line. */
   private marksEnd: boolean;
   private readonly inMemory: boolean;
+  private readonly dialect: Dialect;
   /** Those of a minimal program that leaves its results in memory or registers. */
   private readonly expected: Expectations | undefined;
 
   constructor(private readonly elf: Elf) {
     this.marksEnd = elf.symbol(Symbols.successSpin) !== undefined;
+    this.dialect = { arch: "riscv", tag: tagOf(elf), needsTag: true };
     const expected = expectationsOf(elf);
     if (expected?.channel === "trace") {
       throw new UsageError(
@@ -65,7 +68,7 @@ export class ResultReader {
 
   /** Only the golden run shows whether this image prints that line. */
   learnFrom(goldenOutput: Uint8Array): void {
-    this.marksEnd &&= readConsole(Buffer.from(goldenOutput), true).ending !== undefined;
+    this.marksEnd &&= readConsole(Buffer.from(goldenOutput), true, this.dialect).ending !== undefined;
   }
 
   /** The integer registers that `read` looks at. */
@@ -105,7 +108,7 @@ export class ResultReader {
       };
     }
     if (!this.inMemory) {
-      const { output, ending } = readConsole(Buffer.from(machine.output()), this.marksEnd);
+      const { output, ending } = readConsole(Buffer.from(machine.output()), this.marksEnd, this.dialect);
       const seen = withoutTimings({ ending: ending ?? endingOf(stop, machine, this.marksEnd), output });
       return { ending: seen.ending, bytes: seen.output as Buffer };
     }

@@ -12,6 +12,12 @@ export type Trouble = Extract<Ending, { how: string }>;
 export const hasAlarms = ({ failure_pattern, timeout_pattern }: CommandRunner): boolean =>
   failure_pattern !== undefined || timeout_pattern !== undefined;
 
+/** The ending of a run in which a line fitted `timeout_pattern`. */
+export function benchLimit(found: RegExpExecArray, { limit_arguments }: CommandRunner): Trouble {
+  const remedy = limit_arguments ? " (runner.cycles_per_instruction allows longer)" : "";
+  return { kind: "hang", how: `the bench reports: ${found[1] ?? found.input}${remedy}`, isBenchLimit: true };
+}
+
 /** Looks through a simulator's output, as it grows, for the first such line. */
 export class AlarmReader {
   private readonly streams: { readonly file: GrowingFile; partLine: string }[];
@@ -33,9 +39,7 @@ export class AlarmReader {
     const failure = this.failure?.exec(line);
     if (failure) return { kind: "unreported", how: `the bench reports: ${failure[1] ?? line}`, isFlagged: true };
     const timeout = this.timeout?.exec(line);
-    if (!timeout) return undefined;
-    const remedy = this.runner.limit_arguments ? " (runner.cycles_per_instruction allows longer)" : "";
-    return { kind: "hang", how: `the bench reports: ${timeout[1] ?? line}${remedy}`, isBenchLimit: true };
+    return timeout ? benchLimit(timeout, this.runner) : undefined;
   }
 
   /** With `isOver`, a last line that has no end counts too. */

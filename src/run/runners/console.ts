@@ -1,7 +1,7 @@
 import { tagOf } from "../../image/tag.js";
 import type { ConsoleFilter } from "../../target/runner.js";
 import { type Dialect, readConsole } from "../evidence.js";
-import type { Observation, RunRequest } from "../observation.js";
+import { type Observation, type RunRequest, UNDEFINED_VALUE } from "../observation.js";
 
 /** Longer than any line in which a program says how it ended. */
 const MARKER_BYTES = 80;
@@ -93,7 +93,7 @@ export class ConsoleReader {
     const { output, ending, setupFault } = readConsole(Buffer.from(undone, "latin1"), true, this.dialect);
     const kept = ending ? output : output.subarray(0, this.maxBytes);
     if (this.undefinedAt === undefined) return { output: kept, ending, setupFault };
-    const how = `the core printed an undefined value (x) as character ${this.undefinedAt + 1}`;
+    const how = `the core printed ${UNDEFINED_VALUE} as character ${this.undefinedAt + 1}`;
     return { output: kept, ending: { kind: "unreported", how, isFlagged: true } };
   }
 

@@ -13,9 +13,9 @@ import { MAX_FLAT_BYTES } from "../../image/formats.js";
 import { ramIn } from "../../image/memories.js";
 import { Symbols } from "../../image/symbols.js";
 import type { CommandRunner } from "../../target/runner.js";
-import { readProbe } from "../evidence.js";
+import { EXIT_STATUS, readProbe } from "../evidence.js";
 import { compareExpectations, digitsOfBytes } from "../expectations.js";
-import type { Ending, Observation, RunRequest } from "../observation.js";
+import { type Ending, type Observation, type RunRequest, UNDEFINED_VALUE } from "../observation.js";
 import { Deadline, POLL_MS } from "./deadline.js";
 import { tracePath } from "./folder.js";
 import type { OutsideTarget } from "./outside.js";
@@ -25,6 +25,7 @@ import { GRACE_MS, joinLogs, type Tool } from "./tool.js";
 export type DumpKind = "memory" | "registers";
 type Seen = Promise<Partial<Observation>> | Partial<Observation>;
 
+const COMPARED_CODE_BYTES = 4096;
 const MAX_REGISTER_DUMP_BYTES = 16 << 20;
 /** Where guest/ports/riscv/end.S leaves the words of each symbol, for a bench that dumps only registers. */
 const RESULT_REGISTERS: Record<string, readonly number[]> = {
@@ -43,21 +44,46 @@ function readFile(folder: string, name = "", mostBytes = MAX_FLAT_BYTES): Buffer
   return readBytes(join(folder, name), mostBytes);
 }
 
-/** Whether the dump has nothing where the image has its first instructions. */
-function lacksImage({ bytes, present }: Partial<Dump>, elf: Elf, base: number): boolean {
-  const [from, to] = [elf.entry - base, elf.entry - base + 16];
-  if (from < 0 || !bytes || to > bytes.length || present?.subarray(from, to).includes(0)) return false;
-  return !bytes.subarray(from, Math.min(bytes.length, from + 256)).some(Boolean);
+type MemoryDump = Partial<Dump> & Pick<Dump, "bytes">;
+
+/** What a dump has in place of the image's code. A core may overwrite some of it, but a misread dump has hardly any. */
+function codeIn({ bytes, present }: MemoryDump, elf: Elf, base: number): "this" | "none" | "other" | undefined {
+  const code = elf.segments.find(({ address, bytes }) => elf.entry >= address && elf.entry < address + bytes.length);
+  const from = elf.entry - base;
+  if (!code || from < 0 || from + 16 > bytes.length || present?.subarray(from, from + 16).includes(0)) return undefined;
+  const found = bytes.subarray(from, from + COMPARED_CODE_BYTES);
+  const wanted = code.bytes.subarray(elf.entry - code.address).subarray(0, found.length);
+  if (!found.subarray(0, wanted.length).some(Boolean)) return "none";
+  const telling = [...wanted.keys()].filter((at) => wanted[at] !== 0 && present?.[from + at] !== 0);
+  return 2 * telling.filter((at) => found[at] === wanted[at]).length >= telling.length ? "this" : "other";
+}
+
+/** The digits of a word may be in the order of its bytes in memory, as from `xxd`. The code shows which. */
+function readText(text: string, { runner, memory }: OutsideTarget<CommandRunner>, elf: Elf, base: number): Dump {
+  const read = (littleEndian: boolean) =>
+    readVmem(text, runner.word_bits, memory.ram.size, littleEndian, memory.ram.base);
+  const usual = read(elf.littleEndian);
+  const reversed = !memory.rom && codeIn(usual, elf, base) === "other" ? read(!elf.littleEndian) : undefined;
+  return reversed && codeIn(reversed, elf, base) === "this" ? reversed : usual;
+}
+
+/** Whether the upper half of the status word is one that a program leaves. */
+function hasStatus({ bytes }: MemoryDump, elf: Elf, base: number): boolean {
+  const at = (elf.symbol(Symbols.exitStatus)?.address ?? base) - base;
+  if (at < 0 || at + 4 > bytes.length) return false;
+  const status = elf.littleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+  return Object.values(EXIT_STATUS).some((each) => each >>> 16 === status >>> 16);
 }
 
 async function readMemory(request: RunRequest, folder: string): Promise<Partial<Observation>> {
-  const { runner, memory } = request.target as OutsideTarget<CommandRunner>;
+  const target = request.target as OutsideTarget<CommandRunner>;
+  const { runner, memory } = target;
   const elf = request.image.elf as Elf;
   const saved = readFile(folder, runner.memory_dump);
   const { base } = ramIn(elf, memory);
-  const dump: Partial<Dump> & Pick<Dump, "bytes"> = /\.bin$/i.test(runner.memory_dump ?? "")
+  const dump: MemoryDump = /\.bin$/i.test(runner.memory_dump ?? "")
     ? { bytes: saved }
-    : readVmem(decodeText(saved), runner.word_bits, memory.ram.size, elf.littleEndian, memory.ram.base);
+    : readText(decodeText(saved), target, elf, base);
   const { bytes, unknown, present, wordBytes } = dump;
   const read = (address: number, length: number): [Buffer, Buffer | undefined] => {
     const at = address - base;
@@ -86,10 +112,12 @@ async function readMemory(request: RunRequest, folder: string): Promise<Partial<
       throw new UndefinedResult(`${name ?? `the result at ${hex(address + from)}`} is 0x${digits}`);
     });
   };
-  const status = (elf.symbol(Symbols.exitStatus)?.address ?? base) - base;
-  const hasStatus = bytes.subarray(status, status + 4).some(Boolean);
-  if (!memory.rom && !hasStatus && !expectationsOf(elf) && lacksImage(dump, elf, base))
-    return { setupFault: `the image was not loaded: the dump has no code at ${hex(elf.entry, 8)}` };
+  const code = memory.rom || expectationsOf(elf) || hasStatus(dump, elf, base) ? undefined : codeIn(dump, elf, base);
+  if (code === "none") return { setupFault: `the image was not loaded: the dump has no code at ${hex(elf.entry, 8)}` };
+  if (code === "other")
+    throw new UsageError(
+      `it has other code than this image's at ${hex(elf.entry, 8)}. Check that the bench loads the image, and dumps RAM from its base`,
+    );
   return readResult();
 }
 
@@ -150,7 +178,7 @@ export async function watchForDump(
   } catch (error) {
     const dump = `the ${kind === "memory" ? "memory" : "register"} dump`;
     if (error instanceof UndefinedResult) {
-      const how = `the core left an undefined value (x) in ${dump}: ${error.message}`;
+      const how = `the core left ${UNDEFINED_VALUE} in ${dump}: ${error.message}`;
       if (stopped.kind === "hang") return { ending: stopped, log: joinLogs(tool.log(), how) };
       return { ending: { kind: "unreported", how, isFlagged: true }, log: tool.log() };
     }

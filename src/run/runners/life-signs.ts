@@ -1,5 +1,6 @@
 // Tells a run that is slow from one that is hung, by its output and its trace.
 import { GrowingFile } from "../../files/growing.js";
+import { UNFINISHED_MARKER } from "../evidence.js";
 import type { GoldenLength } from "../observation.js";
 import { withoutTimingLines } from "../timings.js";
 import type { ConsoleReader } from "./console.js";
@@ -13,8 +14,6 @@ export interface Watched {
 /** A core in an endless loop writes a trace too, so a trace counts only up to this length. Some have a line a cycle. */
 const MOST_TRACE_LINES = { perInstruction: 16, spare: 10_000 };
 const CHUNK_BYTES = 1 << 20;
-/** The last line of a run, or a timing line, as far as it has come. */
-const UNFINISHED_MARKER = /(\r?\n(@(@.{0,80})?)?|@(@[^\n]{0,200})?|\r)$/s;
 
 export class LifeSigns {
   /** The longest wait for output so far. */

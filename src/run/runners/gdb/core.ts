@@ -105,8 +105,8 @@ export class RemoteCore {
     }
   }
 
-  /** What GDB's `monitor` does. */
-  async monitor(command: string): Promise<void> {
+  /** What GDB's `monitor` does. Returns a warning if the stub printed an error, and then answered OK all the same. */
+  async monitor(command: string): Promise<string | undefined> {
     this.client.takePrinted();
     const reply = await this.client.ask(`qRcmd,${Buffer.from(command).toString("hex")}`);
     const answer = HEX_BYTES.test(reply) ? Buffer.from(reply, "hex").toString() : undefined;
@@ -115,6 +115,8 @@ export class RemoteCore {
     const complaint = UNKNOWN_COMMAND.exec(printed) ?? ERROR_LINE.exec(refusal ? printed : (answer ?? ""));
     const why = complaint?.[0].trim().slice(0, 200) ?? refusal;
     if (why !== undefined) throw new StubError(`could not carry out "monitor ${command}" (${why})`);
+    const error = ERROR_LINE.exec(printed)?.[0].trim().slice(0, 200);
+    return error && `the GDB stub reported an error for "monitor ${command}" (${error})`;
   }
 
   /** Tries a hardware breakpoint first, since it works in flash too. Returns the packet that removes it, if one was set. */

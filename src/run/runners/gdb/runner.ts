@@ -41,10 +41,11 @@ async function loadAndRun(core: RemoteCore, request: RunRequest, runner: GdbRunn
   if (pcRegister === undefined) {
     throw new UsageError(`GDB's number for the program counter of ${elf.machine} is unknown. Set runner.pc_register.`);
   }
-  for (const command of runner.monitor_before_load) await core.monitor(command);
+  const warnings: (string | undefined)[] = [];
+  for (const command of runner.monitor_before_load) warnings.push(await core.monitor(command));
   await forgetLastResult(core, elf);
-  const setupFault = await load(core, elf, 1000 * runner.flash_seconds);
-  for (const command of runner.monitor_after_load) await core.monitor(command);
+  warnings.push(await load(core, elf, 1000 * runner.flash_seconds));
+  for (const command of runner.monitor_after_load) warnings.push(await core.monitor(command));
   if (elf.machine === "arm") await enterThumbState(core);
   const entry = BigInt(symbolAddress(elf, Symbols.entry) ?? elf.entry);
   await core.registers.write(pcRegister, entry, "set the program counter");
@@ -52,7 +53,7 @@ async function loadAndRun(core: RemoteCore, request: RunRequest, runner: GdbRunn
   // On Arm the low bit only says that the code is Thumb, and a wider register may extend the sign.
   if (BigInt.asUintN(elf.bits, pc ^ entry) > 1n)
     throw new StubError(`left the program counter at ${hex(pc, 8)} when told to set it to ${hex(entry, 8)}`);
-  return { ...(await runToEnd(core, request, pcRegister)), setupFault };
+  return { ...(await runToEnd(core, request, pcRegister)), setupFault: warnings.find(Boolean) };
 }
 
 async function runAt(port: number, request: RunRequest, folder: string): Promise<Observation> {
