@@ -21,8 +21,9 @@ const CAUSES_OF_ANY_FAILURE: readonly string[] = ["unwritten-ram", "harvard", "w
 function withTraceEvidence<Result extends ProgramResult & Pinning>(result: Result): Result {
   const { lockstep, blame } = result;
   if (!lockstep?.divergence) return result;
-  const { kind, actual } = lockstep.divergence;
-  if (kind === "instruction" && lockstep.compared <= 1 && /^0x(0+|x+)$/.test(actual ?? "")) {
+  const { kind, actual, hints } = lockstep.divergence;
+  const isEmpty = /^0x(0+|x+)$/.test(actual ?? "") || hints.some(({ rule }) => rule === "not-loaded");
+  if (kind === "instruction" && lockstep.compared <= 1 && isEmpty) {
     const why = "the image was not loaded: the trace shows empty memory at the reset address";
     return { ...result, blame: { on: "setup", why }, pointsTo: undefined };
   }

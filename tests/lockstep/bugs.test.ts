@@ -96,7 +96,11 @@ test.each([
   ["store-data", "here: sw zero, -4(sp)", (commit) => ({ ...commit, store: undefined })],
   ["store-data", "here: li a0, 1", (commit) => ({ ...commit, store: { address: 0n, bytes: 4, value: 1n } })],
   ["address", "here: sw zero, -4(sp)", stored({ address: 0x8000fff8n })],
-  ["missing-trap", `${withHandler()}; here: ecall`, (commit) => ({ ...commit, retired: true, trap: undefined })],
+  [
+    "missing-trap",
+    `${withHandler()}; here: .word 0xffffffff`,
+    (commit) => ({ ...commit, retired: true, trap: undefined }),
+  ],
   ["unexpected-trap", `${withHandler()}; here: li a0, 1`, (commit) => ({ ...commit, retired: false, trap: {} })],
 ])("finds a wrong %s in %s", async (kind, body, change) => {
   expect((await diverge(body, change, { tracer: "spike" })).kind).toBe(kind);

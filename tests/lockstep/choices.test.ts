@@ -139,3 +139,29 @@ test("NEORV32's results are compared, and a match with its old log says that the
   expect((await check(elf, traceOf(commits, "neorv32"))).pathOnly).toBeUndefined();
   expect(await check(elf, traceOf(commits, "old neorv32"))).toMatchObject({ verdict: "match", pathOnly: true });
 });
+
+test.each(["spike", "plain", "rocket"])(
+  "an ecall may be shown as retired, if its handler follows: %s",
+  async (tracer) => {
+    const elf = program(`${withHandler()}; here: ecall; after: nop`);
+    const commits = runCore(elf);
+    const [at, after] = ["here", "after"].map((label) => indexAt(commits, elf, label));
+    const retired = commits.with(at, { ...commits[at], retired: true, trap: undefined });
+    expect((await check(elf, traceOf(retired, tracer))).verdict).toBe("match");
+    const ignored = retired.toSpliced(at + 1, after - at - 1);
+    expect((await check(elf, traceOf(ignored, tracer))).divergence.kind).toBe("missing-trap");
+  },
+);
+
+test("a core with traps may leave cycle and instret to its handler", async () => {
+  const body = `${withHandler()}; csrr a0, cycle; csrr a0, instret`;
+  const [elf, lacks] = [program(body, "rv32imac_zicsr_zicntr"), runCore(program(body))];
+  expect(lacks.filter(({ trap }) => trap)).toHaveLength(2);
+  expect((await check(elf, traceOf(lacks), { spec: specOf(elf) })).verdict).toBe("match");
+});
+
+test("a filler in place of the first instruction says that the image was not loaded", async () => {
+  const elf = program("nop");
+  const { divergence } = await check(elf, `retire pc=${elf.entry.toString(16)} insn=deadbeef trap=1\n`);
+  expect(divergence.hints).toMatchObject([{ rule: "not-loaded" }]);
+});

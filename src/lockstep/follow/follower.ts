@@ -204,7 +204,9 @@ export class TraceFollower {
     // A core with no trap handling is free to show the `ebreak` that halts it as retired.
     if (halts && (shape.kind === "system" || (!next && entry.trapped === Shown.unknown))) return undefined;
     const arrives = !next || (!halts && (twin.holds(Slot.pc, next.pc) || this.isAllowed(next) || next.afterGap));
-    if (entry.trapped === Shown.unknown && arrives) return undefined;
+    // Many tracers show an `ecall` or `ebreak` as retired, since it did what it is for.
+    const isCall = trap.cause !== Cause.illegalInstruction && shape.kind === "system" && next !== undefined;
+    if ((entry.trapped === Shown.unknown || isCall) && arrives) return undefined;
     this.ending = undefined;
     const expected = halts || this.hasNoHandler ? undefined : BigInt(twin.pc);
     return { kind: "missing-trap", expected, actual: next?.pc.narrowed(twin.xlen), bits: twin.xlen, trap };

@@ -94,10 +94,14 @@ function fetch(evidence: HintInput): string | undefined {
     : `${source}: the fetch, or the tracer, is out of step with the pc.`;
 }
 
+/** What benches fill a memory with before they load it. 0x13 is a `nop`. */
+const FILLERS = [0x13n, 0xdeadbeefn, 0xdeadc0den, 0xbaadf00dn, 0xa5a5a5a5n, 0xaaaaaaaan, 0x55555555n];
+
 /** Blank memory, at an address that has never given an instruction. */
 function codeNotLoaded({ kind, actual, culprit, shape, twin }: HintInput): string | undefined {
-  if (kind !== "instruction" || !isBlank(Number(BigInt.asIntN(32, actual))) || shape.lastPc === culprit.pc)
-    return undefined;
+  const isFiller = twin.registers.time === 0 && FILLERS.some((word) => actual === word || actual === (word & 0xffffn));
+  if (kind !== "instruction" || shape.lastPc === culprit.pc) return undefined;
+  if (!isFiller && !isBlank(Number(BigInt.asIntN(32, actual)))) return undefined;
   if (twin.memory.lastWrite(twin.machine.codeAddress(culprit.pc)).writer > 0) return undefined;
   return twin.registers.time === 0
     ? "The first instruction reads as blank memory: the image was not loaded. Check the path that the simulator is given, and the address at which it loads."

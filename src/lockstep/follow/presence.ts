@@ -9,7 +9,7 @@ import { isPmpAddress, isPmpConfig } from "./warl.js";
 /** Beyond the universal ones, a core that has a target is held to these. */
 const REQUIRED: readonly number[] = [
   ...[Csr.misa, Csr.mie, Csr.mip, Csr.mtval, Csr.mvendorid, Csr.marchid, Csr.mimpid, Csr.mhartid],
-  ...[Csr.mcycle, Csr.minstret, Csr.cycle, Csr.instret].flatMap((number) => [number, number + HIGH_HALF]),
+  ...[Csr.mcycle, Csr.minstret].flatMap((number) => [number, number + HIGH_HALF]),
 ];
 
 interface Sighting {
@@ -31,6 +31,8 @@ export class CsrPresence {
     if (!described) return true;
     if (isPmpAddress(number)) return number - Csr.pmpaddr0 >= spec.pmpEntries;
     if (isPmpConfig(number)) return 4 * (number - Csr.pmpcfg0) >= spec.pmpEntries;
+    // A core with traps may leave the user's counters to its handler.
+    if (isUserCounter(number) && !spec.privileged) return (number & ~HIGH_HALF) === Csr.time;
     return !REQUIRED.includes(number);
   }
 
