@@ -1,8 +1,8 @@
 // Writes small pieces of work with whichever instructions the core has.
-import type { Forms } from "./forms.js";
+import { Recipes } from "../../program/minimal/recipes.js";
+import { type Forms, MissingInstruction } from "./forms.js";
 import { type Label, type Line, type Op, opOf } from "./lines.js";
 
-const isWithin = (bits: number, value: bigint): boolean => BigInt.asIntN(bits, value) === value;
 const STORES = { 1: "sb", 2: "sh", 4: "sw", 8: "sd" } as const;
 const LOADS = { 1: "lbu", 2: "lhu", 4: "lw", 8: "ld" } as const;
 export type Width = keyof typeof STORES;
@@ -11,6 +11,7 @@ export class Emitter {
   lines: Line[] = [];
   /** The width of an integer register. */
   readonly wordBytes: 4 | 8;
+  private readonly recipes: Recipes;
 
   /** `spacing` is the number of nops after each instruction. Labels are numbered up from `nextLabel`. */
   constructor(
@@ -19,6 +20,7 @@ export class Emitter {
     private nextLabel = 0,
   ) {
     this.wordBytes = forms.isa.xlen === 32 ? 4 : 8;
+    this.recipes = new Recipes(forms.isa.xlen, (name) => forms.has(name));
   }
 
   newLabel(): number {
@@ -66,24 +68,10 @@ export class Emitter {
 
   /** Needs no other register. */
   constant(rd: number, wanted: bigint | number): void {
-    const value = BigInt.asIntN(this.forms.isa.xlen, BigInt(wanted));
-    const merge = this.choose("addi", "xori", "ori");
-    if (isWithin(12, value)) {
-      this.immediate(merge, rd, 0, Number(value));
-      return;
-    }
-    const hasLui = this.forms.has("lui") && merge !== "ori";
-    const low = merge === "ori" ? BigInt.asUintN(11, value) : BigInt.asIntN(12, value);
-    let rest = BigInt.asIntN(this.forms.isa.xlen, merge === "addi" ? value - low : value ^ low);
-    if (hasLui && isWithin(32, rest)) this.immediate("lui", rd, 0, Number(rest));
-    else {
-      let zeros = 0;
-      // Without a shift each bit costs an instruction, so no more are taken than must be.
-      for (; rest % 2n === 0n && (this.forms.has("slli") || !isWithin(12, rest)); zeros++) rest /= 2n;
-      this.constant(rd, rest);
-      this.shiftLeft(rd, zeros);
-    }
-    if (low !== 0n) this.immediate(merge, rd, rd, Number(low));
+    const steps = this.recipes.fromNothing(BigInt.asIntN(this.forms.isa.xlen, BigInt(wanted)));
+    if (!steps) throw new MissingInstruction(this.forms.has("addi") ? ["lui", "slli", "add"] : ["addi"]);
+    for (const { name, from = rd, imm } of steps)
+      this.op(name, rd, name === "lui" ? 0 : from, name === "add" ? from : 0, imm);
   }
 
   shiftLeft(rd: number, count: number): void {

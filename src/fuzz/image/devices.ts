@@ -1,12 +1,11 @@
 // A target's console and exit, driven as guest/ports/riscv drives them, but with only the instructions that it has.
+import { consolePortOf, deviceAccess, exitValuesOf } from "../../program/minimal/devices.js";
 import type { Write } from "../../target/device-schema.js";
 import type { RiscvTarget } from "../../target/riscv.js";
 import type { Emitter, Width } from "../code/emitter.js";
 import { FIRST_DIGIT } from "./frame.js";
 
 const [CHARACTER, DEVICE, SCRATCH, WORD, NEXT, END, COUNT, EXPECTED, A0, A1] = [5, 6, 7, 8, 9, 12, 13, 14, 10, 11];
-const FINISHER_PASS = 0x5555;
-const UART = { lineStatus: 5, transmitterEmpty: 0x20 } as const;
 const Semihosting = { writeCharacter: 0x03, exitExtended: 0x20, applicationExit: 0x20026 } as const;
 const HTIF_WRITE = 64;
 
@@ -24,8 +23,7 @@ export class Devices {
   ) {}
 
   setUpConsole(): void {
-    const { console } = this.target;
-    if (console.kind === "register") for (const write of console.setup) this.poke(write);
+    for (const write of consolePortOf(this.target.console)?.setup ?? []) this.poke(write);
   }
 
   /** Prints memory as lines of digits, and then the line that says that the program ended. */
@@ -53,8 +51,8 @@ export class Devices {
   exit(free: readonly number[] = [DEVICE, SCRATCH]): void {
     const { code, mailbox } = this;
     const { exit } = this.target;
-    if (exit.kind === "finisher") this.poke({ address: exit.address, value: FINISHER_PASS, bits: 32 }, free);
-    if (exit.kind === "register") this.poke({ ...exit, value: exit.success }, free);
+    const values = exitValuesOf(exit);
+    if (values) this.poke({ ...values, value: values.success }, free);
     if (exit.kind === "htif") {
       this.poke({ address: mailbox + Mailbox.tohost, value: 1, bits: 32 });
       code.store(4, 0, DEVICE, 4);
@@ -68,16 +66,17 @@ export class Devices {
     }
   }
 
-  private poke({ address, value, bits }: Write, [base = DEVICE, source = SCRATCH]: readonly number[] = []): void {
+  private poke(
+    { address, value, bits }: Omit<Write, "bits"> & { readonly bits: number },
+    [base = DEVICE, source = SCRATCH]: readonly number[] = [],
+  ): void {
     this.code.constant(base, address);
     this.code.constant(source, value);
     this.store(bits, source, base);
   }
 
-  /** A core with only `sw` has a bench that takes that. */
   private store(bits: number, source: number, base = DEVICE): void {
-    const name = this.code.choose(...["sb", "sh", "sw"].slice(Math.log2(bits / 8)));
-    this.code.op(name, 0, base, source, 0);
+    this.code.op(deviceAccess(this.code.forms, "store", bits), 0, base, source, 0);
   }
 
   /** Moves bits 31 to 28 of the word into the character, and shifts the word up. */
@@ -113,13 +112,11 @@ export class Devices {
   private putCharacter(): void {
     const { code } = this;
     const { console } = this.target;
-    if (console.kind === "uart16550") {
-      this.waitFor(console.address + UART.lineStatus, 1, UART.transmitterEmpty);
-      this.store(8, CHARACTER);
-    } else if (console.kind === "register") {
-      const { ready } = console;
+    const port = consolePortOf(console);
+    if (port) {
+      const { ready } = port;
       if (ready) this.waitFor(ready.address, (ready.bits / 8) as Width, ready.mask, ready.value);
-      this.store(console.bits, CHARACTER);
+      this.store(port.bits, CHARACTER);
     } else if (console.kind === "htif") this.putThroughHtif();
     else {
       code.store(1, CHARACTER, DEVICE, Mailbox.character);
@@ -132,7 +129,7 @@ export class Devices {
     const { code } = this;
     code.constant(A0, address);
     code.constant(A1, mask | 0);
-    code.constant(EXPECTED, value | 0);
+    code.constant(EXPECTED, value & mask);
     const again = code.mark();
     code.load(bytes, SCRATCH, A0, 0);
     code.op("and", SCRATCH, SCRATCH, A1);

@@ -3,11 +3,11 @@ import { Csr } from "../../isa/csrs.js";
 import type { Board } from "../../target/board.js";
 import type { Assembler } from "./assembler.js";
 import { reaching, registerWith } from "./constants.js";
+import { deviceAccess, exitValuesOf } from "./devices.js";
 
 /** The first four are taken when both operands are x0, and the others when the second is 1. */
 const ALWAYS_TAKEN = ["jal", "beq", "bge", "bgeu", "bne", "blt", "bltu"];
 const NEED_A_ONE = ALWAYS_TAKEN.slice(4);
-const FINISHER = { success: 0x5555, failure: 0x1_3333, bits: 32 };
 
 /** Sets up what it takes to jump. Each call of the result is then one instruction, which jumps by that many bytes. */
 export function jumper(asm: Assembler, preferred?: string): (offset: number) => void {
@@ -53,20 +53,6 @@ export function when(
   body();
 }
 
-/** A device's register is written as a word by a core that has no narrower store. */
-export function deviceAccess({ set }: Assembler, kind: "load" | "store", bits: number): string {
-  const [byte, half, word] = kind === "load" ? ["lbu", "lhu", "lw"] : ["sb", "sh", "sw"];
-  const name = (bits === 8 ? byte : bits === 16 ? half : word) as string;
-  return set.has(name) ? name : (word as string);
-}
-
-/** For an exit that is a store. `failure` is there only if it differs from `success`. */
-export function exitValuesOf(exit: Board["exit"]) {
-  if (exit.kind === "finisher") return { ...FINISHER, address: exit.address };
-  if (exit.kind !== "register") return undefined;
-  return { ...exit, failure: exit.failure === exit.success ? undefined : exit.failure };
-}
-
 /**
  * Takes the target's exit, where that is a store or a trap: with the value in the register `status`, or else as a
  * success. Then spins, and returns the spin's address.
@@ -75,7 +61,7 @@ export function endProgram(asm: Assembler, exit: Board["exit"], status?: number)
   const values = exitValuesOf(exit);
   if (values) {
     const rs2 = status ?? registerWith(asm, BigInt(values.success));
-    asm.emit(asm.choose(deviceAccess(asm, "store", values.bits)), { ...reaching(asm, values.address), rs2 });
+    asm.emit(asm.choose(deviceAccess(asm.set, "store", values.bits)), { ...reaching(asm, values.address), rs2 });
   }
   const traps = exit.kind === "trap" || (exit.kind === "register" && exit.then_trap);
   const jump = jumper(asm);

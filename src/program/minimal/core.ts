@@ -4,7 +4,7 @@ import { type InstructionSet, instructionSetFor } from "../../isa/instruction-se
 import type { Target } from "../../target/load.js";
 import { dataIsOutOfReach, type RiscvTarget } from "../../target/riscv.js";
 import type { Region } from "../../target/schema.js";
-import { exitValuesOf } from "./control.js";
+import { exitValuesOf } from "./devices.js";
 
 export interface MinimalCore extends Pick<RiscvTarget, "console" | "exit" | "memory"> {
   readonly set: InstructionSet;

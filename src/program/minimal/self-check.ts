@@ -1,10 +1,10 @@
 // A minimal program that compares its own results, and says how it went on the console and through the exit.
 import { type Assembler, Unbuildable } from "./assembler.js";
 import { reaching, registerWith, setRegister, storeConstant } from "./constants.js";
-import { deviceAccess, exitValuesOf, incrementer, jumper, when } from "./control.js";
+import { incrementer, jumper, when } from "./control.js";
 import type { MinimalCore } from "./core.js";
+import { consolePortOf, deviceAccess, exitValuesOf } from "./devices.js";
 
-const UART_READY = { offset: 5, mask: 0x20, bits: 8 };
 /** In less code than this, the last line is short and its exit code has one digit, which leaves room for wide values. */
 const TWO_DIGIT_BYTES = 512;
 
@@ -17,10 +17,9 @@ function digitsOf({ code, console }: MinimalCore): string[] {
 }
 
 function portOf({ console }: MinimalCore) {
-  if (console.kind === "register") return console;
-  if (console.kind !== "uart16550") throw new Unbuildable('a console of kind "register" or "uart16550"');
-  const ready = { ...UART_READY, address: console.address + UART_READY.offset, value: undefined };
-  return { address: console.address, bits: 8, ready, setup: [] };
+  const port = consolePortOf(console);
+  if (!port) throw new Unbuildable('a console of kind "register" or "uart16550"');
+  return port;
 }
 
 /** The registers that hold what the program will say, by their pins, and their values for an exit code. */
@@ -52,7 +51,7 @@ function codeWriter(asm: Assembler, core: MinimalCore, code: number): [number, (
 /** The exit code starts as 1, and only a branch that tells two values apart clears it. Check 1 is that one. */
 export function startReport(asm: Assembler, core: MinimalCore): void {
   for (const { bits, address, value } of digitsOf(core).length > 0 ? portOf(core).setup : [])
-    storeConstant(asm, deviceAccess(asm, "store", bits), address, BigInt(value));
+    storeConstant(asm, deviceAccess(asm.set, "store", bits), address, BigInt(value));
   for (const [pin] of reportOf(core, 0)) asm.pin(pin);
   // A copy of x0, which still holds 0 if a write changes x0.
   setRegister(asm, asm.pin("zero"), 0n);
@@ -83,9 +82,9 @@ export function compare(
 
 function printer(asm: Assembler, core: MinimalCore): (register: number) => void {
   const { address, bits, ready } = portOf(core);
-  const [store, place] = [asm.choose(deviceAccess(asm, "store", bits)), reaching(asm, address)];
+  const [store, place] = [asm.choose(deviceAccess(asm.set, "store", bits)), reaching(asm, address)];
   if (!ready) return (rs2) => asm.emit(store, { ...place, rs2 });
-  const load = asm.choose(deviceAccess(asm, "load", ready.bits));
+  const load = asm.choose(deviceAccess(asm.set, "load", ready.bits));
   if (load === "lw" && ready.address % 4 !== 0) throw new Unbuildable("lbu, to read the console's ready bits");
   const [flags, status, jump] = [asm.spare(), reaching(asm, ready.address), jumper(asm)];
   const masking = ready.mask < 2048 ? asm.choose("andi", "and") : asm.choose("and");
