@@ -9,8 +9,13 @@ const HARNESS_INSTRUCTIONS = 4000;
 const SLACK = { times: 4, ms: 100 } as const;
 /** A run lasts at least this many times as long as the simulator's start. */
 const START_TIMES = 4;
-/** The share of the time that our own work is to have taken, after a minute and from then on. */
-const OWN = { share: 0.085, horizonMs: 60_000, leastTimes: 10, mostTimes: 30 } as const;
+/**
+ * Our own work is to take this share of a search's first minute, or of all its time, though not of less than half a
+ * minute. New programs find more than passes do, so the larger part of that allowance is spent first.
+ */
+const OWN = { share: 0.088, horizonMs: { least: 30_000, most: 60_000 }, early: 0.7 } as const;
+/** The core's time for one program, as a multiple of ours. */
+const TIMES = { early: 2, least: 11, most: 40 } as const;
 /** A simulator this fast is no slower than the twin by much. More passes would only add to our own work. */
 const FAST = { instructionsPerMs: 10_000, mostInstructions: 400_000 } as const;
 
@@ -84,10 +89,13 @@ export class SearchPace {
     // The built-in simulator's time is our own too.
     if (this.runner.kind === "builtin" || instructionMs * FAST.instructionsPerMs < 1)
       return Math.min(Math.max(ownMs / 2, startMs) / instructionMs, FAST.mostInstructions);
-    // The first programs are short, and later ones make up for them.
-    const horizonMs = Math.max(OWN.horizonMs, 1.2 * (allOwnMs + coreMs));
-    const times = ((1 - OWN.share) * horizonMs - coreMs) / Math.max(1, OWN.share * horizonMs - allOwnMs);
-    const ms = ownMs * Math.min(OWN.mostTimes, Math.max(OWN.leastTimes, times));
+    const spentMs = allOwnMs + coreMs;
+    const { least, most } = OWN.horizonMs;
+    const horizonMs = Math.max(least, Math.min(most, spentMs + leftMs), 1.2 * spentMs);
+    const allowedMs = OWN.share * horizonMs;
+    const needed = (horizonMs - allowedMs - coreMs) / Math.max(1, allowedMs - allOwnMs);
+    const isEarly = spentMs < most && allOwnMs < OWN.early * allowedMs;
+    const ms = ownMs * (isEarly ? TIMES.early : Math.min(TIMES.most, Math.max(TIMES.least, needed)));
     return Math.min(leftMs, Math.max(ms, START_TIMES * startMs)) / instructionMs;
   }
 }

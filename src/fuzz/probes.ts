@@ -3,7 +3,8 @@ import { Csr, csrsOf } from "../isa/csrs.js";
 import { hasExtension, unmodelledIn } from "../isa/isa.js";
 import { csrCoreOf, type RiscvTarget } from "../target/riscv.js";
 import { Emitter } from "./code/emitter.js";
-import { type Form, MissingInstruction } from "./code/forms.js";
+import { type Form, ILLEGAL, MissingInstruction } from "./code/forms.js";
+import { opOf } from "./code/lines.js";
 import { Dice } from "./generate/dice.js";
 import type { Abilities } from "./generate/draft.js";
 import { isTight, keepsInRegisters } from "./image/frame.js";
@@ -16,6 +17,7 @@ const DISPENSABLE = ["srli", "slli", "bne", "andi", "lui", "addi", "sb", "slt", 
 const SPACING = 3;
 const [SPARE, A, B, POINTER] = [5, 10, 11, 12];
 const CLINT = { compare: 0x4000, time: 0xbff8 } as const;
+const SCRATCH_VALUE = 0x555n;
 const INTERRUPT_WAIT_TURNS = 500;
 
 const register = (index: number, number = 0n): Setting => ({ kind: "register", index, value: { number } });
@@ -159,6 +161,29 @@ const mayBreak = ({ runner, exit, console }: RiscvTarget, { mode }: Tester["fram
   ![exit.kind, console.kind].some((kind) => kind === "trap" || kind === "semihosting") &&
   !(exit.kind === "register" && exit.then_trap);
 
+/** Small cores leave it out, though they have traps. One that keeps wrong bits is for the search to find. */
+async function keepsScratch(tester: Tester): Promise<boolean> {
+  const state = [{ ...register(0, SCRATCH_VALUE), kind: "csr", index: Csr.mscratch } as const];
+  const trial = tryToPrepare(tester, () => written(tester, () => {}, { state }));
+  const failure = trial && (await runPatiently(tester, trial));
+  return !failure || (failure.kind === "wrong-value" && failure.values[0]?.actual !== 0n);
+}
+
+/** Many benches end the simulation on such an instruction, before the core has taken its trap. */
+async function endsSimulation(tester: Tester, forms: readonly Form[]): Promise<boolean> {
+  const write = (code: Emitter): void => void code.lines.push(...forms.map((form) => opOf(form)));
+  const trial = forms.length > 0 && tryToPrepare(tester, () => written(tester, write, { traps: { log: B } }));
+  const failure = trial ? await runPatiently(tester, trial) : undefined;
+  return failure?.kind === "no-result" && !failure.isTimeout;
+}
+
+async function endingSimulation(tester: Tester, forms: readonly Form[]): Promise<Form[]> {
+  const ending: Form[] = [];
+  if (await endsSimulation(tester, forms))
+    for (const form of forms) if (await endsSimulation(tester, [form])) ending.push(form);
+  return ending;
+}
+
 export interface Probed {
   readonly tester: Tester;
   readonly abilities: Abilities;
@@ -211,11 +236,19 @@ export async function probe(plain: Tester, all: Abilities["forms"]): Promise<Pro
 
   const hasFloats =
     csrsWork && !keepsInRegisters(frame) && (hasExtension(target.isa, "f") || hasExtension(target.isa, "zfinx"));
-  const hasScratch =
+  const claimsScratch =
     tester.style.hasMachineMode && csrsOf(csrCoreOf(target)).some(({ number }) => number === Csr.mscratch);
+  const hasScratch = claimsScratch && (await keepsScratch(tester));
+  if (claimsScratch && !hasScratch) notes.push("No CSR instructions on mscratch: the core does not have it.");
+  const mayTrap = ({ family, name, length }: Form): boolean =>
+    traps && family === "trap" && length === 4 && (name !== "ebreak" || mayBreak(target, frame));
+  const ending = await endingSimulation(tester, all.all.filter(mayTrap));
+  for (const { name } of ending)
+    notes.push(`No ${name === ILLEGAL ? "illegal instruction" : name}: the simulator stops at one.`);
   const csrs = [...(hasScratch ? [Csr.mscratch] : []), ...(hasFloats ? [Csr.fflags] : [])];
-  const isDrawn = ({ family, name, length, traits }: Form): boolean => {
-    if (family === "trap") return traps && length === 4 && (name !== "ebreak" || mayBreak(target, frame));
+  const isDrawn = (form: Form): boolean => {
+    const { family, traits } = form;
+    if (family === "trap") return mayTrap(form) && !ending.includes(form);
     if (traits.access && !all.reachesMemory) return false;
     if (family === "sequence") return !isTight(frame);
     return family === "csr" ? csrs.length > 0 : !traits.float || hasFloats;

@@ -43,6 +43,8 @@ export interface FuzzProgram {
   readonly lines: readonly Line[];
   /** How far past the usual address the first line lies. */
   readonly offset: number;
+  /** Nops just before the first line, beyond the usual ones. They lie within `offset`, and only take time. */
+  readonly idle?: number;
   /** Every place here is set before the first line, and reported after the last. */
   readonly state: readonly Setting[];
   /** The one register that is kept for set-up, reporting and the trap handler. */

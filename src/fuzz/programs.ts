@@ -20,7 +20,7 @@ const MOST_ATTEMPTS = 200;
 /** Counters, the pass loop and the signature have no other way to do what these do. */
 const INDISPENSABLE = /^(addi|jal|beq|bne|f?[ls][wd]|csrr[sw])$/;
 /** The first programs of a search make one pass, since most bugs show in those. */
-const QUICK_PROGRAMS = 36;
+const QUICK_PROGRAMS = 20;
 /** With no time limit nothing may depend on a measurement, so a program takes this long at the runner's stated speed. */
 const STATED_SECONDS = 0.25;
 
@@ -131,6 +131,6 @@ export class Programs {
     const isTimed = leftMs !== Infinity;
     const worthwhile = isTimed ? pace.worthwhileInstructions(leftMs) : STATED_SECONDS * pace.statedSpeed;
     const passes = Math.min(worthwhile, this.mostInstructions / 2) / (length * (isTimed ? this.density : 2));
-    return Math.max(1, Math.floor(Math.min(passes, MOST_PASSES, 2 ** (index - QUICK_PROGRAMS))));
+    return Math.max(1, Math.floor(Math.min(passes, MOST_PASSES, 2 ** ((index - QUICK_PROGRAMS) / 2))));
   }
 }

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { actsAs } from "../../bench/bugs/bug.js";
+import { stepAs } from "../../bench/bugs/pipeline.js";
 import { hazardOf, SIMULATOR_BUGS } from "../../bench/fuzz/simulator-bugs.js";
 import { writeFinding } from "../../src/fuzz/finding/folder.js";
 import { fuzz } from "../../src/fuzz/fuzz.js";
@@ -97,6 +98,31 @@ test.each(["console", "hash-alone"])("an instruction that traps is reported as a
   const subject = await subjectOf(loadTarget("rv32im"), lacking, mode);
   const { found } = await new Search(subject, { ...order, onFinding: () => stop.abort() }).run();
   expect(found).toMatchObject([{ instructions: 1, kind: "trap", actual: "trap: illegal instruction" }]);
+});
+
+/** A correct core, except at the instructions that `matches`. */
+const except = (matches, act) => faulty({ hazard: (cycle) => (matches(cycle.next) ? act(cycle.machine) : undefined) });
+
+test.each([
+  [
+    "no mscratch",
+    ({ base, imm }) => base.name.startsWith("csr") && imm === 0x340,
+    (machine) => stepAs(machine, 0),
+    /mscratch/,
+  ],
+  [
+    "a bench that ends on ecall",
+    ({ base }) => base.name === "ecall",
+    () => ({ stop: { kind: "exit", code: 0 } }),
+    /^No ecall/,
+  ],
+])("a core with %s gets a note, and no finding", async (_, matches, act, note) => {
+  const { found, notes, totals } = await search(target, except(matches, act), 3);
+  expect({ found, notes, totals }).toMatchObject({
+    found: [],
+    notes: [expect.stringMatching(note)],
+    totals: { programs: 3 },
+  });
 });
 
 test("a core that prints nothing is not blamed", async () => {

@@ -111,7 +111,10 @@ export function describeFinding(
     instructions: lengthOf(program),
     ...mismatch,
     ...history,
-    setUp: program.state.map((setting) => describeSetting(setting, isa, body, labelNames(trial))),
+    setUp: [
+      ...program.state.map((setting) => describeSetting(setting, isa, body, labelNames(trial))),
+      ...(program.idle ? [`${program.idle} more nop${program.idle > 1 ? "s" : ""} first`] : []),
+    ],
     listing: listLines(trial, isa).map(({ address, label, text }) => ({
       address: hex(address, 8),
       label: label ?? null,

@@ -6,6 +6,7 @@ import { type CoverageModel, familyOfClass, type InstructionClass } from "../cov
 import type { InterruptSource } from "../program.js";
 import type { Spot } from "./accesses.js";
 import type { Dice } from "./dice.js";
+import { type FormLists, formListsOf } from "./form-lists.js";
 import type { Mix } from "./mix.js";
 import { RegisterSet } from "./register-set.js";
 import { isShort, RA, type Roles } from "./roles.js";
@@ -26,6 +27,14 @@ export interface Abilities {
 
 /** A multiplier and a divider are often one unit, which keeps the operands of both. */
 const unitOf = (family: Family): Family => (family === "divide" ? "multiply" : family);
+export const NOTHING = -1;
+/** x0 counts, since a core must not forward what is written to it; but not for the many jumps that keep no link. */
+export function resultOf(op: Op): number {
+  const { operands, family } = op.form;
+  const isLinkless = op.rd === 0 && (family === "jump" || family === "indirect jump");
+  return operands.rd?.file === undefined || isLinkless ? NOTHING : destinationOf(op);
+}
+
 const NO_FORMS: readonly Form[] = [];
 
 /** The few registers of one file that random instructions write just now. */
@@ -42,8 +51,8 @@ export class Draft {
   mix!: Mix;
   /** What has been written since it was last folded into the signature. */
   readonly unfolded = { registers: new RegisterSet(), words: new Set<number>(), csrs: new Set<number>() };
-  /** What the last few instructions wrote, the latest first. 0 stands for nothing. */
-  readonly recent: [number, number, number, number] = [0, 0, 0, 0];
+  /** What the last few instructions wrote, the latest first. */
+  readonly recent: [number, number, number, number] = [NOTHING, NOTHING, NOTHING, NOTHING];
   /** A register that one of the last instructions read. */
   recentSource = 0;
   /** The last three, the latest first. */
@@ -55,8 +64,7 @@ export class Draft {
   private readonly writable = new RegisterSet();
   /** The last two instructions of each unit, the latest first. */
   private readonly latest = new Map<Family, [Op, Op]>();
-  private readonly long = new Map<Family, Form[]>();
-  private readonly short = new Map<Family, Form[]>();
+  private readonly lists: FormLists;
 
   constructor(
     readonly dice: Dice,
@@ -66,14 +74,11 @@ export class Draft {
     readonly values: Values,
   ) {
     this.code = new Emitter(abilities.forms);
-    for (const form of abilities.drawn) {
-      const ofLength = form.length === 4 ? this.long : this.short;
-      if (!ofLength.get(form.family)?.push(form)) ofLength.set(form.family, [form]);
-    }
+    this.lists = formListsOf(abilities.drawn);
   }
 
   get families(): Iterable<Family> {
-    return this.long.keys();
+    return this.lists.long.keys();
   }
 
   get data(): readonly number[] {
@@ -85,11 +90,11 @@ export class Draft {
   }
 
   formsOf(family: Family, length: 2 | 4 = 4): readonly Form[] {
-    return (length === 4 ? this.long : this.short).get(family) ?? NO_FORMS;
+    return (length === 4 ? this.lists.long : this.lists.short).get(family) ?? NO_FORMS;
   }
 
   draws(name: InstructionClass): boolean {
-    return this.long.has(familyOfClass(name));
+    return this.lists.long.has(familyOfClass(name));
   }
 
   changeRegisters(): void {
@@ -121,7 +126,7 @@ export class Draft {
     recent[3] = recent[2];
     recent[2] = recent[1];
     recent[1] = recent[0];
-    recent[0] = destinationOf(op);
+    recent[0] = resultOf(op);
     const { rs1, rs2 } = operands;
     if (rs2?.file !== undefined && this.dice.chance(0.5)) this.recentSource = rs2.file + op.rs2;
     else if (rs1?.file !== undefined) this.recentSource = rs1.file + op.rs1;

@@ -3,7 +3,7 @@ import { Csr, isFloatCsr } from "../../isa/csrs.js";
 import { Rounding } from "../../isa/float-format.js";
 import { type Family, FIRST_FLOAT, type Form, fits, type Slot } from "../code/forms.js";
 import { destinationOf, type Op, opOf } from "../code/lines.js";
-import type { Draft } from "./draft.js";
+import { type Draft, NOTHING } from "./draft.js";
 import { isShort } from "./roles.js";
 
 /** Registers are numbered as in forms.ts. */
@@ -35,7 +35,7 @@ const ATTEMPTS = { short: 6, favourite: 8, all: 24 } as const;
 /** Positions in `draft.recent`. */
 const RECENT = [0, 0, 0, 1, 1, 1, 2, 2, 3];
 /** Chances that a register is also an operand of the same instruction, or of one just before. */
-const ODDS = { discarded: 0.04, inPlace: 0.1, overwritesSource: 0.2, readTwice: 0.07 } as const;
+const ODDS = { discarded: 0.05, inPlace: 0.1, overwritesSource: 0.2, readTwice: 0.07 } as const;
 
 const fileOf = (register: number): number => (register < FIRST_FLOAT ? 0 : FIRST_FLOAT);
 const takesShort = ({ field }: Slot): boolean => field !== undefined && field.bias > 0;
@@ -45,7 +45,7 @@ const suits = (slot: Slot, register: number): boolean =>
 function anySource(draft: Draft, slot: Slot): number {
   const { dice, held, roles, mix } = draft;
   const recent = draft.recent[dice.pick(RECENT)] as number;
-  if (recent !== 0 && suits(slot, recent) && dice.chance(mix.dependent)) return recent;
+  if (recent !== NOTHING && suits(slot, recent) && dice.chance(mix.dependent)) return recent;
   if (slot.file === 0 && !takesShort(slot)) {
     const odds = dice.below(24);
     if (odds < 2) return 0;
@@ -82,7 +82,7 @@ function chooseDestination(draft: Draft, op: Op, slot: Slot, wish: Wish): number
   const { rs1 } = op.form.operands;
   if (wish.rd !== undefined) return wish.rd % 32;
   if (!slot.field) return slot.min;
-  if (slot.file === 0 && wish.writes === undefined && dice.chance(ODDS.discarded)) return 0;
+  if (slot.file === 0 && slot.min === 0 && dice.chance(ODDS.discarded)) return 0;
   const isInPlace = rs1?.file !== undefined && (rs1.sameAs !== undefined || dice.chance(ODDS.inPlace));
   const isOverSource = !draft.unfolded.registers.has(draft.recentSource) && dice.chance(ODDS.overwritesSource);
   const related = isInPlace ? op.rs1 + (rs1.file ?? 0) : isOverSource ? draft.recentSource : 0;
@@ -140,7 +140,7 @@ function instantiate(draft: Draft, form: Form, wish: Wish): Op | undefined {
   if (rd?.file !== undefined) op.rd = chooseDestination(draft, op, rd, wish);
   if (rs1?.sameAs !== undefined && wish.rs1 === undefined) op.rs1 = op.rd;
   const written = destinationOf(op);
-  if (wish.rd === undefined && (written === 0 ? wish.writes !== undefined : !draft.isWritable(written)))
+  if (wish.rd === undefined && (written === 0 ? wish.writes !== undefined && !rd?.field : !draft.isWritable(written)))
     return undefined;
 
   if (rm) op.rm = dice.pick(ROUNDING_MODES);

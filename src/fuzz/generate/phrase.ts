@@ -2,11 +2,11 @@
 import { Csr } from "../../isa/csrs.js";
 import type { Family, Form } from "../code/forms.js";
 import { FIRST_FLOAT } from "../code/forms.js";
-import { destinationOf, type Op, opOf } from "../code/lines.js";
+import { type Op, opOf } from "../code/lines.js";
 import { familyOfClass, isAccess, takesAddress } from "../coverage.js";
 import { setInterrupt } from "../image/harness.js";
 import { access, alignedOffset, chooseSpot, pointAt, type Spot } from "./accesses.js";
-import type { Draft } from "./draft.js";
+import { type Draft, NOTHING, resultOf } from "./draft.js";
 import { append, chooseOp, type Wish, wishOf } from "./operands.js";
 import type { Step } from "./plan.js";
 import { RA, T0 } from "./roles.js";
@@ -77,7 +77,7 @@ export class Phrase {
         if (landings[index] !== undefined) code.mark(landings[index]);
         if (interrupts && dice.chance(RAISING)) code.together(() => setInterrupt(code, interrupts, true));
         const op = this.writeStep(index);
-        this.results.push(op ? destinationOf(op) : 0);
+        this.results.push(op ? resultOf(op) : NOTHING);
       }
       // A branch that skips nothing would go wrong unseen.
       if (steps.at(-1)?.name === "untaken branch") this.writeInShadow("alu", false);
@@ -173,8 +173,8 @@ export class Phrase {
     const { name, uses, writes } = this.steps[index] as Step;
     const wish = wishOf();
     wish.writes = writes;
-    const result = uses && this.results[uses.step];
-    if (!uses || !result) return wish;
+    const result = uses ? (this.results[uses.step] as number) : NOTHING;
+    if (!uses || result === NOTHING) return wish;
     if (uses.port === "rd") wish.rd = this.draft.isWritable(result) ? result : undefined;
     else if (uses.port === "rs2") wish.rs2 = result;
     else if (uses.port === "rs3") wish.rs3 = result;

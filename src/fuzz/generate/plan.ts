@@ -49,7 +49,7 @@ export function randomPlan(draft: Draft, length: number): Step[] {
     const name = index > 0 && dice.chance(0.12) ? (steps[index - 1] as Step).name : dice.pick(mix.classes);
     steps.push(stepOf(draft, name, isAccess(name) && dice.chance(mix.sameWord)));
     if (!dice.chance(mix.dependent)) continue;
-    const port = dice.chance(0.1) ? "rd" : undefined;
+    const port = dice.chance(0.15) ? "rd" : undefined;
     if (!connect(draft, steps, index - dice.pick(DISTANCES), index, port, true))
       connect(draft, steps, index - dice.pick(DISTANCES), index, port, true);
   }

@@ -55,7 +55,7 @@ export function addressIn(frame: Frame, body: Placement, { from, number }: Value
 
 /** Undefined if the program does not fit. */
 export function link(program: FuzzProgram, frame: Frame, style: HarnessStyle): Linked | undefined {
-  const { traps, spare } = program;
+  const { traps, spare, idle = 0 } = program;
   const code = new Emitter(style.forms, style.spacing, FIRST_HARNESS_LABEL);
   const body = place(program.lines, bodyAddress(frame, program));
   const offsets = resultOffsets(program, style.forms.isa);
@@ -64,10 +64,10 @@ export function link(program: FuzzProgram, frame: Frame, style: HarnessStyle): L
   const [entry, start, handler, settling] = [code.mark(), code.newLabel(), code.newLabel(), settlingOf(frame)];
 
   code.bare(code.choose("jal", "beq")).to = start;
-  const landing = code.mark(undefined, { at: body.start - (body.start % 4) - 4 * settling });
+  const landing = code.mark(undefined, { at: body.start - (body.start % 4) - 4 * (settling + idle) });
   // The harness stays on whole words, in case the core is wrong about the others.
   if (body.start % 4) code.bare("c.addi");
-  code.nops(settling);
+  code.nops(settling + idle);
   code.lines = code.lines.concat(program.lines);
   const afterBody = code.lines.length;
   if (body.end % 4 && style.forms.has("c.addi")) code.bare("c.addi");

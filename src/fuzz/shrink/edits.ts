@@ -72,7 +72,7 @@ export function pruned(
 }
 
 /** Plainer instructions that might do in this one's place, plainest first. */
-export function plainerOps(op: Op, forms: Forms): Op[] {
+export function plainerOps(op: Op, forms: Forms, { traps }: FuzzProgram): Op[] {
   if (op.group !== undefined || (isNop(op) && op.form.length === 4)) return [];
   const { base, traits, length } = op.form;
   const rd = destinationOf(op) < FIRST_FLOAT ? destinationOf(op) : 0;
@@ -82,8 +82,11 @@ export function plainerOps(op: Op, forms: Forms): Op[] {
   const make = (name: string, ...operands: number[]): Op[] =>
     forms.has(name) ? [opOf(forms.first(name), ...operands)] : [];
   const isArithmetic = base.name !== "addi" && rd !== 0;
+  // One that writes no register may only be there to show whether it ran.
+  const marked = traits.destination ? 0 : rs2 || rs1 || (op.form.family === "trap" ? (traps?.log ?? 0) : 0);
   return [
     nopOf(forms),
+    ...(marked ? make("addi", marked, marked, 0, 1) : []),
     ...(isArithmetic ? [...make("addi", rd, rs1, 0, 1), ...make("addi", rd, 0, 0, 1)] : []),
     ...(isArithmetic && rs2 !== 0 ? make("addi", rd, rs2, 0, 1) : []),
     ...(isArithmetic && rs2 !== 0 && base.name !== "add" ? make("add", rd, rs1, rs2) : []),

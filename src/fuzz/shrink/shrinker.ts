@@ -1,10 +1,20 @@
 // Makes a failing program as small as it can, asking the user's core about every change.
 import { createHash } from "node:crypto";
-import { destinationOf, type Op } from "../code/lines.js";
+import { destinationOf, type Op, opOf } from "../code/lines.js";
 import { LINE_BYTES } from "../image/link.js";
-import { bytesOf, type FuzzProgram, isSamePlace, lengthOf, passesOf, withPasses, withValue } from "../program.js";
+import {
+  bytesOf,
+  type FuzzProgram,
+  isFloatRegister,
+  isSamePlace,
+  lengthOf,
+  passesOf,
+  withPasses,
+  withValue,
+} from "../program.js";
 import type { Failure, Tester, Trial } from "../tester.js";
 import {
+  isNop,
   opsOf,
   plainerOperands,
   plainerOps,
@@ -87,6 +97,15 @@ export class Shrinker {
       await this.simplifyOps();
       await this.simplifyState();
     }
+    this.idleInSetUp();
+  }
+
+  /** Nops that come first are part of the set-up, as those before them are. The image stays the same. */
+  private idleInSetUp(): void {
+    const { ops, program, best } = this;
+    const idle = ops.findIndex((op) => !isNop(op) || op.form.length === 2);
+    const trial = idle > 0 ? this.tester.prepare({ ...withoutMoving(program, ops.slice(0, idle)), idle }) : undefined;
+    if (trial?.code.equals(best.trial.code)) this.best = { ...best, trial };
   }
 
   /** Takes the first of these that still fails. */
@@ -236,6 +255,23 @@ export class Shrinker {
     );
   }
 
+  /** An `addi` that leaves its register as this instruction first does, which may have to be an address. */
+  private asSum(op: Op): Op[] {
+    const { reference, style, target } = this.tester;
+    const place = { kind: "register", index: destinationOf(op) } as const;
+    if (op.group !== undefined || op.form.base.name === "addi" || place.index === 0 || isFloatRegister(place))
+      return [];
+    const values: bigint[] = [];
+    const before = (line: number): boolean => {
+      if (values.length > 0 || this.program.lines[line] === op) values.push(reference.read(place));
+      return values.length < 2;
+    };
+    reference.runPart(this.best.trial, { before });
+    const [old, made] = values;
+    const sum = old === undefined || made === undefined ? 0 : Number(BigInt.asIntN(target.isa.xlen, made - old));
+    return sum === 0 || Math.abs(sum) >= 2048 ? [] : [opOf(style.forms.first("addi"), op.rd, op.rd, 0, sum)];
+  }
+
   private async simplifyOps(): Promise<void> {
     const { forms } = this.tester.style;
     for (let at = 0; at < Math.min(this.ops.length, 2 * SHORT); at++) {
@@ -243,7 +279,8 @@ export class Shrinker {
         const op = this.ops[at] as Op;
         return make(op).map((plainer) => replacing(this.program, op, plainer));
       };
-      if (forms.has("addi")) await this.attempt(...swaps((op) => plainerOps(op, forms)));
+      if (forms.has("addi"))
+        await this.attempt(...swaps((op) => [...plainerOps(op, forms, this.program), ...this.asSum(op)]));
       await this.attempt(...swaps(plainerOperands));
     }
   }
