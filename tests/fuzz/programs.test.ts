@@ -3,9 +3,11 @@ import { Emitter } from "../../src/fuzz/code/emitter.js";
 import { FIRST_FLOAT } from "../../src/fuzz/code/forms.js";
 import { opOf } from "../../src/fuzz/code/lines.js";
 import { CoverageModel } from "../../src/fuzz/coverage.js";
+import { access } from "../../src/fuzz/generate/accesses.js";
 import { Dice } from "../../src/fuzz/generate/dice.js";
 import { Draft } from "../../src/fuzz/generate/draft.js";
 import { drawMix } from "../../src/fuzz/generate/mix.js";
+import { wishOf } from "../../src/fuzz/generate/operands.js";
 import { Phrase } from "../../src/fuzz/generate/phrase.js";
 import { drawRoles } from "../../src/fuzz/generate/roles.js";
 import { Values } from "../../src/fuzz/generate/values.js";
@@ -106,7 +108,7 @@ test.each([[[]], [["lui"]], [["addi"]], [["lui", "slli", "addi", "xori"]]])(
   },
 );
 
-test("a jump that is to overwrite a load's result links to an integer register, though the load was of a float", async () => {
+async function emptyDraft() {
   const { isa } = TARGETS.rv64gc;
   const { abilities, model } = await subjectOf(TARGETS.rv64gc);
   const dice = new Dice("link");
@@ -114,6 +116,25 @@ test("a jump that is to overwrite a load's result links to an integer register, 
   const draft = new Draft(dice, abilities, model, roles, new Values(dice, isa, 64));
   draft.mix = drawMix(draft);
   draft.changeRegisters();
+  return draft;
+}
+
+test("a misaligned access through a computed base stays in eight bytes, since that base may be another's", async () => {
+  const draft = await emptyDraft();
+  draft.mix = { ...draft.mix, misaligned: 1 };
+  const [window] = draft.roles.windows;
+  const ends = Array.from({ length: 40 }, () => {
+    const op = access(draft, "load", { window, offset: window.offset + 7 }, wishOf(), {
+      register: 5,
+      offset: window.offset,
+    });
+    return op.imm + op.form.traits.access.bytes;
+  });
+  expect(new Set(ends)).toEqual(new Set([8]));
+});
+
+test("a jump that is to overwrite a load's result links to an integer register, though the load was of a float", async () => {
+  const draft = await emptyDraft();
   new Phrase(draft, [
     { name: "load", writes: FIRST_FLOAT },
     { name: "jump", uses: { step: 0, port: "rd" } },

@@ -49,12 +49,14 @@ export function access(draft: Draft, family: Family, spot: Spot, wish: Wish, bas
   const { dice, mix, code } = draft;
   const { window } = spot;
   const isMisaligned = dice.chance(mix.misaligned);
+  // A base may hold the address of any other eight bytes of the window, if the step that writes it is skipped.
+  const end = base ? alignedOffset(spot) + 8 : window.offset + window.bytes;
   let [offset, bytes] = [0, 0];
   wish.adapt = (form: Form): boolean => {
     const pointer = base ?? (form.length === 2 ? (window.pointers[0] as Pointer) : dice.pick(window.pointers));
     bytes = form.traits.access?.bytes ?? 1;
     offset = spot.offset - (spot.offset % bytes);
-    if (isMisaligned && !form.traits.float) offset = Math.min(spot.offset, window.offset + window.bytes - bytes);
+    if (isMisaligned && !form.traits.float) offset = Math.min(spot.offset, end - bytes);
     if (family === "atomic") offset = pointer.offset;
     wish.rs1 = pointer.register;
     wish.imm = offset - pointer.offset;
