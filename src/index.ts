@@ -1,3 +1,5 @@
+export { type BisectOptions, bisect } from "./bisect/bisect.js";
+export type { BisectRecord } from "./bisect/record.js";
 export { type CheckOptions, checkHardening } from "./checker/check.js";
 export type { Defence } from "./checker/marks.js";
 export type { HardeningRecord } from "./checker/record.js";

@@ -42,6 +42,8 @@ export interface BuildSettings extends CompilerChoice {
   readonly config?: string;
   /** In place of the config's. */
   readonly defences?: Config["defences"];
+  /** In place of the config's. */
+  readonly configFlags?: readonly string[];
   /** The default is the console, or hash-alone on a target that has none. */
   readonly mode?: OutputMode;
   /** For `bench`: a `workload` times itself, and the harness is wrapped around a `program`. */
@@ -113,7 +115,7 @@ export class Builder {
     readonly target: Target,
     readonly config: Config,
     readonly toolchains: Toolchains,
-    private readonly mixture: Mixture,
+    readonly mixture: Mixture,
     private readonly settings: BuildSettings,
     /** Takes the hardened programs that a smaller stack is enough for. It has a runtime of its own. */
     private readonly smaller?: { readonly stackBytes: number; readonly builder: Builder },
@@ -141,7 +143,12 @@ export class Builder {
   }
 
   static async create(tools: BuildTools, target: Target, settings: BuildSettings = {}): Promise<Builder> {
-    const config = { ...findConfig(settings.config), ...(settings.defences && { defences: settings.defences }) };
+    const { defences, configFlags } = settings;
+    const config = {
+      ...findConfig(settings.config),
+      ...(defences && { defences }),
+      ...(configFlags && { cflags: configFlags }),
+    };
     if (settings.timed && "memory" in target && target.memory.ram.preloaded === false)
       throw new UsageError(
         `bench writes its parameters into RAM's image, which ${target.name} does not load. Have the bench load {ram.vmem}.`,

@@ -35,6 +35,7 @@ export async function bundledHelpers(tools: BuildTools, machine: readonly string
     "common/float-divide.c",
     ...(set === "all" ? ["common/complex.c", "common/quad.c"] : []),
     ...(isArm ? ["arm/float-compare.c"] : []),
+    ...(machine.some((word) => word.startsWith("riscv")) ? ["riscv/save-restore.S"] : []),
     ...(isRv64 ? ["riscv/arithmetic64.c"] : []),
   ].map((name) => shippedPath("guest", "ports", name));
   const command = [

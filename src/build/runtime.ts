@@ -3,6 +3,7 @@ import { filesUnder } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { allFinished } from "../process/limit.js";
 import { archiverFor, type Compiler } from "./compiler.js";
+import { usesLto } from "./flag-groups.js";
 import { HARNESS_SOURCES } from "./harness.js";
 import type { LibminForm } from "./libmin-form.js";
 import { type ObjectSymbols, readObject, readObjectSymbols } from "./object-symbols.js";
@@ -34,7 +35,13 @@ function libminFlags(source: string, { flags, form }: RuntimeJob): readonly stri
   // Only these files get the flag, so both forms share the objects of all the others.
   const hasTwoForms = area === "math" || /^(mem(cpy|move|set)|move)\.c$/.test(basename(source));
   const formFlags = hasTwoForms ? ["-ULIBMIN_SMALL", `-DLIBMIN_SMALL=${form === "small" ? 1 : 0}`] : [];
-  return [...(isLoose ? EXACT_MATH : []), ...formFlags];
+  // Link-time optimisation makes its calls to memcpy too late for another such object to answer. And a compiler that
+  // knows these functions may turn their loops into calls to themselves.
+  const isAtRisk = usesLto(flags) || flags.some((flag) => /^-f(builtin|hosted)$/.test(flag));
+  const implicitFlags =
+    isAtRisk && (area === "string" || namesInSource(source, []).isImplicit) ? ["-fno-lto", "-fno-builtin"] : [];
+  const constants = flags.includes("-fsingle-precision-constant") ? ["-fno-single-precision-constant"] : [];
+  return [...(isLoose ? EXACT_MATH : []), ...formFlags, ...implicitFlags, ...constants];
 }
 
 export interface RuntimeJob {
@@ -176,7 +183,7 @@ export class Runtime {
     const entry = await (objects.length === 0
       ? tools.cache.store({ "runtime.a": EMPTY_ARCHIVE })
       : tools.cache.entry("archives", [archiver, objects], async (folder) => {
-          await tools.run([...archiver, "qcs", join(folder, "runtime.a"), ...objects]);
+          await tools.run([...archiver, "-qcs", join(folder, "runtime.a"), ...objects]);
         }));
     const errors = compiled.filter((object) => object instanceof BuildError);
     return { archive: join(entry, "runtime.a"), errors, wantsHelpers };

@@ -15,6 +15,7 @@ export const COMMANDS: Record<string, Entry> = {
   build: { summary: "write programs' images and a manifest into a folder", load: () => import("./build.js") },
   exec: { summary: "run one ELF on the built-in simulator", load: () => import("./exec.js") },
   lockstep: { summary: "find the first wrong instruction in a core's trace", load: () => import("./lockstep.js") },
+  bisect: { summary: "find the file, flag and function that a compiler gets wrong", load: () => import("./bisect.js") },
   debug: { summary: "start a program halted, with GDB attached", load: () => import("./debug.js") },
   inject: { summary: "run a campaign of bit flips, or replay one of them", load: () => import("./inject.js") },
   analyze: { summary: "show what turns a bit flip into a failure", load: () => import("./analyze.js") },

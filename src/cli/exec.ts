@@ -1,11 +1,13 @@
 import { type Command, Option } from "commander";
 import { readBytes } from "../files/read.js";
 import { writingTo } from "../files/text-sink.js";
+import type { Elf } from "../image/elf.js";
 import { MAX_ELF_BYTES, readElf } from "../image/elf.js";
 import { formatProfile } from "../report/profile.js";
 import { count, printable } from "../report/text.js";
 import { type ExecOptions, exec, specForElf } from "../run/exec.js";
 import type { ExecRecord } from "../run/exec-schema.js";
+import { isRiscvTest } from "../run/riscv-test.js";
 import { formatCommit } from "../sim/commit-log.js";
 import { EXIT_WRONG, interrupt, interruptSignal } from "./exit.js";
 import { withExamples } from "./help.js";
@@ -35,8 +37,9 @@ const fileNamed = (name: string | undefined, mostBytes: number): ExecOptions["pa
   name === undefined ? undefined : { name, bytes: readBytes(name, mostBytes) };
 
 /** Standard output is the guest's console, so everything of ours goes to standard error. */
-function explain(record: ExecRecord, flags: ExecFlags): void {
-  if (record.exitCode === null) note(`${record.status}: ${printable(record.reason ?? "")}`);
+function explain(record: ExecRecord, elf: Elf, flags: ExecFlags): void {
+  if (record.exitCode === null || (record.exitCode !== 0 && isRiscvTest(elf)))
+    note(`${record.status}: ${printable(record.reason ?? "")}`);
   if (record.hash) note(`__hashval is ${record.hash}`);
   if (record.profile) process.stderr.write(formatProfile(record.profile));
   if (flags.stats || flags.profile)
@@ -75,7 +78,7 @@ async function runElf(path: string, flags: ExecFlags, input: ExecOptions["input"
   else {
     // A standalone image keeps its output in memory until the end.
     if (!streamed && record.output) print(record.output);
-    explain(record, flags);
+    explain(record, elf, flags);
   }
   // An exit status has eight bits, and a failure must not wrap round to 0.
   if (record.status !== "pass") process.exitCode = (!flags.json && (record.exitCode ?? 0) & 0xff) || EXIT_WRONG;

@@ -32,6 +32,8 @@ export function collect(text: string, earlier: string[] = []): string[] {
 /** For a flag whose values may hold commas. */
 export const append = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
+export const appendWords = (text: string, earlier: string[] = []): string[] => [...earlier, ...splitWords(text)];
+
 function once(text: string, earlier: string | undefined): string {
   if (earlier !== undefined) throw new InvalidArgumentError("This command takes only one.");
   return text;
@@ -52,12 +54,11 @@ export function addToolchainFlags(command: Command, { several = false } = {}): C
       ),
     )
     .option("--cc <compiler>", "your own C compiler, in place of the bundled Clang")
-    .option("--cflags <flags>", "more compiler flags, which come last", (text, earlier: string[] = []) => [
-      ...earlier,
-      ...splitWords(text),
-    ]);
+    .option("--cflags <flags>", "more compiler flags, which come last", appendWords);
 }
 
+export const runtimeCcFlag = (): Option =>
+  new Option("--runtime-cc <compiler>", 'a GCC or Clang, or "bundled", for the runtime: only programs go through --cc');
 export const hashAloneFlag = (): Option =>
   new Option("--hash-alone", "no I/O: hash the output into __hashval").conflicts("standalone");
 export const standaloneFlag = (): Option => new Option("--standalone", "no I/O: keep the output in a buffer in RAM");
@@ -65,7 +66,7 @@ export const standaloneFlag = (): Option => new Option("--standalone", "no I/O: 
 export function addBuildFlags(command: Command, { several = false } = {}): Command {
   return addToolchainFlags(command, { several })
     .argument("[program|suite|dir...]", "the default is the suites ladder, isa, system and apps")
-    .option("--runtime-cc <compiler>", 'a GCC or Clang, or "bundled", for the runtime: only programs go through --cc')
+    .addOption(runtimeCcFlag())
     .addOption(hashAloneFlag())
     .addOption(standaloneFlag())
     .option("-j, --jobs <count>", "how many tools to run at once (default: one for each processor)", parseCount)

@@ -1,9 +1,9 @@
 import { hex } from "../hex.js";
 import type { Elf } from "../image/elf.js";
 import { formatIsa } from "../isa/isa-string.js";
+import { findStrays } from "../run/strays.js";
 import type { RiscvTarget } from "../target/riscv.js";
 import { type CheckResult, failed, ok } from "./finding.js";
-import { findStrays } from "./stray.js";
 
 export function checkInstructions(target: RiscvTarget, images: readonly Elf[]): CheckResult {
   const isa = formatIsa(target.isa);

@@ -21,7 +21,7 @@ export interface Relocation {
   redirect(to: ObjectSymbol, shift: number): boolean;
 }
 
-export const SymbolType = { object: 1, function: 2 } as const;
+export const SymbolType = { object: 1, function: 2, section: 3 } as const;
 const SectionType = { symbols: 2, relocationsWithAddends: 4, relocations: 9 } as const;
 const ET_REL = 1;
 const STB_GLOBAL = 1;
@@ -93,6 +93,20 @@ export class RelocatableElf {
     return added;
   }
 
+  private patchedBy(table: Section): number | undefined {
+    const isTable = table.type === SectionType.relocationsWithAddends || table.type === SectionType.relocations;
+    return isTable ? this.file.u32(this.headerOf(table) + this.file.pick(28, 44)) : undefined;
+  }
+
+  /** Its relocations go too. */
+  empty(section: Section): void {
+    const { file, sections } = this;
+    for (const each of sections.filter(
+      (other) => other === section || this.patchedBy(other) === sections.indexOf(section),
+    ))
+      this.put(this.bytes, this.headerOf(each) + file.pick(20, 32), file.bits / 8, 0);
+  }
+
   *relocations(): Generator<Relocation> {
     const { file } = this;
     const wordBytes = file.bits / 8;
@@ -100,8 +114,8 @@ export class RelocatableElf {
     const indexAt = wordBytes + (file.littleEndian ? wordBytes - indexBytes : 0);
     for (const table of this.sections) {
       const hasAddends = table.type === SectionType.relocationsWithAddends;
-      if (!hasAddends && table.type !== SectionType.relocations) continue;
-      const section = file.u32(this.headerOf(table) + file.pick(28, 44));
+      const section = this.patchedBy(table);
+      if (section === undefined) continue;
       const entries = Buffer.from(table.bytes.buffer, table.bytes.byteOffset, table.bytes.length);
       const read = (at: number, bytes: number) =>
         file.littleEndian ? entries.readIntLE(at, bytes) : entries.readIntBE(at, bytes);

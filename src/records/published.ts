@@ -1,6 +1,7 @@
 // The JSON Schemas of every stored file and every `--json` output. `npm run schema` writes each to schemas/NAME.json.
 
 import { z } from "zod";
+import { bisectRecord } from "../bisect/record.js";
 import { hardeningRecord } from "../checker/record.js";
 import { doctorRecord } from "../doctor/record.js";
 import { planFile } from "../faults/campaign/plan-file.js";
@@ -20,6 +21,7 @@ export const PUBLISHED: Readonly<Record<string, z.ZodType>> = {
   ...RECORD_SCHEMAS,
   build: manifestRecord,
   exec: execRecord,
+  bisect: bisectRecord,
   audit: auditRecord,
   doctor: doctorRecord,
   hardening: hardeningRecord,

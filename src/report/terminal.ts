@@ -183,13 +183,14 @@ export function tally(results: readonly { readonly status: string }[], { paint }
 
 /** All that follows a run's table. It is empty when nothing went wrong. */
 export function explainRun(record: DiagnosedRun, options: TerminalOptions): string[] {
-  const { results, runtimeErrors, suspects } = record;
+  const { results, runtimeErrors, suspects, advice = [] } = record;
   return [
     ...runtimeNote(runtimeErrors, options),
     ...explainFaults(results, options),
     ...firstClue(results, options),
     ...(suspects ? suspectLines(suspects, options.paint) : []),
     ...earliestDivergence(results, options.paint, options.verbose),
+    ...advice.flatMap((line) => ["", printable(line)]),
   ];
 }
 

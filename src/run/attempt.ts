@@ -10,7 +10,7 @@ import { estimateFor } from "./golden.js";
 import type { Observation, RunExtras } from "./observation.js";
 import { isFault, type ProgramResult, type Verdict } from "./record.js";
 import { judgeRules } from "./rules-verdict.js";
-import { runImage } from "./run-image.js";
+import { type ImageRun, runImage } from "./run-image.js";
 import { BREACH_POINTS_TO, isBreach } from "./runners/breach.js";
 import { checkRunner } from "./runners/check.js";
 import { withoutTimings } from "./timings.js";
@@ -28,7 +28,7 @@ export async function attempt(
   program: Program,
   expected: Expected | undefined,
   timeLimitMs?: number,
-  extras: RunExtras = {},
+  extras: RunExtras & Pick<ImageRun, "maxInstructions"> = {},
 ): Promise<Attempt> {
   checkRunner(builder.target, builder.mode);
   const built = await builder.build(program);

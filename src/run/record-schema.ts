@@ -113,6 +113,8 @@ const aboutRun = {
   summary,
   /** The compiler's messages about runtime sources that it refused. Only programs that need those fail. */
   runtimeErrors: texts,
+  /** About the compiler and its flags: a -march beyond the target, or the `bisect` command for a failure. */
+  advice: texts.optional(),
   /** When the isa suite ran: the target's instructions that it has no program for. */
   untested: list(untested).optional(),
   /** What the system suite left out because of the target file, if it ran. */

@@ -5,6 +5,7 @@ import { UsageError } from "../errors.js";
 import { type Expected, expectedOf, readExpected } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { loadTarget } from "../target/load.js";
+import { adviceFor } from "./advice.js";
 import { attempt, resultOf } from "./attempt.js";
 import { Blamer } from "./blame.js";
 import type { RunExtras } from "./observation.js";
@@ -63,7 +64,11 @@ export async function run(options: RunOptions = {}): Promise<RunRecord> {
     if (using !== builder) return judged({});
     return blameWaitStates(using.target, await blamer.resultOf(program, () => tryWith({ keep }), expected), judged);
   };
-  if (maxInstructions === undefined) return runRecord(builder, await each((program) => verify(builder, program)));
+  const recordOf = async (results: readonly ProgramResult[]): Promise<RunRecord> => ({
+    ...(await runRecord(builder, results)),
+    advice: adviceFor(builder, options, programs, results),
+  });
+  if (maxInstructions === undefined) return recordOf(await each((program) => verify(builder, program)));
 
   const counter = await counterFor(builder, options);
   const results = await each(async (program) => {
@@ -73,5 +78,5 @@ export async function run(options: RunOptions = {}): Promise<RunRecord> {
       (counter === builder ? counted : verify(builder, program))
     );
   });
-  return runRecord(builder, results);
+  return recordOf(results);
 }

@@ -9,6 +9,7 @@ import { describeFailedCheck } from "./expectations.js";
 import { droppedStoreHint, hardeningTrap } from "./hardening-traps.js";
 import type { Ending, Observation, TrapReport } from "./observation.js";
 import type { Verdict } from "./record.js";
+import { describeFailedCase } from "./riscv-test.js";
 
 const LAST_OUTPUT = { lines: 5, bytes: 1000 };
 
@@ -51,6 +52,7 @@ export function judgeEnding(ending: Exclude<Ending, { kind: "success" }>, elf: E
         reason:
           ending.how ??
           describeFailedCheck(elf, ending.code) ??
+          describeFailedCase(elf, ending.code) ??
           `the program reported failure, with code ${ending.code}`,
         exitCode: ending.how ? undefined : ending.code,
       };

@@ -31,7 +31,9 @@ const WRITING = PARAMETERS.filter(({ parameter }) => outputOf(parameter));
 const NEVER_WRITTEN =
   `target config compiler flags count seconds hz text port size level percentage command share number
   kinds bits names from..to times id options figure isa cpu base:size address where how which elf log... a b what other
-  campaign|ini record|campaign|ini... program|suite|dir... program|dir|elf elf|program|suite...`.split(/\s+/);
+  campaign|ini record|campaign|ini... program|suite|dir... program|suite|dir program|dir|elf elf|program|suite...`.split(
+    /\s+/,
+  );
 const ONLY_READ = [
   / --(simulator|node)$/,
   /^exec --input$/,

@@ -26,11 +26,12 @@ function zigMachine({ cpu, fpu, abi }: ArmTarget): string[] {
   return ["-target", "thumb-freestanding-eabihf", `${core}+${ZIG_FPUS[fpu]}`];
 }
 
-function armPort({ memory, reset }: ArmTarget): ArchPort {
+function armPort({ memory, reset, port }: ArmTarget): ArchPort {
   return {
     ...PORTABLE,
     start: "arm/start.S",
     end: [...PORTABLE.end, "arm/fault.S"],
+    library: port.link_script ? [] : ["arm/unwind.c"],
     defines: {
       PORT_ARM: true,
       CORE_MOVED_VECTORS: reset !== 0,

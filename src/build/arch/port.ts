@@ -14,6 +14,8 @@ export interface ArchPort {
   readonly start?: string;
   readonly end: readonly string[];
   readonly console: string;
+  /** More that is linked on demand. */
+  readonly library?: readonly string[];
   /** In place of the single-context default. */
   readonly contexts?: string;
   readonly defines: Defines;
@@ -117,14 +119,14 @@ export function barePort(board: Board, mode: OutputMode, arch: ArchPort): Port {
   const printing = mode === "console";
   const putc = board.escapes || !printing ? "libtarg_raw_putc" : "libtarg_putc";
   const output = printing ? [arch.console, ...(board.escapes ? ["common/escape.c"] : [])] : [];
-  const common = ["boot", "timer", "heap", "perf", "input", ...(hooks ? ["setup"] : [])].map(
+  const common = ["boot", "timer", "heap", "perf", "input", "stack-guard", ...(hooks ? ["setup"] : [])].map(
     (name) => `common/${name}.c`,
   );
   const start = arch.start && !startup ? [arch.start] : [];
   return {
     // In the silent modes the output's symbols must exist, even in a program that prints nothing.
     startup: shipped([...start, ...arch.end, ...(printing ? [] : [`common/${mode}.c`])]),
-    library: shipped([...output, ...common, arch.contexts ?? "common/contexts.c"]),
+    library: shipped([...output, ...common, ...(arch.library ?? []), arch.contexts ?? "common/contexts.c"]),
     own: [
       ...(startup ? [{ path: startup, defines: {} }] : []),
       // Renamed, so that the port can still print its last line, escape, or keep silent.

@@ -89,7 +89,12 @@ export async function foreignToolchain(
   const calling = { ...found.calling, flags: [...found.calling.flags, ...others] };
   const translator = new ForeignTranslator(tools, assistant, calling);
   const mayLink = target.arch === "host" && !compiler.templates && !found.sample.wroteAssembly;
-  const own = mayLink ? await ownLinker(tools, compiler, found.sample.path, required) : undefined;
+  const own = mayLink
+    ? await ownLinker(tools, compiler, found.sample.path, [
+        ...calling.flags.filter((flag) => flag === "-g"),
+        ...required,
+      ])
+    : undefined;
   const platform = { ...assistant.platform, ...own };
   const translated = new Map<string, Promise<ObjectFile>>();
   const platformMacros = offered.filter((flag) => flag.startsWith("-D"));
