@@ -44,7 +44,8 @@ enum {
   FAIL_NO_CONTEXTS,
   FAIL_NO_REPEAT,
   FAIL_UNPAIRED,
-  FAIL_NO_INIT
+  FAIL_NO_INIT,
+  FAIL_TOO_MUCH_OUTPUT
 };
 
 /* A bench_t's phase. Memory that bench_init has not seen is unlikely to hold either. */

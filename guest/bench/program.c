@@ -32,12 +32,52 @@ static Run *run;
 static uint32_t hash, length;
 
 /* The mixing step of Jenkins's one-at-a-time hash, which needs no multiplier. */
-void libtarg_putc(char c) {
+static inline void add_to_hash(char c) {
   uint32_t mixed = hash + (uint8_t)c;
   mixed += mixed << 10;
   hash = mixed ^ mixed >> 6;
   length++;
 }
+
+#ifdef BENCH_VARIES
+/* Some lines vary. So the output is kept, and the rest of it is hashed once the timing has stopped.
+ */
+static char kept[BENCH_KEPT_BYTES];
+static uint32_t kept_length;
+
+void libtarg_putc(char c) {
+  if (kept_length == sizeof kept) libtarg_fail(FAIL_TOO_MUCH_OUTPUT);
+  kept[kept_length++] = c;
+}
+
+static int starts_with(const char *at, const char *end, const unsigned char *text) {
+  while (*text && at < end && (unsigned char)*at == *text) at++, text++;
+  return *text == 0;
+}
+
+static int varies(const char *line, const char *end) {
+  /* Each text ends with a zero, and an empty one ends the list. */
+  static const unsigned char texts[] = {BENCH_VARIES, 0};
+  for (const unsigned char *text = texts; *text;) {
+    for (const char *at = line; at < end; at++)
+      if (starts_with(at, end, text)) return 1;
+    while (*text++) continue;
+  }
+  return 0;
+}
+
+static void finish_hash(void) {
+  const char *last = kept + kept_length;
+  for (const char *line = kept, *end = kept; line < last; line = end) {
+    while (end < last && *end++ != '\n') continue;
+    if (!varies(line, end))
+      while (line < end) add_to_hash(*line++);
+  }
+}
+#else
+void libtarg_putc(char c) { add_to_hash(c); }
+static void finish_hash(void) {}
+#endif
 
 NOINLINE void libtarg_start_perf(void) { bench_start(&run->marked); }
 
@@ -75,6 +115,7 @@ void libtarg_success(void) {
   bench_close(&this->whole);
   bench_add(&this->whole_total, &this->whole);
   if (bench_depth != 0) libtarg_fail(FAIL_UNPAIRED);
+  finish_hash();
   if (this->done++ > 0 && (hash != this->hash || length != this->length))
     libtarg_fail(FAIL_ITERATIONS_DIFFER);
   this->hash = hash;

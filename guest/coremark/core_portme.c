@@ -16,9 +16,12 @@ ee_u32 default_num_contexts = 1;
 #define TIMER_MASK (UINT64_MAX >> (64 - PORT_TIMER_BITS))
 
 static core_results *results;
-static uint64_t started, elapsed;
+static uint64_t elapsed;
 
-#if PORT_WRAPS_SYSTICK || PORT_WRAPS_AVR_TIMER1
+#if PORT_UNDER_BENCH
+/* `firstlight bench` reads the timer itself. */
+static void start_counting_wraps(void) {}
+#elif PORT_WRAPS_SYSTICK || PORT_WRAPS_AVR_TIMER1
 /* An interrupt counts the wraps. */
 static volatile uint32_t wraps;
 
@@ -73,6 +76,12 @@ static uint64_t now(void) { return libtarg_ticks(); }
 static uint64_t since(uint64_t start) { return (now() - start) & TIMER_MASK; }
 #endif
 
+#if PORT_UNDER_BENCH
+void start_time(void) { libtarg_start_perf(); }
+void stop_time(void) { libtarg_stop_perf(); }
+#else
+static uint64_t started;
+
 /* With nothing to count the wraps, one timed iteration shows whether the whole run fits well within
  * a period. */
 static void refuse_a_run_that_would_wrap(void) {
@@ -98,6 +107,7 @@ void start_time(void) {
 }
 
 void stop_time(void) { elapsed = since(started); }
+#endif
 
 /* CoreMark prints its ticks as a long, which may have 32 bits. A longer count is given in coarser
  * units. */
@@ -119,8 +129,8 @@ void portable_init(core_portable *port, int *argc, char *argv[]) {
 void portable_fini(core_portable *port) {
   (void)port;
   /* `firstlight audit` reads this line. */
-  ee_printf("Port timer       : %" PRIu64 " ticks at %" PRIu64 " Hz, no wrap\n", elapsed,
-            (uint64_t)PORT_TIMER_HZ);
+  ee_printf("Port timer       : %" PRIu64 " ticks at %" PRIu64 " Hz, no wrap, " PORT_TIME " time\n",
+            elapsed, (uint64_t)PORT_TIMER_HZ);
   /* CoreMark's main returns success even after a wrong CRC. */
   if (results->err) libmin_fail(1);
 }

@@ -7,6 +7,12 @@
 
 /* TARGET SETTINGS */
 
+/* `firstlight bench` times one iteration, and repeats it as often as it needs to. */
+#if PORT_UNDER_BENCH
+#undef ITERATIONS
+#define ITERATIONS 1
+#endif
+
 /* Build once as it is, and once with -DVALIDATION_RUN=1. The rules ask for both. */
 #if !defined(PERFORMANCE_RUN) && !defined(VALIDATION_RUN) && !defined(PROFILE_RUN)
 #define PERFORMANCE_RUN 1
@@ -28,6 +34,13 @@
 #else
 #define COMPILER_FLAGS ""
 #endif
+
+/* "real", "modelled" or "emulated": the build supplies that of the target's runner. Only real time
+ * is reportable, so any other is also stated in the line that holds the score. */
+#ifndef PORT_TIME
+#define PORT_TIME "real"
+#endif
+#define MEM_LOCATION (PORT_TIME[0] == 'r' ? PORT_MEMORY : PORT_MEMORY ", on " PORT_TIME " time")
 
 /* libmin prints floats with integer arithmetic, after the timing has stopped. */
 #define HAS_FLOAT 1

@@ -4,11 +4,13 @@ import { UsageError } from "../errors.js";
 import { shippedPath } from "../files/shipped.js";
 import { type Elf, parseElf } from "../image/elf.js";
 import { tagDefinitions } from "../image/tag.js";
+import { VARYING_BYTES, varyingDefinitions } from "../image/varying.js";
 import { allFinished } from "../process/limit.js";
 import { embeddedSources } from "../program/embed.js";
 import { readExpected } from "../program/expected.js";
 import { type Program, sourcesFor } from "../program/program.js";
 import type { Target } from "../target/load.js";
+import { timeKindOf } from "../target/time.js";
 import { withMainFor } from "./arch/host-main.js";
 import { digest } from "./cache.js";
 import type { Compiler } from "./compiler.js";
@@ -24,7 +26,7 @@ import { undefinedNames, withWayOut } from "./libc/missing.js";
 import { type LibminForm, libminFormOf, needsSmallLibmin } from "./libmin-form.js";
 import { unmetMachineNeed, unmetMemoryNeed, unreachableData, unsafeFor } from "./needs.js";
 import type { ObjectFile } from "./objects.js";
-import type { HelperSet, LinkJob, OutputMode, Platform } from "./platform.js";
+import type { HelperSet, LinkJob, OutputMode, Platform, Port } from "./platform.js";
 import { defineFlags, type Library, quoteForC, Runtime } from "./runtime.js";
 import { withSharedCode } from "./shared-code.js";
 import { identifiersIn } from "./source-names.js";
@@ -50,6 +52,8 @@ export interface BuildSettings extends CompilerChoice {
   readonly timed?: "workload" | "program";
   /** Standard input is the console's. */
   readonly interactive?: boolean;
+  /** More macros for that harness. */
+  readonly harnessDefines?: Port["defines"];
   /** Compile every runtime source, and not only those that a link needs. The images are the same. */
   readonly wholeRuntime?: boolean;
 }
@@ -128,7 +132,7 @@ export class Builder {
     this.compiler = toolchains.programs.compiler;
     this.flags = toolchains.programs.flags;
     this.usersFlags = [...target.cflags, ...cflags];
-    this.platform = timed === "program" ? aroundProgram(platform, target) : platform;
+    this.platform = timed === "program" ? aroundProgram(platform, target, settings.harnessDefines) : platform;
     this.linkContext = contextOf([...chosenFlags, ...(assistant?.chosenFlags ?? [])]);
     const trusted = (toolchain: Toolchain): Toolchain => toolchain.assistant ?? toolchain;
     this.cLibraries = new CLibraries(
@@ -197,6 +201,9 @@ export class Builder {
       program.skipped ??
       unmetMachineNeed(program.needs, target, this.platform.macros) ??
       unmetCoreNeed(program.needs, target, this.lacking) ??
+      (this.mode === "hash-alone" && program.varies?.length
+        ? "needs a console or --standalone, since some lines vary"
+        : undefined) ??
       unreachableData(target) ??
       unsafeFor(program, target);
     if (unsuited) return { status: "skipped", reason: unsuited };
@@ -229,9 +236,13 @@ export class Builder {
     return folder.includes("=") ? [] : [`-fmacro-prefix-map=${folder}${sep}=`];
   }
 
-  /** A program that must disclose how it was compiled asks for `{flags}`. */
+  /** A program that must disclose how it was compiled asks for `{flags}`, and for `{time}` to say what its ticks are. */
   private definesOf({ defines }: Program): Program["defines"] {
-    const fill = (value: Program["defines"][string]) => (value === "{flags}" ? quoteForC(this.flags.join(" ")) : value);
+    const facts = new Map<unknown, string>([
+      ["{flags}", this.flags.join(" ")],
+      ["{time}", timeKindOf(this.target)],
+    ]);
+    const fill = (value: Program["defines"][string]) => (facts.has(value) ? quoteForC(facts.get(value) ?? "") : value);
     return Object.fromEntries(Object.entries(defines).map(([name, value]) => [name, fill(value)]));
   }
 
@@ -256,7 +267,8 @@ export class Builder {
   private outputBufferBytes(program: Program): number {
     if (this.mode !== "standalone") return 0;
     const lengths = readExpected(program)?.outputs.map((output) => output.length) ?? [];
-    return lengths.length > 0 ? Math.max(...lengths) + this.spareOutputBytes : OUTPUT_BUFFER.defaultBytes;
+    const spare = this.spareOutputBytes + (program.varies?.length ? VARYING_BYTES : 0);
+    return lengths.length > 0 ? Math.max(...lengths) + spare : OUTPUT_BUFFER.defaultBytes;
   }
 
   /** Returns the image's path, or the linker's refusal. */
@@ -328,7 +340,7 @@ export class Builder {
       outputBufferBytes: this.outputBufferBytes(program),
       firstLink,
     });
-    const scriptText = layout && layout + this.tagFor(program);
+    const scriptText = layout && layout + this.tagFor(program) + varyingDefinitions(program.varies);
     const script = scriptText && join(await tools.cache.store({ "link.ld": scriptText }), "link.ld");
     const { files, flags } = linkInputsOf(program);
     const objects = [...new Set([...(added.startup ?? startup), ...programs]), ...files, ...added.inputs];

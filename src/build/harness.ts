@@ -7,7 +7,11 @@ const source = (name: string): string => shippedPath("guest", "bench", `${name}.
 export const HARNESS_SOURCES = ["span", "interrupts", "lines", "report", "parameters", "workload"].map(source);
 
 /** Puts guest/bench/program.c between the port and the program. Macros do it, since not every linker has --wrap. */
-export function aroundProgram(platform: Platform, { arch }: { readonly arch: string }): Platform {
+export function aroundProgram(
+  platform: Platform,
+  { arch }: { readonly arch: string },
+  more: Port["defines"] = {},
+): Platform {
   const hooks: Record<string, string> = { libtarg_putc: "bench_port_putc", libtarg_success: "bench_port_success" };
   const renames = { ...hooks, BENCH_PROGRAM: true, ...(arch !== "host" && { main: "bench_main" }) };
   const renamed = (defines: Port["defines"]): Port["defines"] => ({
@@ -22,7 +26,7 @@ export function aroundProgram(platform: Platform, { arch }: { readonly arch: str
         startup: [...startup, source("program")],
         library,
         own: own?.map((file) => ({ ...file, defines: renamed(file.defines) })),
-        defines: renamed(defines),
+        defines: { ...renamed(defines), ...more },
       };
     },
   };

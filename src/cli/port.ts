@@ -5,7 +5,7 @@ import { joinWords } from "../process/words.js";
 import { printable } from "../report/text.js";
 import { withExamples } from "./help.js";
 import { parseCount, parseHertz } from "./numbers.js";
-import { print, printJson } from "./output.js";
+import { note, print, printJson } from "./output.js";
 import { declareOutput, type FileOutput } from "./overwrite.js";
 
 interface Flags extends Omit<PortOptions, "clockHz" | "perMHz"> {
@@ -22,7 +22,7 @@ const WRAPS: Record<WrapHandling, string> = {
 };
 
 /** `portCoremark` itself refuses a file that differs, unless it is given --force. */
-const PORT_FILE: FileOutput = { endings: [".c", ".h", ".toml"], start: /^$/ };
+const PORT_FILE: FileOutput = { endings: [".c", ".h", ".toml", ".out"], start: /^$/ };
 
 function parsePerMHz(text: string): number {
   if (!(Number(text) > 0 && Number(text) <= 1000)) throw new InvalidArgumentError("Give a figure such as 2.5.");
@@ -30,11 +30,15 @@ function parsePerMHz(text: string): number {
 }
 
 function nextSteps({ files, iterations, timer, clockHz }: PortRecord, { out, target }: Flags): string[] {
-  const run = `firstlight run --print ${joinWords([out, ...(target ? ["--target", target] : [])])} --timeout 3600`;
+  const folder = joinWords([out, ...(target ? ["--target", target] : [])]);
+  const run = `firstlight run --print ${folder}`;
   return [
     `Wrote ${files.join(", ")}.`,
     `Iterations: ${iterations || "found by CoreMark"}. The timer has ${timer.bits} bits, and ${WRAPS[timer.wraps]}.`,
-    "Copy coremark.h and the five core_*.c files from the top of your CoreMark beside them. Then:",
+    "Copy coremark.h and the five core_*.c files from the top of your CoreMark beside them. To check and time it:",
+    `  firstlight run ${folder}`,
+    `  firstlight bench ${folder}`,
+    "For the logs that its rules ask for:",
     `  ${run} > performance.log`,
     `  ${run} --cflags -DVALIDATION_RUN=1 > validation.log`,
     `  firstlight audit performance.log validation.log${clockHz ? ` --clock ${clockHz}` : ""}`,
@@ -43,6 +47,7 @@ function nextSteps({ files, iterations, timer, clockHz }: PortRecord, { out, tar
 
 function action(_benchmark: string, flags: Flags): void {
   const record = portCoremark({ ...flags, clockHz: flags.clock, perMHz: flags.perMhz });
+  for (const warning of record.warnings ?? []) note(`warning: ${printable(warning)}`);
   if (flags.json) printJson(record);
   else print(`${nextSteps(record, flags).map(printable).join("\n")}\n`);
 }
@@ -63,7 +68,12 @@ export function define(command: Command): void {
     .option("--json", "print the record as JSON")
     .action(action);
   declareOutput(command, "--out", {
-    files: { "core_portme.h": PORT_FILE, "core_portme.c": PORT_FILE, "program.toml": PORT_FILE },
+    files: {
+      "core_portme.h": PORT_FILE,
+      "core_portme.c": PORT_FILE,
+      "program.toml": PORT_FILE,
+      "coremark.out": PORT_FILE,
+    },
   });
   withExamples(command, "port coremark --target my-core.toml --clock 50MHz --out coremark-port");
 }

@@ -71,7 +71,9 @@ function jobFor(rig: Rig, program: Program, options: BenchOptions, patternFile: 
   };
   const heap = small ? (program.bench.small_heap ?? program.needs.heap) : program.needs.heap;
   const embed = patterns ? { ...program.embed, patterns } : program.embed;
-  return new Job(rig, { ...program, embed, needs: { ...program.needs, heap: heap * contexts } }, plan);
+  const defines = { ...program.defines, ...program.bench.defines };
+  const varies = [...(program.varies ?? []), ...(program.bench.varies ?? [])];
+  return new Job(rig, { ...program, embed, defines, varies, needs: { ...program.needs, heap: heap * contexts } }, plan);
 }
 
 /** Resolves a request, so that a mistake shows before any work starts. */

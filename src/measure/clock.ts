@@ -1,8 +1,8 @@
 // What a target's ticks mean.
-import { basename } from "node:path";
 import { UsageError } from "../errors.js";
-import { hasTwin, machineSpecFor } from "../run/twin.js";
-import type { Target } from "../target/load.js";
+import { machineSpecFor } from "../run/twin.js";
+import type { BareTarget, Target } from "../target/load.js";
+import { icountShiftOf, timeKindOf, timeMeaningOf } from "../target/time.js";
 import { counterOf } from "../target/timer.js";
 import type { TimeBase } from "./record.js";
 
@@ -45,27 +45,6 @@ const HOST: Clock = {
   isAssumed: false,
 };
 
-type BareTarget = Exclude<Target, { arch: "host" }>;
-
-function simulatorWords({ runner }: BareTarget): readonly string[] {
-  return runner.kind === "command" ? runner.command : runner.kind === "gdb" ? (runner.server ?? []) : [];
-}
-
-function icountShiftOf(words: readonly string[]): number | undefined {
-  const option = words[words.findLastIndex((word) => /^--?icount$/.test(word)) + 1 || words.length];
-  const shift = /(?:^|shift=)(\d+)/.exec(option ?? "")?.[1];
-  return shift === undefined ? undefined : Number(shift);
-}
-
-function meaningOf(target: BareTarget, icountShift: number | undefined): keyof typeof MEANINGS | undefined {
-  const { runner } = target;
-  if (runner.kind === "builtin") return hasTwin(target) && target.cycles ? "cycles" : "instructions";
-  if (runner.time) return runner.time;
-  if (icountShift !== undefined) return "instructions";
-  if (basename(simulatorWords(target)[0] ?? "").startsWith("qemu")) return "emulated";
-  return runner.kind === "command" ? undefined : "real";
-}
-
 /** A timer with no rate of its own runs on the core's clock. The twin's divides that clock by a whole number. */
 function cyclesPerTickOf(target: BareTarget, clockHz: number | null): number | null {
   const { timer, runner } = target;
@@ -84,8 +63,8 @@ export function clockOf(target: Target, givenClockHz?: number): Clock {
   if (counter.bits === 0) {
     throw new UsageError(`${target.name} has no timer. Give it a [timer]: docs/targets.md has the kinds.`);
   }
-  const icountShift = icountShiftOf(simulatorWords(target));
-  const declared = meaningOf(target, icountShift);
+  const icountShift = icountShiftOf(target);
+  const declared = timeMeaningOf(target);
   const meaning = MEANINGS[declared ?? "cycles"];
   const isBuiltin = target.runner.kind === "builtin";
   const hasCycles = meaning.kind !== "emulated" || (meaning.deterministic && icountShift === undefined);
@@ -94,8 +73,7 @@ export function clockOf(target: Target, givenClockHz?: number): Clock {
   const ownHz = icountShift !== undefined && target.timer.kind === "csr" ? NANOSECONDS : counter.hz;
   return {
     ...meaning,
-    // With no table of costs, the twin's model is one cycle an instruction.
-    ...(isBuiltin && { kind: "modelled" }),
+    kind: timeKindOf(target),
     timerBits: counter.bits,
     timerHz: (isBuiltin && clockHz && cyclesPerTick ? clockHz / cyclesPerTick : ownHz) ?? null,
     clockHz,

@@ -54,6 +54,7 @@ export const HARNESS_FAILURES: Readonly<Record<number, [Unmeasured["status"], st
   181: ["refused", "it is too short to time once, and its data cannot be saved to run it again. Put a loop in it"],
   182: ["failed", "a span was started and not stopped, or stopped and not started, or reported before its stop"],
   183: ["failed", "a bench_t was used before bench_init"],
+  184: ["refused", "it prints more than 2 KB beyond its .out file. Print less in the lines that vary"],
 };
 
 const REPORT = /^@@bench (.*): (?:(\d+) ticks(?: modulo 2\^\d+)?|too long for the timer)$/s;

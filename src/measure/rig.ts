@@ -19,7 +19,8 @@ export class Rig {
   }
 
   /** Builds ordinary programs with the harness around them. */
-  wrapper(): Promise<Builder> {
+  wrapper(harnessDefines?: BuildSettings["harnessDefines"]): Promise<Builder> {
+    if (harnessDefines) return this.builderFor(this.builder.target, "program", harnessDefines);
     this.wrapping ??= this.builderFor(this.builder.target, "program");
     return this.wrapping;
   }
@@ -30,7 +31,16 @@ export class Rig {
     return this.narrowTwin;
   }
 
-  private builderFor(target: Target, timed: BuildSettings["timed"]): Promise<Builder> {
-    return Builder.create(this.builder.tools, target, { ...this.settings, mode: this.builder.mode, timed });
+  private builderFor(
+    target: Target,
+    timed: BuildSettings["timed"],
+    harnessDefines?: BuildSettings["harnessDefines"],
+  ): Promise<Builder> {
+    return Builder.create(this.builder.tools, target, {
+      ...this.settings,
+      mode: this.builder.mode,
+      timed,
+      harnessDefines,
+    });
   }
 }

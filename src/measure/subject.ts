@@ -1,11 +1,12 @@
 // One program, built so that it can be run, timed and verified with any parameters.
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import type { Builder, Image } from "../build/builder.js";
+import type { Builder, BuildSettings, Image } from "../build/builder.js";
 import { firstError } from "../build/messages.js";
 import { type ImageSize, imageSize } from "../build/needs.js";
 import { parseElf } from "../image/elf.js";
-import { type Expected, expectedOf, MAX_OUTPUT_BYTES } from "../program/expected.js";
+import { steadyPart, VARYING_BYTES } from "../image/varying.js";
+import { type Expected, expectedOf, MAX_OUTPUT_BYTES, readExpected } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { attempt, resultOf } from "../run/attempt.js";
 import { estimateFor } from "../run/golden.js";
@@ -36,12 +37,21 @@ export interface Trial {
 
 /** Later runs are given time in proportion to the first. */
 const FIRST_TIME_LIMIT_MS = 60_000;
+const UNKNOWN_OUTPUT_BYTES = 8 << 10;
 
 async function build(builder: Builder, program: Program): Promise<Image> {
   const built = await builder.build(program);
   if (built.status === "built") return built.image;
   if (built.status === "skipped") throw new Unmeasured("skipped", built.reason);
   throw new Unmeasured("build-error", firstError(built.message), built.message);
+}
+
+/** The harness keeps the output of a program whose lines vary, and leaves those lines out of its hash. */
+function varyingDefines(program: Program): BuildSettings["harnessDefines"] {
+  if (!program.varies?.length) return undefined;
+  const steadyBytes = readExpected(program)?.outputs.at(-1)?.length ?? UNKNOWN_OUTPUT_BYTES;
+  const texts = Buffer.from(program.varies.map((text) => `${text}\0`).join(""));
+  return { BENCH_VARIES: texts.join(","), BENCH_KEPT_BYTES: steadyBytes + VARYING_BYTES };
 }
 
 function contextArguments({ runner }: Target, contexts: number): string[] {
@@ -65,7 +75,7 @@ export class MeasuredProgram {
     const size = plain.elf && imageSize(plain.elf);
     const bytes = readFileSync(plain.path);
     if (hasParameters(bytes)) return new MeasuredProgram(rig, program, true, size, plain, bytes);
-    const wrapped = await build(await rig.wrapper(), program);
+    const wrapped = await build(await rig.wrapper(varyingDefines(program)), program);
     return new MeasuredProgram(rig, program, false, size, wrapped, readFileSync(wrapped.path));
   }
 
@@ -73,7 +83,11 @@ export class MeasuredProgram {
   async expected(): Promise<Expected> {
     const expected = (this.isWorkload ? requireExpected : expectedOf)(this.program);
     if (this.isWorkload || expected.outputs.length > 0) return expected;
-    return { ...expected, outputs: [await this.runPlainly(expected)] };
+    return {
+      ...expected,
+      outputs: [steadyPart(await this.runPlainly(expected), this.program.varies)],
+      varies: this.program.varies,
+    };
   }
 
   /** Throws unless the run is right. */

@@ -3,6 +3,7 @@ import { UsageError } from "../errors.js";
 import { filesIn } from "../files/folders.js";
 import { readBytes } from "../files/read.js";
 import { readText, toUtf8 } from "../files/text.js";
+import { steadyPart } from "../image/varying.js";
 import { fnv64a, parseHashLine } from "./fnv.js";
 import { isExpectation, type Program } from "./program.js";
 
@@ -13,6 +14,8 @@ export interface Expected {
   readonly outputs: readonly Buffer[];
   /** What `__hashval` may hold: the .hash file's value or, without one, the hashes of `outputs`. */
   readonly hashes: readonly bigint[];
+  /** Lines that hold one of these texts are in neither of those, and are taken out of what a run prints. */
+  readonly varies?: readonly string[];
 }
 
 /** For a program that passes on its exit status alone. */
@@ -34,15 +37,15 @@ function readHashFile(path: string): bigint {
  * A carriage return in a .out file is usually the editor's, but may be the program's. A .hash file settles which;
  * without one, either reading passes. The program's own output is never altered.
  */
-export function readExpected({ outFile, hashFile }: Program): Expected | undefined {
+export function readExpected({ outFile, hashFile, varies }: Program): Expected | undefined {
   const hash = hashFile === undefined ? undefined : readHashFile(hashFile);
-  if (outFile === undefined) return hash === undefined ? undefined : { outputs: [], hashes: [hash] };
+  if (outFile === undefined) return hash === undefined ? undefined : { outputs: [], hashes: [hash], varies };
   const saved = readBytes(outFile, MAX_OUTPUT_BYTES);
   const undone = undoSaving(saved);
-  const readings = undone.equals(saved) ? [saved] : [undone, saved];
-  if (hash === undefined) return { outputs: readings, hashes: readings.map(fnv64a) };
+  const readings = (undone.equals(saved) ? [saved] : [undone, saved]).map((each) => steadyPart(each, varies));
+  if (hash === undefined) return { outputs: readings, hashes: readings.map(fnv64a), varies };
   const confirmed = readings.filter((reading) => fnv64a(reading) === hash);
-  return { outputs: confirmed.length > 0 ? confirmed : readings, hashes: [hash] };
+  return { outputs: confirmed.length > 0 ? confirmed : readings, hashes: [hash], varies };
 }
 
 /** A folder with several .out files, none of them its own, is refused: its output was meant to be checked. */

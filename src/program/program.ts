@@ -31,6 +31,23 @@ export type Libc = (typeof LIBC_CHOICES)[number];
 /** The value of `stdin` for a program that reads the keyboard. */
 export const CONSOLE_INPUT = "console";
 
+const varyingLines = z
+  .array(
+    z
+      .string()
+      .regex(/^[^\r\n\0]*\S[^\r\n\0]*$/, "must be some text from one line")
+      .max(200),
+    {
+      error: 'must be a list of texts, such as ["Total ticks"]',
+    },
+  )
+  .max(100)
+  .optional();
+const macros = z.record(
+  identifier,
+  z.union([z.string(), z.number(), z.boolean()], { error: "must be a string or a number" }),
+);
+
 const programSchema = strictTable({
   description: z.string().default(""),
   points_to: z.string().optional(),
@@ -48,9 +65,8 @@ const programSchema = strictTable({
   image: z.string().optional(),
   skipped: z.string().optional(),
   cases_left_out: z.int().min(1).optional(),
-  defines: z
-    .record(identifier, z.union([z.string(), z.number(), z.boolean()], { error: "must be a string or a number" }))
-    .default({}),
+  defines: macros.default({}),
+  varies: varyingLines,
   needs: strictTable({
     arch: z.enum(["riscv", "arm", "avr", "host"]).optional(),
     heap: sizeSchema.default(0),
@@ -77,6 +93,8 @@ const programSchema = strictTable({
   bench: strictTable({
     unit: z.string().min(1).default("iterations"),
     small_heap: sizeSchema.optional(),
+    defines: macros.optional(),
+    varies: varyingLines,
   }).prefault({}),
 });
 
@@ -118,6 +136,8 @@ export interface Program {
   /** How many of its cases the target has no room or no instructions for. */
   readonly casesLeftOut?: number;
   readonly defines: ProgramFile["defines"];
+  /** A line of its output that holds one of these texts is not checked. */
+  readonly varies?: readonly string[];
   readonly needs: Needs;
   /** Files to embed, by the name that the program knows each by. */
   readonly embed: Readonly<Record<string, string>>;
@@ -194,6 +214,7 @@ export function loadProgram(path: string, suite?: string): Program {
     ...(settings.skipped && { skipped: settings.skipped }),
     ...(settings.cases_left_out && { casesLeftOut: settings.cases_left_out }),
     defines: settings.defines,
+    varies: settings.varies,
     needs: {
       ...settings.needs,
       stack: settings.needs.stack ?? DEFAULT_STACK_BYTES,

@@ -14,7 +14,7 @@ import { type ImageRun, runImage } from "./run-image.js";
 import { BREACH_POINTS_TO, isBreach } from "./runners/breach.js";
 import { checkRunner } from "./runners/check.js";
 import { withoutTimings } from "./timings.js";
-import { hashOf, judge } from "./verdict.js";
+import { hashOf, judge, steadily } from "./verdict.js";
 
 const SPARE_OUTPUT_BYTES = 1 << 20;
 
@@ -65,7 +65,7 @@ function verdictOf({ attack, suite }: Program, tried: Attempt, expected: Expecte
 export function resultOf(program: Program, tried: Attempt, expected: Expected): ProgramResult {
   const ran = tried.status === "ran" ? tried : undefined;
   const verdict = verdictOf(program, tried, expected);
-  const hash = ran && hashOf(ran.observation);
+  const hash = ran && hashOf(steadily(ran.observation, program));
   return {
     program: program.name,
     suite: program.suite ?? null,

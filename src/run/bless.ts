@@ -2,6 +2,7 @@ import { Builder } from "../build/builder.js";
 import { portablePart } from "../build/config.js";
 import { UsageError } from "../errors.js";
 import { writeAtomically } from "../files/write.js";
+import { steadyPart } from "../image/varying.js";
 import { allFinished } from "../process/limit.js";
 import { type Expected, undoSaving } from "../program/expected.js";
 import { fnv64a, hashLine } from "../program/fnv.js";
@@ -14,11 +15,17 @@ import type { BlessRecord } from "./record-schema.js";
 import type { RunOptions } from "./run.js";
 import { openSession } from "./session.js";
 
+const VARIES_HINT = 'If that line holds a time or the like, name it in program.toml: varies = ["some of its text"].';
+
 function outputOf(tried: Attempt): Buffer {
   return (tried.status === "ran" && tried.observation.output) || Buffer.alloc(0);
 }
 
-const expecting = (output: Buffer): Expected => ({ outputs: [output], hashes: [fnv64a(output)] });
+const expecting = (output: Buffer, { varies }: Program): Expected => ({
+  outputs: [output],
+  hashes: [fnv64a(output)],
+  varies,
+});
 
 function record(program: Program, output: Buffer): string[] {
   const { stem } = program;
@@ -46,8 +53,8 @@ export async function bless(options: RunOptions): Promise<BlessRecord> {
   const results = await each(async (program): Promise<ProgramResult> => {
     const tries = [builder, witness].map((using) => attempt(using, program, undefined, options.timeLimitMs));
     const [first, other] = (await allFinished(tries)) as [Attempt, Attempt];
-    const output = outputOf(first);
-    const [own, seconded] = [first, other].map((tried) => resultOf(program, tried, expecting(output))) as [
+    const output = steadyPart(outputOf(first), program.varies);
+    const [own, seconded] = [first, other].map((tried) => resultOf(program, tried, expecting(output, program))) as [
       ProgramResult,
       ProgramResult,
     ];
@@ -56,6 +63,7 @@ export async function bless(options: RunOptions): Promise<BlessRecord> {
       return {
         ...seconded,
         reason: `not recorded, since ${second.name} does not agree with ${builder.target.name}: ${seconded.reason}`,
+        detail: [seconded.detail, seconded.difference && VARIES_HINT].filter(Boolean).join("\n") || undefined,
       };
     }
     written.push(...record(program, output));

@@ -1,6 +1,7 @@
 import { formatSize } from "../files/size.js";
 import { hex } from "../hex.js";
 import type { Elf } from "../image/elf.js";
+import { steadyPart } from "../image/varying.js";
 import { ANY_OUTPUT, type Expected } from "../program/expected.js";
 import { fnv64a, formatHash } from "../program/fnv.js";
 import { commonLength, describeDifference, firstDifference } from "./difference.js";
@@ -15,6 +16,14 @@ const LAST_OUTPUT = { lines: 5, bytes: 1000 };
 
 export function hashOf({ hash, output }: Observation): bigint | undefined {
   return hash ?? (output && fnv64a(output));
+}
+
+/** What was seen, without the lines that may vary. */
+export function steadily(observation: Observation, { varies }: Pick<Expected, "varies">): Observation {
+  const { output } = observation;
+  return output && varies?.length
+    ? { ...observation, output: steadyPart(output, varies), hash: undefined }
+    : observation;
 }
 
 function functionAt(pc: bigint | undefined, elf: Elf | undefined): string | undefined {
@@ -105,8 +114,9 @@ function explainNul({ difference }: Verdict): string | undefined {
 
 /** A pass takes both a reported success and the right output. */
 export function judge(observation: Observation, expected: Expected, elf?: Elf): Verdict {
-  const { ending, output, log } = observation;
-  const onOutput = judgeOutput(observation, expected);
+  const steady = steadily(observation, expected);
+  const { ending, output, log } = steady;
+  const onOutput = judgeOutput(steady, expected);
   if (ending.kind === "success" && onOutput.status === "pass") return onOutput;
   if (ending.kind === "success")
     return {
@@ -118,6 +128,6 @@ export function judge(observation: Observation, expected: Expected, elf?: Elf): 
   const wentWrong = printed && !expected.outputs.some((each) => commonLength(each, printed) === printed.length);
   const tried = ending.kind === "hang" ? ending.wait?.tried : undefined;
   const dropped = ending.kind === "trap" ? undefined : droppedStoreHint(elf);
-  const detail = [dropped, tried, lastOutput(output), log].filter(Boolean).join("\n") || undefined;
+  const detail = [dropped, tried, lastOutput(observation.output), log].filter(Boolean).join("\n") || undefined;
   return { ...judgeEnding(ending, elf), difference: wentWrong ? onOutput.difference : undefined, detail };
 }

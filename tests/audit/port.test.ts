@@ -2,8 +2,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { bench } from "../../src/measure/bench.js";
 import { portCoremark } from "../../src/measure/port/coremark.js";
 import { runForOutput } from "../../src/run/print.js";
+import { run } from "../../src/run/run.js";
 import { requireTool } from "../support/tools.js";
 import { cacheFolder, workspace } from "../support/workspace.js";
 import { auditText, bothRuns, broken } from "./logs.js";
@@ -61,7 +63,7 @@ test("a 64-bit timer goes past 2^32 ticks, and audit reads the port's line", asy
   expect(output).toMatch(/^seeds 0 66\n.*\n.* -march=rv32imc.* -O2\n/);
   const log = bothRuns({ iterations: 10_000, ticks: 3_333_333_333, seconds: seconds.toFixed(6) });
   const record = await auditText(log.replace(/rules\.\n/, `$&${/Port timer.*\n/.exec(output)}`), { clockHz: 100e6 });
-  expect(broken(record)).toEqual([]);
+  expect(broken(record)).toEqual(["modelled-time"]);
   expect(record.scores.perMHz).toBeCloseTo(1, 3);
 });
 
@@ -94,6 +96,47 @@ test("the wraps of the AVR's 16-bit timer are counted", async (context) => {
   expect(seconds).toBeCloseTo(0.2, 3);
 });
 
+test("the folder passes a plain run and bench, though its times vary; a late fault fails it", async () => {
+  const printing = (final) => `#include "coremark.h"
+void *iterate(void *results) {
+  for (ee_u32 left = ((core_results *)results)->iterations; left; left--) __asm__ volatile(".rept 2000; nop; .endr");
+  return NULL;
+}
+int main(void) {
+  core_results results = {.iterations = seed4_volatile};
+  portable_init(&results.port, NULL, NULL);
+  start_time();
+  iterate(&results);
+  stop_time();
+  ee_printf("2K performance run parameters for coremark.\\nCoreMark Size    : 666\\nTotal ticks      : %u\\n", get_time());
+  ee_printf("Iterations       : %u\\nMemory location  : %s\\n", results.iterations, MEM_LOCATION);
+  ee_printf("seedcrc          : 0xe9f5\\n[0]crclist       : 0xe714\\n[0]crcmatrix     : 0x1fd7\\n[0]crcstate      : 0x8e3a\\n");
+  ee_printf("[0]crcfinal      : 0x%x\\nErrors detected\\n", results.iterations == 10 ? ${final} : 0xe714);
+  portable_fini(&results.port);
+}`;
+  const programs = ["0xfcaf", "0xfcae"].map((final) => {
+    portCoremark({ out: join(root, final), iterations: 10 });
+    write(join(final, "coremark.h"), HEADER);
+    write(join(final, "main.c"), printing(final));
+    return join(root, final);
+  });
+  const { results } = await run({ programs, cacheFolder });
+  expect(results).toMatchObject([{ status: "pass" }, { status: "wrong-output", difference: { line: 8 } }]);
+  const [row] = (await bench({ programs: programs.slice(0, 1), cacheFolder })).workloads;
+  expect(row.instructionsPerIteration).toBeCloseTo(2000, -2);
+  const { output } = await runForOutput({ programs: programs.slice(0, 1), cacheFolder });
+  expect(output.toString()).toMatch(/Memory location .*, on modelled time\n.*no wrap, modelled time\n/s);
+});
+
+test.each([
+  ["qemu-rv32", "emulated", [/an emulator's/]],
+  ["ibex-model", "modelled", [/modelled by a simulator/]],
+  ["host", "real", []],
+])("a port for %s is in %s time", (target, time, warnings) => {
+  const record = portCoremark({ target, clockHz: 50e6, out: join(root, target) });
+  expect(record).toMatchObject({ time, warnings: warnings.map((each) => expect.stringMatching(each)) });
+});
+
 test("the count lasts ten seconds at the stated clock", () => {
   const plan = (choices) => portCoremark({ out: join(root, `plan ${made++}`), ...choices });
   // The porting guide's own example: 4 CoreMark/MHz at 100 MHz need 4000.
@@ -110,9 +153,9 @@ test("the count lasts ten seconds at the stated clock", () => {
 test("the command keeps an edited port, and a user's text stays a string", () => {
   const words = ["port", "coremark", "--out", "mine", "--memory", 'TCM "A" \\ 1:1'];
   expect(cli(words).status).toBe(0);
-  expect(readFileSync(join(root, "mine", "core_portme.h"), "utf8")).toContain('MEM_LOCATION "TCM \\"A\\" \\\\ 1:1"\n');
+  expect(readFileSync(join(root, "mine", "core_portme.h"), "utf8")).toContain('PORT_MEMORY "TCM \\"A\\" \\\\ 1:1"\n');
   write("mine/core_portme.c", "edited");
   expect(cli(words)).toMatchObject({ status: 2, stderr: expect.stringContaining("--force") });
   expect(readFileSync(join(root, "mine", "core_portme.c"), "utf8")).toBe("edited");
-  expect(JSON.parse(cli([...words, "--force", "--json"]).stdout).files).toHaveLength(3);
+  expect(JSON.parse(cli([...words, "--force", "--json"]).stdout).files).toHaveLength(4);
 });

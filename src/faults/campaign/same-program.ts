@@ -33,7 +33,7 @@ const contentsOf = (path: string): Buffer => readBytes(path, MAX_ELF_BYTES);
 export function sourceDigest(built: BuiltProgram): string {
   const { program, builder } = built;
   const files = [...sourceFiles(built), ...Object.values(program.embed)].map((path) => digest(contentsOf(path)));
-  return digest(JSON.stringify([files, program.defines, builder.usersFlags, builder.mode]));
+  return digest(JSON.stringify([files, program.defines, builder.usersFlags, builder.mode, ...(program.varies ?? [])]));
 }
 
 /** Clang puts the MD5 of each source in the line table. An image from GCC has none, and so all its answers are false. */

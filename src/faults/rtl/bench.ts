@@ -3,11 +3,13 @@ import { basename, join } from "node:path";
 import type { Image } from "../../build/builder.js";
 import { UsageError } from "../../errors.js";
 import { GrowingFile } from "../../files/growing.js";
+import { varyingIn } from "../../image/varying.js";
 import type { Observation, RunRequest } from "../../run/observation.js";
 import { sourcesDigest, withSimulator } from "../../run/runners/build/build.js";
 import { checkRunner } from "../../run/runners/check.js";
 import { runOnCommand } from "../../run/runners/command.js";
 import type { OutsideTarget } from "../../run/runners/outside.js";
+import { steadily } from "../../run/verdict.js";
 import { didYouMean } from "../../suggest.js";
 import type { Target } from "../../target/load.js";
 import type { CommandRunner, Injection } from "../../target/runner.js";
@@ -143,7 +145,11 @@ export class Bench {
         said = Buffer.concat(files.flatMap((name) => kept(join(folder, name))));
       },
     });
-    return { observation, said, elapsedMs: performance.now() - startedAt };
+    return {
+      observation: steadily(observation, { varies: varyingIn(image.elf) }),
+      said,
+      elapsedMs: performance.now() - startedAt,
+    };
   }
 
   /** Without it, every fault would be the same in that respect, and the campaign would say otherwise. */

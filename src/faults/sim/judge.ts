@@ -6,6 +6,7 @@ import type { Elf } from "../../image/elf.js";
 import { type Expectations, expectationsOf } from "../../image/expectations.js";
 import { Symbols } from "../../image/symbols.js";
 import { tagOf } from "../../image/tag.js";
+import { steadyPart, varyingIn } from "../../image/varying.js";
 import { type Dialect, EXIT_STATUS, readConsole } from "../../run/evidence.js";
 import { compareExpectations, foundOnTwin } from "../../run/expectations.js";
 import { type Ending, exitedWith } from "../../run/observation.js";
@@ -50,6 +51,8 @@ export class ResultReader {
   private marksEnd: boolean;
   private readonly inMemory: boolean;
   private readonly dialect: Dialect;
+  /** A changed time is no corruption. */
+  private readonly varies: readonly string[];
   /** Those of a minimal program that leaves its results in memory or registers. */
   private readonly expected: Expectations | undefined;
 
@@ -63,6 +66,7 @@ export class ResultReader {
       );
     }
     this.expected = expected?.channel === "console" ? undefined : expected;
+    this.varies = varyingIn(elf);
     this.inMemory = elf.symbol(Symbols.exitStatus) !== undefined;
   }
 
@@ -110,10 +114,13 @@ export class ResultReader {
     if (!this.inMemory) {
       const { output, ending } = readConsole(Buffer.from(machine.output()), this.marksEnd, this.dialect);
       const seen = withoutTimings({ ending: ending ?? endingOf(stop, machine, this.marksEnd), output });
-      return { ending: seen.ending, bytes: seen.output as Buffer };
+      return { ending: seen.ending, bytes: steadyPart(seen.output as Buffer, this.varies) };
     }
-    const all = Buffer.concat(this.rangesRead(machine).map(({ address, size }) => machine.readMemory(address, size)));
-    const [status, bytes] = [all.readUInt32LE(), all.subarray(4)];
+    const parts = this.rangesRead(machine).map(({ address, size }) => Buffer.from(machine.readMemory(address, size)));
+    const all = Buffer.concat(parts);
+    const status = all.readUInt32LE();
+    // The buffer's length varies with its lines.
+    const bytes = this.varies.length > 0 ? steadyPart(parts.at(-1) as Buffer, this.varies) : all.subarray(4);
     const code = status - EXIT_STATUS.failure;
     if (status === EXIT_STATUS.success || (code > 0 && code < 256))
       return { ending: exitedWith(status === EXIT_STATUS.success ? 0 : code), bytes };

@@ -10,8 +10,11 @@ import { shippedPath } from "../../files/shipped.js";
 import { readText } from "../../files/text.js";
 import { writeAtomically } from "../../files/write.js";
 import { loadTarget, type Target } from "../../target/load.js";
+import { timeKindOf } from "../../target/time.js";
+import { expectedOutput, programSettings } from "./coremark-program.js";
 import { type PortChoices, planPort } from "./plan.js";
 import type { PortPlan, PortRecord } from "./record.js";
+import { timeWarnings } from "./time.js";
 
 export interface PortOptions extends PortChoices {
   readonly out: string;
@@ -21,12 +24,6 @@ export interface PortOptions extends PortChoices {
   /** Replace files that differ. */
   readonly force?: boolean;
 }
-
-const PROGRAM_SETTINGS = `description = "Your copy of CoreMark"
-
-[defines]
-FLAGS_STR = "{flags}"
-`;
 
 const template = (name: string): string => readFileSync(shippedPath("guest", "coremark", name), "utf8");
 
@@ -45,7 +42,7 @@ function settingsFor(target: Target, { clockHz, iterations, perMHz, timer }: Por
 #endif
 
 /* To report CoreMark/MHz, add the ratio of the memory's clock to the core's, such as 1:1. */
-#define MEM_LOCATION ${quoteForC(memory)}
+#define PORT_MEMORY ${quoteForC(memory)}
 
 #define PORT_TIMER_BITS ${timer.bits}
 #define PORT_TIMER_HZ ${timer.hz ?? "libtarg_timer_hz()"}
@@ -61,12 +58,22 @@ export function portCoremark(options: PortOptions): PortRecord {
   const files = Object.entries({
     "core_portme.h": template("core_portme.h").replace("/* TARGET SETTINGS */", () => settings),
     "core_portme.c": template("core_portme.c"),
-    "program.toml": PROGRAM_SETTINGS,
+    "program.toml": programSettings(plan),
+    "coremark.out": expectedOutput(plan),
   }).map(([name, text]) => ({ path: join(out, name), text }));
   const taken = force ? undefined : files.find(({ path, text }) => isFile(path) && readText(path) !== text);
   if (taken) throw new UsageError(`${taken.path} exists already, and differs. Choose another --out, or add --force.`);
   for (const { path, text } of files) writeAtomically(path, text);
   const provenance = { firstlight: manifest.version, target: target.name };
   const createdAt = new Date().toISOString();
-  return { schema: 1, kind: "port", createdAt, provenance, ...plan, files: files.map(({ path }) => path) };
+  return {
+    schema: 1,
+    kind: "port",
+    createdAt,
+    provenance,
+    ...plan,
+    files: files.map(({ path }) => path),
+    time: timeKindOf(target),
+    warnings: timeWarnings(target),
+  };
 }

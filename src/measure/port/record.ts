@@ -21,5 +21,8 @@ export const portRecord = fields({
   provenance: fields({ firstlight: text, target: text }),
   ...fieldsOf(portPlan),
   files: texts,
+  /** What the target's timer measures. A log is reportable only in real time. */
+  time: z.enum(["real", "modelled", "emulated"]).optional(),
+  warnings: texts.optional(),
 });
 export type PortRecord = z.infer<typeof portRecord>;

@@ -1,3 +1,4 @@
+import { varyingIn } from "../../image/varying.js";
 import { Stopwatch } from "../../process/stopwatch.js";
 import { type Allowance, type Ending, type RunRequest, stoppedAt } from "../observation.js";
 import { LifeSigns, type Watched } from "./life-signs.js";
@@ -28,7 +29,7 @@ export class Deadline {
     watched: Watched,
   ) {
     this.dueMs = request.timeLimitMs;
-    this.signs = new LifeSigns(watched, request.rightOutputs ?? []);
+    this.signs = new LifeSigns(watched, request.rightOutputs ?? [], varyingIn(request.image.elf));
   }
 
   static async during<T>(

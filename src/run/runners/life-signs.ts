@@ -1,5 +1,7 @@
 // Tells a run that is slow from one that is hung, by its output and its trace.
+
 import { GrowingFile } from "../../files/growing.js";
+import { steadyPart } from "../../image/varying.js";
 import { UNFINISHED_MARKER } from "../evidence.js";
 import type { GoldenLength } from "../observation.js";
 import { withoutTimingLines } from "../timings.js";
@@ -15,6 +17,9 @@ export interface Watched {
 const MOST_TRACE_LINES = { perInstruction: 16, spare: 10_000 };
 const CHUNK_BYTES = 1 << 20;
 
+/** It may yet turn out to be one that varies. */
+const UNFINISHED_LINE = /(?<=^|\n)[^\n]*$/;
+
 export class LifeSigns {
   /** The longest wait for output so far. */
   longestPauseMs = 0;
@@ -26,6 +31,7 @@ export class LifeSigns {
   constructor(
     private readonly watched: Watched,
     private readonly rightOutputs: readonly Buffer[],
+    private readonly varies: readonly string[] = [],
   ) {
     this.trace = watched.trace === undefined ? undefined : new GrowingFile(watched.trace);
   }
@@ -52,8 +58,11 @@ export class LifeSigns {
     const { console } = this.watched;
     if (!console?.length) return true;
     const plain = (bytes: Uint8Array): string =>
-      withoutTimingLines(Buffer.from(bytes).toString("latin1")).replaceAll("\r", "");
-    const soFar = plain(console.outputSoFar()).replace(UNFINISHED_MARKER, "");
+      withoutTimingLines(steadyPart(Buffer.from(bytes), this.varies).toString("latin1")).replaceAll("\r", "");
+    const soFar = plain(console.outputSoFar()).replace(
+      this.varies.length > 0 ? UNFINISHED_LINE : UNFINISHED_MARKER,
+      "",
+    );
     const known = [...this.rightOutputs, ...(onTwin?.output ? [onTwin.output] : [])];
     return known.some((right) => plain(right).startsWith(soFar));
   }
