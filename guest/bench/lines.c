@@ -7,6 +7,7 @@
 #define MOST_READS 500000
 /* Enough for 32 kHz under -icount, and few enough for RTL. */
 #define MOST_SIMULATED_READS 20000
+#define READS_TO_SEE_A_STOP 64
 #define STEPS_TO_SEE 4
 
 void bench_put_text(const char *text) {
@@ -60,8 +61,11 @@ static uint64_t find_step(uint32_t most_reads) {
 
 static uint64_t timer_step(const bench_t *b) {
   if (bench_parameters.timing == TIMING_FIND_STEP) return find_step(MOST_READS);
+  /* One that moved in an empty span at the start must still do so, or the program has stopped it.
+   */
+  if (b->overhead > 0) return find_step(READS_TO_SEE_A_STOP) != 0;
   /* A timer too slow to move in an empty span has not yet shown its direction. */
-  uint64_t step = b->overhead == 0 ? find_step(MOST_SIMULATED_READS) : 1;
+  uint64_t step = find_step(MOST_SIMULATED_READS);
   return step > TICK_MASK / 2 ? step : 1;
 }
 

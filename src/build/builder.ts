@@ -258,7 +258,12 @@ export class Builder {
     const sources = [...sourcesFor(program, this.target.arch), ...embedded.map((folder) => join(folder, "embedded.c"))];
     const compile = async (source: string) => {
       const toolchain = this.mixture.toolchainOf(source, false);
-      return this.compileWith(toolchain, source, [...(await this.cLibraries.flagsFor(program, toolchain)), ...flags]);
+      return this.compileWith(
+        toolchain,
+        source,
+        [...(await this.cLibraries.flagsFor(program, toolchain)), ...flags],
+        program.lastFlags,
+      );
     };
     const shared = sourcesFor({ sources: program.sharedSources ?? [] }, this.target.arch);
     return withSharedCode(await allFinished(sources.map(compile)), shared, compile);

@@ -86,7 +86,7 @@ export function define(command: Command): void {
     )
     .argument("[a]", "a record that bench --json printed, a config or a target")
     .argument("[b]", "another of the same kind")
-    .argument("[more...]", "any others of that kind, then the programs, suites or folders to measure (default: apps)")
+    .argument("[program|suite|dir...]", "any further sides of that kind, and then what to measure (default: apps)")
     .option(
       "--fail-over <percentage>",
       "exit with 1 if a side is slower than A by more than this, such as 3%",

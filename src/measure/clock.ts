@@ -21,6 +21,8 @@ export interface Clock extends TimeBase {
   readonly icountShift?: number;
   /** The target does not say what its simulator counts, so that runs repeat exactly has to be checked. */
   readonly isAssumed: boolean;
+  /** The cycles come from the twin's table of costs, which only estimates those of a core. */
+  readonly isEstimate?: boolean;
 }
 
 const NANOSECONDS = 1e9;
@@ -83,6 +85,7 @@ export function clockOf(target: Target, givenClockHz?: number): Clock {
     followsHostClock: meaning.counts === "seconds",
     icountShift: meaning.counts === "instructions" ? icountShift : undefined,
     isAssumed: declared === undefined,
+    isEstimate: isBuiltin && declared === "cycles",
   };
 }
 

@@ -12,10 +12,14 @@ export const NO_FIGURES = {
   ...{ ticksPerIteration: null, cyclesPerIteration: null, instructionsPerIteration: null, warnings: [] },
 } as const;
 
-export type Figures = Pick<WorkloadResult, keyof typeof NO_FIGURES>;
+export type Figures = Pick<WorkloadResult, keyof typeof NO_FIGURES | "exact">;
 
 /** The harness's own loop and call take about half of this. */
 const EMPTY_ITERATION = { instructions: 60, seconds: 5e-9 };
+
+const TINY_SPAN = { instructions: 16, seconds: 5e-9 };
+/** Beyond these, a mean misleads: a share of an iteration, and the longest report over the shortest. */
+const UNLIKE = { iterations: 0.05, reports: 2 };
 
 export function samplesOf({ samples }: Measurement, label: string): Sample[] {
   return samples.flatMap(({ rows, icountShift, hostSeconds }) =>
@@ -61,6 +65,24 @@ function checkNotEmpty(instructions: number | null, seconds: number | null): voi
     throw refusal("an iteration does next to nothing, so it was optimised away. Return a result of its work");
 }
 
+/** A labelled span may well be a single instruction. A whole benchmark hardly is. */
+function tinyWarnings(instructions: number | null, seconds: number | null): Warning[] {
+  const isTiny =
+    instructions === null ? (seconds ?? Infinity) < TINY_SPAN.seconds : instructions < TINY_SPAN.instructions;
+  const message = "the span does next to nothing. If it held more work, that was optimised away";
+  return isTiny ? [{ rule: "tiny-span", message }] : [];
+}
+
+function unlikeWarnings({ shortest, longest }: Spans, { unevenness }: Measurement): Warning[] {
+  if (unevenness > UNLIKE.iterations) {
+    const message = `the mean of an iteration changes by ${Math.round(100 * unevenness)}% with their number. Make each do the same, and move what is done once into setup`;
+    return [{ rule: "unlike-iterations", message }];
+  }
+  if (shortest === undefined || Number(longest) <= UNLIKE.reports * (Number(shortest) + 2)) return [];
+  const message = `this is the mean of reports that took from ${shortest} to ${longest} ticks. Put what differs into the label`;
+  return [{ rule: "unlike-reports", message }];
+}
+
 /** An empty span is no fault: it is how a user checks the harness. */
 function emptyFigures({ clock, samples }: Measurement, goldenCount: number | null): Figures {
   if (!isExact(clock, samples[0]?.icountShift)) {
@@ -68,7 +90,13 @@ function emptyFigures({ clock, samples }: Measurement, goldenCount: number | nul
     return { ...NO_FIGURES, instructionsPerIteration: goldenCount, warnings: [{ rule: "short-span", message }] };
   }
   return {
-    ...{ ...NO_FIGURES, relativeHalfWidth: 0, ticksPerIteration: 0, cyclesPerIteration: clock.cyclesPerTick && 0 },
+    ...{
+      ...NO_FIGURES,
+      relativeHalfWidth: 0,
+      exact: true,
+      ticksPerIteration: 0,
+      cyclesPerIteration: clock.cyclesPerTick && 0,
+    },
     instructionsPerIteration: clock.counts === "instructions" ? 0 : goldenCount,
     warnings: [{ rule: "empty-span", message: "the span is empty. If it held work, that was optimised away" }],
   };
@@ -87,7 +115,7 @@ export function figuresOf(measurement: Measurement, label: string): Figures {
   const rates = ratesOf(rows);
   const [ticks, width] = clock.deterministic
     ? deterministicTicks(clock, only, samples[0]?.icountShift)
-    : [1 / mean(rates), relativeHalfWidth(rates)];
+    : [1 / mean(rates), Math.max(relativeHalfWidth(rates), Number(first.stepTicks) / Number(only.ticks))];
 
   const { contexts } = plan.parameters;
   const perTick = contexts === 1 ? instructionsPerTick(clock) : null;
@@ -101,6 +129,8 @@ export function figuresOf(measurement: Measurement, label: string): Figures {
     ...(goldenCount !== null && contexts === 1 ? checkAgainstGolden(clock, ticks, goldenCount) : []),
     ...checkNotSlow(clock, measurement.quickest, samples),
     ...spreadWarnings(rates),
+    ...(label === "" && first.timed !== "workload" ? tinyWarnings(instructions ?? cycles, seconds) : []),
+    ...(clock.deterministic ? unlikeWarnings(only, measurement) : []),
   ];
   const units = first.unitsPerIteration * contexts;
   const rate = seconds ? units / seconds : null;
@@ -108,5 +138,10 @@ export function figuresOf(measurement: Measurement, label: string): Figures {
     ...{ rate, halfWidth: rate === null ? null : rate * width, relativeHalfWidth: width },
     ...{ perMHz: cycles ? (1e6 * units) / cycles : null, ticksPerIteration: ticks, cyclesPerIteration: cycles },
     ...{ instructionsPerIteration: instructions, warnings },
+    exact:
+      width === 0 &&
+      !clock.isEstimate &&
+      measurement.unevenness === 0 &&
+      (only.shortest ?? only.longest) === only.longest,
   };
 }

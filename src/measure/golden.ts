@@ -1,6 +1,7 @@
 // Counts the instructions in a program's spans, by running it on the golden twin with a timer that counts them.
 import { hasTwin } from "../run/twin.js";
 import { contains } from "../target/board.js";
+import type { Target } from "../target/load.js";
 import type { RiscvTarget } from "../target/riscv.js";
 import { type Reading, Unmeasured } from "./reading.js";
 import { MeasuredProgram, type Trial } from "./subject.js";
@@ -20,22 +21,32 @@ function withWideTimer(target: RiscvTarget): RiscvTarget {
   return { ...counting(target), timer: { kind: "memory", address, bits: 64, direction: "up", setup: [] } };
 }
 
-/** Gives nothing where there is no twin, or the program does not run on it. */
-export function goldenRunOf(subject: MeasuredProgram): GoldenRun {
-  const { target } = subject.rig.builder;
-  if (!hasTwin(target) || Object.values(target.port).some(Boolean)) return async () => undefined;
+/** The twin that runs a target's own images, and counts their instructions. It cannot run a port that is the user's. */
+export function countingTwinOf(target: Target): RiscvTarget | undefined {
+  return hasTwin(target) && !Object.values(target.port).some(Boolean) ? counting(target) : undefined;
+}
+
+/** Undefined where there is no twin. */
+export function twinRunOf(subject: MeasuredProgram): ((trial: Trial) => Promise<Reading>) | undefined {
+  const target = countingTwinOf(subject.rig.builder.target);
+  if (!target) return undefined;
   const { timer } = target;
   const keepsImage = (timer.kind === "csr" || timer.kind === "memory") && timer.bits === 64;
   let twin: Promise<MeasuredProgram> | undefined;
-  return async ({ expected, counted, ...trial }) => {
-    const parameters = { ...trial.parameters, findStep: false, contexts: 1 };
-    try {
-      if (keepsImage) return await subject.run({ parameters, expected, counted, target: counting(target) });
-      twin ??= subject.rig.withTimer(withWideTimer(target)).then((rig) => MeasuredProgram.build(rig, subject.program));
-      return await (await twin).run({ parameters, expected, counted });
-    } catch (error) {
+  return async ({ expected, counted, maxInstructions, parameters }) => {
+    const trial = { expected, counted, maxInstructions, parameters: { ...parameters, findStep: false, contexts: 1 } };
+    if (keepsImage) return subject.run({ ...trial, target });
+    twin ??= subject.rig.withTimer(withWideTimer(target)).then((rig) => MeasuredProgram.build(rig, subject.program));
+    return (await twin).run(trial);
+  };
+}
+
+/** Gives nothing where there is no twin, or the program does not run on it. */
+export function goldenRunOf(subject: MeasuredProgram): GoldenRun {
+  const run = twinRunOf(subject);
+  return async (trial) =>
+    run?.(trial).catch((error: unknown) => {
       if (error instanceof Unmeasured) return undefined;
       throw error;
-    }
-  };
+    });
 }

@@ -17,6 +17,15 @@ export function checkDoubled(ticksOfOne: number, ticksOfTwo: number): void {
   if (!(ticksOfTwo >= LEAST_GROWTH * ticksOfOne)) throw noGrowth(ticksOfTwo / ticksOfOne);
 }
 
+/** The harness's loop costs up to this many instructions or cycles once, whatever the count. */
+const HARNESS_START = 100;
+
+/** By what fraction two means of an iteration's ticks differ, beyond what the timer's step and the harness explain. */
+export function unevennessOf(a: number, b: number, instructionsPerTick: number): number {
+  const apart = Math.abs(a - b);
+  return apart > 2 + HARNESS_START / instructionsPerTick ? apart / Math.max(a, b) : 0;
+}
+
 interface Run {
   readonly iterations: number;
   readonly ticks: number;

@@ -22,6 +22,7 @@ export function indexOf(rule: IndexRule, results: ReadonlyMap<string, WorkloadRe
     title,
     value: isEmpty ? null : scale * geometricMean(present.map(({ ratio }) => ratio)),
     relativeHalfWidth: isEmpty ? null : combinedHalfWidth(spreads, 1 / present.length),
+    exact: !isEmpty && present.every(({ result }) => result.exact),
     baseline,
     partial: missing.length > 0,
     missing,

@@ -1,6 +1,7 @@
 // Takes one program from its build to its rows of results. Whatever goes wrong becomes a row too.
-import { basename, join } from "node:path";
+import { basename, join, resolve, sep } from "node:path";
 import { isFile } from "../files/folders.js";
+import { shippedPath } from "../files/shipped.js";
 import { type Expected, readExpected } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { instructionsPerTick } from "./clock.js";
@@ -14,6 +15,8 @@ import { type Reading, Unmeasured } from "./reading.js";
 import type { WorkloadResult } from "./record.js";
 import { verdictsOf } from "./reportable.js";
 import type { Rig } from "./rig.js";
+import { checkLaterIterations, optimisedAway } from "./screen/lost-work.js";
+import { checkLeavesTimerAlone } from "./screen/own-timer.js";
 import { MeasuredProgram, type Trial } from "./subject.js";
 
 /** Where guest/bench/restart.h cannot unwind the stack, each repetition uses more of it. */
@@ -34,6 +37,7 @@ export class Job {
   private measurement: Measurement | undefined;
   private failure: Unmeasured | undefined;
   private validated = false;
+  private lostWork = new Map<string, Unmeasured>();
   /** Its ticks are the instructions in helper routines. */
   private inHelpers: Reading | "none" | undefined;
 
@@ -66,6 +70,11 @@ export class Job {
       const standard = plan.parameters.small ? variantExpected(program, "small") : await subject.expected();
       const expected = plan.customData ? undefined : standard;
       const fixed = { ...plan.parameters, findStep: !rig.clock.deterministic };
+      const once = { parameters: { ...fixed, iterations: 1, batch: 1 }, expected, timeLimitMs: plan.timeLimitMs };
+      // These checks take further builds and runs, and shipped and generated programs are written to pass them.
+      const ours = [shippedPath("guest"), resolve(rig.builder.tools.cache.folder)];
+      const isUsers = !ours.some((folder) => program.folder.startsWith(folder + sep));
+      if (isUsers) await checkLeavesTimerAlone(subject, once);
       const golden = goldenRunOf(subject);
       const { target } = rig.builder;
       const isOwnGolden =
@@ -84,7 +93,9 @@ export class Job {
       );
       await this.measurement.calibrate();
       await this.validate(subject);
-      await this.countHelpers(subject, golden, { parameters: { ...fixed, iterations: 1, batch: 1 }, expected });
+      if (isUsers) await checkLaterIterations(subject, this.measurement, once);
+      if (isUsers) this.lostWork = await optimisedAway(subject, this.measurement, once);
+      await this.countHelpers(subject, golden, once);
     });
   }
 
@@ -151,6 +162,7 @@ export class Job {
     };
     try {
       if (failure) throw failure;
+      if (this.lostWork.has(label)) throw this.lostWork.get(label);
       const figures = figuresOf(measurement as Measurement, label);
       const { cyclesPerIteration: cycles, instructionsPerIteration: instructions } = figures;
       const hasRatio = cycles && instructions && this.rig.clock.counts !== "instructions";

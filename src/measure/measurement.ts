@@ -1,6 +1,6 @@
 // Calibrates and samples one program. It knows runs only as a function, so tests can make them exact.
-import { type Clock, finerShift, isExact } from "./clock.js";
-import { checkDoubled, checkFirstIsLikeTheRest, countThatGrows } from "./growth.js";
+import { type Clock, finerShift, instructionsPerTick, isExact } from "./clock.js";
+import { checkDoubled, checkFirstIsLikeTheRest, countThatGrows, unevennessOf } from "./growth.js";
 import { MOST_ITERATIONS } from "./parameters.js";
 import type { MeasurementPlan } from "./plan.js";
 import type { Reading, Spans } from "./reading.js";
@@ -46,6 +46,10 @@ export class Measurement {
   /** Of the runs of one iteration, the one that was least delayed. */
   quickest!: Reading;
   golden: Reading | undefined;
+  /** The last run of the calibration. */
+  calibrated!: Reading;
+  /** Where time is counted: by what fraction the mean of more iterations differed from that of fewer. */
+  unevenness = 0;
   readonly samples: Reading[] = [];
   private counts: Counts = { iterations: 1, batch: 1 };
   private latest: { iterations: number; hostSeconds: number } | undefined;
@@ -74,6 +78,7 @@ export class Measurement {
       this.counts = { ...this.counts, iterations: next };
       reading = await this.run(this.counts);
     }
+    this.calibrated = reading;
     if (reading.timed === "workload") await this.checkGrowth(reading);
     if (clock.deterministic) this.samples.push(reading);
     if (clock.isAssumed) await this.checkRepeats(reading);
@@ -167,13 +172,21 @@ export class Measurement {
   /** The golden model tells this without another run on a slow target. */
   private async checkGrowth(reading: Reading): Promise<void> {
     const twice = this.golden && (await this.runs.onGolden(2));
-    if (this.golden && twice) return checkDoubled(ticksOf(this.golden), ticksOf(twice));
+    if (this.golden && twice) {
+      this.unevenness = unevennessOf(ticksOf(this.golden), ticksOf(twice) / 2, 1);
+      return checkDoubled(ticksOf(this.golden), ticksOf(twice));
+    }
     // Too short to tell, and it will be refused for that.
     if (ticksOf(reading) < this.leastTicks(reading)) return;
     const { counts, plan } = this;
     const { deterministic } = this.clock;
-    const ticksFor = async (iterations: number) => ticksOf(await this.run({ ...counts, iterations }));
     const known = { iterations: counts.iterations, ticks: ticksOf(reading) };
+    const ticksFor = async (iterations: number): Promise<number> => {
+      const ticks = ticksOf(await this.run({ ...counts, iterations }));
+      const perTick = instructionsPerTick(this.clock, counts.icountShift) ?? this.clock.cyclesPerTick ?? 1;
+      if (deterministic) this.unevenness = unevennessOf(known.ticks / known.iterations, ticks / iterations, perTick);
+      return ticks;
+    };
     const iterations = await countThatGrows(known, ticksFor, { deterministic, mostIterations: MOST_ITERATIONS });
     if (plan.iterations === undefined) this.counts = { ...counts, iterations };
   }

@@ -22,6 +22,8 @@ export interface Spans {
   readonly count: number;
   readonly ticks: bigint;
   readonly longest: bigint;
+  /** Only for a `bench_report`. */
+  readonly shortest?: bigint;
   readonly overflowed: boolean;
 }
 
@@ -78,20 +80,39 @@ function elapsedOf(field: (name: string) => bigint): number {
   return Number(field("between")) + Number(field("ticks")) / Math.max(1, Number(field("spans")));
 }
 
+const UNESCAPED: Readonly<Record<string, string>> = { n: " ", r: " ", "0": " ", "\\": "\\" };
+const tidied = (label: string): string =>
+  label.replace(/\\([nr0\\])/g, (_, c) => UNESCAPED[c] ?? c).trim() || "(no label)";
+
+/** Labels that would look alike when tidied are shown as they were printed, in quotes. */
+function withNames(rows: ReadonlyMap<string, Spans>): Spans[] {
+  const uses = new Map<string, number>();
+  for (const label of rows.keys()) uses.set(tidied(label), (uses.get(tidied(label)) ?? 0) + 1);
+  const clashes = [...uses.values()].some((count) => count > 1);
+  const isAmbiguous = (name: string): boolean => uses.get(name) !== 1 || (clashes && name.startsWith('"'));
+  return [...rows].map(([label, row]) => ({
+    ...row,
+    label: isAmbiguous(tidied(label)) ? `"${label}"` : tidied(label),
+  }));
+}
+
 /** Reports under one label are one row. */
 function reportedRows(lines: readonly string[]): Spans[] {
+  if (lines.includes("@@bench-label too long"))
+    throw new Unmeasured("refused", "a label of bench_report has more than 1023 bytes. Shorten it");
   const rows = new Map<string, Spans>();
   for (const line of lines.filter((each) => each.startsWith("@@bench "))) {
     const [whole, label = "", digits] = REPORT.exec(line) ?? [];
     if (!whole) throw new Unmeasured("failed", "a bench_report line was garbled. Check the console with doctor", line);
     const span = BigInt(digits ?? 0);
-    const { count = 0, ticks = 0n, longest = 0n, overflowed = false } = rows.get(label) ?? {};
+    const { count = 0, ticks = 0n, longest = 0n, shortest = span, overflowed = false } = rows.get(label) ?? {};
     rows.set(label, {
-      ...{ label: label.trim() || "(no label)", iterations: count + 1, count: count + 1, ticks: ticks + span },
-      ...{ longest: span > longest ? span : longest, overflowed: overflowed || digits === undefined },
+      ...{ label, iterations: count + 1, count: count + 1, ticks: ticks + span },
+      ...{ longest: span > longest ? span : longest, shortest: span < shortest ? span : shortest },
+      overflowed: overflowed || digits === undefined,
     });
   }
-  return [...rows.values()];
+  return withNames(rows);
 }
 
 function timerOf(lines: readonly string[]): Pick<Reading, "stepTicks" | "overheadTicks"> {

@@ -63,6 +63,8 @@ const workload = fields({
   halfWidth: figure.describe("Half the 95% interval of the rate. On a deterministic target, the timer's resolution."),
   /** The same as a fraction, which holds for every figure here. */
   relativeHalfWidth: figure,
+  /** The figures are a count, and not a mean of unlike spans, a sample or a model's estimate. */
+  exact: z.boolean().optional(),
   /** Units a second for each MHz of the core's clock. Null where ticks are not tied to cycles. */
   perMHz: figure,
   ticksPerIteration: figure,
@@ -93,6 +95,8 @@ const index = fields({
   /** Null when none of its workloads has a rate. */
   value: figure,
   relativeHalfWidth: figure,
+  /** All its workloads' figures are. */
+  exact: z.boolean().optional(),
   /** The machine that scores 1, or whatever the suite scales it to. */
   baseline: text,
   /** It leaves out the workloads in `missing`, and so cannot be compared with a whole one. */

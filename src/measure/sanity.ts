@@ -18,12 +18,13 @@ export const refusal = (reason: string): Unmeasured => new Unmeasured("refused",
 export const ticksOf = ({ rows }: Reading): number => rows.reduce((total, row) => total + Number(row.ticks), 0);
 const figure = (value: number): string => Number(value.toPrecision(3)).toLocaleString("en-US");
 
+export function rangeOf({ range, timerHz }: Clock): string {
+  return `the timer's range of 2^${Math.log2(range)} ticks${timerHz ? ` (${figure(range / timerHz)} s)` : ""}`;
+}
+
 export function checkOverflow(clock: Clock, { rows }: Reading): void {
   if (!rows.some((row) => row.overflowed)) return;
-  const seconds = clock.timerHz ? ` (${figure(clock.range / clock.timerHz)} s)` : "";
-  throw refusal(
-    `a span is longer than the timer's range of 2^${Math.log2(clock.range)} ticks${seconds}. Time less at once, or use a wider or slower timer`,
-  );
+  throw refusal(`a span is longer than ${rangeOf(clock)}. Time less at once, or use a wider or slower timer`);
 }
 
 /** The most ticks that can have passed in a whole run. */
@@ -53,9 +54,17 @@ export function checkNoLostWrap(clock: Clock, reading: Reading, golden: Reading 
 export const stoppedTimer = (): Unmeasured => refusal("the timer does not move. Check it with doctor");
 
 /** Even an empty span takes some cycles. Backwards, it or a step takes nearly a whole wrap. */
-export function checkMoves(clock: Clock, { stepTicks, overheadTicks }: Reading): void {
+export function checkMoves(clock: Clock, { stepTicks, overheadTicks, rows }: Reading): void {
   if (Math.max(Number(overheadTicks), Number(stepTicks)) > 2 ** (clock.timerBits - 1))
     throw refusal("the timer runs backwards. Change timer.direction");
+  if (rows.some(({ longest }) => longest >= 1n << 63n))
+    throw refusal(
+      "the timer went back during a span, so the program writes the counter that times it. Leave the timer alone",
+    );
+  if (stepTicks === 0n && overheadTicks > 0n)
+    throw refusal(
+      "the timer ran before the program and not after it, so the program stops the counter that times it. Leave the timer alone",
+    );
   if (stepTicks === 0n || (overheadTicks === 0n && clock.deterministic && clock.cyclesPerTick === 1))
     throw stoppedTimer();
 }

@@ -33,6 +33,10 @@ export interface Trial {
   readonly target?: Target;
   /** On the twin: what the timer is to count, in place of its own ticks. */
   readonly counted?: Counted;
+  /** Only the built-in simulator can count them. */
+  readonly maxInstructions?: number;
+  /** Instructions to put in the place of the image's own. */
+  readonly patches?: readonly { readonly address: number; readonly harmless: readonly number[] }[];
 }
 
 /** Later runs are given time in proportion to the first. */
@@ -124,11 +128,17 @@ export class MeasuredProgram {
     return (tried.status === "ran" && tried.observation.output) || Buffer.alloc(0);
   }
 
-  private observe({ parameters, timeLimitMs, icountShift, counted, target: other }: Trial): Promise<Observation> {
+  private observe(trial: Trial): Promise<Observation> {
+    const { parameters, timeLimitMs, maxInstructions, icountShift, counted, patches = [], target: other } = trial;
     const { builder } = this.rig;
     const { tools, mode } = builder;
     const target = other ?? builder.target;
     const bytes = withParameters(this.bytes, parameters);
+    for (const { address, harmless } of patches) {
+      // A section's bytes are a view of the file's.
+      const { section } = parseElf(bytes).functionAt(address) ?? {};
+      section?.bytes.set(harmless, address - section.address);
+    }
     return tools.cache.withScratch((scratch) => {
       const path = join(scratch, basename(this.image.path));
       writeFileSync(path, bytes, { mode: 0o755 });
@@ -136,7 +146,7 @@ export class MeasuredProgram {
       const limits = { timeLimitMs: FIRST_TIME_LIMIT_MS, maxOutputBytes: MAX_OUTPUT_BYTES };
       if (counted) return runCounting({ target, mode, image, ...limits, signal: tools.signal }, counted);
       return runImage({
-        ...{ target, mode, image, timeLimitMs, signal: tools.signal, waitStates: false },
+        ...{ target, mode, image, timeLimitMs, maxInstructions, signal: tools.signal, waitStates: false },
         ...estimateFor(builder, this.program, image),
         leastTimeMs: Math.max(FIRST_TIME_LIMIT_MS, 1000 * this.program.needs.seconds),
         moreArguments: [

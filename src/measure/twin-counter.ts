@@ -1,4 +1,4 @@
-// Runs an image on the twin, and answers its reads of the timer with a count of our own, which it cannot write or stop.
+// Runs an image on the twin, and answers its reads of the timer with a count of only some of its instructions.
 import type { Elf } from "../image/elf.js";
 import type { Observation, RunRequest } from "../run/observation.js";
 import { observe, twinOptions } from "../run/runners/builtin.js";
@@ -7,15 +7,14 @@ import { Machine } from "../sim/machine.js";
 import { runMachine } from "../sim/simulate.js";
 import { Unmeasured } from "./reading.js";
 
-/** Which instructions count: all of them, or those at the addresses that a function accepts. */
-export type Counted = "all" | ((pc: number, elf: Elf) => boolean);
+/** Whether the instruction at an address counts. */
+export type Counted = (pc: number, elf: Elf) => boolean;
 
 const REGISTERS = { returnAddress: 1, result: 10, resultHigh: 11 };
 /** Each read stops the twin, and sums its profile. */
 const MOST_READS = 5000;
 
 function countSoFar(machine: Machine, elf: Elf, counted: Counted): number {
-  if (counted === "all") return machine.instructions;
   return (machine.profile ?? []).reduce((total, { pc, count }) => total + (counted(pc, elf) ? count : 0), 0);
 }
 
@@ -24,7 +23,7 @@ export async function runCounting(request: RunRequest, counted: Counted): Promis
   const elf = request.image.elf as Elf;
   const timer = elf.symbol("libtarg_ticks");
   if (!timer) throw new Unmeasured("refused", "its reads of the timer were inlined");
-  const options = { ...twinOptions(request), profile: counted !== "all" };
+  const options = { ...twinOptions(request), profile: true };
   const machine = new Machine(machineSpecFor(request.target, elf), elf, options);
   machine.setDebugStops([timer.address]);
   for (let reads = 0; reads < MOST_READS; reads++) {

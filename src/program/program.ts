@@ -125,6 +125,8 @@ export interface Program {
   /** Paths of archives and objects, and `-l` flags. */
   readonly libraries?: readonly string[];
   readonly cflags?: readonly string[];
+  /** These follow even the user's flags, for its own sources. */
+  readonly lastFlags?: readonly string[];
   /** In place of the config's. */
   readonly libc?: Libc;
   /** A file's path, or CONSOLE_INPUT. Without either, standard input is empty. */

@@ -28,8 +28,9 @@ export function describeTime({ kind, counts, clockHz, deterministic }: TimeBase)
   return deterministic ? `${meaning}; deterministic, so one sample each` : meaning;
 }
 
-export function spread(width: number | null): string {
-  return width === null ? "" : width === 0 ? "exact" : `±${percent(width)}`;
+/** A figure may repeat to the tick and still be a mean or an estimate. */
+export function spread({ relativeHalfWidth: width, exact }: Pick<Index, "relativeHalfWidth" | "exact">): string {
+  return width ? `±${percent(width)}` : exact ? "exact" : "";
 }
 
 /** The star points to a remark. */
@@ -45,7 +46,7 @@ function workloadTable({ workloads, time }: BenchRecord, { paint }: TerminalOpti
     ["verdict", "l", ({ status }) => paintStatus(paint, status)],
     ["per second", "r", ({ rate }) => figure(rate)],
     ["", "l", ({ unit, status }) => (hasUnits && status === "pass" ? printable(unit) : "")],
-    [time.deterministic ? "within" : "95%", "r", (row) => spread(row.relativeHalfWidth)],
+    [time.deterministic ? "within" : "95%", "r", spread],
     ["samples", "r", ({ samples }) => (time.deterministic || samples.length === 0 ? "" : count(samples.length))],
     ["per MHz", "r", ({ perMHz }) => figure(perMHz)],
     ["ticks", "r", (row) => figure(ticksOnly(row))],
@@ -67,19 +68,14 @@ export function indexNote({ partial, missing, comparable }: Index): string {
 function indexLines(indices: readonly Index[], { paint }: TerminalOptions): string[] {
   const rows = indices
     .filter(({ value }) => value !== null)
-    .map((index) => [
-      index.title,
-      figure(index.value),
-      spread(index.relativeHalfWidth),
-      paint("yellow", indexNote(index)),
-    ]);
+    .map((index) => [index.title, figure(index.value), spread(index), paint("yellow", indexNote(index))]);
   return rows.length > 0 ? ["", ...table([[paint("bold", "index")], ...rows], "lrrl")] : [];
 }
 
 function scalingLines({ workloads, indices }: Scaling, { paint }: TerminalOptions): string[] {
   const cells = ({ name, multiCore, singleCore, scaling, relativeHalfWidth }: ScalingRow): string[] => [
     ...[printable(name), figure(multiCore), figure(singleCore)],
-    ...[scaling?.toFixed(2) ?? "", spread(relativeHalfWidth)],
+    ...[scaling?.toFixed(2) ?? "", spread({ relativeHalfWidth })],
   ];
   const rows = [...workloads, ...Object.values(indices)].filter((row) => (row.singleCore ?? row.scaling) !== null);
   const titles = ["", "multi-core", "single-core", "scaling"].map((title) => paint("bold", title));

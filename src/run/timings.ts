@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import type { Observation } from "./observation.js";
 
 /** What guest/bench prints. It may come in the middle of one of the program's lines. */
@@ -5,7 +6,12 @@ const TIMING_LINE = /@@bench[ -][^\n]*\n/g;
 
 export function timingLines(output: Buffer | undefined): string[] {
   const lines = output?.toString("latin1").match(TIMING_LINE) ?? [];
-  return lines.map((line) => Buffer.from(line, "latin1").toString().trimEnd());
+  // Decoding would turn all the bytes that are not UTF-8 into one character, and so merge labels.
+  const decoded = (bytes: Buffer): string =>
+    isUtf8(bytes)
+      ? bytes.toString()
+      : bytes.toString("latin1").replace(/[\x80-\xff]/g, (c) => `\\x${c.charCodeAt(0).toString(16)}`);
+  return lines.map((line) => decoded(Buffer.from(line, "latin1")).trimEnd());
 }
 
 export const withoutTimingLines = (text: string): string => text.replace(ERROR_LINE, "").replace(TIMING_LINE, "");

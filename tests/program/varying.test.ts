@@ -13,7 +13,7 @@ const SOURCE = `#include "libmin.h"
 volatile unsigned delay = 64;
 int main(void) {
   uint64_t start = libtarg_ticks();
-  for (unsigned left = delay & 255; left; left--) __asm__ volatile("nop");
+  for (unsigned i = 0; i < (delay & 255); i++) __asm__ volatile("nop");
   libmin_printf("first\\n%u ticks in all\\n", (unsigned)(libtarg_ticks() - start));
   libmin_puts("last");
 }`;
@@ -43,7 +43,15 @@ test("bench still checks the other lines", async () => {
 
 test("a fault that changes only such a line has no effect, even in the image alone", async () => {
   const [folder] = timed("timed", "first\nlast\n").programs;
-  const faults = { cacheFolder, symbols: ["delay"], kinds: ["memory"], to: 20, faults: 40, seed: 1, jobs: 1 };
+  const faults = {
+    cacheFolder,
+    symbols: ["delay"],
+    kinds: ["memory"],
+    functions: ["main"],
+    faults: 40,
+    seed: 1,
+    jobs: 1,
+  };
   const outcomesOf = async (name, out) => (await inject(name, { ...faults, out: join(space.root, out) })).outcomes;
   expect(await outcomesOf(folder, "named")).toEqual({ ne: 40, sdc: 0, sefi: 0 });
   expect(await outcomesOf(join(space.root, "named", "image.elf"), "image")).toEqual({ ne: 40, sdc: 0, sefi: 0 });

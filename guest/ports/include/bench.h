@@ -31,7 +31,7 @@ typedef struct bench {
 void bench_init(bench_t *b);
 /* Times an empty span. */
 void bench_empty(bench_t *b);
-/* Prints the last span under a printf-style label, of which 63 bytes are kept. */
+/* Prints the last span under a printf-style label, of up to 1023 bytes. */
 LIBMIN_FORMAT(__printf__, 2, 3) void bench_report(bench_t *b, const char *format, ...);
 
 /* Interrupts are masked from bench_start to bench_stop, and are then as they were before.

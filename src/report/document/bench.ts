@@ -51,7 +51,7 @@ function speedPanels(record: BenchRecord): Panel[] {
   const units = [...new Set(timed.map(({ unit }) => unit))];
   const axis = { title: `${units.length === 1 ? units[0] : "units of work"} ${speed.title}`, scale: "log" } as const;
   const rows = timed.map((row) => {
-    const text = `${figure(row.speed.value)} ${row.relativeHalfWidth ? spread(row.relativeHalfWidth) : ""}`.trim();
+    const text = `${figure(row.speed.value)} ${row.relativeHalfWidth ? spread(row) : ""}`.trim();
     return { label: starred(row) + (units.length > 1 ? ` (${row.unit})` : ""), values: [{ ...row.speed, text }] };
   });
   const points = timed.flatMap(({ name, codeBytes, speed }) =>
@@ -85,7 +85,7 @@ function workloadTable({ workloads, time }: BenchRecord): Table {
       ["run rules", "l", ({ verdicts }) => (verdicts ? (verdicts.reportable ? "reportable" : "not reportable") : "")],
       ["per second", "r", ({ rate }) => numberCell(rate, figure)],
       ["unit", "l", ({ unit }) => (hasUnits ? unit : "")],
-      [time.deterministic ? "within" : "95%", "r", ({ relativeHalfWidth }) => numberCell(relativeHalfWidth, spread)],
+      [time.deterministic ? "within" : "95%", "r", (row) => numberCell(row.relativeHalfWidth, () => spread(row))],
       ["samples", "r", ({ samples }) => numberCell(time.deterministic ? null : samples.length)],
       ["per MHz", "r", ({ perMHz }) => numberCell(perMHz, figure)],
       ["ticks", "r", (row) => numberCell(hasRates ? null : row.ticksPerIteration, figure)],
@@ -100,7 +100,7 @@ function workloadTable({ workloads, time }: BenchRecord): Table {
 function indexTile(index: Index): Tile[] {
   if (index.value === null) return [];
   const doubt = indexNote(index);
-  const note = [spread(index.relativeHalfWidth), doubt].filter(Boolean).join("; ");
+  const note = [spread(index), doubt].filter(Boolean).join("; ");
   return [{ title: index.title, text: figure(index.value), note, tone: doubt ? "warn" : undefined }];
 }
 
@@ -109,7 +109,7 @@ function rateTiles({ workloads: [only, second] }: BenchRecord): Tile[] {
   if (only?.status !== "pass" || second) return [];
   const tone = only.notComparable.length > 0 || only.verdicts?.reportable === false ? "warn" : undefined;
   return SPEEDS.slice(0, 2).flatMap(({ title, of }) => {
-    const note = spread(only.relativeHalfWidth);
+    const note = spread(only);
     return of(only) ? [{ title: `${starred(only)}: ${only.unit} ${title}`, text: figure(of(only)), note, tone }] : [];
   });
 }

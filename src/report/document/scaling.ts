@@ -31,7 +31,7 @@ export function scalingPanel(record: BenchRecord): Panel[] {
   const [rows, { contexts }] = [rowsOf(record), record.settings];
   const bars = rows.map((row) => {
     const gain = gainOf(row);
-    const doubt = row.relativeHalfWidth ? ` ${spread(row.relativeHalfWidth)}` : "";
+    const doubt = row.relativeHalfWidth ? ` ${spread(row)}` : "";
     return { ...row, label: row.name, values: [gain && { ...gain, text: times(gain.value) + doubt }] };
   });
   const panel: Panel = {

@@ -1,0 +1,91 @@
+// Finds the instructions of a program's own code that write the timer's count, or its controls.
+import { sep } from "node:path";
+import { shippedPath } from "../../files/shipped.js";
+import { hex } from "../../hex.js";
+import { sourceLines } from "../../image/dwarf-lines.js";
+import type { Elf } from "../../image/elf.js";
+import { Csr, csrName } from "../../isa/csrs.js";
+import type { BareTarget } from "../../target/load.js";
+import { counterOf } from "../../target/timer.js";
+import { avrSteps } from "./avr-steps.js";
+import { riscvSteps } from "./riscv-steps.js";
+import type { Step } from "./steps.js";
+import { thumbSteps } from "./thumb-steps.js";
+
+export interface TimerWrite {
+  readonly address: number;
+  readonly harmless: readonly number[];
+  /** The register that it writes, and the function. */
+  readonly what: string;
+  readonly where: string;
+}
+
+const COUNTER_CSRS: readonly number[] = [Csr.mcycle, Csr.mcycleh, Csr.mcountinhibit];
+const HARNESS_FUNCTION = /^(bench_(?!main)|libtarg_|workload_(main|split)$|_)/;
+const LARGEST_DEVICE_BYTES = 4096;
+/** How many calls deep a constant argument is followed. */
+const MOST_DEPTH = 2;
+
+/** A device's registers lie together, and the target file names only some: not the one that stops it, for example. */
+function timerAddresses(target: BareTarget): (address: number) => boolean {
+  const { address, bits, setup, latch, overflow, coarse } = counterOf(target);
+  if (address === undefined) return () => false;
+  const counts = [address, coarse?.address ?? address].flatMap((start) => [start, start + Math.ceil(bits / 8) - 1]);
+  const named = [...counts, ...[...setup, ...(overflow?.restart ?? [])].map((write) => write.address)];
+  const [low, high] = [Math.min(...named), Math.max(...named)];
+  const isOneDevice = target.arch !== "avr" && high - low < LARGEST_DEVICE_BYTES;
+  const isCount = (at: number): boolean => at >= address && at < address + bits / 8;
+  return (at) => at !== latch?.address && (isOneDevice ? at >= low && at <= high : named.includes(at) || isCount(at));
+}
+
+function stepsOf(elf: Elf, target: BareTarget): Step[] {
+  if (target.arch === "riscv") return riscvSteps(elf, target.isa);
+  return target.arch === "arm" ? thumbSteps(elf) : target.arch === "avr" ? avrSteps(elf) : [];
+}
+
+type Known = Map<number, number>;
+
+function addressOf({ base, upperBase, offset }: NonNullable<Step["stores"]>, known: Known): number {
+  const held = (register: number | undefined): number =>
+    register === undefined ? 0 : (known.get(register) ?? Number.NaN);
+  const address = held(base) + 0x100 * held(upperBase) + offset;
+  return Number.isNaN(address) ? address : address >>> 0;
+}
+
+function advance({ sets, spoils = [] }: Step, known: Known): void {
+  const from = sets?.isUpperHalf ? known.get(sets.to) : sets?.from === undefined ? 0 : known.get(sets.from);
+  for (const register of [...spoils, ...(sets ? [sets.to] : [])]) known.delete(register);
+  if (!sets || from === undefined) return;
+  known.set(sets.to, sets.isUpperHalf ? (from & 0xffff) + 0x1_0000 * sets.offset : from + sets.offset);
+}
+
+/** It follows constants down each function in the order of its code, and into the functions that they are passed to. */
+export function timerWritesIn(elf: Elf, target: BareTarget): TimerWrite[] {
+  const functions = new Map<number | undefined, Step[]>();
+  for (const step of stepsOf(elf, target)) {
+    const start = elf.functionAt(step.address)?.address;
+    functions.get(start)?.push(step) ?? functions.set(start, [step]);
+  }
+  const isTimer = timerAddresses(target);
+  const found = new Map<Step, string>();
+  function follow(start: number | undefined, known: Known, depth: number): void {
+    for (const step of functions.get(start) ?? []) {
+      const { stores, writesCsr = -1, calls } = step;
+      if (stores && isTimer(addressOf(stores, known)))
+        found.set(step, `its register at ${hex(addressOf(stores, known))}`);
+      if (target.timer.kind === "csr" && COUNTER_CSRS.includes(writesCsr)) found.set(step, csrName(writesCsr));
+      const isNearTimer = [...known.values()].some((value) => isTimer(value >>> 0));
+      if (calls !== undefined && calls !== start && isNearTimer && depth < MOST_DEPTH)
+        follow(calls, new Map(known), depth + 1);
+      advance(step, known);
+    }
+  }
+  for (const start of functions.keys()) follow(start, new Map(), 0);
+  const lineAt = found.size > 0 ? sourceLines(elf) : undefined;
+  const portFiles: unknown[] = Object.values(target.port);
+  return [...found].flatMap(([{ address, harmless = [] }, what]) => {
+    const [where = "", path = ""] = [elf.functionAt(address)?.name, lineAt?.(address)?.path];
+    const isPort = path.startsWith(shippedPath("guest") + sep) || portFiles.includes(path);
+    return isPort || (path === "" && HARNESS_FUNCTION.test(where)) ? [] : { address, harmless, what, where };
+  });
+}
