@@ -43,6 +43,8 @@ export type { BenchRecord, Index, Scaling, WorkloadResult } from "./measure/reco
 export { benchTiming, type TimingOptions } from "./measure/timing/timing.js";
 export type { AnyRecord } from "./records/kinds.js";
 export { readBenchRecord, readRecord } from "./records/read.js";
+export { compareRuns, type NamedRun } from "./regression/compare-runs.js";
+export type { RunComparison } from "./regression/record.js";
 export { type ReportFormat, type ReportInput, type ReportOptions, report } from "./report/report.js";
 export { bless } from "./run/bless.js";
 export { type SimulateElfOptions as SimulateOptions, simulateElf as simulate, specForElf } from "./run/exec.js";

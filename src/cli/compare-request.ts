@@ -40,7 +40,8 @@ export function readRequest(words: readonly string[], lists: Lists): CompareRequ
   const kinds = words.map(kindOf);
   const hasList = [lists.target, lists.config].some((list) => list && list.length > 1);
   if (hasList && kinds[0] !== "config" && kinds[0] !== "target") return setupsOf(lists, [...words]);
-  if (a === undefined || b === undefined)
+  if (a === undefined) return { kind: "records", paths: [] };
+  if (b === undefined)
     throw new UsageError("There is nothing to compare with. Name two or more records, configs or targets.");
   if (kinds[0] !== kinds[1] || kinds[0] === "other") {
     if (!kinds.slice(0, 2).includes("record"))

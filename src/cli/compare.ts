@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { UsageError } from "../errors.js";
 import { compareAll, pairsOf } from "../measure/compare.js";
 import type { Limits } from "../measure/compare-limits.js";
@@ -8,10 +8,12 @@ import { readBenchRecord } from "../records/read.js";
 import { formatCompare, measuredIn } from "../report/compare.js";
 import { isFault } from "../run/record.js";
 import { readRequest, type SetupsRequest } from "./compare-request.js";
+import { compareSavedRuns, isRunRecord } from "./compare-runs.js";
 import { EXIT_UNABLE, EXIT_WRONG } from "./exit.js";
 import { withExamples } from "./help.js";
 import { keeping } from "./keeping.js";
 import { addMeasureFlags, type MeasureFlags, measureOptions } from "./measuring.js";
+import { parsePercentage } from "./numbers.js";
 import { addToolchainFlags } from "./options.js";
 import { note, paint, print, printJson, withProgress } from "./output.js";
 
@@ -19,13 +21,6 @@ interface CompareFlags extends Omit<MeasureFlags, "target" | "config">, Limits {
   readonly target?: string[];
   readonly config?: string[];
   readonly parts?: boolean;
-}
-
-/** A bare 0.03 could mean 3% or 0.03%, so the sign is required. */
-function parsePercentage(text: string): number {
-  const digits = /^(\d+\.?\d*|\.\d+)\s*%$/.exec(text.trim())?.[1];
-  if (digits === undefined) throw new InvalidArgumentError("Give a percentage with its sign, such as 3%.");
-  return Number(digits) / 100;
 }
 
 async function showBenches(flags: CompareFlags, make: () => Promise<CompareRecord>): Promise<void> {
@@ -60,9 +55,10 @@ function compareSaved(paths: readonly string[], flags: CompareFlags): Promise<vo
     save: _save,
     ...measuring
   } = flags;
+  if (Object.keys(measuring).length > 0)
+    throw new UsageError("Records are compared as they stand. Leave out the flags for measuring.");
+  if (paths.length === 0 || paths.some(isRunRecord)) return compareSavedRuns(paths, flags);
   return showBenches(flags, async () => {
-    if (Object.keys(measuring).length > 0)
-      throw new UsageError("Records are compared as they stand. Leave out the flags for measuring.");
     const sides = paths.map((name) => ({ name, record: readBenchRecord(name) }));
     return compareAll(sides, { failOver, failOverSize });
   });
@@ -82,9 +78,9 @@ function action(a: string | undefined, b: string | undefined, rest: string[], fl
 export function define(command: Command): void {
   addToolchainFlags(command, { several: true })
     .description(
-      "Compares bench records, or measures configs or targets in turns, and gives the ratios to the first with their intervals.",
+      "Says what changed between two runs; with no arguments, the last two. Or compares bench records, or measures configs or targets in turns, and gives the ratios to the first with their intervals.",
     )
-    .argument("[a]", "a record that bench --json printed, a config or a target")
+    .argument("[a]", "a record that run --json or bench --json printed, a config or a target")
     .argument("[b]", "another of the same kind")
     .argument("[program|suite|dir...]", "any further sides of that kind, and then what to measure (default: apps)")
     .option(
@@ -101,6 +97,7 @@ export function define(command: Command): void {
   addMeasureFlags(command).action(action);
   withExamples(
     command,
+    "compare --fail-over 1%",
     "compare baseline size debug apps --target lm3s6965",
     "compare rv32i rv32im rv32imc core",
     "compare yesterday.json today.json --fail-over 3% --fail-over-size 1%",

@@ -51,6 +51,8 @@ export function interruptSignal(): AbortSignal {
   return interruption.signal;
 }
 
+export const wasInterrupted = (): boolean => interruption?.signal.aborted === true;
+
 function describe(error: unknown): string {
   if (error instanceof Error && isAboutRemovedCache(error.message)) return CACHE_REMOVED;
   if (error instanceof UsageError) return error.message;
@@ -67,7 +69,7 @@ export function onOutputError(error: NodeJS.ErrnoException): void {
 }
 
 export function reportFailure(error: unknown, json: boolean): void {
-  const interrupted = interruption?.signal.aborted === true;
+  const interrupted = wasInterrupted();
   const message = interrupted ? "interrupted" : describe(error);
   // A message quotes names from files that anyone may have written.
   process.stderr.write(`firstlight: ${message.split("\n").map(printable).join("\n")}\n`);

@@ -5,6 +5,7 @@ import { initProgram } from "../program/scaffold.js";
 import { initTarget, type TargetSketch } from "../target/scaffold.js";
 import { withExamples } from "./help.js";
 import { defineBench } from "./init-bench.js";
+import { defineCi } from "./init-ci.js";
 import { parseHertz } from "./numbers.js";
 import { print } from "./output.js";
 import { ADDS_TO_FOLDER, declareOutput } from "./overwrite.js";
@@ -13,6 +14,7 @@ const EXAMPLES = {
   bench: "init bench core.v --top core --isa rv32i --reset 0x80000000 --out bench",
   program: "init program my-test",
   target: 'init target my-core.toml --ram 0:64K --console 0x10000000 --command "obj_dir/bench +image={vmem}"',
+  ci: "init ci github --target bench/target.toml --fail-over 1%",
   example: "init example verilator",
 };
 
@@ -61,6 +63,7 @@ function defineExample(command: Command): Command {
 export function define(command: Command): void {
   withExamples(command.description("Starts something new from a working example."), ...Object.values(EXAMPLES));
   withExamples(defineBench(command.command("bench")), EXAMPLES.bench);
+  withExamples(defineCi(command.command("ci")), EXAMPLES.ci);
   const program = withExamples(defineProgram(command.command("program")), EXAMPLES.program);
   const target = withExamples(defineTarget(command.command("target")), EXAMPLES.target);
   const example = withExamples(defineExample(command.command("example")), EXAMPLES.example);

@@ -50,3 +50,10 @@ export function parsePort(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65535) throw new InvalidArgumentError("Give a port from 0 to 65535.");
   return Number(text);
 }
+
+/** A bare 0.03 could mean 3% or 0.03%, so the sign is required. */
+export function parsePercentage(text: string): number {
+  const digits = /^(\d+\.?\d*|\.\d+)\s*%$/.exec(text.trim())?.[1];
+  if (digits === undefined) throw new InvalidArgumentError("Give a percentage with its sign, such as 3%.");
+  return Number(digits) / 100;
+}

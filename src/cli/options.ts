@@ -1,12 +1,14 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { isFile } from "../files/folders.js";
 import { splitWords } from "../process/words.js";
+import { foldersLeftOut } from "../program/left-out.js";
 import { printable } from "../report/text.js";
 import { isFault } from "../run/record.js";
 import type { Blame } from "../run/record-schema.js";
 import type { SessionOptions } from "../run/session.js";
-import { EXIT_UNABLE, EXIT_WRONG, interruptSignal } from "./exit.js";
+import { EXIT_INTERRUPTED, EXIT_UNABLE, EXIT_WRONG, interruptSignal } from "./exit.js";
 import { parseCount } from "./numbers.js";
+import { note } from "./output.js";
 
 /** The flags of every command that builds programs. */
 export interface BuildFlags {
@@ -76,12 +78,14 @@ export function addBuildFlags(command: Command, { several = false } = {}): Comma
 
 export function sessionOptions(programs: string[], flags: BuildFlags): SessionOptions {
   const { target, config, cc, runtimeCc, cflags, jobs } = flags;
+  for (const { folder, reason } of foldersLeftOut(programs)) note(printable(`${folder} is left out: ${reason}.`));
   const mode = flags.hashAlone ? "hash-alone" : flags.standalone ? "standalone" : undefined;
   return { programs, target, config, cc, runtimeCc, cflags, jobs, mode, signal: interruptSignal() };
 }
 
 /** When everything was skipped, nothing has been shown to work, and a script must not take that for success. */
 export function setExitStatus(results: readonly { readonly status: string; readonly blame?: Blame }[]): void {
+  if (process.exitCode === EXIT_INTERRUPTED) return;
   const faults = results.filter(isFault);
   if (faults.length > 0 && faults.every(({ blame }) => blame?.on === "setup")) {
     process.stderr.write(`firstlight: the set-up failed: ${printable(faults[0]?.blame?.why ?? "")}\n`);

@@ -1,17 +1,25 @@
-import { existsSync } from "node:fs";
 import { relative } from "node:path";
 import { type Command, Option } from "commander";
-import { diagnoseMatrix, diagnoseRun } from "../diagnose/run.js";
+import { isUnchecked } from "../diagnose/pin.js";
+import {
+  type DiagnoseMatrixOptions,
+  type DiagnoseOptions,
+  diagnoseMatrix,
+  diagnoseRun,
+  withTraceChecks,
+} from "../diagnose/run.js";
 import type { SavedRun } from "../diagnose/run-schema.js";
 import { UsageError } from "../errors.js";
 import { formatMatrix } from "../report/matrix.js";
 import { formatRun } from "../report/terminal.js";
 import { printable } from "../report/text.js";
 import { bless } from "../run/bless.js";
-import { type MatrixOptions, runOf } from "../run/matrix.js";
+import { runOf } from "../run/matrix.js";
 import { isFault } from "../run/record.js";
+import type { MatrixRecord } from "../run/record-schema.js";
 import { run } from "../run/run.js";
 import { requireWave, withWave } from "../testbench/wave.js";
+import { EXIT_UNABLE } from "./exit.js";
 import { withExamples } from "./help.js";
 import { interact, printOutput } from "./interactive.js";
 import { addKeepFlags, type KeepFlags, keeping } from "./keeping.js";
@@ -19,10 +27,9 @@ import { parseCount, parseSeconds } from "./numbers.js";
 import { addBuildFlags, type BuildFlags, sessionOptions, setExitStatus } from "./options.js";
 import { commandShower, note, noteExpectedTime, paint, print, printJson, withProgress } from "./output.js";
 import { ADDS_TO_FOLDER, declareOutput } from "./overwrite.js";
+import { addSelectionFlags, type SelectionFlags, selectionOptions } from "./selection.js";
 
-interface RunFlags extends Omit<BuildFlags, "target" | "config">, KeepFlags {
-  readonly target?: string[];
-  readonly config?: string[];
+interface RunFlags extends Omit<BuildFlags, "target" | "config">, KeepFlags, SelectionFlags {
   readonly timeout?: number;
   readonly maxInstructions?: number;
   readonly bless?: boolean;
@@ -36,28 +43,41 @@ interface RunFlags extends Omit<BuildFlags, "target" | "config">, KeepFlags {
   readonly print?: boolean;
 }
 
-async function matrixAction(options: MatrixOptions, flags: RunFlags): Promise<void> {
+/** With --lockstep, a pass whose trace could not be followed is not the check that was asked for. */
+function noteUnchecked(results: SavedRun["results"]): void {
+  const [first, ...others] = results.filter(isUnchecked);
+  if (!first) return;
+  const which = others.length > 0 ? `${first.program} and ${others.length} more` : first.program;
+  note(printable(`--lockstep could not check ${which}: ${first.lockstepError ?? first.lockstep?.reason}`));
+  process.exitCode ||= EXIT_UNABLE;
+}
+
+async function matrixAction(options: DiagnoseMatrixOptions, flags: RunFlags): Promise<void> {
   if (flags.bless) throw new UsageError("--bless records one output. Give it one target and one config.");
 
-  const record = await keeping(flags, () => withProgress((onProgress) => diagnoseMatrix({ ...options, onProgress })));
+  const record = await keeping<MatrixRecord>(flags, (onPartial) =>
+    withProgress((onProgress) => diagnoseMatrix({ ...options, onProgress, onPartial })),
+  );
   if (flags.json) printJson(record);
   else print(formatMatrix(record, { paint: paint(), verbose: flags.verbose }));
   // A pair that skipped everything has shown nothing, however well the others did.
   const empty = record.runs.find(({ summary }) => summary.pass === 0);
   setExitStatus(empty && !record.results.some(isFault) ? runOf(record, empty).results : record.results);
+  noteUnchecked(record.results);
 }
 
 async function action(programs: string[], flags: RunFlags): Promise<void> {
   const { target: targets = [], config: configs = [] } = flags;
-  const options = {
+  const options: Omit<DiagnoseOptions, "onPartial"> = {
     ...sessionOptions(programs, { ...flags, target: targets[0], config: configs[0] }),
+    ...selectionOptions(programs, flags),
     timeLimitMs: flags.timeout && Math.ceil(flags.timeout * 1000),
     maxInstructions: flags.maxInstructions,
     againstHost: flags.againstHost,
     golden: flags.golden,
     simulator: flags.simulator,
     keep: flags.keep,
-    lockstep: flags.lockstep,
+    lockstep: flags.lockstep && "all",
     onExpectedTime: noteExpectedTime,
     onCommand: flags.verbose ? commandShower(flags.json || flags.print || flags.interactive) : undefined,
   };
@@ -71,13 +91,13 @@ async function action(programs: string[], flags: RunFlags): Promise<void> {
   if (flags.print) return printOutput(options);
   if (flags.interactive) return interact(options);
   if (isMatrix) return matrixAction({ ...options, targets, configs }, flags);
-  const record = await keeping(flags, async (): Promise<SavedRun> => {
-    const ran = await withProgress((onProgress) => (flags.bless ? bless : run)({ ...options, onProgress }));
+  const record = await keeping<SavedRun>(flags, async (onPartial) => {
+    const ran = await withProgress((onProgress) =>
+      (flags.bless ? bless : run)({ ...withTraceChecks(options), onProgress, onPartial }),
+    );
     const diagnosed = await withProgress((onProgress) => diagnoseRun({ ...options, onProgress }, ran));
     return flags.wave ? { ...diagnosed, results: await withWave(options, diagnosed.results) } : diagnosed;
   });
-  if (flags.keep !== undefined && !existsSync(flags.keep))
-    note("--keep kept nothing: only a run on an outside simulator or board has a folder. `build` writes images.");
   if (flags.json) printJson(record);
   else {
     print(formatRun(record, { paint: paint(), verbose: flags.verbose }));
@@ -89,6 +109,7 @@ async function action(programs: string[], flags: RunFlags): Promise<void> {
     }
   }
   setExitStatus(record.results);
+  noteUnchecked(record.results);
 }
 
 export function define(command: Command): void {
@@ -103,7 +124,8 @@ export function define(command: Command): void {
     .option("--max-instructions <count>", "skip programs that take more instructions, such as 500k", parseCount)
     .option("--simulator <path>", "your own simulator, in place of the one that the target names")
     .addOption(new Option("--golden", "run the target's images on its golden twin").conflicts(["simulator", "keep"]))
-    .option("--keep <dir>", "keep each run's folder here, with its images, logs and trace")
+    .option("--keep <dir>", "keep each program's ELF, logs and trace here, with the command that runs it again")
+    .option("--lockstep", "also check the traces of the programs that pass")
     .option("--no-lockstep", "do not run failing programs again to find their first wrong instruction")
     .addOption(
       new Option("--wave", "run the first failing program again with a waveform, and say where to look").conflicts([
@@ -139,7 +161,7 @@ export function define(command: Command): void {
         "maxInstructions",
       ]),
     );
-  addKeepFlags(command).action(action);
+  addKeepFlags(addSelectionFlags(command)).action(action);
   declareOutput(command, "--keep", ADDS_TO_FOLDER);
   withExamples(
     command,
@@ -147,6 +169,7 @@ export function define(command: Command): void {
     "run ladder --target my-core.toml",
     'run apps --cc riscv64-unknown-elf-gcc --cflags "-O3 -funroll-loops"',
     "run apps --target rv32i,rv64gc --config baseline,size",
+    "run --failed --fail-fast --target my-core.toml",
     "run --bless ./my-program",
   );
 }

@@ -6,15 +6,18 @@ import type { Builder } from "../build/builder.js";
 import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
 import { GrowingFile } from "../files/growing.js";
+import type { Elf } from "../image/elf.js";
 import { readExpected } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { suiteOf } from "../program/suites.js";
 import { attempt } from "../run/attempt.js";
+import type { FinishedRun } from "../run/observation.js";
 import { isFault, type ProgramResult } from "../run/record.js";
 import type { RunOptions } from "../run/run.js";
 import { POLL_MS } from "../run/runners/deadline.js";
 import { chooseTarget, openSession } from "../run/session.js";
 import { hasTwin, machineSpecFor } from "../run/twin.js";
+import type { Target } from "../target/load.js";
 import { traceFileOf } from "../target/runner.js";
 import { type LockstepRecord, lockstep, type TextSource } from "./lockstep.js";
 import type { Pinning } from "./run-schema.js";
@@ -23,8 +26,12 @@ type Compare = (source: TextSource) => Promise<LockstepRecord>;
 
 const CHUNK_BYTES = 1 << 18;
 
-const failedOnCore = (result: ProgramResult): boolean =>
-  isFault(result) && result.status !== "build-error" && !suiteOf(result).checksRules && result.blame?.on !== "setup";
+const failedOnCore = (result: ProgramResult & Pinning): boolean =>
+  isFault(result) &&
+  !result.lockstep &&
+  result.status !== "build-error" &&
+  !suiteOf(result).checksRules &&
+  result.blame?.on !== "setup";
 
 const neverWritten = (name: string): UsageError =>
   new UsageError(
@@ -74,32 +81,60 @@ async function rerun(builder: Builder, program: Program, name: string, compare: 
   return comparing;
 }
 
-async function pin(builder: Builder, program: Program, { folder }: ProgramResult, name: string, timeLimitMs?: number) {
-  const built = await builder.build(program);
-  const elf = built.status === "built" ? built.image.elf : undefined;
-  if (!elf) return {};
+/** `read` hands a trace to the comparison. What is wrong with the trace itself is no verdict. */
+async function pinWith(builder: Builder, elf: Elf, read: (compare: Compare) => Promise<LockstepRecord | undefined>) {
   try {
-    const { runner } = builder.target;
-    const pattern = runner.kind === "command" ? runner.trace_pattern : undefined;
-    const options = { spec: machineSpecFor(builder.target, elf), name, pattern, signal: builder.tools.signal };
-    const compare: Compare = (source) => lockstep(elf, source, options);
-    if (folder === undefined) return { lockstep: await rerun(builder, program, name, compare, timeLimitMs) };
-    // A run that is kept was traced already.
-    if (!isFile(join(folder, name))) throw neverWritten(name);
-    return { lockstep: await compare(join(folder, name)) };
+    const { target, tools } = builder;
+    const pattern = target.runner.kind === "command" ? target.runner.trace_pattern : undefined;
+    const options = { spec: machineSpecFor(target, elf), name: traceNameOf(target), pattern, signal: tools.signal };
+    return { lockstep: await read((source) => lockstep(elf, source, options)) };
   } catch (error) {
     if (error instanceof UsageError) return { lockstepError: error.message };
     throw error;
   }
 }
 
+async function pin(builder: Builder, program: Program, { folder }: ProgramResult, name: string, timeLimitMs?: number) {
+  const built = await builder.build(program);
+  const elf = built.status === "built" ? built.image.elf : undefined;
+  if (!elf) return {};
+  return pinWith(builder, elf, (compare) => {
+    if (folder === undefined) return rerun(builder, program, name, compare, timeLimitMs);
+    // A run that is kept was traced already.
+    if (!isFile(join(folder, name))) throw neverWritten(name);
+    return compare(join(folder, name));
+  });
+}
+
+/** A wrong result that never reaches the output still fails its program. */
+export async function checkPass(
+  { trace, image: { elf } }: FinishedRun,
+  builder: Builder,
+  result: ProgramResult,
+): Promise<Partial<ProgramResult> & Pinning> {
+  if (result.status !== "pass" || suiteOf(result).checksRules || !elf) return {};
+  const pinning: Pinning = await pinWith(builder, elf, (compare) => {
+    if (trace === undefined) throw neverWritten(traceNameOf(builder.target) ?? "");
+    return compare(trace);
+  });
+  if (pinning.lockstep?.verdict !== "diverged") return pinning;
+  const why = "its trace departs from the golden twin's";
+  return { ...pinning, status: "failed", reason: `its output is right, but ${why}`, blame: { on: "core", why } };
+}
+
+/** The passes whose traces were asked for, and could not be followed to their end. */
+export const isUnchecked = ({ status, lockstep, lockstepError }: ProgramResult & Pinning): boolean =>
+  status === "pass" && (lockstepError !== undefined || lockstep?.verdict === "incomplete");
+
+export const traceNameOf = (target: Target): string | undefined =>
+  hasTwin(target) && target.runner.kind === "command" ? traceFileOf(target.runner) : undefined;
+
 /** Takes the options of a run and its results, and returns the results with what lockstep says of each failure. */
 export async function pinFailures<Result extends ProgramResult>(
   options: RunOptions,
   results: readonly Result[],
 ): Promise<readonly (Result & Pinning)[]> {
-  const target = chooseTarget(options);
-  const name = hasTwin(target) && target.runner.kind === "command" ? traceFileOf(target.runner) : undefined;
+  const name = traceNameOf(chooseTarget(options));
   if (name === undefined || !results.some(failedOnCore)) return results;
   const { builder, each } = await openSession(options);
   const pinned = await each(async (program): Promise<[Result | undefined, Pinning]> => {

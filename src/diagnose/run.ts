@@ -1,4 +1,6 @@
+import { UsageError } from "../errors.js";
 import { needsMinimalPrograms } from "../program/minimal/core.js";
+import { failsAsKnown } from "../run/known-failures.js";
 import { type MatrixOptions, runMatrix } from "../run/matrix.js";
 import { type ProgramResult, type RunRecord, summaryOf } from "../run/record.js";
 import type { MatrixRecord } from "../run/record-schema.js";
@@ -6,13 +8,13 @@ import { type RunOptions, run } from "../run/run.js";
 import { isBreach } from "../run/runners/breach.js";
 import { chooseTarget } from "../run/session.js";
 import { withBlockedSkipped } from "./blocked.js";
-import { pinFailures } from "./pin.js";
+import { checkPass, pinFailures, traceNameOf } from "./pin.js";
 import type { DiagnosedRun, Pinning } from "./run-schema.js";
 import { findSuspects } from "./suspects.js";
 
 export interface DiagnoseOptions extends RunOptions {
-  /** False leaves out lockstep, and with it the second run of each failing program. */
-  readonly lockstep?: boolean;
+  /** False leaves out lockstep, and with it the second run of each failing program. `all` checks passes too. */
+  readonly lockstep?: boolean | "all";
 }
 
 const CAUSES_OF_ANY_FAILURE: readonly string[] = ["unwritten-ram", "harvard", "word-only"];
@@ -31,6 +33,16 @@ function withTraceEvidence<Result extends ProgramResult & Pinning>(result: Resul
   return { ...result, blame: { on: "core", why: "its trace departs from the golden twin's" } };
 }
 
+/** The options for `run`, with the check of each pass's trace if they ask for that. */
+export function withTraceChecks(options: DiagnoseOptions): RunOptions {
+  if (options.lockstep !== "all") return options;
+  const target = chooseTarget(options);
+  if (traceNameOf(target) !== undefined) return { ...options, checkRun: checkPass };
+  throw new UsageError(
+    `${target.name} writes no trace for --lockstep to check. Set runner.trace, or leave the flag out.`,
+  );
+}
+
 /** Adds to a run's record what its failures say about the core. It takes the options that the run had. */
 export async function diagnoseRun(options: DiagnoseOptions, ran: RunRecord): Promise<DiagnosedRun> {
   // The built-in simulator is the golden twin, so what fails on it is no fault of a core.
@@ -39,7 +51,7 @@ export async function diagnoseRun(options: DiagnoseOptions, ran: RunRecord): Pro
   const placed = pinned.map(withTraceEvidence);
   const results = needsMinimalPrograms(chooseTarget(options)) ? withBlockedSkipped(placed) : placed;
   const telling = results.filter(
-    (result) => result.blame?.on !== "setup" && !result.blame?.mayBeSlow && !isBreach(result),
+    (result) => result.blame?.on !== "setup" && !result.blame?.mayBeSlow && !isBreach(result) && !failsAsKnown(result),
   );
   const suspects = await findSuspects(options, telling);
   const diagnosed = { ...ran, summary: summaryOf(results), results, suspects };
@@ -58,12 +70,14 @@ export async function diagnoseRun(options: DiagnoseOptions, ran: RunRecord): Pro
 
 /** Builds programs, runs them, judges them, and says what their failures point to. Progress starts again for that last step. */
 export async function runAndDiagnose(options: DiagnoseOptions = {}): Promise<DiagnosedRun> {
-  return diagnoseRun(options, await run(options));
+  return diagnoseRun(options, await run(withTraceChecks(options)));
 }
 
 export type DiagnoseMatrixOptions = MatrixOptions & Pick<DiagnoseOptions, "lockstep">;
 
 /** The same on every target with every config. */
 export function diagnoseMatrix(options: DiagnoseMatrixOptions = {}): Promise<MatrixRecord> {
-  return runMatrix(options, async (pair) => diagnoseRun({ ...pair, onProgress: undefined }, await run(pair)));
+  return runMatrix(options, async (pair) =>
+    diagnoseRun({ ...pair, onProgress: undefined }, await run(withTraceChecks(pair))),
+  );
 }

@@ -9,8 +9,8 @@ export interface Limits {
 }
 
 /** Rounding must not fail a change of exactly the limit. */
-const isOver = (ratio: number, limit: number): boolean => ratio > (1 + limit) * (1 + 1e-12);
-const excess = (ratio: number): string => `${Number((100 * (ratio - 1)).toPrecision(3))}%`;
+export const isOver = (ratio: number, limit: number): boolean => ratio > (1 + limit) * (1 + 1e-12);
+export const excess = (ratio: number): string => `${Number((100 * (ratio - 1)).toPrecision(3))}%`;
 
 /** The mean fails on its value. Among many noisy workloads one is always unlucky, so each fails only beyond its interval. */
 function slowdowns(workloads: readonly ComparedWorkload[], mean: Ratio | null, limit: number): string[] {

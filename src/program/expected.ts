@@ -5,7 +5,7 @@ import { readBytes } from "../files/read.js";
 import { readText, toUtf8 } from "../files/text.js";
 import { steadyPart } from "../image/varying.js";
 import { fnv64a, parseHashLine } from "./fnv.js";
-import { isExpectation, type Program } from "./program.js";
+import { isExpectation, isMisnamedOutput, type Program } from "./program.js";
 
 export const MAX_OUTPUT_BYTES = 16 << 20;
 
@@ -52,9 +52,12 @@ export function readExpected({ outFile, hashFile, varies }: Program): Expected |
 export function expectedOf(program: Program): Expected {
   const expected = readExpected(program);
   if (expected) return expected;
-  const strays = program.sharedSources || program.image ? [] : filesIn(program.folder).filter(isExpectation);
+  const [stem, isAlone] = [basename(program.stem), !program.sharedSources && !program.image];
+  const isStray = (file: string): boolean =>
+    (isAlone && isExpectation(file)) || ((isAlone || file.startsWith(`${stem}.`)) && isMisnamedOutput(file, stem));
+  const strays = filesIn(program.folder).filter(isStray);
   if (strays.length === 0) return ANY_OUTPUT;
   throw new UsageError(
-    `${program.folder} has no ${basename(program.stem)}.out, but has ${strays.slice(0, 3).join(", ")}. Give the right one that name.`,
+    `${program.folder} has no ${stem}.out, but has ${strays.slice(0, 3).join(", ")}. Give the right one that name.`,
   );
 }

@@ -1,6 +1,6 @@
-import { basename, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { UsageError } from "../errors.js";
-import { filesIn, foldersIn, isFile, isFolder } from "../files/folders.js";
+import { filesIn, foldersIn, isFile, isFolder, statusOf } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { didYouMean } from "../suggest.js";
 import type { Target } from "../target/load.js";
@@ -8,6 +8,7 @@ import { GENERATED_OPENINGS, GENERATED_SUITES } from "./generated.js";
 import { type FolderStore, generatedLoader } from "./generated-folders.js";
 import { surelyDefinesMain } from "./mains.js";
 import { wholeName } from "./parts.js";
+import { isPattern, matches } from "./patterns.js";
 import { isExpectation, isProgramFile, isSource, loadProgram, type Program } from "./program.js";
 import { type FileLoader, singleFileLoader, singleFileTests } from "./single-files.js";
 import { DEFAULT_SUITES, suiteOf } from "./suites.js";
@@ -46,13 +47,18 @@ function loadFolder(folder: string, suite?: string): Program[] {
 const holdsMain = (folder: string): boolean =>
   filesIn(folder).some((file) => isSource(file) && surelyDefinesMain(join(folder, file)));
 
-function listFolder(folder: string): Listing[] {
+export function programFoldersIn(folder: string): string[] {
   const folders = foldersIn(folder).map((name) => join(folder, name));
   // Where some programs have an expected output, a folder with only a `main` is more likely a tool or a shared driver.
   const hasOutputs = folders.some((path) => filesIn(path).some(isExpectation));
-  return folders
-    .filter((path) => isProgramFolder(path) || (!hasOutputs && holdsMain(path)))
-    .map((path) => ({ name: basename(path), load: () => loadFolder(path, basename(resolve(folder))) }));
+  return folders.filter((path) => isProgramFolder(path) || (!hasOutputs && holdsMain(path)));
+}
+
+function listFolder(folder: string): Listing[] {
+  return programFoldersIn(folder).map((path) => ({
+    name: basename(path),
+    load: () => loadFolder(path, basename(resolve(folder))),
+  }));
 }
 
 async function listSuite(suite: string, target: Target, store: FolderStore): Promise<Listing[]> {
@@ -83,12 +89,28 @@ function listPath(path: string, loadFile: FileLoader): Listing[] {
   throw new UsageError(`${path} holds no .c file, and no program's folder. Check the path.`);
 }
 
+/** What stands before its last slash is a suite or a folder. Without one, it is held against the default suites. */
+async function listPattern(pattern: string, target: Target, store: FolderStore): Promise<Listing[]> {
+  const holder = /[\\/]/.test(pattern) ? [dirname(pattern)] : [];
+  const programs = await findPrograms(holder, target, store);
+  const isMatch = ({ name, suite, sources }: Program): boolean =>
+    [name, ...(holder.length > 0 ? sources.map((source) => basename(source)) : [])].some((program) =>
+      matches(basename(pattern), { program, suite }),
+    );
+  const found = programs.filter(isMatch).map((program) => ({ name: program.name, load: () => [program] }));
+  if (found.length > 0) return found;
+  throw new UsageError(
+    `No program of ${holder[0] ?? "the default suites"} matches "${pattern}". \`firstlight list\` shows the names.`,
+  );
+}
+
 async function listRequest(
   request: string,
   target: Target,
   store: FolderStore,
   loadFile: FileLoader,
 ): Promise<Listing[]> {
+  if (isPattern(basename(request)) && !statusOf(request)) return listPattern(request, target, store);
   const suites = suiteNames();
   // The user's own folder comes first, as long as there is something in it to run.
   const ownWork = (path: string) => filesIn(path).some(isSource) || listFolder(path).length > 0;

@@ -6,10 +6,12 @@ import { fuzzRecord } from "../fuzz/record.js";
 import { lockstepRecord } from "../lockstep/follow/record.js";
 import { compareRecord } from "../measure/compare-record.js";
 import { benchRecord } from "../measure/record.js";
+import { runComparison } from "../regression/record.js";
 
 export const RECORD_SCHEMAS = {
   run: savedRun,
   matrix: savedMatrix,
+  "run-comparison": runComparison,
   lockstep: lockstepRecord,
   fuzz: fuzzRecord,
   bench: benchRecord,

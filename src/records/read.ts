@@ -4,7 +4,7 @@ import { readText } from "../files/text.js";
 import type { BenchRecord } from "../measure/record.js";
 import { type AnyRecord, type Kind, RECORD_SCHEMAS } from "./kinds.js";
 
-const MAX_RECORD_BYTES = 64 << 20;
+export const MAX_RECORD_BYTES = 64 << 20;
 
 interface Header {
   readonly schema?: unknown;

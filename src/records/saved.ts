@@ -32,6 +32,12 @@ export function saveRecord(record: AnyRecord, folder: string = recordsFolder()):
   return join(folder, name);
 }
 
+/** The paths of those of some kinds, the oldest first. */
+export function savedRecords(kinds: readonly string[], folder: string = recordsFolder()): string[] {
+  const names = savedNames(folder).filter((name) => kinds.includes(SAVED_NAME.exec(name)?.[1] ?? ""));
+  return names.map((name) => join(folder, name));
+}
+
 export function latestRecord(folder: string = recordsFolder()): string | undefined {
   const name = savedNames(folder).at(-1);
   return name && join(folder, name);

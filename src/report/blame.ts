@@ -12,7 +12,7 @@ const MOST_NAMES = 3;
 
 export function blameLines(results: readonly ProgramResult[], paint: Paint): string[] {
   const sentences = Object.entries(LEADS).flatMap(([on, lead]) => {
-    const blamed = results.filter(({ blame }) => blame?.on === on);
+    const blamed = results.filter(({ blame, knownFailure }) => blame?.on === on && knownFailure === undefined);
     const names = [...new Set(blamed.map(({ program }) => program))];
     const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : "";
     const rest = ` in ${names.slice(0, MOST_NAMES).join(", ")}${more}: ${blamed[0]?.blame?.why.replace(/\.$/, "")}.`;

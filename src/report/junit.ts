@@ -6,9 +6,13 @@ import type { LockstepRecord } from "../lockstep/follow/record.js";
 import { pairsOf } from "../measure/compare.js";
 import type { CompareRecord } from "../measure/compare-record.js";
 import type { BenchRecord } from "../measure/record.js";
+import { askedAs } from "../program/parts.js";
 import type { AnyRecord } from "../records/kinds.js";
+import type { RunComparison } from "../regression/record.js";
+import { failsAsKnown, passingAfterAll } from "../run/known-failures.js";
 import { isFault, type Provenance } from "../run/record.js";
 import { remarksOn } from "./bench.js";
+import { blameLines } from "./blame.js";
 import { letteredSides, limitsText } from "./compare.js";
 import type { Named } from "./document/blocks.js";
 import { provenanceFacts } from "./document/cells.js";
@@ -17,6 +21,7 @@ import { findingLines, isFaulty, unrepeatedLine } from "./fuzz.js";
 import { divergenceLines } from "./lockstep.js";
 import { joinLines, type Markup, tag } from "./markup.js";
 import { pinningLines } from "./pinning.js";
+import { partialRemark, passingRemark } from "./remarks.js";
 import { suspectLines } from "./suspects.js";
 import { type Explained, evidenceLines } from "./terminal.js";
 import { plain } from "./text.js";
@@ -29,6 +34,8 @@ interface Case {
   readonly type?: string;
   readonly message?: string | null;
   readonly lines?: readonly string[];
+  /** What is said of a case that passes. */
+  readonly output?: string;
   readonly seconds?: number;
 }
 
@@ -42,6 +49,8 @@ interface Suite {
 
 function caseOf(result: Explained & { readonly suite: string | null }): Case {
   const { program: name, suite: group, status, reason: message, lockstep } = result;
+  if (failsAsKnown(result))
+    return { name, group, outcome: "skipped", message: `known failure: ${result.knownFailure}` };
   if (!isFault(result)) return { name, group, message, outcome: status === "skipped" ? "skipped" : undefined };
   const lines = [
     ...evidenceLines(result, { paint: plain, verbose: true }),
@@ -58,14 +67,28 @@ function withEvidence(cases: readonly Case[]): readonly Case[] {
   return [...cases, { name: "something ran", outcome: "error", message: "every program was skipped" }];
 }
 
-function runSuite({ title, record: { results, suspects, createdAt, provenance } }: RunColumn): Suite {
+/** GitLab shows nothing that is outside a case, so what is said of a whole run goes into its cases too. */
+function runSuite({ title, record }: RunColumn): Suite {
+  const { results, suspects, createdAt, provenance } = record;
   const lines = suspects ? suspectLines(suspects, plain) : [];
-  return { name: title, createdAt, provenance, lines, cases: withEvidence(results.map(caseOf)) };
+  const cases = results.map((result): Case => {
+    const made = caseOf(result);
+    if (isFault(result))
+      return { ...made, lines: [...(made.lines ?? []), "", ...blameLines([result], plain).slice(0, 1), ...lines] };
+    return {
+      ...made,
+      output: passingAfterAll(results).includes(askedAs(result)) ? passingRemark([result]) : undefined,
+    };
+  });
+  const unfinished = partialRemark(record);
+  const ending: Case[] = unfinished ? [{ name: "the run finished", outcome: "error", message: unfinished }] : [];
+  return { name: title, createdAt, provenance, lines, cases: withEvidence([...cases, ...ending]) };
 }
 
 function benchSuite({ workloads, createdAt, provenance }: BenchRecord, side = ""): Suite {
   const cases = workloads.map((row) => ({
     ...caseOf({ ...row, program: row.name }),
+    output: remarksOn(row, { paint: plain }).join(" "),
     seconds: row.samples.reduce((sum, { hostSeconds }) => sum + hostSeconds, 0),
   }));
   const lines = workloads.flatMap((row) => remarksOn(row, { paint: plain }));
@@ -89,6 +112,16 @@ function compareSuites(record: CompareRecord): Suite[] {
     ...letteredSides(record).map(([letter, side]) => benchSuite(side.record, letter)),
     ...(record.parts ?? []).map((part) => benchSuite(part.b.record, part.defence)),
   ];
+}
+
+function changesSuite({ a, b, failures, compared, createdAt }: RunComparison): Suite {
+  const outcome = failures.length > 0 ? "failure" : compared === 0 ? "error" : undefined;
+  const message = outcome === "error" ? "no program ran on both sides" : failures.join("; ");
+  return {
+    name: `compare, ${b.name} against ${a.name}`,
+    createdAt,
+    cases: [{ name: "nothing is worse", outcome, message }],
+  };
 }
 
 function lockstepSuite({ verdict, reason, divergence, provenance, createdAt }: LockstepRecord): Suite {
@@ -117,6 +150,7 @@ function suitesOf({ name, record }: Named<AnyRecord>): Suite[] {
   if (record.kind === "run" || record.kind === "matrix") return [];
   if (record.kind === "bench") return [benchSuite(record)];
   if (record.kind === "compare") return compareSuites(record);
+  if (record.kind === "run-comparison") return [changesSuite(record)];
   if (record.kind === "fuzz") return [fuzzSuite(record)];
   if (record.kind === "lockstep") return [lockstepSuite(record)];
   return [{ name: "campaign", cases: [{ name, outcome: "skipped", message: "a campaign has no verdict" }] }];
@@ -134,7 +168,10 @@ function countsOf(cases: readonly Case[]) {
   };
 }
 
-function caseXml({ name, group, outcome, type, message, lines = [], seconds = 0 }: Case, suite: string): Markup {
+function caseXml(
+  { name, group, outcome, type, message, lines = [], output, seconds = 0 }: Case,
+  suite: string,
+): Markup {
   // Viewers take what follows the last dot of a class name for a class, and the rest for its package.
   const classname = [suite, group]
     .filter(Boolean)
@@ -142,7 +179,11 @@ function caseXml({ name, group, outcome, type, message, lines = [], seconds = 0 
     .join(".");
   // Some show only the message, and others only the text.
   const why = outcome && tag(outcome, { message, type }, outcome !== "skipped" && joinLines([message, ...lines]));
-  return tag("testcase", { classname, name, time: seconds.toFixed(3) }, why);
+  return tag(
+    "testcase",
+    { classname, name, time: seconds.toFixed(3) },
+    why ?? (output ? tag("system-out", {}, output) : undefined),
+  );
 }
 
 function suiteXml({ name, cases, createdAt, provenance, lines = [] }: Suite): Markup {

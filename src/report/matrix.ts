@@ -4,6 +4,7 @@ import { isFault, type ProgramResult, type RunRecord } from "../run/record.js";
 import type { MatrixRecord } from "../run/record-schema.js";
 import { blameLines } from "./blame.js";
 import { leftOutLines } from "./left-out.js";
+import { remarksOnRun, shownStatus } from "./remarks.js";
 import { mostlySkipped } from "./skips.js";
 import { explainRun, foldedSuites, heading, paintStatus, type TerminalOptions, tally } from "./terminal.js";
 import { printable, table } from "./text.js";
@@ -20,13 +21,10 @@ function rowsOf(results: readonly ProgramResult[], runs: readonly RunRecord[], o
   const cell = (members: readonly ProgramResult[]): string => {
     const worst = members.find(isFault) ?? members.find(({ status }) => status !== "pass") ?? members[0];
     if (!worst) return paint("dim", "-");
-    const alike = members.filter(({ status }) => status === worst.status).length;
+    const status = shownStatus(worst);
+    const alike = members.filter((each) => shownStatus(each) === status).length;
     const share = alike < members.length ? `${alike} of ${members.length}` : `${alike}`;
-    return paintStatus(
-      paint,
-      worst.status,
-      folds(worst) || members.length > 1 ? `${share} ${worst.status}` : worst.status,
-    );
+    return paintStatus(paint, status, folds(worst) || members.length > 1 ? `${share} ${status}` : status);
   };
   return [...new Map(results.map((result) => [rowKey(result), result]))].map(([key, result]) => [
     printable(folds(result) ? `${result.suite} (suite)` : nameOf(result)),
@@ -42,6 +40,7 @@ function notesOn(run: RunRecord, title: string, options: TerminalOptions): strin
     ...leftOutLines(run.provenance),
     ...(skips.length > 0 ? ["", ...skips] : []),
     ...explainRun(run, options),
+    ...remarksOnRun({ results: run.results }),
   ];
   const [blame] = blameLines(run.results, options.paint);
   return notes.length > 0 ? ["", options.paint("bold", `== ${title}`) + (blame ? `. ${blame}` : ""), ...notes] : [];
@@ -82,6 +81,7 @@ export function formatMatrix(matrix: MatrixRecord, options: TerminalOptions): st
     ),
     ...(failing > 0 ? ["", paint("red", `Faults in ${failing} of ${runs.length} runs.`)] : []),
     ...skipWarning(matrix, runs, options),
+    ...remarksOnRun({ partial: matrix.partial, results: [] }).map((remark) => paint("yellow", remark)),
     "",
   ].join("\n");
 }

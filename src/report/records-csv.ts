@@ -8,6 +8,7 @@ import type { BenchRecord, ScalingRow } from "../measure/record.js";
 import type { AnyRecord } from "../records/kinds.js";
 import { type Cell, formatCsv } from "./csv.js";
 import type { Named } from "./document/blocks.js";
+import { verdictGroups } from "./run-comparison.js";
 import { printable } from "./text.js";
 
 type Row = Readonly<Record<string, Cell>>;
@@ -28,6 +29,7 @@ function resultRow(result: SavedRun["results"][number]): Row {
     name: result.program,
     ...pick(result, "status", "reason", "hash", "instructions", "modelledCycles", "codeBytes", "dataBytes"),
     ...{ wrongPc: wrong?.pc, wrongInstruction: wrong?.disassembly },
+    ...pick(result, "cycles", "knownFailure"),
   };
 }
 
@@ -128,6 +130,18 @@ function rowsOf(record: AnyRecord): Row[] {
       const place = { wrongPc: wrong?.pc, wrongInstruction: wrong?.disassembly };
       return [{ table: "lockstep", name: provenance.trace, status, reason, instructions, ...place }];
     }
+    case "run-comparison":
+      return [
+        ...verdictGroups(record).flatMap(([table, changes]) =>
+          changes.map((row) => ({
+            table,
+            ...pick(row, "target", "config"),
+            name: row.program,
+            ...pick(row, "a", "b", "reason"),
+          })),
+        ),
+        ...record.changes.map(({ program, ...row }) => ({ table: "change", name: program, ...row })),
+      ];
     case "fuzz":
       return fuzzRows(record);
     case "bench":

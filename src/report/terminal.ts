@@ -3,6 +3,7 @@ import type { DiagnosedRun, Pinning } from "../diagnose/run-schema.js";
 import { GENERATED_SUITES } from "../program/generated.js";
 import { askedAs } from "../program/parts.js";
 import { suiteOf } from "../program/suites.js";
+import { failsAsKnown } from "../run/known-failures.js";
 import type { Manifest } from "../run/manifest.js";
 import { type Difference, isFault, type ProgramResult, type Provenance, type RunRecord } from "../run/record.js";
 import { blameLines } from "./blame.js";
@@ -10,6 +11,7 @@ import { firstClueIn } from "./clue.js";
 import { casesLeftOutLines, nextInstructionLines } from "./first-core.js";
 import { leftOutLines } from "./left-out.js";
 import { earliestDivergence, pinningLines } from "./pinning.js";
+import { KNOWN_FAILURE, remarksOnRun, shownStatus } from "./remarks.js";
 import { mostlySkipped, type Outcome } from "./skips.js";
 import { suspectLines } from "./suspects.js";
 import { count, type Paint, printable, table } from "./text.js";
@@ -20,7 +22,10 @@ export interface TerminalOptions {
   readonly verbose?: boolean;
 }
 
-export type Explained = Pick<ProgramResult, "program" | "reason" | "difference" | "detail" | "folder"> &
+export type Explained = Pick<
+  ProgramResult,
+  "program" | "reason" | "difference" | "detail" | "folder" | "rerun" | "knownFailure"
+> &
   Pinning & {
     readonly suite?: string | null;
     readonly status: string;
@@ -31,7 +36,7 @@ const MOST_FAULTS_EXPLAINED = 20;
 const MOST_UNFOLDED_ROWS = 10;
 
 export function paintStatus(paint: Paint, status: string, text = status): string {
-  return paint(isFault({ status }) ? "red" : status === "skipped" ? "yellow" : "green", text);
+  return paint(["skipped", KNOWN_FAILURE].includes(status) ? "yellow" : isFault({ status }) ? "red" : "green", text);
 }
 
 export function heading({ target, config, compiler, mode }: Provenance): string {
@@ -63,7 +68,8 @@ function foldGenerated(results: readonly ProgramResult[]): ProgramResult[] {
     const group = rows.get(rowOf(result)) as ProgramResult[];
     if (group.length === 1) return [result];
     if (group[0] !== result) return [];
-    const total = (key: "instructions" | "modelledCycles") => group.reduce((sum, each) => sum + (each[key] ?? 0), 0);
+    const total = (key: "instructions" | "modelledCycles" | "cycles") =>
+      group.reduce((sum, each) => sum + (each[key] ?? 0), 0);
     const program = suites.includes(result.suite)
       ? `${result.suite} (${group.length} programs)`
       : `${askedAs(result)} (${group.length} parts)`;
@@ -74,6 +80,7 @@ function foldGenerated(results: readonly ProgramResult[]): ProgramResult[] {
         ...(result.status === "pass" && {
           instructions: total("instructions"),
           modelledCycles: total("modelledCycles"),
+          cycles: total("cycles") || undefined,
         }),
         codeBytes: null,
       },
@@ -91,13 +98,22 @@ export function attackNote({ attack }: ProgramResult): string {
 const uncheckedNote = ({ outputUnchecked }: ProgramResult): string => (outputUnchecked ? "by exit status alone" : "");
 
 function resultTable(results: readonly ProgramResult[], { paint, verbose }: TerminalOptions): string[] {
-  const titles = { instructions: "instructions", modelledCycles: "modelled cycles", codeBytes: "code bytes" };
+  const titles = {
+    instructions: "instructions",
+    modelledCycles: "modelled cycles",
+    cycles: "cycles",
+    codeBytes: "code bytes",
+  };
   const keys = (Object.keys(titles) as (keyof typeof titles)[]).filter((key) => results.some((result) => result[key]));
   const rows = (verbose ? results : foldGenerated(results)).map((result) => [
     printable(result.program),
-    paintStatus(paint, result.status),
+    paintStatus(paint, shownStatus(result)),
     ...keys.map((key) => count(result[key])),
-    result.status === "skipped" ? printable(result.reason ?? "") : attackNote(result) || uncheckedNote(result),
+    result.status === "skipped"
+      ? printable(result.reason ?? "")
+      : failsAsKnown(result)
+        ? printable(result.knownFailure ?? "")
+        : attackNote(result) || uncheckedNote(result),
   ]);
   const header = ["program", "verdict", ...keys.map((key) => titles[key])].map((title) => paint("bold", title));
   return table([header, ...rows], `ll${"r".repeat(keys.length)}l`);
@@ -148,6 +164,7 @@ export function explainFaults(results: readonly Explained[], { paint, verbose }:
       ...(repeated ? [] : evidenceLines(fault, { paint, verbose })),
       ...pinningLines(fault),
       ...(fault.folder ? [`its files are in ${printable(fault.folder)}`] : []),
+      ...(fault.rerun ? [`to run it again: ${printable(fault.rerun)}`] : []),
     ];
     return ["", title, ...body.map((line) => `    ${line}`)];
   });
@@ -176,7 +193,7 @@ function runtimeNote(errors: readonly string[], { paint, verbose }: TerminalOpti
 
 export function tally(results: readonly { readonly status: string }[], { paint }: TerminalOptions): string {
   const counts = new Map<string, number>();
-  for (const { status } of results) counts.set(status, (counts.get(status) ?? 0) + 1);
+  for (const status of results.map(shownStatus)) counts.set(status, (counts.get(status) ?? 0) + 1);
   const parts = [...counts].map(([status, number]) => paintStatus(paint, status, `${number} ${status}`));
   return `${results.length} program${results.length === 1 ? "" : "s"}: ${parts.join(", ")}`;
 }
@@ -209,9 +226,23 @@ function splitLines(results: readonly ProgramResult[]): string[] {
   return [printable(`isa tests ${which} in parts, such as ${parts[0]?.program}, to fit the memory.`)];
 }
 
-function lastLines(results: readonly Outcome[], work: string, options: TerminalOptions): string[] {
+/** A failure has its command beside its explanation. */
+function keptLines(results: readonly ProgramResult[]): string[] {
+  const [first, ...others] = results.filter((result) => result.rerun && !isFault(result));
+  if (!first) return [];
+  const rest = others.length > 0 ? ["Each kept folder has its own command in rerun.sh."] : [];
+  return ["", printable(`To run ${first.program} again: ${first.rerun}`), ...rest];
+}
+
+function lastLines(
+  results: readonly Outcome[],
+  work: string,
+  options: TerminalOptions,
+  remarks: string[] = [],
+): string[] {
   const warning = mostlySkipped(results);
-  return ["", tally(results, options), ...(warning ? [options.paint("yellow", `This ${work} ${warning}`)] : []), ""];
+  const warnings = [...(warning ? [`This ${work} ${warning}`] : []), ...remarks];
+  return ["", tally(results, options), ...warnings.map((line) => options.paint("yellow", line)), ""];
 }
 
 export function formatRun(record: DiagnosedRun, options: TerminalOptions): string {
@@ -227,7 +258,12 @@ export function formatRun(record: DiagnosedRun, options: TerminalOptions): strin
     ...casesLeftOutLines(results),
     ...nextInstructionLines(results),
   ];
-  return [...lines, ...explainRun(record, options), ...lastLines(results, "run", options)].join("\n");
+  return [
+    ...lines,
+    ...explainRun(record, options),
+    ...keptLines(results),
+    ...lastLines(results, "run", options, remarksOnRun(record)),
+  ].join("\n");
 }
 
 export function formatBuild({ provenance, results, runtimeErrors }: Manifest, options: TerminalOptions): string {

@@ -33,8 +33,9 @@ function aboutBisect(
   results: readonly ProgramResult[],
 ) {
   const hasOwnWay = !builder.compiler.bundled || builder.config.origin !== undefined || options.cflags?.length;
-  const isSuspect = ({ blame }: ProgramResult): boolean =>
-    blame?.on === "toolchain" || (blame?.on === "undecided" && builder.target.arch !== "riscv" && !blame.mayBeSlow);
+  const isSuspect = ({ blame, knownFailure }: ProgramResult): boolean =>
+    !knownFailure &&
+    (blame?.on === "toolchain" || (blame?.on === "undecided" && builder.target.arch !== "riscv" && !blame.mayBeSlow));
   const program = programs.find(({ image }, index) => !image && isSuspect(results[index] as ProgramResult));
   if (!hasOwnWay || !program) return undefined;
   const command = commandFor("bisect", requestFor(program, builder.tools.cache.folder), options);

@@ -73,6 +73,7 @@ export function resultOf(program: Program, tried: Attempt, expected: Expected): 
     hash: hash === undefined ? null : formatHash(hash),
     instructions: ran?.observation.instructions ?? null,
     modelledCycles: ran?.observation.modelledCycles,
+    cycles: verdict.status === "pass" ? ran?.observation.cycles : undefined,
     ...(ran?.image.elf ? imageSize(ran.image.elf) : { codeBytes: null, dataBytes: null }),
     ...(expected === ANY_OUTPUT && verdict.status === "pass" && { outputUnchecked: true as const }),
     casesLeftOut: program.casesLeftOut,

@@ -24,7 +24,13 @@ const standIns = new WeakMap<Builder, Promise<Builder>>();
 
 /** The same target, and so the same images, on the built-in simulator. */
 export function goldenTwin(target: Target): Target {
-  if (hasTwin(target)) return { ...target, runner: { kind: "builtin" }, standsFor: target.standsFor ?? target.runner };
+  if (hasTwin(target))
+    return {
+      ...target,
+      known_failures: undefined,
+      runner: { kind: "builtin" },
+      standsFor: target.standsFor ?? target.runner,
+    };
   throw new UsageError(`${target.name} has no golden twin, since only RISC-V is modelled. Leave out --golden.`);
 }
 

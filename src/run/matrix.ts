@@ -1,13 +1,14 @@
 import { findConfig } from "../build/config.js";
 import { DEFAULT_TARGET } from "../target/load.js";
-import { type RunRecord, type RunResult, summaryOf } from "./record.js";
+import { isFault, type RunRecord, summaryOf } from "./record.js";
 import type { MatrixRecord, MatrixRun } from "./record-schema.js";
 import { type RunOptions, run } from "./run.js";
 import { checkRunner } from "./runners/check.js";
 import { sharingConnections } from "./runners/gdb/connections.js";
 import { openSession } from "./session.js";
 
-export interface MatrixOptions extends Omit<RunOptions, "target" | "config"> {
+export interface MatrixOptions extends Omit<RunOptions, "target" | "config" | "onPartial"> {
+  readonly onPartial?: (record: () => Promise<MatrixRecord>) => void;
   /** Names or paths. The default is rv32imc alone. */
   readonly targets?: readonly string[];
   /** The default is baseline alone. */
@@ -15,7 +16,7 @@ export interface MatrixOptions extends Omit<RunOptions, "target" | "config"> {
 }
 
 /** Opens every pair first, so that a mistake in the last one shows before the first has run. */
-async function plan({ targets = [], configs = [], ...options }: MatrixOptions) {
+async function plan({ targets = [], configs = [], onPartial: _, ...options }: MatrixOptions) {
   const configNames = new Set((configs.length > 0 ? configs : [undefined]).map((name) => findConfig(name).name));
   const pairs = [];
   for (const given of new Set(targets.length > 0 ? targets : [DEFAULT_TARGET])) {
@@ -42,21 +43,35 @@ export function runMatrix(options: MatrixOptions = {}, runPair: RunPair = run): 
 async function runPairs(options: MatrixOptions, runPair: RunPair): Promise<MatrixRecord> {
   const pairs = await plan(options);
   const total = pairs.reduce((sum, { count }) => sum + count, 0);
-  const runs: MatrixRun[] = [];
-  const results: RunResult[] = [];
+  const records: RunRecord[] = [];
+  const countOf = (some: readonly RunRecord[]): number => some.reduce((sum, { results }) => sum + results.length, 0);
+  const matrixOf = (some: readonly RunRecord[], stoppedBy?: "interrupted" | "fail-fast"): MatrixRecord => {
+    const named = some.map((record, index) => ({ record, pair: pairs[index] as (typeof pairs)[number] }));
+    const runs = named.map(({ record: { schema: _schema, kind: _kind, results: _own, ...rest }, pair }) => ({
+      ...{ target: pair.target, config: pair.config, ...rest },
+    }));
+    const results = named.flatMap(({ record, pair }) =>
+      record.results.map((each) => ({ ...each, target: pair.target })),
+    );
+    const partial = stoppedBy && { reason: stoppedBy, notRun: total - results.length };
+    const createdAt = new Date().toISOString();
+    return { schema: 1, kind: "matrix", createdAt, summary: summaryOf(results), partial, runs, results };
+  };
   for (const { given, target, config } of pairs) {
+    const before = [...records];
     const record = await runPair({
       ...options,
       target: given,
       config,
+      onPartial: (soFar) => options.onPartial?.(async () => matrixOf([...before, await soFar()], "interrupted")),
       onProgress: ({ done, program = "the runtime" }) =>
-        options.onProgress?.({ done: results.length + done, total, program: `${target}, ${config}: ${program}` }),
+        options.onProgress?.({ done: countOf(before) + done, total, program: `${target}, ${config}: ${program}` }),
     });
-    const { schema: _schema, kind: _kind, results: own, ...rest } = record;
-    runs.push({ target, config, ...rest });
-    results.push(...own.map((result) => ({ ...result, target })));
+    records.push(record);
+    options.onPartial?.(async () => matrixOf([...before, record], "interrupted"));
+    if (options.failFast && record.results.some(isFault)) break;
   }
-  return { schema: 1, kind: "matrix", createdAt: new Date().toISOString(), summary: summaryOf(results), runs, results };
+  return matrixOf(records, countOf(records) < total ? "fail-fast" : undefined);
 }
 
 /** One pair's part of a matrix, as the record of a plain run. */

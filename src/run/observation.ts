@@ -68,6 +68,10 @@ export interface Observation {
   readonly instructions?: number;
   /** Only where the target has a cycle model. */
   readonly modelledCycles?: number;
+  /** As the test bench printed them. */
+  readonly cycles?: number;
+  /** The simulator's command, as it was started in the run's folder. */
+  readonly command?: readonly string[];
   /** What the runner itself had to say, such as a sanitizer's report. */
   readonly log?: string;
   /** What went wrong with the simulator, stub or board. A failure then says nothing about the core. */
@@ -95,6 +99,8 @@ export interface RunExtras {
   readonly trace?: boolean;
   /** Whether to pass the runner's `wave_arguments`. */
   readonly wave?: boolean;
+  /** Waits a little for the bench to print its count of cycles. */
+  readonly wantsCycles?: boolean;
   /** False leaves out the runner's `wait_arguments`. */
   readonly waitStates?: boolean;
   /** For a command runner's simulator, such as a fault to inject. They hold no placeholders. */

@@ -63,6 +63,8 @@ const programResult = fields({
   /** Null where the runner cannot count them. */
   instructions: amount.nullable(),
   modelledCycles: amount.optional(),
+  /** For a pass: the cycles that the test bench printed. */
+  cycles: amount.optional(),
   codeBytes: amount.nullable(),
   dataBytes: amount.nullable(),
   /** For a pass: that the program has no expected output, so only its exit status counted. */
@@ -71,6 +73,13 @@ const programResult = fields({
   casesLeftOut: amount.optional(),
   /** The run's own folder, with --keep. */
   folder: text.optional(),
+  /** With --keep: a shell command that runs it again. */
+  rerun: text.optional(),
+  /** For a failure of a program that is not shipped: its folder or its file. */
+  path: text.optional(),
+  knownFailure: text
+    .optional()
+    .describe("The target's reason for expecting a failure. With it, no status fails the run."),
   blame: blame.optional().describe("For a failure: whose fault it is."),
   /** For a failure: what it says about the target. */
   pointsTo: text.optional(),
@@ -107,10 +116,27 @@ export type Provenance = z.infer<typeof provenance>;
 const untested = fields({ instructions: texts, reason: text });
 const summary = z.record(z.enum(STATUSES), amount);
 
+const partial = fields({ reason: z.enum(["interrupted", "fail-fast"]), notRun: amount })
+  .optional()
+  .describe("For a run that stopped early: why, and how many programs have no result.");
+
+const simulator = fields({
+  command: texts,
+  /** The tool, and the files that its arguments name. */
+  files: list(fields({ path: text, sha256: text })),
+  /** The digest of the sources of `[runner.build]`. */
+  sources: text.optional(),
+});
+
 /** What is said of one target with one config, in a run and in each cell of a matrix. */
 const aboutRun = {
   provenance,
+  /** For a command runner. */
+  simulator: simulator.optional(),
   summary,
+  partial,
+  /** Folders in a suite that look like programs, and were not run. */
+  foldersLeftOut: list(fields({ folder: text, reason: text })).optional(),
   /** The compiler's messages about runtime sources that it refused. Only programs that need those fail. */
   runtimeErrors: texts,
   /** About the compiler and its flags: a -march beyond the target, or the `bisect` command for a failure. */
@@ -135,5 +161,11 @@ export const matrixRun = fields({ ...origin, createdAt: header("run").createdAt,
 /** The record of one target with one config, but for its results. */
 export type MatrixRun = z.infer<typeof matrixRun>;
 
-export const matrixRecord = fields({ ...header("matrix"), summary, runs: list(matrixRun), results: list(runResult) });
+export const matrixRecord = fields({
+  ...header("matrix"),
+  summary,
+  partial,
+  runs: list(matrixRun),
+  results: list(runResult),
+});
 export type MatrixRecord = z.infer<typeof matrixRecord>;

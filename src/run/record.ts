@@ -10,13 +10,21 @@ import { suiteOf } from "../program/suites.js";
 import { testsInstruction, uncheckedOn } from "../program/system/coverage.js";
 import { settingsOf } from "../target/load.js";
 import type { ProgramResult, Provenance, RunRecord } from "./record-schema.js";
+import { simulatorIdentity } from "./runners/identity.js";
 import { STATUSES, type Status } from "./statuses.js";
 
 export type { Difference, ProgramResult, Provenance, RunRecord, RunResult, Verdict } from "./record-schema.js";
 export { STATUSES, type Status } from "./statuses.js";
 
-export function isFault({ status }: { readonly status: string }): boolean {
-  return !["pass", "built", "skipped"].includes(status);
+/** Whether a result fails its run. */
+export function isFault({
+  status,
+  knownFailure,
+}: {
+  readonly status: string;
+  readonly knownFailure?: string;
+}): boolean {
+  return !["pass", "built", "skipped"].includes(status) && knownFailure === undefined;
 }
 
 function leftOutBy({ target, lacking }: Builder): Provenance["leftOut"] {
@@ -52,10 +60,15 @@ export function summaryOf(results: readonly ProgramResult[]): Record<Status, num
   return Object.fromEntries(counts);
 }
 
-export async function runRecord(builder: Builder, judged: readonly ProgramResult[]): Promise<RunRecord> {
+/** A draft does not wait for the runtime's files that are still being compiled. */
+export async function runRecord(
+  builder: Builder,
+  judged: readonly ProgramResult[],
+  isDraft = false,
+): Promise<RunRecord> {
   const results = judged.map((result) => ({ ...result, target: builder.target.name, config: builder.config.name }));
   const [createdAt, provenance] = [new Date().toISOString(), provenanceOf(builder)];
-  const [summary, runtimeErrors] = [summaryOf(results), await builder.runtimeErrors()];
+  const [summary, runtimeErrors] = [summaryOf(results), isDraft ? [] : await builder.runtimeErrors()];
   const { target } = builder;
   const ranIsa = target.arch === "riscv" && results.some((result) => suiteOf(result).testsInstructions);
   const system = results
@@ -65,5 +78,6 @@ export async function runRecord(builder: Builder, judged: readonly ProgramResult
     ? untestedIn(instructionSetFor(target.isa), (name) => testsInstruction(system, name))
     : undefined;
   const unchecked = system.length > 0 ? uncheckedOn(target) : undefined;
-  return { schema: 1, kind: "run", createdAt, provenance, summary, results, runtimeErrors, untested, unchecked };
+  const about = { provenance, simulator: simulatorIdentity(target), summary };
+  return { schema: 1, kind: "run", createdAt, ...about, results, runtimeErrors, untested, unchecked };
 }

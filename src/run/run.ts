@@ -1,26 +1,37 @@
-import { basename } from "node:path";
+import { basename, relative } from "node:path";
 import { Builder } from "../build/builder.js";
 import { portablePart } from "../build/config.js";
 import { UsageError } from "../errors.js";
+import { shippedPath } from "../files/shipped.js";
 import { type Expected, expectedOf, readExpected } from "../program/expected.js";
+import { foldersLeftOut } from "../program/left-out.js";
 import type { Program } from "../program/program.js";
 import { loadTarget } from "../target/load.js";
 import { adviceFor } from "./advice.js";
-import { attempt, resultOf } from "./attempt.js";
+import { type Attempt, attempt, resultOf } from "./attempt.js";
 import { Blamer } from "./blame.js";
-import type { RunExtras } from "./observation.js";
-import { type ProgramResult, type RunRecord, runRecord } from "./record.js";
+import { keptFiles } from "./kept.js";
+import { withKnownFailure } from "./known-failures.js";
+import type { FinishedRun, RunExtras } from "./observation.js";
+import { isFault, type ProgramResult, type RunRecord, runRecord } from "./record.js";
 import { checkRunner } from "./runners/check.js";
 import { blameWaitStates } from "./runners/wait-states.js";
 import { openSession, type SessionOptions } from "./session.js";
+import { withoutTimings } from "./timings.js";
 
 export interface RunOptions extends SessionOptions {
   /** For each program. The default is 8 seconds or, on a simulator or board outside, scaled from the golden run. */
   readonly timeLimitMs?: number;
   /** Skips the programs that take more instructions than this on the built-in simulator. */
   readonly maxInstructions?: number;
-  /** Keeps the folder of each run on an outside simulator or board, inside this one. */
+  /** Keeps a folder for each program inside this one, with its ELF and whatever its simulator wrote. */
   readonly keep?: string;
+  /** Starts no more programs once one has failed. */
+  readonly failFast?: boolean;
+  /** Told after each verdict how to get a record of all so far, which is marked as partial. */
+  readonly onPartial?: (record: () => Promise<RunRecord>) => void;
+  /** Has every run traced, and may overrule its result. It is called while the run's files are still there. */
+  readonly checkRun?: (run: FinishedRun, builder: Builder, result: ProgramResult) => Promise<Partial<ProgramResult>>;
   /** Told how long a program should take on an outside simulator or board, once it has proved slow. */
   readonly onExpectedTime?: (program: string, ms: number) => void;
 }
@@ -48,11 +59,16 @@ function tooLong(counted: ProgramResult, limit: number, where: string): ProgramR
   return { ...counted, status: "skipped", reason, hash: null, instructions: null, modelledCycles: undefined };
 }
 
-/** Builds programs, runs them and judges what they did. */
-export async function run(options: RunOptions = {}): Promise<RunRecord> {
-  const { maxInstructions, timeLimitMs, keep } = options;
-  const { builder, programs, each } = await openSession(options);
-  checkRunner(builder.target, builder.mode, programs.length);
+/** How `--failed` can find a user's program again. */
+function pathOf({ folder, stem, image, sources }: Program, { tools }: Builder): string | undefined {
+  if ([shippedPath("guest"), tools.cache.folder].some((ours) => folder.startsWith(ours))) return undefined;
+  return relative("", basename(stem) === basename(folder) ? folder : (image ?? sources[0] ?? folder)) || ".";
+}
+
+/** Makes the function that takes one program to its result. */
+async function verifierFor(builder: Builder, programs: readonly Program[], options: RunOptions) {
+  const { maxInstructions, timeLimitMs, keep, checkRun } = options;
+  const { target } = builder;
   const expectations = new Map(programs.map((program) => [program, expectedOf(program)]));
   const blamer = new Blamer(builder, timeLimitMs);
   const verify = async (using: Builder, program: Program): Promise<ProgramResult> => {
@@ -62,21 +78,61 @@ export async function run(options: RunOptions = {}): Promise<RunRecord> {
       attempt(using, program, expected, timeLimitMs, { ...extras, onExpectedTime });
     const judged = async (extras: RunExtras) => resultOf(program, await tryWith(extras), expected);
     if (using !== builder) return judged({});
-    return blameWaitStates(using.target, await blamer.resultOf(program, () => tryWith({ keep }), expected), judged);
+    let checked: Partial<ProgramResult> | undefined;
+    const inspect = async (run: FinishedRun): Promise<void> => {
+      const observation = withoutTimings(run.observation);
+      checked = await checkRun?.(run, builder, resultOf(program, { ...run, observation, status: "ran" }, expected));
+    };
+    let tried: Attempt | undefined;
+    const tryOnce = async (): Promise<Attempt> => {
+      tried = await tryWith({ keep, wantsCycles: true, ...(checkRun && { trace: true, inspect }) });
+      return tried;
+    };
+    const result = await blameWaitStates(target, await blamer.resultOf(program, tryOnce, expected), judged);
+    if (keep === undefined || tried?.status !== "ran") return { ...result, ...checked };
+    const kept = await keptFiles({ keep, target, askedFor: options.target }, tried.image, tried.observation);
+    return { ...result, ...checked, ...kept };
   };
-  const recordOf = async (results: readonly ProgramResult[]): Promise<RunRecord> => ({
-    ...(await runRecord(builder, results)),
-    advice: adviceFor(builder, options, programs, results),
-  });
-  if (maxInstructions === undefined) return recordOf(await each((program) => verify(builder, program)));
+  if (maxInstructions === undefined) return (program: Program) => verify(builder, program);
 
   const counter = await counterFor(builder, options);
-  const results = await each(async (program) => {
+  return async (program: Program) => {
     const counted = await verify(counter, program);
     return (
       tooLong(counted, maxInstructions, counter.target.name) ??
       (counter === builder ? counted : verify(builder, program))
     );
+  };
+}
+
+/** Builds programs, runs them and judges what they did. */
+export async function run(options: RunOptions = {}): Promise<RunRecord> {
+  const { builder, programs, each } = await openSession(options);
+  checkRunner(builder.target, builder.mode, programs.length);
+  const verify = await verifierFor(builder, programs, options);
+  const leftOut = foldersLeftOut(options.programs ?? []);
+  const finished = new Map<Program, ProgramResult>();
+  const recordSoFar = async (stoppedBy?: NonNullable<RunRecord["partial"]>["reason"]): Promise<RunRecord> => {
+    const results = programs.flatMap((program) => finished.get(program) ?? []);
+    const partial = stoppedBy && { reason: stoppedBy, notRun: programs.length - results.length };
+    const record = await runRecord(builder, results, stoppedBy === "interrupted");
+    const advice = adviceFor(
+      builder,
+      options,
+      programs.filter((program) => finished.has(program)),
+      results,
+    );
+    return { ...record, advice, partial, foldersLeftOut: leftOut.length > 0 ? leftOut : undefined };
+  };
+  let hasFailed = false;
+  await each(async (program) => {
+    if (options.failFast && hasFailed) return;
+    const result = withKnownFailure(builder.target, await verify(program));
+    // What Ctrl-C did to a simulator is no verdict.
+    options.signal?.throwIfAborted();
+    hasFailed ||= isFault(result);
+    finished.set(program, isFault(result) ? { ...result, path: pathOf(program, builder) } : result);
+    options.onPartial?.(() => recordSoFar("interrupted"));
   });
-  return recordOf(results);
+  return recordSoFar(finished.size < programs.length ? "fail-fast" : undefined);
 }

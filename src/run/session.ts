@@ -6,6 +6,8 @@ import { UsageError } from "../errors.js";
 import { isFile } from "../files/folders.js";
 import { mapLimited } from "../process/limit.js";
 import { findPrograms } from "../program/find.js";
+import { askedAs } from "../program/parts.js";
+import { matches } from "../program/patterns.js";
 import type { Program } from "../program/program.js";
 import { loadTarget, type Target } from "../target/load.js";
 import { anchorTool, escapeBraces } from "../target/runner.js";
@@ -21,8 +23,14 @@ export interface Progress {
 }
 
 export interface SessionOptions extends BuildSettings, BuildToolsOptions {
-  /** Names of programs and suites, and folders. The default is ladder, isa and apps. */
+  /** Names and patterns of programs and suites, and paths. The default is ladder, isa, system and apps. */
   readonly programs?: readonly string[];
+  /** Names and patterns of those among them to leave out. */
+  readonly exclude?: readonly string[];
+  /** The names of the only ones among them to take. */
+  readonly only?: readonly string[];
+  /** The names of those to start with. Results keep the usual order. */
+  readonly first?: readonly string[];
   /** A name or a path. The default is rv32imc. */
   readonly target?: string;
   /** The path of the user's own simulator, in place of the first word of the runner's command. */
@@ -54,6 +62,19 @@ export function chooseTarget(options: Pick<SessionOptions, "target" | "simulator
   return { ...target, runner: { ...target.runner, simulator: escapeBraces(path) } };
 }
 
+const isAmong = (names: readonly string[], { name, suite }: Program): boolean =>
+  names.includes(askedAs({ program: name, suite }));
+
+function narrowed(programs: readonly Program[], { exclude = [], only }: SessionOptions): Program[] {
+  const wanted = programs.filter((program) => !only || isAmong(only, program));
+  if (only && wanted.length === 0) throw new UsageError("None of these programs failed last time. Leave out --failed.");
+  const isExcluded = ({ name, suite, folder }: Program): boolean =>
+    exclude.some((pattern) => matches(pattern, { program: name, suite }) || resolve(pattern) === folder);
+  const left = wanted.filter((program) => !isExcluded(program));
+  if (left.length === 0 && wanted.length > 0) throw new UsageError("--exclude leaves no program. Exclude fewer.");
+  return left;
+}
+
 /** Resolves everything that a request names, so that a mistake shows before any work starts. */
 export async function openSession(options: SessionOptions): Promise<Session> {
   const tools = new BuildTools(options);
@@ -62,18 +83,23 @@ export async function openSession(options: SessionOptions): Promise<Session> {
   const mode = options.golden ? outputModeFor(loadTarget(options.target), options.mode) : options.mode;
   let creating: Promise<Builder> | undefined;
   const getBuilder = (): Promise<Builder> => (creating ??= Builder.create(tools, target, { ...options, mode }));
-  const found = await findPrograms(options.programs ?? [], target, generatedStore(tools.cache, getBuilder));
+  const found = narrowed(
+    await findPrograms(options.programs ?? [], target, generatedStore(tools.cache, getBuilder)),
+    options,
+  );
   const builder = await getBuilder();
   const programs = options.againstHost ? await withHostOutputs(builder, found) : found;
   return {
     builder,
     programs,
-    each(task) {
+    async each(task) {
       const total = programs.length;
       let done = 0;
       options.onProgress?.({ done, total });
-      return sharingConnections(() =>
-        mapLimited(programs, tools.jobs, async (program) => {
+      const { first = [] } = options;
+      const order = programs.toSorted((a, b) => Number(isAmong(first, b)) - Number(isAmong(first, a)));
+      const results = await sharingConnections(() =>
+        mapLimited(order, tools.jobs, async (program) => {
           // With everything cached nothing else yields to the event loop, and Ctrl-C would not be handled.
           await new Promise(setImmediate);
           tools.signal?.throwIfAborted();
@@ -82,6 +108,8 @@ export async function openSession(options: SessionOptions): Promise<Session> {
           return result;
         }),
       );
+      const places = new Map(order.map((program, index) => [program, index]));
+      return programs.map((program) => results[places.get(program) as number] as (typeof results)[number]);
     },
   };
 }

@@ -105,7 +105,7 @@ export function loadTarget(nameOrPath: string = DEFAULT_TARGET): Target {
 
 /** The settings of a target, inherited ones too, as text that is the same for equal targets. */
 export function settingsOf({ name: _name, description: _description, ...settings }: Target): string {
-  const own = { ...settings, standsFor: undefined };
+  const own = { ...settings, standsFor: undefined, known_failures: undefined };
   return JSON.stringify(own, (key, value) => {
     // These only choose the system suite's cases, and a campaign must stay resumable when a shipped target gains one.
     if (Object.hasOwn(systemSuiteKeys, key)) return undefined;

@@ -104,6 +104,9 @@ const commandRunner = strictTable({
     .describe("A line with which the bench fails a run. Its first group is the reason."),
   trap_pattern: pattern.optional().describe("A line that shows a trap, if the program has not said how it ended."),
   timeout_pattern: pattern.optional().describe("The same, for the bench's cycle limit."),
+  cycles_pattern: pattern
+    .optional()
+    .describe("A line with which the bench ends. Its first group is the count of cycles."),
   inject: injection.optional().describe("How `inject` makes the simulator flip a bit."),
   context_arguments: words
     .default([])

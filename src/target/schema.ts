@@ -31,6 +31,16 @@ const common = {
   description: z.string().default("").describe("One line. It is not inherited."),
   cc: z.string().min(1).optional().describe("The compiler to use when --cc names none."),
   cflags: z.array(z.string()).default([]).describe("Compiler flags. They come before --cflags."),
+  known_failures: z
+    .record(
+      z.string().min(1),
+      z
+        .string({ error: 'must be a reason; put a name with a dot in quotes, as "c.add"' })
+        .trim()
+        .min(1, "needs a reason"),
+    )
+    .optional()
+    .describe("For each program, suite or pattern that is expected to fail, the reason."),
 };
 
 const portSchema = strictTable({

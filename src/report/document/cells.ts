@@ -5,13 +5,15 @@ import { describeRuntime } from "../../measure/runtime-version.js";
 import { isFault, type Provenance } from "../../run/record.js";
 import { leftOutLines } from "../left-out.js";
 import { cells } from "../rates.js";
+import { KNOWN_FAILURE } from "../remarks.js";
 import { coloured, count } from "../text.js";
 import { asCell, type Block, type Cell, type Table, type Tone } from "./blocks.js";
 
 /** For the terminal's own explanations, which a report shows whole. */
 export const IN_FULL = { paint: coloured, verbose: true } as const;
 
-export const toneOf = (status: string): Tone => (isFault({ status }) ? "bad" : status === "skipped" ? "quiet" : "good");
+export const toneOf = (status: string): Tone =>
+  ["skipped", KNOWN_FAILURE].includes(status) ? "quiet" : isFault({ status }) ? "bad" : "good";
 
 export function statusCell(status: string): Cell {
   const tone = toneOf(status);

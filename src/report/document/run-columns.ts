@@ -12,7 +12,13 @@ export interface RunColumn extends Named<DiagnosedRun> {
 
 function pairsOf({ name, record }: Named<SavedRun | SavedMatrix>) {
   if (record.kind === "run") return [{ name, record, target: record.provenance.target.name }];
-  return record.runs.map((run) => ({ name, record: runOf(record, run) as DiagnosedRun, target: run.target }));
+  // A matrix may have stopped between two runs.
+  const partialOf = (index: number) => (index === record.runs.length - 1 ? record.partial : undefined);
+  return record.runs.map((run, index) => ({
+    name,
+    record: { ...runOf(record, run), partial: partialOf(index) } as DiagnosedRun,
+    target: run.target,
+  }));
 }
 
 export function runColumns(records: readonly Named<SavedRun | SavedMatrix>[]): RunColumn[] {

@@ -1,6 +1,8 @@
 // All the runs of a report, as one matrix.
 import type { DiagnosedRun } from "../../diagnose/run-schema.js";
+import { failsAsKnown } from "../../run/known-failures.js";
 import { isFault } from "../../run/record.js";
+import { remarksOnRun, shownStatus } from "../remarks.js";
 import { attackNote } from "../terminal.js";
 import { count, counted } from "../text.js";
 import type { Cell, Panel, Section, Tile } from "./blocks.js";
@@ -31,12 +33,12 @@ const FEWEST_ROWS_SHOWN = 20;
 
 function countsOf(results: readonly Result[]): { bad: number; quiet: number; good: number } {
   const counts = { bad: 0, quiet: 0, good: 0, warn: 0 };
-  for (const { status } of results) counts[toneOf(status)]++;
+  for (const result of results) counts[toneOf(shownStatus(result))]++;
   return counts;
 }
 
 const urgencyOf = ({ results }: Program): number =>
-  Math.min(...results.flatMap((result) => (result ? [statusCell(result.status).value ?? 0] : [])));
+  Math.min(...results.flatMap((result) => (result ? [statusCell(shownStatus(result)).value ?? 0] : [])));
 
 /** Failures, then skips, then passes; each in the order of the run, which for the ladder is the order to mend them in. */
 function programsOf(columns: readonly RunColumn[]): Program[] {
@@ -63,7 +65,7 @@ function matrixPanel(columns: readonly RunColumn[]): Panel {
     if (!result) return { text: "not run", tone: "quiet", value: null };
     const opens = isFault(result) || (result.status === "skipped" && columns.length > 1);
     const why = opens ? explanation(result, `${result.program} on ${title}`) : undefined;
-    return { ...statusCell(result.status), opens: why && { ...why, isOpen: result === first } };
+    return { ...statusCell(shownStatus(result)), opens: why && { ...why, isOpen: result === first } };
   };
   const verdicts = columns.map(
     (column, index): Column<Program> => [
@@ -73,9 +75,15 @@ function matrixPanel(columns: readonly RunColumn[]): Panel {
     ],
   );
   const alone: Column<Program>[] = [
-    ["reason", "l", ({ results: [only] }) => (only ? (only.reason ?? attackNote(only)) : "")],
+    [
+      "reason",
+      "l",
+      ({ results: [only] }) =>
+        only ? ((failsAsKnown(only) ? only.knownFailure : only.reason) ?? attackNote(only)) : "",
+    ],
     ["instructions", "r", ({ results }) => numberCell(results[0]?.instructions)],
     ["modelled cycles", "r", ({ results }) => numberCell(results[0]?.modelledCycles)],
+    ["cycles", "r", ({ results }) => numberCell(results[0]?.cycles)],
     ["code bytes", "r", ({ results }) => numberCell(results[0]?.codeBytes)],
   ];
   const failing = programs.filter((program) => urgencyOf(program) === 0).length;
@@ -125,30 +133,41 @@ function verdictPanel(columns: readonly RunColumn[], results: readonly Result[])
 }
 
 function provenancePanel(columns: readonly RunColumn[]): Panel {
-  const blocks = columns.map(({ name, title, record: { createdAt, provenance, untested = [], unchecked = [] } }) => {
-    const left = untested.map(
-      ({ instructions, reason }) => ["isa leaves out", `${instructions.join(", ")}: ${reason}`] as const,
-    );
-    const leftRules = unchecked.map(
-      ({ rules, reason }) => ["system leaves out", `${rules.join(", ")}: ${reason}`] as const,
-    );
-    const all = facts([
-      ["record", name],
-      ["run at", when(createdAt)],
-      ...provenanceFacts(provenance),
-      ...left,
-      ...leftRules,
-    ]);
-    return columns.length > 1
-      ? { kind: "disclosure" as const, title: `${title} — ${provenance.compiler.version}`, blocks: [all] }
-      : all;
-  });
+  const blocks = columns.map(
+    ({ name, title, record: { createdAt, provenance, simulator, untested = [], unchecked = [] } }) => {
+      const left = untested.map(
+        ({ instructions, reason }) => ["isa leaves out", `${instructions.join(", ")}: ${reason}`] as const,
+      );
+      const leftRules = unchecked.map(
+        ({ rules, reason }) => ["system leaves out", `${rules.join(", ")}: ${reason}`] as const,
+      );
+      const all = facts([
+        ["record", name],
+        ["run at", when(createdAt)],
+        ...provenanceFacts(provenance),
+        ["simulator", simulator?.command.join(" ")],
+        ...(simulator?.files ?? []).map(({ path, sha256 }) => ["its file", `${path}, SHA-256 ${sha256}`] as const),
+        ["its sources' digest", simulator?.sources],
+        ...left,
+        ...leftRules,
+      ]);
+      return columns.length > 1
+        ? { kind: "disclosure" as const, title: `${title} — ${provenance.compiler.version}`, blocks: [all] }
+        : all;
+    },
+  );
   return { title: "Provenance", blocks };
+}
+
+function cautionsOn({ title, record }: RunColumn, isAmongOthers: boolean): string[] {
+  const leftOut = (record.foldersLeftOut ?? []).map(({ folder, reason }) => `${folder} was left out: ${reason}.`);
+  return [...remarksOnRun(record), ...leftOut].map((remark) => (isAmongOthers ? `${title}: ${remark}` : remark));
 }
 
 export function runsSection(columns: readonly [RunColumn, ...RunColumn[]]): Section {
   const results = columns.flatMap(({ record }) => record.results);
   const { bad, quiet, good } = countsOf(results);
+  const known = results.filter(failsAsKnown).length;
   const tiles: Tile[] = [
     { title: "Pass", text: count(good), note: `of ${count(results.length)}`, tone: good > 0 ? "good" : undefined },
     {
@@ -157,7 +176,8 @@ export function runsSection(columns: readonly [RunColumn, ...RunColumn[]]): Sect
       note: verdictCounts(results.filter(isFault)),
       tone: bad > 0 ? "bad" : undefined,
     },
-    { title: "Skipped", text: count(quiet) },
+    { title: "Skipped", text: count(quiet - known) },
+    ...(known > 0 ? [{ title: "Known failures", text: count(known) }] : []),
   ];
   const [{ title, record }] = columns;
   const distinct = (values: string[], noun: string): string => counted(new Set(values).size, noun);
@@ -179,9 +199,12 @@ export function runsSection(columns: readonly [RunColumn, ...RunColumn[]]): Sect
     title: columns.length > 1 ? `${targets}, ${configs}` : title,
     subtitle: `${columns.length > 1 ? counted(columns.length, "run") : record.provenance.compiler.version}; ${when(latest)}`,
     tiles,
-    cautions: columns
-      .filter((column) => column.record.results.every(({ status }) => status === "skipped"))
-      .map((column) => `Every program was skipped on ${column.title}, so nothing has been shown to work there.`),
+    cautions: [
+      ...columns.flatMap((column) => cautionsOn(column, columns.length > 1)),
+      ...columns
+        .filter((column) => column.record.results.every(({ status }) => status === "skipped"))
+        .map((column) => `Every program was skipped on ${column.title}, so nothing has been shown to work there.`),
+    ],
     panels: [
       verdictPanel(columns, results),
       ...diagnosisPanel(columns),

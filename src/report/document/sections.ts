@@ -8,6 +8,7 @@ import { campaignsSection } from "./campaigns.js";
 import { lockstepSection } from "./diagnosis.js";
 import { fuzzSection } from "./fuzz.js";
 import { runColumns } from "./run-columns.js";
+import { runComparisonSection } from "./run-comparison.js";
 import { runsSection } from "./runs.js";
 
 /** In the order of a bring-up: whether it works, how fast it is, and what a fault does. */
@@ -20,6 +21,7 @@ export function sectionsOf(inputs: readonly Named<AnyRecord>[]): Section[] {
   const analyses = ofKind("analysis").map(({ record }) => record);
   const [a, b, third] = analyses;
   return [
+    ...ofKind("run-comparison").map(({ record }) => runComparisonSection(record)),
     ...(column ? [runsSection([column, ...columns])] : []),
     ...ofKind("fuzz").map(fuzzSection),
     ...ofKind("lockstep").map(lockstepSection),

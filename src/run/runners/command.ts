@@ -7,6 +7,7 @@ import { hasAlarms } from "./alarms.js";
 import { channelOf } from "./channel.js";
 import { ConsoleReader, dialectOf } from "./console.js";
 import { limitArguments } from "./cycle-limit.js";
+import { awaitCycles, cyclesIn, lastOutputOf } from "./cycles.js";
 import { Deadline, POLL_MS } from "./deadline.js";
 import { watchForDump } from "./dump.js";
 import { observeInFolder, tracePath } from "./folder.js";
@@ -112,13 +113,19 @@ async function simulate(
   try {
     const observation = await watch(tool);
     // A trace is only whole once the simulator has closed it, and a bench may still flag the program's last store.
+    const hasStopped = observation.ending.kind === "hang" && !tool.alarm();
+    const willExit = request.mode === "console" && !hasStopped && target.exit.kind !== "spin";
+    const mayCount = runner.time !== "emulated" && runner.time !== "instructions";
     if (request.keep !== undefined || request.inspect || hasAlarms(runner)) {
-      const hasStopped = observation.ending.kind === "hang" && !tool.alarm();
-      const willExit = request.mode === "console" && !hasStopped && target.exit.kind !== "spin";
       if (willExit) await tool.process.wait(GRACE_MS);
       await tool.process.stop(GRACE_MS);
-    }
-    return withSetupFindings({ ...observation, ending: tool.alarm() ?? observation.ending }, tool, runner);
+    } else if (willExit && mayCount && request.wantsCycles) await awaitCycles(runner, tool);
+    const cycles = mayCount ? cyclesIn(runner, lastOutputOf(tool), observation.output?.toString()) : undefined;
+    return withSetupFindings(
+      { ...observation, cycles, command: tool.command, ending: tool.alarm() ?? observation.ending },
+      tool,
+      runner,
+    );
   } finally {
     await tool.process.stop();
   }

@@ -65,6 +65,7 @@ export function joinLogs(...logs: (string | undefined)[]): string | undefined {
 export class Tool {
   private constructor(
     readonly name: string,
+    readonly command: readonly string[],
     readonly process: Background,
     readonly streams: Record<"stdout" | "stderr", GrowingFile>,
     private readonly alarms: AlarmReader | undefined,
@@ -80,7 +81,7 @@ export class Tool {
     const { runner } = place.target;
     const alarms = runner.kind === "command" ? new AlarmReader(runner, [stdout, stderr]) : undefined;
     const streams = { stdout: new GrowingFile(stdout), stderr: new GrowingFile(stderr) };
-    return new Tool(basename(path), started, streams, alarms);
+    return new Tool(basename(path), words, started, streams, alarms);
   }
 
   /** How the run ends if the bench has itself said that it went wrong. */
