@@ -30,7 +30,7 @@ export class SearchPace {
   patience = 1;
   private startMs: number | undefined;
   private instructionMs: number | undefined;
-  /** Our own processor time: for one program, and for all. */
+  /** Our own time: for one program, and for all. */
   private ownMs: number | undefined;
   private allOwnMs = 0;
   /** The most instructions that a run has got through. */

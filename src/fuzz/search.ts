@@ -52,6 +52,8 @@ const MOST_RETRIES = 12;
 /** A program that is `void` was too long for the bench, or failed in its harness. That says nothing about its own lines. */
 type Verdict = "passed" | "failed" | "slow" | "void";
 
+const millisecondsOf = ({ user, system }: NodeJS.CpuUsage): number => (user + system) / 1000;
+
 /** Adds a finding to those of its cause, where the shortest stands for all. Returns true if the cause is new. */
 export function addFinding(known: Found[], found: Found): boolean {
   const at = known.findIndex(({ cause }) => isSameCause(cause, found.cause));
@@ -125,15 +127,17 @@ export class Search {
   }
 
   private ownMsSinceAsked(): number {
-    const { user, system } = process.cpuUsage(this.usage);
+    const ms = millisecondsOf(process.cpuUsage(this.usage));
     this.usage = process.cpuUsage();
-    return (user + system) / 1000;
+    return ms;
   }
 
   private make(index: number): Made {
-    const started = performance.now();
+    const [started, usage] = [performance.now(), process.cpuUsage()];
     const made = this.programs.make(index, this.tester, this.order.endsAt - started);
-    this.tester.pace.noteOwnWork(this.ownMsSinceAsked());
+    // The core is timed by the clock. On a busy machine that runs ahead of processor time, for our work as for its.
+    const slowdown = (performance.now() - started) / Math.max(1, millisecondsOf(process.cpuUsage(usage)));
+    this.tester.pace.noteOwnWork(Math.max(1, slowdown) * this.ownMsSinceAsked());
     this.totals.makingSeconds += (performance.now() - started) / 1000;
     return made;
   }

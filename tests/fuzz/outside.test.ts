@@ -82,7 +82,7 @@ console.kind = "none"
 exit.kind = "spin"
 runner = { kind = "command", command = ${JSON.stringify(command)}, ${key} = "result.txt" }`,
   );
-  const { findings } = await fuzzHere(show, { target, programs: 40 });
+  const { findings } = await fuzzHere(show, { target, programs: 80 });
   expect(findings).toMatchObject([{ instructions: 1, reproduces: true }]);
   expect(findings[0].listing[0].text).toMatch(/^slt /);
 });

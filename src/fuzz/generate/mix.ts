@@ -59,9 +59,12 @@ export function drawMix(draft: Draft): Mix {
   }
   const { least, most, keptFree, leastFree } = REGISTERS;
   const { length } = roles.pool;
-  const room = Math.min(most, Math.max(2, length - keptFree, Math.min(6, length - leastFree)));
+  const room = Math.min(most, Math.max(least, length - keptFree, Math.min(6, length - leastFree)));
+  const classes = drawClasses(draft);
+  // A core with room for only a few instructions is a first one, and most of what it has is arithmetic.
+  if (roles.signature === undefined) classes.push(...classes.map((): InstructionClass => "alu"));
   return {
-    classes: drawClasses(draft),
+    classes,
     favourites,
     registers: Math.min(room, dice.chance(0.15) ? dice.between(least, 6) : dice.between(9, most)),
     stride: dice.pick([1, 2, 4, 4, 8]) * dice.pick([1, 1, -1]),
