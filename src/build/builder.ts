@@ -246,7 +246,7 @@ export class Builder {
     return Object.fromEntries(Object.entries(defines).map(([name, value]) => [name, fill(value)]));
   }
 
-  private async compile(program: Program): Promise<ObjectFile[]> {
+  private async compile(program: Program, missing: readonly string[]): Promise<ObjectFile[]> {
     const embedded =
       Object.keys(program.embed).length > 0 ? [await this.tools.cache.store(embeddedSources(program.embed))] : [];
     const flags = [
@@ -261,7 +261,7 @@ export class Builder {
       return this.compileWith(
         toolchain,
         source,
-        [...(await this.cLibraries.flagsFor(program, toolchain)), ...flags],
+        [...(await this.cLibraries.flagsFor(program, toolchain, missing)), ...flags],
         program.lastFlags,
       );
     };
@@ -335,7 +335,7 @@ export class Builder {
   private async link(program: Program, firstLink?: Elf, missing: readonly string[] = []): Promise<Image> {
     const { tools, platform } = this;
     const { moreObjects = [] } = this.mixture;
-    const own = await this.compile(program);
+    const own = await this.compile(program, missing);
     const runtime = this.runtimeFor(program);
     const [startup, programs] = [await runtime.startup(), [...own.map(({ path }) => path), ...moreObjects]];
     const added = await this.cLibraries.additionsFor(program, [...startup, ...programs], missing);

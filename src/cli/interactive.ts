@@ -45,7 +45,8 @@ export async function interact(options: RunOptions): Promise<void> {
 
 /** `run --print`. */
 export async function printOutput(options: RunOptions): Promise<void> {
-  const { output, verdict } = await withProgress(() => runForOutput(options));
+  const { output, errorLines, verdict } = await withProgress(() => runForOutput(options));
   process.stdout.write(output);
+  for (const line of errorLines) process.stderr.write(`${printable(line)}\n`);
   conclude(verdict);
 }

@@ -2,6 +2,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { filesIn } from "../files/folders.js";
+import { flagsAskedBy } from "./directives.js";
 import { mayDefineMain, startsAtStart, surelyDefinesMain } from "./mains.js";
 import { ARCH_SPECIFIC, loadProgram, type Program } from "./program.js";
 
@@ -36,6 +37,7 @@ function programsOf(whole: Program, groups: readonly string[][], sharedSources: 
       stem: join(whole.folder, name),
       sources,
       sharedSources,
+      cflags: [...(whole.cflags ?? []), ...flagsAskedBy(source)],
       defines: { ...whole.defines, ...(sources.some(startsAtStart) && { _start: "main" }) },
       stdin: beside(source, [".in"]) ?? whole.stdin,
       outFile: beside(source, [".out", ".expected"]),

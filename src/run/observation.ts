@@ -74,6 +74,8 @@ export interface Observation {
   readonly command?: readonly string[];
   /** What the runner itself had to say, such as a sanitizer's report. */
   readonly log?: string;
+  /** What the program wrote to standard error, once it has been taken out of a console's output. */
+  readonly errorLines?: readonly string[];
   /** What went wrong with the simulator, stub or board. A failure then says nothing about the core. */
   readonly setupFault?: string;
   /** The same, unless another program shows that the simulator does run them. */

@@ -5,7 +5,9 @@ import type { RunOptions } from "./run.js";
 import { openSession } from "./session.js";
 
 /** Runs one program for what it prints, on any runner. The verdict is of how it ended: its output is not checked. */
-export async function runForOutput(options: RunOptions): Promise<{ output: Buffer; verdict: Verdict }> {
+export async function runForOutput(
+  options: RunOptions,
+): Promise<{ output: Buffer; errorLines: readonly string[]; verdict: Verdict }> {
   const { builder, programs } = await openSession(options);
   const [program, second] = programs;
   if (!program || second) throw new UsageError("--print runs one program. Name it alone.");
@@ -13,5 +15,6 @@ export async function runForOutput(options: RunOptions): Promise<{ output: Buffe
   const tried = await attempt(builder, program, undefined, options.timeLimitMs, { keep: options.keep });
   if (tried.status === "skipped") throw new UsageError(`${program.name} ${tried.reason}. Choose another target.`);
   const output = (tried.status === "ran" && tried.observation.output) || Buffer.alloc(0);
-  return { output, verdict: resultOf(program, tried, { outputs: [output], hashes: [] }) };
+  const errorLines = (tried.status === "ran" && tried.observation.errorLines) || [];
+  return { output, errorLines, verdict: resultOf(program, tried, { outputs: [output], hashes: [] }) };
 }

@@ -24,9 +24,9 @@ const ERROR_LINES_KEPT = 10;
 function withErrorsInLog(observation: Observation): Observation {
   if (!observation.output?.includes("@@stderr ")) return observation;
   const text = observation.output.toString("latin1");
-  const lines = [...text.matchAll(ERROR_LINE)].slice(-ERROR_LINES_KEPT).map(([, line]) => line);
-  const log = [Buffer.from(lines.join("\n"), "latin1").toString(), observation.log].filter(Boolean).join("\n");
-  return { ...observation, output: Buffer.from(text.replace(ERROR_LINE, ""), "latin1"), log };
+  const lines = [...text.matchAll(ERROR_LINE)].map(([, line = ""]) => Buffer.from(line, "latin1").toString());
+  const log = [lines.slice(-ERROR_LINES_KEPT).join("\n"), observation.log].filter(Boolean).join("\n");
+  return { ...observation, output: Buffer.from(text.replace(ERROR_LINE, ""), "latin1"), log, errorLines: lines };
 }
 
 /** Ticks differ from run to run and from target to target, so they are no part of a program's output. */

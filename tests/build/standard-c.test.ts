@@ -43,6 +43,14 @@ describe("with only the bundled compiler", () => {
     expect(reason).toContain(wayOut);
   });
 
+  test("old C builds, with no declarations and no headers", async () => {
+    const source = write(
+      "old.c",
+      "twice(n) { return 2 * n; }\nmain() { char *p = alloca(2); *p = 0; exit(twice(*p)); }",
+    );
+    expect((await runOne(source)).status).toBe("pass");
+  });
+
   test("the compiler's own library cannot be had from one that has none", async () => {
     write("own/program.toml", 'libc = "toolchain"');
     write("own/main.c", "int main(void) {}");

@@ -44,7 +44,7 @@ test.each([
   [["run", "ladder", "--config", "fast"], "Choose one of: baseline"],
   [["run", "ladder", "--cc", "no-such-gcc"], "was not found. Install it"],
   [["run", "typo"], 'unknown key "need". Did you mean "needs"?'],
-  [["run", "typo/typo.c"], "Name typo instead"],
+  [["run", "typo/typo.out"], "Name a .c or .S file"],
   [["run", "--jobs", "0"], "whole number"],
   [["run", "--hash-alone", "--standalone"], "cannot be used with"],
   [["run", "--bless"], "Name the folders"],

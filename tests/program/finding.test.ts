@@ -42,6 +42,12 @@ describe("single files", () => {
     expect(await found(join(tests, "a.c"), join(tests, "b.c"), join(tests, "a.c"))).toEqual({ a: ["a.c"], b: ["b.c"] });
   });
 
+  test("a GCC test gets the flags that change its meaning, unless they are for some targets only", async () => {
+    const text = '/* { dg-options "-O3 -fwrapv" } { dg-additional-options "-std=c89" { target x86_64-*-* } } */';
+    const [program] = await findPrograms([write("gcc/wraps.c", text + returning(0))], loadTarget(), undefined);
+    expect(program.cflags).toEqual(["-fwrapv"]);
+  });
+
   test("a main inside a condition, a comment or a string leaves a folder one program", async () => {
     const one = folder("one", {
       "x.c": returning(0),

@@ -7,7 +7,9 @@ typedef void (*Function)(void);
 int __real_main(int argc, char **argv);
 LIBMIN_NORETURN void exit(int code);
 void libc__connect_library(void);
-__attribute__((__weak__)) void libc__flush_errors(void);
+
+/* It gives way to the real one in a program that has streams. */
+__attribute__((__weak__)) void libc__flush_errors(void) {}
 
 #if HAS_THREAD_DATA
 extern char __tls_image[], __tls_block[], __tls_block_end[], __tls_pointer[];
@@ -64,7 +66,7 @@ void libc__run_destructors(void) {
 }
 
 void libc__end(int code) {
-  if (libc__flush_errors) libc__flush_errors();
+  libc__flush_errors();
   if (code != 0) libtarg_fail(code);
   libtarg_success();
 }

@@ -8,20 +8,21 @@
 
 #include "../../runtime/libmin/print/digits.h"
 
-__attribute__((__weak__)) void libc__run_exit_handlers(void);
-__attribute__((__weak__)) void libc__handle_signal(int number);
+/* These give way to the real ones in a program that calls atexit or signal. */
+__attribute__((__weak__)) void libc__run_exit_handlers(void) {}
+__attribute__((__weak__)) void libc__handle_signal(int number) { (void)number; }
 
 PROVIDE(void, _Exit)(int code) { libc__end(code); }
 PROVIDE(void, _exit)(int code) { libc__end(code); }
 
 PROVIDE(void, exit)(int code) {
-  if (libc__run_exit_handlers) libc__run_exit_handlers();
+  libc__run_exit_handlers();
   libc__run_destructors();
   libc__end(code);
 }
 
 PROVIDE(void, abort)(void) {
-  if (libc__handle_signal) libc__handle_signal(SIGABRT);
+  libc__handle_signal(SIGABRT);
   libc__complain("abort was called\n");
   libc__end(KILLED_BY(SIGABRT));
 }

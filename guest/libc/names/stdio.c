@@ -41,7 +41,9 @@ PROVIDE(FILE *, freopen)(const char *path, const char *mode, FILE *file) {
   return (void)path, (void)mode, (void)file, no_file("freopen");
 }
 PROVIDE(FILE *, tmpfile)(void) { return no_file("tmpfile"); }
-PROVIDE(char *, tmpnam)(char *name) { return (void)name, no_file("tmpnam"); }
+PROVIDE(char *, tmpnam)(char *name) {
+  return name ? libmin_strcpy(name, "temporary") : "temporary";
+}
 PROVIDE(int, remove)(const char *path) { return (void)path, no_file("remove"), -1; }
 PROVIDE(int, rename)(const char *from, const char *to) {
   return (void)from, (void)to, no_file("rename"), -1;

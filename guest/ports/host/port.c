@@ -15,9 +15,12 @@ int bench_main(void);
 int __real_main(int argc, char **argv);
 #endif
 
-#if BENCH_PROGRAM && USES_STANDARD_NAMES /* where stdout leads to the harness: see streams.c */
+#if BENCH_PROGRAM &&                                                                               \
+    USES_STANDARD_NAMES /* where stdout and exit lead to the harness: see streams.c */
 int dprintf(int descriptor, const char *format, ...);
+LIBMIN_NORETURN void _Exit(int status);
 #define putchar(c) dprintf(1, "%c", c)
+#define exit _Exit
 #endif
 
 #define HEAP_BYTES ((size_t)256 << 20)

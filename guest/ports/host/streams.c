@@ -6,15 +6,14 @@
 #include "libmin.h"
 
 #if BENCH_PROGRAM && defined(__GLIBC__)
-#undef libtarg_putc
-void libtarg_putc(char c);
-
 /* The harness hashes what a timed program prints. */
 static ssize_t write_to_harness(void *cookie, const char *bytes, size_t n) {
   (void)cookie;
   for (size_t i = 0; i < n; i++) libtarg_putc(bytes[i]);
   return (ssize_t)n;
 }
+
+LIBMIN_NORETURN void exit(int code) { libmin_exit(code); }
 #endif
 
 /* Before the program's own constructors. */

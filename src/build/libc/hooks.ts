@@ -35,9 +35,11 @@ export function compileHook(
 ) {
   const { platform, mode } = context;
   const modes = { OUTPUT_HASH_ALONE: mode === "hash-alone", OUTPUT_STANDALONE: mode === "standalone" };
+  // `bench` renames the port's own hooks, to stand in front of them. These files are on the program's side.
+  const described = Object.entries(platform.port(mode).defines).filter(([name]) => !/^(main|libtarg_\w+)$/.test(name));
   return context.compile(source, flags, [
-    "-fno-lto",
-    ...defineFlags({ ...platform.port(mode).defines, ...modes, ...defines }),
+    ...["-fno-lto", "-w"],
+    ...defineFlags({ ...Object.fromEntries(described), ...modes, ...defines }),
   ]);
 }
 

@@ -39,10 +39,9 @@ export async function hostLibrary(context: LibraryContext): Promise<CLibrary> {
       const inputs = atomic ? await hookObjects(context, program, atomic) : [];
       if (!usesStandardNames(names, usage)) return { ...NO_ADDITIONS, inputs };
       const input = await inputOf(printing, program);
+      const port = context.platform.port("console");
       const startup = await allFinished([
-        ...context.platform
-          .port("console")
-          .startup.map((path) => compileHook(printing, path, { USES_STANDARD_NAMES: true })),
+        ...port.startup.map((path) => compileHook(printing, path, { ...port.defines, USES_STANDARD_NAMES: true })),
         compileHook(printing, portFile("streams.c"), input.defines, headerFlags),
         ...(hidesMaths ? [compileHook(printing, portFile("maths.c"), {}, headerFlags)] : []),
       ]);

@@ -12,7 +12,7 @@ import { vendorLibrary } from "./vendor.js";
 
 /** Compilers of today refuse these, which older C is full of. They stay warnings, and are shown with a failure. */
 const OLD_C = [
-  ...["implicit-int", "implicit-function-declaration", "int-conversion", "return-mismatch"],
+  ...["implicit-int", "implicit-function-declaration", "int-conversion", "return-mismatch", "parentheses"],
   ...["incompatible-pointer-types", "incompatible-function-pointer-types"],
 ];
 
@@ -20,6 +20,9 @@ function oldCFlags({ compiler, platform }: Toolchain): string[] {
   if (compiler.family === "clang") return ["-Wno-unknown-warning-option", ...OLD_C.map((name) => `-Wno-error=${name}`)];
   return compiler.family === "gcc" && Number(platform.macros.__GNUC__) >= 14 ? ["-fpermissive"] : [];
 }
+
+/** No library can define it. With -fno-builtin, a program that leaves out its header is compiled again with a macro. */
+const ALLOCA = "alloca";
 
 /** A Makefile's habit: what they name is linked anyway. */
 export const BUILT_IN_LIBRARY = /^-l(m|c|pthread)$/;
@@ -34,12 +37,13 @@ export class CLibraries {
   ) {}
 
   /** For the program's own sources, as this toolchain builds them. */
-  async flagsFor(program: Program, toolchain: Toolchain): Promise<string[]> {
+  async flagsFor(program: Program, toolchain: Toolchain, missing: readonly string[]): Promise<string[]> {
     if (this.isShipped(program)) return [];
     const plainData = hasThreadPointer(this.context.target) ? [] : ["-D_Thread_local=", "-D__thread="];
     const isOtherOnHost = this.context.target.arch === "host" && !toolchain.compiler.bundled;
     const headers = isOtherOnHost ? [] : (await this.libraryOf(program)).headerFlags;
-    return [...headers, ...plainData, ...oldCFlags(toolchain)];
+    const builtIn = missing.includes(ALLOCA) ? [`-D${ALLOCA}=__builtin_${ALLOCA}`] : [];
+    return [...headers, ...plainData, ...builtIn, ...oldCFlags(toolchain)];
   }
 
   /** `missing` are the names that an earlier link of these objects lacked. */
@@ -55,7 +59,7 @@ export class CLibraries {
   async supplying(program: Program, names: readonly string[]): Promise<string[]> {
     if (names.length === 0) return [];
     const library = await this.libraryOf(program);
-    return names.filter((name) => library.mayDefine(name));
+    return names.filter((name) => name === ALLOCA || library.mayDefine(name));
   }
 
   private isShipped({ folder }: Program): boolean {

@@ -3,6 +3,7 @@ import { basename, dirname } from "node:path";
 import { allFinished } from "../../process/limit.js";
 import type { Program } from "../../program/program.js";
 import { readObjectSymbols } from "../object-symbols.js";
+import { BuildError } from "../tools.js";
 import { type Catalogue, catalogue, libcPath } from "./catalogue.js";
 import { muslPath, type StandardHeaders, standardHeaders } from "./headers.js";
 import { hookObjects, isHook, startOf } from "./hooks.js";
@@ -44,7 +45,7 @@ class StandardLibrary implements CLibrary {
     private readonly headers: StandardHeaders,
     private readonly names: Catalogue,
   ) {
-    this.headerFlags = headers.forPrograms;
+    this.headerFlags = [...headers.forPrograms, "-D__STDC_NO_THREADS__=1"];
   }
 
   mayDefine(name: string): boolean {
@@ -74,6 +75,11 @@ class StandardLibrary implements CLibrary {
   }
 
   private async objectsFor(program: Program, name: string, needsMuslsFormats: boolean): Promise<string[]> {
+    if (/^(_|sig)?(set|long)jmp$/.test(name) && this.context.platform.port(this.context.mode).defines.HARDENED) {
+      throw new BuildError(
+        `error: ${name} cannot be hardened, since a jmp_buf holds a return address that any store may change. Use another config.`,
+      );
+    }
     for (const listed of this.names.get(name) ?? []) {
       if (needsMuslsFormats && listed === libcPath("names", "format.c")) continue;
       const source = (basename(listed) === "fenv.c" && floatUnitSource(this.context)) || listed;
@@ -87,8 +93,9 @@ class StandardLibrary implements CLibrary {
     const isByName = dirname(source) === libcPath("names");
     const { forPrograms, forMusl } = this.headers;
     const flags = isByName ? [...forPrograms, "-D_GNU_SOURCE", `-DWANT_${name}=1,1`] : forMusl;
+    const forArmState = basename(source) === "fenv-hf.S" ? ["-Wa,-mimplicit-it=always"] : [];
     const key = isByName ? `${source} ${name}` : source;
-    const object = this.compiled.get(key) ?? this.context.compile(source, flags, LAST_FLAGS);
+    const object = this.compiled.get(key) ?? this.context.compile(source, flags, [...LAST_FLAGS, ...forArmState]);
     this.compiled.set(key, object);
     return object;
   }

@@ -7,6 +7,7 @@ import { baseName } from "../../isa/instruction.js";
 import { type Expected, expectedOf, MAX_OUTPUT_BYTES } from "../../program/expected.js";
 import type { Program } from "../../program/program.js";
 import { observe, twinOptions } from "../../run/runners/builtin.js";
+import { withoutTimings } from "../../run/timings.js";
 import { machineSpecFor } from "../../run/twin.js";
 import { judge } from "../../run/verdict.js";
 import { Machine } from "../../sim/machine.js";
@@ -61,7 +62,7 @@ export async function runOnTwin(builder: Builder, image: Image, expected: Expect
   const machine = new Machine(settings.spec?.(spec) ?? spec, elf, options);
   const stop = await (settings.drive ?? runMachine)(machine, options);
   const observation = await observe(machine, stop, request);
-  return { machine, observation, passed: judge(observation, expected, elf).status === "pass" };
+  return { machine, observation, passed: judge(withoutTimings(observation), expected, elf).status === "pass" };
 }
 
 /** Undefined for a program that fails on the twin too. */

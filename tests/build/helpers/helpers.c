@@ -3,7 +3,9 @@
 #include "libmin.h"
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
+#ifndef RANDOM_OPERANDS
 #define RANDOM_OPERANDS 14
+#endif
 
 static uint32_t hash, state;
 

@@ -156,10 +156,11 @@ void *libmin_realloc(void *p, size_t request) {
 }
 
 void *libmin_aligned_alloc(size_t alignment, size_t request) {
-  size_t size = block_size(request);
-  if (!size || !alignment || alignment & (alignment - 1) || alignment > (size_t)-1 / 4) return NULL;
-  /* Room to split off a whole block in front, which goes back to the heap. */
-  char *p = libmin_malloc(size + alignment + SMALLEST);
+  if (!alignment || alignment & (alignment - 1)) return NULL;
+  if (request > (size_t)-1 / 2 || alignment > (size_t)-1 / 4) return NULL;
+  /* Room to split off a whole block in front, which goes back to the heap, and to leave a whole
+   * one. */
+  char *p = libmin_malloc(request + alignment + 2 * SMALLEST);
   if (!p || (uintptr_t)p % alignment == 0) return p;
   size_t front = SMALLEST + (-((uintptr_t)p + SMALLEST) & (alignment - 1));
   Block *b = block_of(p);
