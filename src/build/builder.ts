@@ -21,7 +21,7 @@ import { compilerFlags, contextOf, linkInputsOf } from "./flags.js";
 import { type HardeningPlan, planHardening } from "./harden/plan.js";
 import { aroundProgram } from "./harness.js";
 import { instructionsLacked } from "./lacking.js";
-import { BUILT_IN_LIBRARY, CLibraries } from "./libc/libraries.js";
+import { CLibraries, withoutStandardLibraries } from "./libc/libraries.js";
 import { undefinedNames, withWayOut } from "./libc/missing.js";
 import { type LibminForm, libminFormOf, needsSmallLibmin } from "./libmin-form.js";
 import { unmetMachineNeed, unmetMemoryNeed, unreachableData, unsafeFor } from "./needs.js";
@@ -50,6 +50,8 @@ export interface BuildSettings extends CompilerChoice {
   readonly mode?: OutputMode;
   /** For `bench`: a `workload` times itself, and the harness is wrapped around a `program`. */
   readonly timed?: "workload" | "program";
+  /** In place of the config's and the programs' own. */
+  readonly libc?: Config["libc"];
   /** Standard input is the console's. */
   readonly interactive?: boolean;
   /** More macros for that harness. */
@@ -142,7 +144,7 @@ export class Builder {
         compile: async (source, flags, last) =>
           (await this.compileWith(trusted(mixture.toolchainOf(source, true)), source, flags, last)).path,
       },
-      config.libc,
+      { forced: settings.libc, config: config.libc },
     );
   }
 
@@ -286,10 +288,9 @@ export class Builder {
     const linker = this.linkers.get(helpers) ?? platform.linker(helpers);
     this.linkers.set(helpers, linker);
     const { compiler, flags } = linkingDriverOf(this.mixture.linking);
-    const isLinkable = (flag: string) =>
-      compiler.family !== "clang" || this.target.arch === "host" || !BUILT_IN_LIBRARY.test(flag);
-    const all = [...flags, ...job.flags].filter(isLinkable);
-    const command = await (await linker)({ ...job, runtime: library.archive, flags: all });
+    const all = [...flags, ...job.flags];
+    const linkable = this.target.arch === "host" ? all : withoutStandardLibraries(all);
+    const command = await (await linker)({ ...job, runtime: library.archive, flags: linkable });
     // A compiler's own libraries keep their paths when they are built again.
     const libraries = command.filter((word) => /\.(a|o|so)$/.test(word) && !word.startsWith(tools.cache.folder));
     const key = [compiler.identity, this.linkContext, command, ...libraries.map(fingerprintOf)];

@@ -144,7 +144,8 @@ export function compilerOf({ name, cc }: Config, target: { name: string; arch: s
 export function portablePart({ config, usersFlags }: { config: Config; usersFlags: readonly string[] }): {
   config: string;
   cflags: string[];
+  libc: Libc;
 } {
   const macros = [...config.cflags, ...usersFlags].filter((flag) => /^-[DUI]./.test(flag));
-  return { config: config.origin ?? config.name, cflags: macros };
+  return { config: config.origin ?? config.name, cflags: macros, libc: "libmin" };
 }

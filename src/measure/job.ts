@@ -1,5 +1,5 @@
 // Takes one program from its build to its rows of results. Whatever goes wrong becomes a row too.
-import { basename, join, resolve, sep } from "node:path";
+import { resolve, sep } from "node:path";
 import { isFile } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
 import { type Expected, readExpected } from "../program/expected.js";
@@ -23,8 +23,8 @@ import { MeasuredProgram, type Trial } from "./subject.js";
 const MOST_NESTED_REPEATS = 8;
 
 /** `<name>.small.out` or `<name>.validation.out`. */
-export function variantFile({ folder }: Program, variant: "small" | "validation"): string | undefined {
-  const path = join(folder, `${basename(folder)}.${variant}.out`);
+export function variantFile({ stem }: Program, variant: "small" | "validation"): string | undefined {
+  const path = `${stem}.${variant}.out`;
   return isFile(path) ? path : undefined;
 }
 

@@ -2,11 +2,13 @@
 import { sep } from "node:path";
 import { shippedPath } from "../../files/shipped.js";
 import type { Libc, Program } from "../../program/program.js";
+import { librariesNamedBy } from "../driver-files.js";
+import { flagGroups } from "../flag-groups.js";
 import type { Toolchain } from "../toolchain.js";
 import { hasThreadPointer } from "./hooks.js";
 import { hostLibrary } from "./host.js";
 import { type Additions, type CLibrary, type LibraryContext, NO_ADDITIONS } from "./library.js";
-import { standardLibrary } from "./standard.js";
+import { standardLibrary, withoutStandardNames } from "./standard.js";
 import { usageOf } from "./usage.js";
 import { vendorLibrary } from "./vendor.js";
 
@@ -24,16 +26,26 @@ function oldCFlags({ compiler, platform }: Toolchain): string[] {
 /** No library can define it. With -fno-builtin, a program that leaves out its header is compiled again with a macro. */
 const ALLOCA = "alloca";
 
-/** A Makefile's habit: what they name is linked anyway. */
-export const BUILT_IN_LIBRARY = /^-l(m|c|pthread)$/;
+/** Whether a flag such as -lc names an archive in a folder that the user gave with -L. */
+const isUsersOwn = (flag: string, flags: readonly string[]): boolean =>
+  librariesNamedBy([
+    flag,
+    ...flagGroups(flags)
+      .filter(([each]) => each?.startsWith("-L"))
+      .flat(),
+  ]).length > 0;
+
+/** Makefiles name these from habit. A bare target gets them anyway, and its linker may know no such files. */
+export const withoutStandardLibraries = (flags: readonly string[]): string[] =>
+  flags.filter((flag) => !/^-l(m|c|pthread)$/.test(flag) || isUsersOwn(flag, flags));
 
 export class CLibraries {
   private readonly libraries = new Map<Libc | undefined, Promise<CLibrary>>();
 
   constructor(
     private readonly context: LibraryContext,
-    /** The config's choice. */
-    private readonly choice: Libc | undefined,
+    /** `forced` counts before a program's own choice, and the config's after it. */
+    private readonly choices: { readonly forced?: Libc; readonly config?: Libc },
   ) {}
 
   /** For the program's own sources, as this toolchain builds them. */
@@ -67,7 +79,7 @@ export class CLibraries {
   }
 
   private libraryOf(program: Program): Promise<CLibrary> {
-    const choice = program.libc ?? this.choice;
+    const choice = this.choices.forced ?? program.libc ?? this.choices.config;
     const library = this.libraries.get(choice) ?? this.open(choice);
     this.libraries.set(choice, library);
     return library;
@@ -78,8 +90,9 @@ export class CLibraries {
     if (context.target.arch === "host") return hostLibrary(context);
     // musl needs an int of 32 bits. And whoever links -lc has chosen the compiler's library, headers included.
     const isNarrow = context.platform.macros.__SIZEOF_INT__ === "2";
-    const linksOwn =
-      choice === undefined && context.toolchain.chosenFlags.some((flag) => /^-l[cg](_nano)?$/.test(flag));
+    const { chosenFlags } = context.toolchain;
+    const linksOwn = choice === undefined && chosenFlags.find((flag) => /^-l[cg](_nano)?$/.test(flag));
+    if (linksOwn && isUsersOwn(linksOwn, chosenFlags)) return withoutStandardNames(context);
     const isRequired = choice === "toolchain";
     const vendors = isRequired || isNarrow || linksOwn ? await vendorLibrary(context, isRequired) : undefined;
     return vendors ?? standardLibrary(context);

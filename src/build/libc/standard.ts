@@ -101,13 +101,14 @@ class StandardLibrary implements CLibrary {
   }
 }
 
+/** Only constructors, thread data and atomics, for a build that brings a C library of its own. */
+export function withoutStandardNames(context: LibraryContext): CLibrary {
+  return new StandardLibrary(context, { forPrograms: [], forMusl: [] }, new Map());
+}
+
 export async function standardLibrary(context: LibraryContext): Promise<CLibrary> {
   const { tools, target, platform } = context;
   const names = await catalogue(tools);
-  const none = { forPrograms: [], forMusl: [] };
-  return new StandardLibrary(
-    context,
-    names.size > 0 ? await standardHeaders(tools, target.arch, platform.macros) : none,
-    names,
-  );
+  if (names.size === 0) return withoutStandardNames(context);
+  return new StandardLibrary(context, await standardHeaders(tools, target.arch, platform.macros), names);
 }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { filesIn } from "../../files/folders.js";
 import { toUtf8 } from "../../files/text.js";
 import type { Program } from "../../program/program.js";
-import { flagGroups } from "../flag-groups.js";
+import { librariesNamedBy } from "../driver-files.js";
 import { readObject, readObjectSections, readObjectSymbols } from "../object-symbols.js";
 import type { StartNeeds } from "../platform.js";
 
@@ -38,10 +38,8 @@ function guessedFrom({ sources, folder, includes = [] }: Program) {
 
 /** The user's own archives, whose constructors and thread data count too. */
 function librariesOf({ libraries = [], cflags = [] }: Program, flags: readonly string[]): string[] {
-  const all = flagGroups([...libraries, ...cflags, ...flags]).map((group) => group.join(""));
-  const valuesOf = (flag: string): string[] => all.flatMap((each) => (each.startsWith(flag) ? [each.slice(2)] : []));
-  const found = valuesOf("-L").flatMap((folder) => valuesOf("-l").map((name) => join(folder, `lib${name}.a`)));
-  return [...libraries.filter((library) => !library.startsWith("-l")), ...found];
+  const files = libraries.filter((library) => !library.startsWith("-l"));
+  return [...files, ...librariesNamedBy([...libraries, ...cflags, ...flags]).filter((path) => path.endsWith(".a"))];
 }
 
 /** `missing` are names that an earlier link lacked: only the linker sees what an archive or its own code wants. */

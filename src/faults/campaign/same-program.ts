@@ -2,7 +2,7 @@
 // code or link order has changed, and the command that started the campaign must still resume it.
 
 import { createHash } from "node:crypto";
-import { basename, join } from "node:path";
+import { basename, isAbsolute, join } from "node:path";
 import type { Builder } from "../../build/builder.js";
 import { digest } from "../../build/cache.js";
 import { filesIn } from "../../files/folders.js";
@@ -32,8 +32,20 @@ const contentsOf = (path: string): Buffer => readBytes(path, MAX_ELF_BYTES);
 /** Of what the user gave the build, without anything that Firstlight adds to it. */
 export function sourceDigest(built: BuiltProgram): string {
   const { program, builder } = built;
-  const files = [...sourceFiles(built), ...Object.values(program.embed)].map((path) => digest(contentsOf(path)));
-  return digest(JSON.stringify([files, program.defines, builder.usersFlags, builder.mode, ...(program.varies ?? [])]));
+  const inputs = [program.stdin ?? "", ...(program.libraries ?? [])].filter((path) => isAbsolute(path));
+  const files = [...sourceFiles(built), ...Object.values(program.embed), ...inputs].map((path) =>
+    digest(contentsOf(path)),
+  );
+  return digest(
+    JSON.stringify([
+      files,
+      program.defines,
+      builder.usersFlags,
+      builder.mode,
+      ...(program.varies ?? []),
+      ...(program.cflags ?? []),
+    ]),
+  );
 }
 
 /** Clang puts the MD5 of each source in the line table. An image from GCC has none, and so all its answers are false. */
