@@ -38,6 +38,7 @@ export { compareAll, compareRecords } from "./measure/compare.js";
 export type { CompareRecord } from "./measure/compare-record.js";
 export { type CompareOptions, compareConfigs, compareSetups, type Setup } from "./measure/compare-setups.js";
 export { type PortOptions, portCoremark } from "./measure/port/coremark.js";
+export { type ProPortOptions, portCoremarkPro } from "./measure/port/coremark-pro.js";
 export type { PortRecord } from "./measure/port/record.js";
 export type { BenchRecord, Index, Scaling, WorkloadResult } from "./measure/record.js";
 export { benchTiming, type TimingOptions } from "./measure/timing/timing.js";

@@ -1,7 +1,10 @@
 import { Argument, type Command, InvalidArgumentError, Option } from "commander";
+import { UsageError } from "../errors.js";
 import { type PortOptions, portCoremark } from "../measure/port/coremark.js";
+import { portCoremarkPro } from "../measure/port/coremark-pro.js";
 import type { PortRecord, WrapHandling } from "../measure/port/record.js";
 import { joinWords } from "../process/words.js";
+import { memoryLines } from "../report/pro-port.js";
 import { printable } from "../report/text.js";
 import { withExamples } from "./help.js";
 import { parseCount, parseHertz } from "./numbers.js";
@@ -45,17 +48,34 @@ function nextSteps({ files, iterations, timer, clockHz }: PortRecord, { out, tar
   ];
 }
 
-function action(_benchmark: string, flags: Flags): void {
-  const record = portCoremark({ ...flags, clockHz: flags.clock, perMHz: flags.perMhz });
+function proSteps({ files, timer, workloads = [], provenance }: PortRecord, { target }: Flags): string[] {
+  const run = `firstlight run --print WORKLOAD${target ? ` ${joinWords(["--target", target])}` : ""}`;
+  return [
+    `Wrote ${files.join(", ")}. The timer has ${timer.bits} bits, and ${WRAPS[timer.wraps]}.`,
+    "",
+    ...memoryLines(workloads, provenance.target),
+    "Copy both files to a folder for each workload, and name its sources in program.toml. Then, for each:",
+    `  ${run} > WORKLOAD-verified.log`,
+    `  ${run} --cflags -DPORT_TIMED=1 > WORKLOAD-timed.log`,
+    "And for the mark:",
+    "  firstlight audit *.log",
+  ];
+}
+
+function action(benchmark: string, flags: Flags): void {
+  const isPro = benchmark === "coremark-pro";
+  if (isPro && (flags.perMhz !== undefined || flags.memory !== undefined))
+    throw new UsageError("--per-mhz and --memory are for coremark. Leave them out.");
+  const record = (isPro ? portCoremarkPro : portCoremark)({ ...flags, clockHz: flags.clock, perMHz: flags.perMhz });
   for (const warning of record.warnings ?? []) note(`warning: ${printable(warning)}`);
   if (flags.json) printJson(record);
-  else print(`${nextSteps(record, flags).map(printable).join("\n")}\n`);
+  else print(`${(isPro ? proSteps : nextSteps)(record, flags).map(printable).join("\n")}\n`);
 }
 
 export function define(command: Command): void {
   command
-    .description("Writes core_portme.h and core_portme.c, with which your own copy of CoreMark runs on a target.")
-    .addArgument(new Argument("<benchmark>").choices(["coremark"]))
+    .description("Writes the porting layer with which your own copy of CoreMark or CoreMark-PRO runs on a target.")
+    .addArgument(new Argument("<benchmark>").choices(["coremark", "coremark-pro"]))
     .option("-t, --target <target>", "a target's name, or the path of its TOML file (default: rv32imc)")
     .requiredOption("-o, --out <dir>", "the folder to write to")
     .option("--clock <hz>", "the core's clock, such as 50MHz (default: the target's clock_hz)", parseHertz)
@@ -71,9 +91,14 @@ export function define(command: Command): void {
     files: {
       "core_portme.h": PORT_FILE,
       "core_portme.c": PORT_FILE,
+      "th_al.c": PORT_FILE,
       "program.toml": PORT_FILE,
       "coremark.out": PORT_FILE,
     },
   });
-  withExamples(command, "port coremark --target my-core.toml --clock 50MHz --out coremark-port");
+  withExamples(
+    command,
+    "port coremark --target my-core.toml --clock 50MHz --out coremark-port",
+    "port coremark-pro --target rv64gc --out pro-port",
+  );
 }

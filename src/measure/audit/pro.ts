@@ -2,8 +2,9 @@
 import { geometricMean } from "../bytemark-index.js";
 import { agrees, type Figure, show } from "./figure.js";
 import { type Auditor, conclude, type Flag, findingsAt, isCorrect } from "./finding.js";
-import type { Place } from "./log.js";
+import type { LogLine, Place } from "./log.js";
 import { PRO_LINE, PRO_REFERENCES, type ProSample, type ProTable, parsePro } from "./pro-log.js";
+import { checkPortLines, PORT_LINE } from "./pro-port.js";
 import { checkSamples, medianRate, WORKLOADS } from "./pro-samples.js";
 import type { AuditedRun, Scores } from "./record.js";
 
@@ -70,9 +71,15 @@ function checkAgainstLogs({ rows }: ProTable, logs: Record<"single" | "multi", R
   }
 }
 
-function auditSuite(start: Place, table: ProTable | undefined, samples: readonly ProSample[]): AuditedRun {
+function auditSuite(
+  start: Place,
+  table: ProTable | undefined,
+  samples: readonly ProSample[],
+  lines: readonly LogLine[] = [],
+): AuditedRun {
   const { flag, findings } = findingsAt(start);
   checkSamples(samples, flag);
+  const showsFlags = checkPortLines(lines, samples.length, flag);
   const contexts = samples.reduce((most, sample) => Math.max(most, sample.contexts ?? 1), 1);
   const single: Rates = (name) => medianRate(samples, name, 1);
   const multi: Rates | undefined = contexts > 1 ? (name) => medianRate(samples, name, contexts) : undefined;
@@ -95,20 +102,23 @@ function auditSuite(start: Place, table: ProTable | undefined, samples: readonly
   const unproven = !table && findings.some(({ rule }) => rule === "unverified");
   if (run.reportable) {
     const fix = "State the flags, and upload the score to EEMBC before you publish it.";
-    flag("note", "publication", "No log shows whether all nine workloads had the same flags, as they must.", fix);
+    const flags = showsFlags
+      ? "The logs show the same flags for all nine workloads."
+      : "No log shows whether all nine workloads had the same flags, as they must.";
+    flag("note", "publication", flags, fix);
   }
   return { ...run, correct: run.correct && !unproven };
 }
 
 export const proAuditor: Auditor = {
-  wanted: PRO_LINE,
+  wanted: new RegExp(`${PRO_LINE.source}|${PORT_LINE.source}`, "i"),
   audit(lines) {
     const { tables, samples } = parsePro(lines);
     if (tables.length > 1) {
-      const logs = samples[0] ? [auditSuite(samples[0], undefined, samples)] : [];
+      const logs = samples[0] ? [auditSuite(samples[0], undefined, samples, lines)] : [];
       return [...logs, ...tables.map((table) => auditSuite(table, table, []))];
     }
     const start = tables[0] ?? samples[0];
-    return start ? [auditSuite(start, tables[0], samples)] : [];
+    return start ? [auditSuite(start, tables[0], samples, lines)] : [];
   },
 };
