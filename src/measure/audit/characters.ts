@@ -34,7 +34,10 @@ export class CharacterJoiner {
   /** Takes every line of the log, and keeps those that may hold one character. */
   add(text: string, line: number): void {
     if (text.length > LIMITS.lineLength) return;
-    const code = CODE.exec(text);
+    // A line of a trace has many numbers in hexadecimal. A console's has an address and a code at most.
+    const numbers = text.split("0x", 4).length - 1;
+    if (numbers > 2) return;
+    const code = numbers > 0 ? CODE.exec(text) : null;
     const quoted = /['"]/.test(text) ? QUOTED.exec(text) : null;
     if (quoted?.[2]) this.append(this.streamBefore(text, quoted.index), ESCAPES[quoted[2]] ?? quoted[2], line);
     else if (code) this.append(this.streamBefore(text, code.index), String.fromCharCode(Number(`0x${code[1]}`)), line);

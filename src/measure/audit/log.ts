@@ -22,7 +22,6 @@ const TERMINAL_CODE = /(?:\x1b|␛|\^\[|#033|\\(?:033|x1b|u001b|e))\[[0-9;?]{0,4
 
 function clean(text: string): string {
   return text
-    .replace(TERMINAL_CODE, "")
     .replace(/[\t\u00a0]/g, " ")
     .replace(/[\p{Cc}\ufeff\ufffd]/gu, "")
     .replace(/(?:\^M|#015)$/, "")
@@ -49,12 +48,13 @@ export async function readLog(
     }
     if (kept.length > LIMITS.keptLines) throw tooLong("200,000 lines of results");
   };
-  const joiner = new CharacterJoiner(wanted, (joined) => keep(joined.text, joined.line));
+  const joiner = new CharacterJoiner(wanted, (joined) => keep(joined.text.replace(TERMINAL_CODE, ""), joined.line));
   const take = (raw: string): void => {
     line++;
+    const text = raw.slice(0, LIMITS.lineLength).replace(TERMINAL_CODE, "");
     // A bare carriage return also ends a line on a serial console, but an editor does not count it.
-    for (const part of raw.slice(0, LIMITS.lineLength).split("\r")) keep(part, line);
-    joiner.add(raw.replace(TERMINAL_CODE, "").replace(/\r+$/, ""), line);
+    for (const part of text.split("\r")) keep(part, line);
+    joiner.add(text.endsWith("\r") ? text.slice(0, -1) : text, line);
   };
   for await (const chunk of openText(source, file, "Run it, and name the file that holds its output.", onShare)) {
     signal?.throwIfAborted();

@@ -1,6 +1,5 @@
 // Finds the instructions of a program's own code that write the timer's count, or its controls.
-import { sep } from "node:path";
-import { shippedPath } from "../../files/shipped.js";
+import { basename } from "node:path";
 import { hex } from "../../hex.js";
 import { sourceLines } from "../../image/dwarf-lines.js";
 import type { Elf } from "../../image/elf.js";
@@ -22,6 +21,7 @@ export interface TimerWrite {
 
 const COUNTER_CSRS: readonly number[] = [Csr.mcycle, Csr.mcycleh, Csr.mcountinhibit];
 const HARNESS_FUNCTION = /^(bench_(?!main)|libtarg_|workload_(main|split)$|_)/;
+const SHIPPED_PORT = /(^|[\\/])guest[\\/](ports|bench)[\\/]/;
 const LARGEST_DEVICE_BYTES = 4096;
 /** How many calls deep a constant argument is followed. */
 const MOST_DEPTH = 2;
@@ -59,6 +59,13 @@ function advance({ sets, spoils = [] }: Step, known: Known): void {
   known.set(sets.to, sets.isUpperHalf ? (from & 0xffff) + 0x1_0000 * sets.offset : from + sets.offset);
 }
 
+/** The port starts the timer. A line table may give its path from any folder, or be missing. */
+function isPortCode(name: string, path: string | undefined, { port }: BareTarget): boolean {
+  if (path === undefined || name.startsWith("libtarg_")) return HARNESS_FUNCTION.test(name);
+  const ownFiles = [port.hooks, port.startup].flatMap((file) => (file ? basename(file) : []));
+  return SHIPPED_PORT.test(path) || ownFiles.includes(basename(path));
+}
+
 /** It follows constants down each function in the order of its code, and into the functions that they are passed to. */
 export function timerWritesIn(elf: Elf, target: BareTarget): TimerWrite[] {
   const functions = new Map<number | undefined, Step[]>();
@@ -82,10 +89,8 @@ export function timerWritesIn(elf: Elf, target: BareTarget): TimerWrite[] {
   }
   for (const start of functions.keys()) follow(start, new Map(), 0);
   const lineAt = found.size > 0 ? sourceLines(elf) : undefined;
-  const portFiles: unknown[] = Object.values(target.port);
   return [...found].flatMap(([{ address, harmless = [] }, what]) => {
-    const [where = "", path = ""] = [elf.functionAt(address)?.name, lineAt?.(address)?.path];
-    const isPort = path.startsWith(shippedPath("guest") + sep) || portFiles.includes(path);
-    return isPort || (path === "" && HARNESS_FUNCTION.test(where)) ? [] : { address, harmless, what, where };
+    const where = elf.functionAt(address)?.name ?? "";
+    return isPortCode(where, lineAt?.(address)?.path, target) ? [] : { address, harmless, what, where };
   });
 }
