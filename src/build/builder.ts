@@ -211,7 +211,7 @@ export class Builder {
     if (unsuited) return { status: "skipped", reason: unsuited };
     const image = await this.link(program).catch(keepBuildError);
     if (image instanceof BuildError)
-      return { status: "build-error", message: withWayOut(image.message, target.arch === "host") };
+      return { status: "build-error", message: withWayOut(image.message, this.cLibraries.kindFor(program)) };
     const tooBig = image.elf && "memory" in target && unmetMemoryNeed(program.needs, image.elf, target, target.name);
     const lacks = instructionsLacked(image.elf, target);
     if (lacks.length > 0) {

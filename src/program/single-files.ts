@@ -66,8 +66,9 @@ export function singleFileTests(whole: Program): Program[] | undefined {
   const groups = groupedByStem(whole.sources);
   const stem = basename(whole.folder).toLowerCase();
   const isOwn = (path: string | undefined) => path && basename(path).toLowerCase().startsWith(`${stem}.`);
-  const isOneTestsName = whole.sources.some(isOwn);
-  if (groups.length < 2 || (isOwn(whole.outFile) && !isOneTestsName) || !holdsTwoMains(groups)) return undefined;
+  // The folder's own .out file marks one program, unless it is that of a test with the folder's name.
+  const mayBeTests = whole.sources.some(isOwn) && !whole.sources.some((source) => ARCH_SPECIFIC.test(source));
+  if (groups.length < 2 || (isOwn(whole.outFile) && !mayBeTests) || !holdsTwoMains(groups)) return undefined;
   const tests = new Set(groups.filter((group) => group.some((path) => mayDefineMain(path, whole.includes ?? []))));
   const shared = groups.filter((group) => !tests.has(group)).flat();
   const suite = basename(whole.folder);

@@ -68,6 +68,12 @@ WEAK FILE *const stdout = &output;
 WEAK FILE *const stderr = &errors;
 #else
 #define CALL(name) WEAK _##name
+
+/* newlib's aligned_alloc calls it, and does not have it. */
+WEAK int posix_memalign(void **result, size_t alignment, size_t size) {
+  void *memalign(size_t alignment, size_t size);
+  return (*result = memalign(alignment, size)) ? 0 : ENOMEM;
+}
 #endif
 
 void libc__connect_library(void) {

@@ -74,12 +74,20 @@ export class CLibraries {
     return names.filter((name) => name === ALLOCA || library.mayDefine(name));
   }
 
+  kindFor(program: Program): Libc | "host" {
+    return this.context.target.arch === "host" ? "host" : (this.choiceOf(program) ?? "libmin");
+  }
+
+  private choiceOf(program: Program): Libc | undefined {
+    return this.choices.forced ?? program.libc ?? this.choices.config;
+  }
+
   private isShipped({ folder }: Program): boolean {
     return [shippedPath("guest"), this.context.tools.cache.folder].some((each) => folder.startsWith(each + sep));
   }
 
   private libraryOf(program: Program): Promise<CLibrary> {
-    const choice = this.choices.forced ?? program.libc ?? this.choices.config;
+    const choice = this.choiceOf(program);
     const library = this.libraries.get(choice) ?? this.open(choice);
     this.libraries.set(choice, library);
     return library;

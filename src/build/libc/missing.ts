@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { foldersIn, isFile } from "../../files/folders.js";
 import { shippedPath } from "../../files/shipped.js";
+import type { Libc } from "../../program/program.js";
 import { didYouMean } from "../../suggest.js";
 import { findBundle } from "../bundled.js";
 import { muslPath } from "./headers.js";
@@ -25,7 +26,10 @@ function needsSystem(name: string): boolean {
   );
 }
 
-function wayOut(name: string, isHost: boolean): string {
+/** Whose C library the program was linked with. */
+type Linked = Libc | "host";
+
+function wayOut(name: string, linked: Linked): string {
   if (name === "main") return "A program needs a main: add the file that has it to sources in program.toml.";
   if (/^__(init|fini)_array_/.test(name))
     return "The program has constructors: the target's link script must keep .init_array and .fini_array, and name their ends.";
@@ -34,14 +38,16 @@ function wayOut(name: string, isHost: boolean): string {
       readFileSync(shippedPath("guest", "runtime", "include", "libmin.h"), "utf8").match(/\blibmin_\w+/g) ?? [];
     return `libmin has no such function.${didYouMean(name, known)} Its standard name may be there: see docs/standard-c.md.`;
   }
-  if (!isHost && needsSystem(name))
+  if (/^(_|sig)?(set|long)jmp$/.test(name))
+    return "It is not there for this architecture. Write it in a .S file of the program's.";
+  if (linked !== "host" && needsSystem(name))
     return "It needs an operating system, which a bare target lacks. Define it in one of your sources, or use --target host.";
-  const library = isHost ? "" : ` If your compiler's own C library has it, set libc = "toolchain" there.`;
+  const library = linked === "libmin" ? ` If your compiler's own C library has it, set libc = "toolchain" there.` : "";
   return `Add the file that defines it to sources in program.toml, or its archive to libraries.${library}`;
 }
 
 /** Starts a tool's message with one line that names what is missing, and the way out. */
-export function withWayOut(message: string, isHost: boolean): string {
+export function withWayOut(message: string, linked: Linked): string {
   const header = NO_HEADER.exec(message);
   if (header)
     return `${message.trimEnd()}\nAdd the folder that holds ${header[1] ?? header[2]} to include in program.toml.`;
@@ -51,5 +57,5 @@ export function withWayOut(message: string, isHost: boolean): string {
   if (undefinedNames(firstError).length === 0) return message;
   const more = names.length > MOST_NAMES_SHOWN ? ` and ${names.length - MOST_NAMES_SHOWN} more` : "";
   const list = names.slice(0, MOST_NAMES_SHOWN).join(", ");
-  return `error: undefined symbol: ${list}${more}. ${wayOut(names[0] ?? "", isHost)}\n${message}`;
+  return `error: undefined symbol: ${list}${more}. ${wayOut(names[0] ?? "", linked)}\n${message}`;
 }

@@ -1,13 +1,14 @@
 // `libc = "libmin"`: the standard names over libmin, and musl's sources for the rest. Only what a link wants is compiled.
-import { basename, dirname } from "node:path";
+import { dirname } from "node:path";
 import { allFinished } from "../../process/limit.js";
 import type { Program } from "../../program/program.js";
 import { readObjectSymbols } from "../object-symbols.js";
 import { BuildError } from "../tools.js";
 import { type Catalogue, catalogue, libcPath } from "./catalogue.js";
-import { muslPath, type StandardHeaders, standardHeaders } from "./headers.js";
+import { type StandardHeaders, standardHeaders } from "./headers.js";
 import { hookObjects, isHook, startOf } from "./hooks.js";
 import type { Additions, CLibrary, LibraryContext } from "./library.js";
+import { assemblerFlagsFor, sourceForMachine } from "./machine-code.js";
 import type { Usage } from "./usage.js";
 
 /** The maths needs exact rounding, and the library's warnings are not the user's to mend. */
@@ -24,13 +25,6 @@ const LAST_FLAGS = [
 /** Formats that libmin's printf and sscanf lack. musl's have them, but are far larger and slower without an FPU. */
 const NUMBERED_OR_WIDE = /%\d+\$|%[-+ #0]*'|%[-+ #\d.*]*l[cs[]/;
 const LONG_DOUBLE = /%[-+ #\d.*]*L[aefgAEFG]/;
-
-/** Where musl has the floating-point unit's registers in assembly. */
-function floatUnitSource({ target, platform: { macros } }: LibraryContext): string | undefined {
-  if (target.arch === "arm" && macros.__ARM_PCS_VFP) return muslPath("src", "fenv", "arm", "fenv-hf.S");
-  const hasUnit = target.arch === "riscv" && !macros.__riscv_float_abi_soft;
-  return hasUnit ? muslPath("src", "fenv", `riscv${macros.__riscv_xlen}`, "fenv.S") : undefined;
-}
 
 /** A program that only has atomics, say, is started as before. */
 export const usesStandardNames = (names: Catalogue, { wanted }: Usage): boolean =>
@@ -82,7 +76,7 @@ class StandardLibrary implements CLibrary {
     }
     for (const listed of this.names.get(name) ?? []) {
       if (needsMuslsFormats && listed === libcPath("names", "format.c")) continue;
-      const source = (basename(listed) === "fenv.c" && floatUnitSource(this.context)) || listed;
+      const source = sourceForMachine(listed, name, this.context.platform.macros);
       const object = await this.compile(source, name);
       if (readObjectSymbols(object)?.defined.includes(name)) return [object];
     }
@@ -93,9 +87,9 @@ class StandardLibrary implements CLibrary {
     const isByName = dirname(source) === libcPath("names");
     const { forPrograms, forMusl } = this.headers;
     const flags = isByName ? [...forPrograms, "-D_GNU_SOURCE", `-DWANT_${name}=1,1`] : forMusl;
-    const forArmState = basename(source) === "fenv-hf.S" ? ["-Wa,-mimplicit-it=always"] : [];
     const key = isByName ? `${source} ${name}` : source;
-    const object = this.compiled.get(key) ?? this.context.compile(source, flags, [...LAST_FLAGS, ...forArmState]);
+    const object =
+      this.compiled.get(key) ?? this.context.compile(source, flags, [...LAST_FLAGS, ...assemblerFlagsFor(source)]);
     this.compiled.set(key, object);
     return object;
   }
