@@ -26,6 +26,7 @@ const FAILED_CHECKS: Record<Check, Meaning> = {
   table: { name: "index outside a jump table", defence: "cfi" },
   stack: { name: "stack pointer set outside the stack", defence: "shadow-stack" },
   frame: { name: "an exception handler changed the frame that holds its return address", defence: "shadow-stack" },
+  jump: { name: "longjmp with a jmp_buf that was changed, or whose function has returned", defence: "shadow-stack" },
   mpu: { name: "the core lacks the MPU that a hardened image needs" },
 };
 

@@ -57,6 +57,18 @@ function blocks(hasFpu) {
   const conditional = fc.array(fc.tuple(store, fc.boolean()), { minLength: 1, maxLength: 4 });
   return fc.oneof(
     store.map((text) => text.replace("?", "")),
+    // A sum beside a store to that address, in either order. The holder is cleared, since addresses differ between builds.
+    form(
+      (v, holder, b, n, isFirst) => {
+        const lines = [`str ${v}, [${b}, r6, lsl #${n}]`, `add ${holder}, ${b}, r6, lsl #${n}`];
+        return [...(isFirst ? lines : lines.reverse()), `strb r6, [${holder}, #9]`, `mov ${holder}, #1`].join("\n");
+      },
+      fc.constantFrom("r0", "r7"),
+      fc.constantFrom("r2", "r8", "ip"),
+      fc.constantFrom("r1", "r5"),
+      fc.nat(2),
+      fc.boolean(),
+    ),
     form(
       (condition, steps) => {
         const isThen = steps.map(([, chosen], index) => chosen || index === 0);

@@ -5,7 +5,7 @@
 #if defined(__riscv) && CORE_CSRS
 #define HOLD(state) __asm__ volatile("csrrci %0, mstatus, 8" : "=r"(state) : : "memory")
 #define RELEASE(state) __asm__ volatile("csrs mstatus, %0" : : "r"(state & 8) : "memory")
-#elif defined(PORT_ARM) && !HARDENED /* whose code is unprivileged */
+#elif defined(PORT_ARM)
 #define HOLD(state) __asm__ volatile("mrs %0, primask\n\tcpsid i" : "=r"(state) : : "memory")
 #define RELEASE(state) __asm__ volatile("msr primask, %0" : : "r"(state) : "memory")
 #elif defined(__AVR__)

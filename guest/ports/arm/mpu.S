@@ -26,6 +26,9 @@ __protect_memory:
   /* A boot loader or a debugger may have left regions of its own. */
   movs r2, #0
   str r2, [r0, #CTRL]
+  /* The list of long-jump.S starts empty. */
+  ldr r3, =__shadow_start
+  str r2, [r3]
 2:
   subs r1, #1
   str r1, [r0, #RNR]

@@ -1,5 +1,6 @@
 // Saves are costly once each is an instruction, so a function that may return at once makes them only when it goes on.
 import type { Hardening } from "../../checker/marks.js";
+import { relocate, type Stretch } from "./early-values.js";
 import { branchTarget, effectsOf, fallsThrough, isCall } from "./effects.js";
 import { follower } from "./flow.js";
 import { CALLEE_SAVED, findFrame } from "./frame.js";
@@ -21,7 +22,7 @@ import {
   type ThumbInstruction,
 } from "./syntax.js";
 
-const [LONGEST_EXIT, LONGEST_PROLOGUE, DEEPEST_FRAME] = [12, 40, 900];
+const [LONGEST_EXIT, LONGEST_PROLOGUE, DEEPEST_FRAME] = [16, 40, 900];
 /** Reloading by hand costs a little, so a smaller saving is not worth the copy. */
 const LEAST_SAVING = 2;
 
@@ -29,10 +30,14 @@ interface Exit {
   readonly branch: ThumbInstruction;
   /** Whether the exit is where the branch goes, or what follows it. */
   readonly isTaken: boolean;
-  readonly path: readonly ThumbInstruction[];
   readonly pop: ThumbInstruction;
   /** How far sp is below the saved registers at the branch. */
   readonly depth: number;
+  /** All from the push to the branch, and the instruction with which the function goes on. */
+  readonly stretch: Stretch;
+  readonly onward: ThumbInstruction;
+  /** Whether there is another way to `onward`. */
+  readonly isShared: boolean;
 }
 
 type Next = ReturnType<typeof follower>;
@@ -72,43 +77,36 @@ function sweep(routine: Routine): Routine {
 }
 
 /** Follows the one way on from the push, for as long as it forks only into exits. */
-function findExits(
-  routine: Routine,
-  push: ThumbInstruction,
-  pops: readonly ThumbInstruction[],
-  saving: (changed: number) => number,
-) {
+function findExits(routine: Routine, push: ThumbInstruction, pops: readonly ThumbInstruction[]): Exit[] {
   const [next, instructions] = [follower(routine), instructionsOf(routine)];
   const ways = new Map<ThumbInstruction | undefined, number>();
   for (const each of instructions) {
     const targets = [...(each.table ?? [branchTarget(each) ?? []].flat()), ...(fallsThrough(each) ? [each] : [])];
     for (const target of targets.map(next)) ways.set(target, (ways.get(target) ?? 0) + 1);
   }
-  const [exits, prologue]: [Exit[], ThumbInstruction[]] = [[], []];
-  let found = { exits: [] as Exit[], prologue: [] as ThumbInstruction[], changed: 0, isShared: false };
-  let [changed, depth] = [0, 0];
-  for (let step = next(push); step && ways.get(step) === 1 && prologue.length < LONGEST_PROLOGUE; ) {
+  const exits: Exit[] = [];
+  let [stretch, depth]: [Stretch, number] = [[], 0];
+  for (let step = next(push); step && ways.get(step) === 1 && stretch.length < LONGEST_PROLOGUE; ) {
     if (!isFork(step)) {
       if (!isPlain(step)) break;
-      prologue.push(step);
-      [changed, depth, step] = [changed | effectsOf(step).writes, depth - (stackStep(step) ?? 0), next(step)];
+      [stretch, depth, step] = [[...stretch, { step }], depth - (stackStep(step) ?? 0), next(step)];
       continue;
     }
     const taken = exitFrom(next(branchTarget(step)), next, pops);
-    const exit = taken ?? exitFrom(next(step), next, pops);
-    changed = exit?.path.reduce((all, each) => all | effectsOf(each).writes, changed) ?? 0;
-    if (!exit || depth > DEEPEST_FRAME || saving(changed) < LEAST_SAVING) break;
-    exits.push({ ...exit, branch: step, isTaken: taken !== undefined, depth });
-    step = next(taken ? step : branchTarget(step));
-    found = { exits: [...exits], prologue: [...prologue], changed, isShared: ways.get(step) !== 1 };
+    const [exit, onward] = [taken ?? exitFrom(next(step), next, pops), next(taken ? step : branchTarget(step))];
+    if (!exit || !onward || depth > DEEPEST_FRAME) break;
+    stretch = [...stretch, { step, exit: exit.path }];
+    const isShared = ways.get(onward) !== 1;
+    exits.push({ pop: exit.pop, branch: step, isTaken: taken !== undefined, depth, stretch, onward, isShared });
+    step = onward;
   }
-  return found;
+  return exits;
 }
 
 export function deferSaves(routine: Routine, hardening: Hardening, dropsCopy: boolean): Routine {
   const frame = findFrame(routine);
   const saved = frame ? listed(frame.push) : [];
-  if (!frame || saved.some((each) => each !== LR && !CALLEE_SAVED.includes(each))) return routine;
+  if (!frame || bitsOf(...saved) & ~(frame.push.unstored ?? 0) & ~bitsOf(LR, ...CALLEE_SAVED)) return routine;
   const { push, pops } = frame;
   const [shadow, stores] = [
     hardening.defences.includes("shadow-stack"),
@@ -118,18 +116,27 @@ export function deferSaves(routine: Routine, hardening: Hardening, dropsCopy: bo
   const among = (set: number): number[] => stored.filter((each) => set & bitsOf(each));
   const saving = (changed: number): number =>
     (stores ? among(~changed).length : 0) + (shadow ? shadowCost(hardening) : 0) - among(changed).length;
-  const { exits, prologue, changed, isShared } = findExits(routine, push, pops, saving);
-  const [last, live] = [exits.at(-1), liveness(routine)];
-  if (!last || live(push).after & bitsOf(LR)) return routine;
+  const live = liveness(routine);
+  if (live(push).after & bitsOf(LR)) return routine;
+  const found = findExits(routine, push, pops);
+  const plans = found.map((last) => {
+    const { stretch, moves } = relocate(last.stretch, bitsOf(...stored) & ~bitsOf(LR), live(last.onward).before);
+    const all = stretch.flatMap(({ step, exit = [] }) => [step ?? [], exit].flat());
+    return { last, stretch, moves, all, changed: all.reduce((bits, each) => bits | effectsOf(each).writes, 0) };
+  });
+  const plan = plans.findLast(({ changed }) => saving(changed) >= LEAST_SAVING);
+  if (!plan) return routine;
 
-  const early = among(changed);
-  const steps = prologue.filter((each) => stackStep(each) !== undefined);
+  const { last, stretch, moves, all, changed } = plan;
+  const [exits, early] = [found.slice(0, found.indexOf(last) + 1), among(changed)];
+  const steps = last.stretch.map(({ step }) => step).filter((each) => stackStep(each) !== undefined);
   const usesStack = (each: ThumbInstruction): boolean =>
     stackStep(each) === undefined && (effectsOf(each).reads & bitsOf(SP)) !== 0;
-  const isFrameless = early.length === 0 && ![...prologue, ...exits.flatMap(({ path }) => path)].some(usesStack);
+  const isFrameless = early.length === 0 && !all.some(usesStack);
   const slot = (register: number, depth: number): number => depth + 4 * saved.indexOf(register);
 
-  function leave({ path, pop, depth: start }: Exit): ThumbInstruction[] {
+  function leave({ pop, depth: start, stretch: own }: Exit): ThumbInstruction[] {
+    const path = stretch[own.length - 1]?.exit ?? [];
     if (isFrameless)
       return [
         ...path.filter((each) => stackStep(each) === undefined).map((each) => ({ ...each })),
@@ -147,7 +154,7 @@ export function deferSaves(routine: Routine, hardening: Hardening, dropsCopy: bo
     return [...merged.map((each) => ({ ...each })), ...reloads, ...release, like(pop, "bx", "lr")];
   }
 
-  const late = isFrameless
+  const lateSaves = isFrameless
     ? [push, ...steps].map((each) => ({ ...each }))
     : [
         ...(stores
@@ -157,28 +164,33 @@ export function deferSaves(routine: Routine, hardening: Hardening, dropsCopy: bo
           ? copyToShadow(
               push,
               slot(LR, last.depth),
-              live(last.branch).after | bitsOf(...CALLEE_SAVED.filter((each) => !stored.includes(each))),
+              moves.reduce((bits, move) => bits | effectsOf(move).reads, live(last.branch).after) |
+                bitsOf(...CALLEE_SAVED.filter((each) => !stored.includes(each))),
               hardening,
             )
           : []),
       ];
-  const changes = new Map<ThumbInstruction, Statement[]>(isFrameless ? [push, ...steps].map((each) => [each, []]) : []);
+  const late = [...lateSaves, ...moves];
+  const changes = new Map<ThumbInstruction, Statement[]>(
+    last.stretch.map(({ step }, index) => [step, [stretch[index]?.step ?? []].flat()]),
+  );
+  if (isFrameless) for (const each of [push, ...steps]) changes.set(each, []);
   if (!isFrameless) changes.set(push, [{ ...push, unstored: bitsOf(...saved) & ~bitsOf(...early) }]);
   const newLabel = labeller(routine, "late");
   let lateAt: string | undefined;
   for (const exit of exits) {
-    const { branch, isTaken } = exit;
+    const [branch, isTaken] = [stretch[exit.stretch.length - 1]?.step as ThumbInstruction, exit.isTaken];
     const [target, goOn, saves] = [branchTarget(branch) as string, newLabel(), exit === last ? late : []];
     const toGoOn = { ...branch, operands: branch.operands.with(-1, goOn) };
     if (isTaken) {
       const reversed = branch.condition
         ? { condition: opposite(branch.condition) }
         : { op: branch.op === "cbz" ? "cbnz" : "cbz" };
-      changes.set(branch, [{ ...toGoOn, ...reversed }, ...leave(exit), label(goOn), ...saves]);
-    } else if (exit === last && isShared) {
-      changes.set(branch, [toGoOn, ...leave(exit), label(goOn), ...saves, like(push, "b", target)]);
+      changes.set(exit.branch, [{ ...toGoOn, ...reversed }, ...leave(exit), label(goOn), ...saves]);
+    } else if (exit === last && last.isShared) {
+      changes.set(exit.branch, [toGoOn, ...leave(exit), label(goOn), ...saves, like(push, "b", target)]);
     } else {
-      changes.set(branch, [branch, ...leave(exit)]);
+      changes.set(exit.branch, [branch, ...leave(exit)]);
       if (exit === last) lateAt = target;
     }
   }

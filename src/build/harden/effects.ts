@@ -65,6 +65,7 @@ function registerEffects(instruction: ThumbInstruction): ThumbEffects {
     }
     case "branch":
       if (!isCall(instruction)) return split(0);
+      if (instruction.keepsRegisters) return { reads: 0, writes: bitsOf(LR) };
       return { reads: ARGUMENTS | mentioned(operands), writes: ARGUMENTS | bitsOf(IP, LR) | FLAGS };
   }
 }

@@ -33,12 +33,13 @@ export function findFrame(routine: Routine): Frame | undefined {
   const instructions = instructionsOf(routine);
   const [[push, second], pops] = [instructions.filter(savesReturn), instructions.filter(restoresReturn)];
   if (!push || second || push.condition || routine.gotoLabels.size > 0) return undefined;
-  const saved = listOf(
-    listed(push)
-      .slice(0, -1)
-      .map((each) => ((push.unstored ?? 0) & bitsOf(each) ? IP : each)),
-  );
-  if (pops.some((pop) => listOf(listed(pop).slice(0, -1)) !== saved)) return undefined;
+  const saved = listed(push).slice(0, -1);
+  const takesBack = (pop: ThumbInstruction): boolean =>
+    listed(pop).length === saved.length + 1 &&
+    saved.every((each, slot) =>
+      [each, (push.unstored ?? 0) & bitsOf(each) ? IP : each].includes(listed(pop)[slot] as number),
+    );
+  if (!pops.every(takesBack)) return undefined;
   const [next, inside] = [follower(routine), new Set([push])];
   for (const instruction of inside) {
     const isPop = pops.includes(instruction);
@@ -54,13 +55,18 @@ export function findFrame(routine: Routine): Frame | undefined {
 const touched = (instructions: readonly ThumbInstruction[], way: "reads" | "writes"): number =>
   instructions.reduce((all, each) => all | effectsOf(each)[way], 0);
 
+/** The register whose slot a `.cfi_offset` gives, as a mask. */
+function describedBy(each: Statement): number {
+  const name = each.kind === "directive" && each.name === ".cfi_offset" ? (each.rest.split(",")[0] as string) : "";
+  return name === "" ? 0 : bitsOf(registerOf(name) ?? registerOf(`r${name}`) ?? PC);
+}
+
+/** The registers that the compiler itself, and no inline assembly, saves. */
+export const savedByCfi = ({ body }: Routine): number => body.reduce((all, each) => all | describedBy(each), 0);
+
 /** Debug information must not point at a slot that holds something else. */
-function forget(routine: Routine, registers: number): Routine {
-  const isStale = (each: Statement): boolean => {
-    const name = each.kind === "directive" && each.name === ".cfi_offset" ? (each.rest.split(",")[0] as string) : "";
-    return name !== "" && (registers & bitsOf(registerOf(name) ?? registerOf(`r${name}`) ?? PC)) !== 0;
-  };
-  return { ...routine, body: routine.body.filter((each) => !isStale(each)) };
+export function forget(routine: Routine, registers: number): Routine {
+  return { ...routine, body: routine.body.filter((each) => !(describedBy(each) & registers)) };
 }
 
 /**

@@ -13,6 +13,7 @@ import {
 import { branchTarget, fallsThrough, isCall } from "./effects.js";
 import { parseInstruction } from "./forms.js";
 import { type Line, readLines } from "./lines.js";
+import { withCheckedJumps } from "./long-jumps.js";
 import { conditionNamed } from "./mnemonics.js";
 import type { Routine } from "./routine.js";
 import {
@@ -182,5 +183,5 @@ class Parser {
 }
 
 export function parseAssembly(text: string, fileName: string): Unit {
-  return new Parser(readLines(text, fileName));
+  return new Parser(withCheckedJumps(readLines(text, fileName)));
 }

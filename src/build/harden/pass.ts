@@ -5,13 +5,17 @@ import { Symbols } from "../../image/symbols.js";
 import { checkBranches, labelLines, takenLines } from "./cfi.js";
 import { branchAround, itBlocks } from "./conditions.js";
 import { deferSaves } from "./early-exits.js";
-import { indirectTarget } from "./effects.js";
+import { indirectTarget, isCall } from "./effects.js";
 import { trimFrame } from "./frame.js";
 import { bodyName, entryLines, isHandler, sizingBody, vectorTableLines } from "./handlers.js";
-import { parseAssembly, type Unit } from "./parse.js";
+import { callsSetjmp, listForLongJumps, noteLines } from "./long-jumps.js";
+import { dropNeedlessSaves, wantedByCallers } from "./needless-saves.js";
+import { parseAssembly } from "./parse.js";
+import { joinFrameToPush, placeStores } from "./placement.js";
 import { extendReach } from "./reach.js";
 import { labeller, type Routine } from "./routine.js";
 import { addShadowStack, dropStackCopy, restoresReturn, savesReturn, setsStackPointer } from "./shadow.js";
+import { shareSums } from "./shared-sums.js";
 import { mergeSteps } from "./steps.js";
 import { hardenStores } from "./stores.js";
 import { immediateOf, registerOf, SP, type Statement, type ThumbInstruction } from "./syntax.js";
@@ -22,27 +26,34 @@ import { resolveJumps } from "./tables.js";
 const LONG_RUN = 3;
 
 interface Source {
-  readonly unit: Unit;
   readonly isCompiled: boolean;
   readonly hasLooseAddress: boolean;
+  /** By function, the registers that it must preserve. */
+  readonly wanted: ReadonlyMap<string, number>;
 }
 
-function hardenRoutine(original: Routine, { unit, isCompiled, hasLooseAddress }: Source, asked: Hardening): Routine {
+function hardenRoutine(original: Routine, { isCompiled, hasLooseAddress, wanted }: Source, asked: Hardening): Routine {
   const defences = asked.defences.filter((defence) => !original.isPrivileged || defence !== "store-hardening");
   const hardening = { ...asked, defences };
   const [shadow, stores, cfi] = DEFENCES.map((defence) => defences.includes(defence));
+  const hasSetjmp = callsSetjmp(original);
   const getsGuard = (each: ThumbInstruction): boolean =>
+    (hasSetjmp && (isCall(each) || restoresReturn(each))) ||
     Boolean(cfi && indirectTarget(each) !== undefined) ||
     Boolean(shadow && (savesReturn(each) || restoresReturn(each) || setsStackPointer(each)));
   const dropsCopy = Boolean(shadow && stores && isCompiled);
-  let routine = resolveJumps(original, unit);
-  if (shadow || stores) routine = trimFrame(routine);
+  let routine = original;
+  if (stores && isCompiled) routine = dropNeedlessSaves(routine, wanted.get(routine.name) as number);
   routine = branchAround(routine, "guard", (run) => run.some(getsGuard));
-  if (shadow || stores) routine = deferSaves(routine, hardening, dropsCopy);
+  if (hasSetjmp) routine = listForLongJumps(routine);
+  else if (shadow || stores) routine = deferSaves(routine, hardening, dropsCopy);
   if (cfi) routine = checkBranches(routine);
   if (shadow) routine = addShadowStack(routine, hardening);
   if (dropsCopy) routine = dropStackCopy(routine, hardening);
-  if (stores) routine = exposeSystemStores(mergeSteps(hardenStores(routine)), hasLooseAddress);
+  if (stores) {
+    routine = placeStores(shareSums(joinFrameToPush(routine)));
+    routine = exposeSystemStores(mergeSteps(hardenStores(routine)), hasLooseAddress);
+  }
   const hasGrown = (run: ThumbInstruction[]): boolean => new Set(run.map(({ origin }) => origin)).size < run.length;
   return extendReach(branchAround(routine, "long", (run) => run.length >= LONG_RUN && hasGrown(run)));
 }
@@ -65,6 +76,7 @@ function printRoutine(routine: Routine): string[] {
   const lines = routine.body.flatMap((statement) => {
     if (statement.kind !== "instruction") return [print(statement)];
     const { op, table } = statement;
+    if (statement.note) return [print(statement), ...noteLines(statement, newLabel())];
     if (!table) return [...(blocks.has(statement) ? [`\t${blocks.get(statement)}`] : []), print(statement)];
     // An odd table is padded with a real entry, so that every byte of it is a safe one.
     const [start, targets] = [newLabel(), op === "tbb" && table.length % 2 ? [...table, table[0]] : table];
@@ -79,12 +91,20 @@ export function hardenAssembly(text: string, fileName: string, hardening: Harden
   const unit = parseAssembly(text, fileName);
   const [shadow, stores, cfi] = DEFENCES.map((defence) => hardening.defences.includes(defence));
   const loose = stores ? looseSystemAddress(unit) : undefined;
-  const source = { unit, isCompiled: fileName.endsWith(".c"), hasLooseAddress: loose !== undefined };
+  const items = unit.items.map((item) => {
+    if (item.kind !== "routine") return item;
+    return shadow || stores ? trimFrame(resolveJumps(item, unit)) : resolveJumps(item, unit);
+  });
+  const wanted = wantedByCallers(
+    items.filter((item) => item.kind === "routine"),
+    unit,
+  );
+  const source = { isCompiled: fileName.endsWith(".c"), hasLooseAddress: loose !== undefined, wanted };
   const handlers = new Set(
     unit.items.flatMap((item) => (shadow && item.kind === "routine" && isHandler(item, unit) ? [item.name] : [])),
   );
   const indent = (line: string): string => `\t${line}`;
-  const lines = unit.items.flatMap((item) => {
+  const lines = items.flatMap((item) => {
     if (item.kind !== "routine") return [print(item.kind === "directive" ? sizingBody(item, handlers) : item)];
     const [label, routine] = [cfi ? labelLines(item, unit).map(indent) : [], hardenRoutine(item, source, hardening)];
     if (!handlers.has(item.name)) return [...label, ...printRoutine(routine)];

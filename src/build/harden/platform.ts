@@ -24,8 +24,8 @@ const TRUSTED_SOURCES = shippedPath("guest", "ports", "arm");
 
 const SHIPPED_SOURCES = shippedPath("guest") + sep;
 
-/** Each would let a function depend on more than the calling convention says, which is all that the pass assumes. */
-const PLAIN_CALLS = { gcc: ["-fno-ipa-ra"], clang: ["-mno-outline"], other: [] };
+/** An outlined piece is called outside the calling convention, which is all that the pass assumes. */
+const PLAIN_CALLS = { gcc: [], clang: ["-mno-outline"], other: [] };
 
 const MOST_FINDINGS_SHOWN = 10;
 const REMEDY =
@@ -107,6 +107,8 @@ export async function hardenedPlatform(tools: BuildTools, plan: HardeningPlan, c
     HARDENED: true,
     CHECK_MPU: CHECKS.mpu,
     CHECK_FRAME: CHECKS.frame,
+    CHECK_JUMP: CHECKS.jump,
+    SHADOW_BITS: Math.log2(hardening.stackBytes),
     SHADOW_DISTANCE: hardening.stackBytes,
     MPU_REGION_COUNT: regions.length,
     MPU_REGIONS: regions.flatMap((pair) => pair.map((word) => hex(word))).join(","),
@@ -118,7 +120,7 @@ export async function hardenedPlatform(tools: BuildTools, plan: HardeningPlan, c
       const port = plain.port(mode);
       const library = [
         ...port.library,
-        ...["mpu.S", "start-timer.c", "guard-handler.S"].map((name) => join(TRUSTED_SOURCES, name)),
+        ...["mpu.S", "start-timer.c", "guard-handler.S", "long-jump.S"].map((name) => join(TRUSTED_SOURCES, name)),
       ];
       return { ...port, library, defines: { ...port.defines, ...defines } };
     },

@@ -5,6 +5,9 @@ const isLow = (register: number | undefined): boolean => register !== undefined 
 const within = (value: number | undefined, most: number, step = 1): boolean =>
   value !== undefined && value >= 0 && value <= most && value % step === 0;
 
+/** A short branch, padding and three words. */
+const MOST_NOTE_BYTES = 16;
+
 const ACCESS_BYTES: Record<string, number> = { ldr: 4, str: 4, ldrh: 2, strh: 2, ldrb: 1, strb: 1, ldrsb: 0, ldrsh: 0 };
 
 function isNarrowAccess({ op, operands }: ThumbInstruction): boolean {
@@ -43,9 +46,10 @@ function isNarrow(instruction: ThumbInstruction): boolean {
   return op in ACCESS_BYTES ? isNarrowAccess(instruction) : isNarrowArithmetic(instruction);
 }
 
-/** With its table, if it has one. */
+/** With its table or its note, if it has one. */
 export function mostInstructionBytes(instruction: ThumbInstruction): number {
   const { op, table } = instruction;
   if (table) return 4 + 2 * (op === "tbh" ? table.length : Math.ceil(table.length / 2));
+  if (instruction.note) return 4 + MOST_NOTE_BYTES;
   return isNarrow(instruction) ? 2 : 4;
 }

@@ -30,6 +30,10 @@ export interface ThumbInstruction {
   readonly unstored?: number;
   /** Part of a defence's own sequence, which is not rewritten again and never goes into an IT block. */
   readonly guard?: boolean;
+  /** A call that changes no register but lr. */
+  readonly keepsRegisters?: boolean;
+  /** Follows a call, for longjmp to read. */
+  readonly note?: { readonly site?: string; readonly owner: string; readonly height: number };
 }
 
 export interface Label {
@@ -70,6 +74,7 @@ const NUMBERS = new Map([
 export const nameOf = (register: number): string => NAMES[register] as string;
 export const registerOf = (operand = ""): number | undefined => NUMBERS.get(operand.toLowerCase());
 export const bitsOf = (...registers: readonly number[]): number => registers.reduce((all, one) => all | (1 << one), 0);
+export const registersIn = (bits: number): number[] => [...NAMES.keys()].filter((each) => bits & (1 << each));
 export const listOf = (registers: readonly number[]): string => `{${registers.map(nameOf).join(", ")}}`;
 
 export function immediateOf(operand = ""): number | undefined {
