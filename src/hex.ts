@@ -1,4 +1,5 @@
-/** `0x` and at least `digits` digits. */
+/** `0x` and at least `digits` digits. A negative number is an address in the upper half of RV64's. */
 export function hex(value: number | bigint, digits = 1): string {
-  return `0x${value.toString(16).padStart(digits, "0")}`;
+  const unsigned = Number.isInteger(value) && value < 0 ? BigInt.asUintN(64, BigInt(value)) : value;
+  return `0x${unsigned.toString(16).padStart(digits, "0")}`;
 }

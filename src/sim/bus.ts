@@ -4,7 +4,7 @@ import { PAGE_BITS, PAGE_BYTES } from "../isa/paging.js";
 import type { Device, DeviceHost } from "./devices/device.js";
 import type { Range } from "./injector.js";
 import { Atomicity, Control, State, Window } from "./layout.js";
-import type { Mmu } from "./mmu.js";
+import type { Mapping, Mmu } from "./mmu.js";
 import type { WalkFault } from "./page-walk.js";
 import { Permission, type Zone } from "./pmp.js";
 import { Cause, type Stop, type Watchpoint } from "./stop.js";
@@ -26,7 +26,7 @@ interface Admitted {
   /** How far into the access it starts. */
   readonly skip: number;
   readonly zone: Zone;
-  readonly isPaged: boolean;
+  readonly mapping: Mapping | undefined;
 }
 
 /** Addresses are physical. */
@@ -198,19 +198,20 @@ export class Bus {
   /** `source` is where the hart keeps the access's address. Undefined means that it has trapped. */
   private admitPart(source: number, skip: number, bytes: number, needs: number): Admitted | undefined {
     const { hart, privileged } = this.board;
-    const isPaged = this.mmu.isPaged(needs);
+    let mapping: Mapping | undefined;
     let address = hart.address(source) + skip;
-    if (isPaged) {
+    if (this.mmu.isPaged(needs)) {
       const within = (hart.view.getUint16(source, true) % PAGE_BYTES) + skip;
       const page = (hart.page(source) + (within >> PAGE_BITS)) % 2 ** (hart.xlen - PAGE_BITS);
-      const mapping = this.mmu.translate(page, needs);
-      if (typeof mapping === "string") return this.fault(source, skip, needs, mapping);
+      const found = this.mmu.translate(page, needs);
+      if (typeof found === "string") return this.fault(source, skip, needs, found);
+      mapping = found;
       address = mapping.frame + (within % PAGE_BYTES);
     }
     const asMachine = needs === Permission.execute ? privileged.inMachineMode : privileged.accessesAsMachine;
     const zone = privileged.state.pmp.zoneAt(address, asMachine);
     if ((zone.permissions & needs) !== needs || address + bytes > zone.end) return this.fault(source, skip, needs);
-    return { address, bytes, skip, zone, isPaged };
+    return { address, bytes, skip, zone, mapping };
   }
 
   private fault(source: number, skip: number, needs: number, kind: WalkFault = "access-fault"): undefined {
@@ -235,7 +236,7 @@ export class Bus {
   private open(
     window: number,
     reach: number,
-    { address, zone, isPaged, bytes }: Admitted,
+    { address, zone, mapping, bytes }: Admitted,
     holes: readonly { address: number; length: number }[],
   ): void {
     const { hart, memory } = this.board;
@@ -247,10 +248,10 @@ export class Bus {
     // The window reaches this far below the address, and this far from it upwards.
     let below = address - Math.max(base, zone.start);
     let above = Math.min(base + piece.size, zone.end) - address;
-    if (isPaged) {
+    if (mapping) {
       const within = address % PAGE_BYTES;
       // After an access that went on into the next page, that page's translation may have made this one stale.
-      if (this.mmu.standIn || within + bytes === PAGE_BYTES) return;
+      if (mapping.permissions === 0 || within + bytes === PAGE_BYTES) return;
       [below, above] = [Math.min(below, within), Math.min(above, PAGE_BYTES - within)];
     }
     const virtual = hart.signedAddress(source);
@@ -258,7 +259,7 @@ export class Bus {
       if (hole.address > virtual) above = Math.min(above, hole.address - virtual);
       else below = Math.min(below, virtual - hole.address - hole.length);
     }
-    if (isPaged) hart.setWord(window + Window.base, hart.word(source) - BigInt(below));
+    if (mapping) hart.setWord(window + Window.base, hart.word(source) - BigInt(below));
     else hart.setCount(window + Window.base, address - below);
     hart.setCount(window + Window.span, Math.max(0, below + above - reach + 1));
     hart.view.setUint32(window + Window.offset, piece.offset + (address - below - base), true);

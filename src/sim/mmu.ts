@@ -24,8 +24,8 @@ export interface Mapping {
   readonly permissions: number;
 }
 
-/** Answers in place of the page tables, as a real core's TLB may. Undefined leaves the answer to them. */
-export type Translator = (page: number, needs: number) => Mapping | WalkFault | undefined;
+/** Gives a frame in place of the page tables, as a real core's TLB may. Undefined leaves the answer to them. */
+export type Translator = (page: number, needs: number) => number | WalkFault | undefined;
 
 /** The accessor of an access that is not translated. */
 export const PHYSICAL = -1;
@@ -36,8 +36,10 @@ export class Mmu {
   onStale: () => void = () => {};
   /** Told of each entry that is read or written. Meanwhile every access reads its entries again. */
   onEntryAccess: ((address: number, bytes: number, isStore: boolean) => void) | undefined;
-  /** For following or modelling a core whose translations are not the twin's. It is asked at every access. */
+  /** For following or modelling a core whose translations are not the twin's. Its answers are not kept. */
   standIn: Translator | undefined;
+  /** Told when an access sets an A or a D bit. */
+  onUpdate: (() => void) | undefined;
   /** Counts the calls of `onStale`. */
   generation = 0;
   private readonly leaves = new Map<number, Leaf>();
@@ -92,7 +94,7 @@ export class Mmu {
   /** For an access that is paged, and is about to be made. It sets A and D on a core that does. It takes no trap. */
   translate(page: number, needs: number): Mapping | WalkFault {
     const answer = this.standIn?.(page, needs);
-    if (answer) return answer;
+    if (answer !== undefined) return typeof answer === "string" ? answer : { frame: answer, permissions: 0 };
     const leaf = this.leafAt(page);
     if (typeof leaf === "string") return leaf;
     const permissions = permissionsOf(leaf.flags, this.accessor(needs));
@@ -132,7 +134,8 @@ export class Mmu {
     if (!this.isPaged(needs)) return Number(virtual);
     const page = Number(virtual >> BigInt(PAGE_BITS));
     const found = this.standIn?.(page, needs) ?? this.leafAt(page);
-    return typeof found === "string" ? undefined : found.frame + Number(BigInt.asUintN(PAGE_BITS, virtual));
+    if (typeof found === "string") return undefined;
+    return (typeof found === "number" ? found : found.frame) + Number(BigInt.asUintN(PAGE_BITS, virtual));
   }
 
   invalidate(): void {
@@ -162,6 +165,7 @@ export class Mmu {
     if (!this.reaches(entryAddress, (this.tables as PageTables).mode.entryBytes, Permission.write)) return false;
     this.memory.write(entryAddress, Uint8Array.of(flags | missing), true);
     this.onEntryAccess?.(entryAddress, 1, true);
+    this.onUpdate?.();
     return true;
   }
 }

@@ -29,7 +29,7 @@ const Upper = { reserved: 0x7f, memoryType: 0x180, napot: 0x200 } as const;
 const NAPOT_PAGES = 16;
 
 /** On RV64, the bits above a virtual address must all equal its highest. */
-function isCanonical(page: number, { xlen, levels, indexBits }: PagingMode): boolean {
+export function isCanonical(page: number, { xlen, levels, indexBits }: PagingMode): boolean {
   const half = 2 ** (levels * indexBits - 1);
   return xlen === 32 || page < half || page >= 2 ** (xlen - PAGE_BITS) - half;
 }

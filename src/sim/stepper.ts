@@ -71,7 +71,11 @@ export class Stepper {
 
   /** The bits of the instruction at a virtual address; undefined outside memory. */
   bitsAt(pc: number): number | undefined {
-    if (this.mmu.isPaged(Permission.execute)) return this.pagedBitsAt(BigInt(pc));
+    if (!this.mmu.isPaged(Permission.execute)) return this.physicalBitsAt(pc);
+    return Number.isInteger(pc) ? this.pagedBitsAt(BigInt(pc)) : undefined;
+  }
+
+  physicalBitsAt(pc: number): number | undefined {
     const address = pc + this.scheduler.memory.codeOffset;
     const at = this.locate(address, 4) ?? this.locate(address, 2);
     if (at === undefined) return undefined;

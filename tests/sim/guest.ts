@@ -7,7 +7,7 @@ import { dirname, join } from "node:path";
 import { parseElf } from "../../src/image/elf.js";
 import { parseIsa } from "../../src/isa/isa-string.js";
 import { Machine } from "../../src/sim/machine.js";
-import { machineModeVirtSpec } from "../../src/sim/virt.js";
+import { machineModeVirtSpec, virtSpec } from "../../src/sim/virt.js";
 
 const platformPackage = createRequire(import.meta.url).resolve(
   `@zigc/${process.platform}-${process.arch}/package.json`,
@@ -63,15 +63,19 @@ export function machineFor(elf, { spec = {}, ...options } = {}) {
   return new Machine({ ...machineModeVirtSpec(parseIsa(elf.isa), elf), ...spec }, elf, options);
 }
 
-/** What QEMU's virt board prints. Throws unless the guest exits with 0. */
+/** The whole virt board, with supervisor mode and the PLIC. */
+export function supervisorMachineFor(elf, { spec = {}, ...options } = {}) {
+  return new Machine({ ...virtSpec(parseIsa(elf.isa), elf), ...spec }, elf, options);
+}
+
+/** What QEMU's virt board prints, without supervisor mode unless a `-cpu` is given. Throws unless it exits with 0. */
 export function runOnQemu(elf, ...extra) {
   const xlen = elf.isa.slice(2, 4);
   const serial = `${elf.path}.serial`;
   const machine = [
     "-M",
     "virt",
-    "-cpu",
-    `rv${xlen},h=false,s=false,mmu=false`,
+    ...(extra.includes("-cpu") ? [] : ["-cpu", `rv${xlen},h=false,s=false,mmu=false`]),
     "-bios",
     "none",
     "-display",

@@ -1,13 +1,17 @@
 // Loads and stores: what is taken from the core before one runs, and what is compared afterwards.
+import { PAGE_BYTES } from "../../isa/paging.js";
+import { Permission } from "../../sim/pmp.js";
 import { Slot } from "../../sim/stepper.js";
 import { type Entry, FIRST_FLOAT, NONE, Shown } from "../trace/entry.js";
 import { joinHalves, type Word } from "../trace/word.js";
 import { type Mismatch, valueMismatch } from "./finding.js";
 import { Writer } from "./memory-ledger.js";
 import type { Shape } from "./shape.js";
+import { needsOf } from "./translations.js";
 import type { Twin } from "./twin.js";
 
 const HTIF_BYTES = 8;
+const NO_RIVALS: readonly number[] = [];
 
 /** What a load makes of the low bytes of `word`. A device chooses those, but not how they are extended. */
 function extended({ traits, bytes, rd }: Shape, word: Word): bigint {
@@ -21,8 +25,12 @@ function showsLoaded({ rd, bytes }: Shape, { wrote, register, provisional, value
 }
 
 export class Accesses {
-  /** These describe the access under way. */
+  /** These describe the access under way. Its addresses are physical. */
   address = 0;
+  /** Where paging parts it: how many bytes lie in the first page, and where the others start. */
+  private split: { readonly first: number; readonly second: number } | undefined;
+  /** Every place that a stale translation may have sent it to, if there is more than one. */
+  private rivals: readonly number[] = NO_RIVALS;
   private at: number | undefined;
   isDevice = false;
   private dataIsKnown = true;
@@ -49,16 +57,21 @@ export class Accesses {
   /** Before the step. Returns whether the instruction's result will be known. */
   prepare(shape: Shape, entry: Entry): boolean {
     const { twin } = this;
+    const isPaged = twin.core.mmu.isPaged(Permission.read);
+    this.split = undefined;
+    this.rivals = NO_RIVALS;
+    const isPlaceKnown = !isPaged || this.placePaged(shape, entry);
     const address = twin.accessAddress(shape);
     this.address = address;
-    this.at = twin.core.locate(address, shape.bytes);
+    this.at = twin.core.locate(address, this.bytesInFirstPage(shape));
+    if (this.at !== undefined && twin.translations.history.isTable(address)) this.prepareForTable(shape, entry);
     // The host answers through these two whenever it likes.
     this.isDevice =
       this.at === undefined ||
       (address >= this.tohost && address < this.tohost + HTIF_BYTES) ||
       (address >= this.fromhost && address < this.fromhost + HTIF_BYTES);
     const loadIsKnown =
-      !shape.loads || (!this.isDevice && (twin.memory.isKnown(address, shape.bytes) || this.fillMemory(shape, entry)));
+      !shape.loads || (!this.isDevice && isPlaceKnown && (this.isKnown(shape) || this.fillMemory(shape, entry)));
     if (shape.stores) this.prepareStore(shape, entry, loadIsKnown);
     return loadIsKnown;
   }
@@ -78,7 +91,12 @@ export class Accesses {
     if (isAccess && entry.address.digits > 0 && !twin.holds(Slot.accessAddress, entry.address)) {
       const expected = twin.value(Slot.accessAddress);
       const busWord = expected - (expected % BigInt(this.busBytes(entry)));
-      if (entry.strobes === NONE || !entry.address.isDefined || entry.address.narrowed(twin.xlen) !== busWord)
+      // Some tracers show the physical address.
+      const isPhysical = twin.core.hasPageTables && twin.addressIn(entry.address) === this.address;
+      if (
+        !isPhysical &&
+        (entry.strobes === NONE || !entry.address.isDefined || entry.address.narrowed(twin.xlen) !== busWord)
+      )
         return valueMismatch("address", expected, entry.address, twin.xlen);
     }
     if (!stored) return entry.stored === Shown.yes ? strayStore(entry, twin.xlen) : undefined;
@@ -93,20 +111,70 @@ export class Accesses {
     if (!twin.core.stored || this.at === undefined) return;
     const writer = this.dataIsKnown ? line : Writer.nobody;
     for (let index = 0; index < shape.bytes; index++)
-      twin.memory.record(address + index, writer, pc | 0, this.replaced[index]);
+      twin.memory.record(this.byteAt(index), writer, pc | 0, this.replaced[index]);
+    for (const rival of this.rivals) twin.memory.forget(rival, shape.bytes);
+    const { history } = twin.translations;
+    if (history.isTable(address)) history.afterStore(address);
     // An even value is a system call, and the host leaves its result at that address.
     const request = twin.core.low(Slot.accessValue) >>> 0;
     if (address === this.tohost && request % 2 === 0 && twin.machine.isMemory(request, HTIF_BYTES))
       twin.memory.forget(request, HTIF_BYTES);
   }
 
+  private bytesInFirstPage({ bytes }: Shape): number {
+    return this.split?.first ?? bytes;
+  }
+
+  private byteAt(index: number): number {
+    const { split, address } = this;
+    return split && index >= split.first ? split.second + index - split.first : address + index;
+  }
+
+  private isKnown({ bytes }: Shape): boolean {
+    const { split, address, twin } = this;
+    if (!split) return twin.memory.isKnown(address, bytes);
+    return twin.memory.isKnown(address, split.first) && twin.memory.isKnown(split.second, bytes - split.first);
+  }
+
+  /** Returns whether it is known where a load reads. Of several places, it is one that holds what the line shows. */
+  private placePaged(shape: Shape, entry: Entry): boolean {
+    const { twin } = this;
+    const [virtual, needs] = [twin.virtualAddress(shape), needsOf(shape)];
+    const first = PAGE_BYTES - Number(virtual % BigInt(PAGE_BYTES));
+    const following = first < shape.bytes ? BigInt.asUintN(twin.xlen, virtual + BigInt(first)) : undefined;
+    this.rivals = twin.translations.rivalsOf(virtual, needs);
+    if (following !== undefined) {
+      this.split = { first, second: twin.physical(following, needs) };
+      this.rivals = [...this.rivals, ...twin.translations.rivalsOf(following, needs)];
+      return this.rivals.length === 0 && twin.machine.isMemory(this.split.second, 1);
+    }
+    if (this.rivals.length === 0 || !shape.loads) return true;
+    if (!showsLoaded(shape, entry)) return false;
+    const holdsIt = (address: number): boolean =>
+      twin.machine.readMemory(address, shape.bytes).every((byte, index) => byte === entry.value.byte(index));
+    const isKnown = (address: number): boolean =>
+      twin.machine.isMemory(address, shape.bytes) && twin.memory.isKnown(address, shape.bytes);
+    const found = this.rivals.find((each) => isKnown(each) && holdsIt(each));
+    if (found !== undefined) twin.translations.pin(virtual, needs, found);
+    return found !== undefined || this.rivals.every(isKnown);
+  }
+
+  private prepareForTable(shape: Shape, entry: Entry): void {
+    const { translations, xlen } = this.twin;
+    if (shape.loads && showsLoaded(shape, entry)) translations.allowEarlyAccessedBit(this.address, entry.value.byte(0));
+    // A float store on RV32 may cover two entries.
+    for (let done = 0; shape.stores && done < this.bytesInFirstPage(shape); done += xlen / 8)
+      translations.history.beforeStore(this.address + done);
+  }
+
   private fillMemory(shape: Shape, entry: Entry): boolean {
-    const { twin, address } = this;
+    const { twin } = this;
     if (!showsLoaded(shape, entry)) return false;
     for (let index = 0; index < shape.bytes; index++) {
-      if (twin.memory.isKnown(address + index, 1)) continue;
-      twin.machine.writeMemory(address + index, Uint8Array.of(entry.value.byte(index)));
-      twin.memory.record(address + index, Writer.core);
+      const address = this.byteAt(index);
+      if (twin.memory.isKnown(address, 1)) continue;
+      twin.machine.writeMemory(address, Uint8Array.of(entry.value.byte(index)));
+      twin.memory.record(address, Writer.core);
     }
     twin.leniency.unwrittenValues++;
     return true;

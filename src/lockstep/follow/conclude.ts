@@ -39,14 +39,11 @@ function refuseUnmodelled(
   }
 }
 
-const SRET = 0x10200073;
-
-/** The twin follows supervisor mode only as far as it is like user mode. Delegated traps and paging lead it astray. */
-function refuseSupervisor({ kind, culprit, line }: FirstDifference, { csrs, twin }: TraceFollower, name: string): void {
-  const isReturn = kind === "missing-trap" && culprit.shape?.bits === SRET && !twin.described;
-  if (isReturn || (csrs.modes.usesSupervisor && ["pc", "missing-trap", "unexpected-trap"].includes(kind))) {
+/** A twin whose target has no supervisor mode follows that only as far as it is like user mode. */
+function refuseSupervisor({ kind, line }: FirstDifference, { csrs }: TraceFollower, name: string): void {
+  if (csrs.modes.lacksSupervisor && ["pc", "missing-trap", "unexpected-trap"].includes(kind)) {
     throw new UsageError(
-      `By line ${line} of ${name} the program uses supervisor mode, which the twin does not model. Keep it to machine and user mode.`,
+      `By line ${line} of ${name} the program uses supervisor mode, which the target lacks. Add s to its isa, or leave --target out.`,
     );
   }
 }

@@ -87,15 +87,18 @@ export class DebugVisits {
   private isProgram({ pc }: Entry): boolean {
     const { twin } = this;
     const address = twin.addressIn(pc);
-    return twin.shapeAt(address) !== undefined && twin.memory.isKnown(twin.machine.codeAddress(address), 2);
+    // Machine mode's handler is at a physical address, whatever the running code has there.
+    return [twin.codeAddress(address), twin.machine.codeAddress(address)].some(
+      (at) => twin.machine.isMemory(at, 2) && twin.memory.isKnown(at, 2),
+    );
   }
 
   private mayBeDebugCode(entry: Entry | undefined): boolean {
     if (!entry?.pc.isDefined) return false;
     if (entry.inDebugMode || !this.isProgram(entry)) return true;
     if (!this.elfHasDebugCode || entry.afterGap || this.follower.pcIsInDoubt) return false;
-    const offset = this.twin.addressIn(entry.pc) - (this.follower.traps.handler ?? Number.NaN);
-    return !(offset >= 0 && offset < VECTOR_TABLE_BYTES);
+    const address = this.twin.addressIn(entry.pc);
+    return !this.follower.traps.handlers.some((base) => address >= base && address < base + VECTOR_TABLE_BYTES);
   }
 
   private needsDebugMode({ inDebugMode, bits, trapped }: Entry): boolean {

@@ -1,9 +1,10 @@
 // Runs one instruction on the twin, and holds what it did against the trace's line.
 
 import type { CostClass } from "../../isa/costs.js";
-import { Csr, isReadOnlyCsr, isUserCounter, privilegeOfCsr } from "../../isa/csrs.js";
+import { Csr, isReadOnlyCsr, isUserCounter, privilegeOfCsr, Status } from "../../isa/csrs.js";
 import { writesCsr } from "../../isa/effects.js";
 import type { Decoded } from "../../isa/instruction.js";
+import { Privilege } from "../../sim/privileged.js";
 import { Cause, type Trap } from "../../sim/stop.js";
 import { type Entry, FIRST_FLOAT, NONE, Operand, Shown, UNDEFINED_FLAGS } from "../trace/entry.js";
 import type { TraceFormat } from "../trace/format.js";
@@ -86,8 +87,9 @@ export class Executor {
       return { ...valueMismatch("address", 0n, entry.address, twin.xlen), expected: undefined };
     if (shape.bytes > 0) accessed = this.runAccess(shape, entry, pc);
     else if (shape.kind === "csr") this.runCsr(shape, entry, pc);
-    else if (shape.kind === "system") this.runSystem(shape);
-    else if (shape.kind === "indirect-jump" && !this.sawOperands) this.passOver(shape, pc, BigInt(pc + shape.length));
+    else if (shape.kind === "system") this.runSystem(shape, pc);
+    else if (shape.kind === "indirect-jump" && !this.sawOperands)
+      this.passOver(shape, pc, twin.unsigned(pc + shape.length));
     else this.trap = core.step();
     if (this.trap) return undefined;
 
@@ -101,6 +103,7 @@ export class Executor {
       return mismatch;
     }
 
+    twin.translations.noteRetired();
     if (accessed && shape.stores) this.accesses.commit(shape, entry.line, pc);
     if (rd === NONE) this.recent.add(entry.line, pc, shape, false, 0, 0);
     else {
@@ -159,7 +162,10 @@ export class Executor {
     this.resultIsKnown = accesses.prepare(shape, entry);
     const { address } = accesses;
     if (address % shape.bytes !== 0 && twin.misaligned.contradicts(shape, address, false))
-      this.trap = twin.core.raise(shape.stores ? Cause.misalignedStore : Cause.misalignedLoad, BigInt(address));
+      this.trap = twin.core.raise(
+        shape.stores ? Cause.misalignedStore : Cause.misalignedLoad,
+        twin.virtualAddress(shape),
+      );
     else this.trap = twin.core.step();
     if (!this.resultIsKnown && !this.trap && shape.rd !== NONE)
       this.resultIsKnown = accesses.takeDeviceValue(shape, entry);
@@ -181,19 +187,30 @@ export class Executor {
     const writes = writesCsr(shape.decoded as Decoded);
     const isAllowed = machine.privilege >= level && !(writes && isReadOnlyCsr(number));
     // A core may have CSRs that the twin lacks, and mcounteren may let user mode read the counters from reset.
-    const isCounterOpen = isUserCounter(number) && !(twin.described && csrs.isKnown(Csr.mcounteren, 1n));
+    const isCounterOpen = isUserCounter(number) && !csrs.counterEnablesAreKnown;
     const isPassedOver = isAllowed && (isCounterOpen || machine.readCsr(number) === undefined);
     const result = shape.rd === NONE || !isAllowed ? undefined : csrs.read(shape, entry);
     this.trap = csrs.write(shape, entry.line, () => (isPassedOver ? void this.passOver(shape, pc) : core.step()));
     if (this.trap) return;
     csrs.notePresence(shape, true, entry.line);
+    csrs.noteAccess(shape, result);
     this.resultIsKnown = result !== undefined;
     if (result !== undefined) twin.setValue(shape.rd, result);
   }
 
-  private runSystem({ traits }: Shape): void {
+  private runSystem(shape: Shape, pc: number): void {
     const { twin, csrs } = this;
-    const name = traits?.systemOperation;
+    const name = shape.traits?.systemOperation;
+    // In user mode the twin's `wfi` times out at once, where there is supervisor mode. A core's may finish in time.
+    const { privilege, status } = twin.core.privileged.state;
+    if (name === "wfi" && privilege === Privilege.user && !(status & Status.tw)) {
+      this.passOver(shape, pc);
+      csrs.cycles.forget();
+      return;
+    }
+    if (name === "sret") this.sawOperands = csrs.isKnown(Csr.sepc);
+    if (name === "sret" && !this.trap) csrs.noteSupervisorReturn();
+    if (name === "sfence.vma" && !this.trap) twin.translations.noteFence(shape);
     if (name === "wfi") csrs.cycles.forget();
     if (name === "mret") this.sawOperands = csrs.isKnown(Csr.mepc);
     this.trap = name === "mret" ? csrs.returnFromTrap(() => twin.core.step()) : twin.core.step();

@@ -6,7 +6,7 @@ import type { TraceFollower } from "./follower.js";
 import { hintsFor } from "./hints.js";
 import { assemblyOf, type Namer, registerName } from "./namer.js";
 import type { Divergence, Unretired } from "./record.js";
-import { sourcesOf } from "./shape.js";
+import { type Shape, sourcesOf } from "./shape.js";
 import type { Twin } from "./twin.js";
 
 const SHOWN_BEFORE = 6;
@@ -79,7 +79,7 @@ function originOf({ kind, register = 0, culprit, operandsIntact }: FirstDifferen
   const address = twin.accessAddress(shape);
   const writes = Array.from({ length: shape.bytes }, (_, index) => twin.memory.lastWrite(address + index));
   const last = writes.reduce((latest, each) => (each.writer > latest.writer ? each : latest));
-  const pc = culprit.pc - (culprit.pc % 2 ** 32) + (last.pc >>> 0);
+  const pc = Math.floor(culprit.pc / 2 ** 32) * 2 ** 32 + (last.pc >>> 0);
   return last.writer > 0 ? { line: last.writer, pc, shape: twin.shapeAt(pc) } : undefined;
 }
 
@@ -105,7 +105,11 @@ export function surroundings(
     access:
       address === undefined
         ? undefined
-        : { address: hex(address), bytes: shape?.bytes ?? 0, symbol: namer.symbolAt(address) },
+        : {
+            address: hex(twin.virtualAddress(shape as Shape)),
+            bytes: shape?.bytes ?? 0,
+            symbol: namer.symbolAt(address),
+          },
     sourceText: namer.sourceText(pc),
     before: executor.recent.all
       .filter((each) => each.line < line || (each.line === line && each.pc !== pc))

@@ -1,15 +1,18 @@
 // Keeps the twin at the trace's pc, through traps, interrupts and lines that the trace leaves out.
 import { Csr, Status } from "../../isa/csrs.js";
+import { isTrapReturn } from "../../isa/effects.js";
+import { Permission } from "../../sim/pmp.js";
+import { Privilege } from "../../sim/privileged.js";
 import { Slot } from "../../sim/stepper.js";
 import { Cause, type Trap } from "../../sim/stop.js";
 import { Entry, NONE, Shown } from "../trace/entry.js";
 import type { TraceFormat } from "../trace/format.js";
-import { CsrLedger } from "./csrs.js";
+import { CsrLedger, TRAP_CSRS } from "./csrs.js";
 import { Executor } from "./executor.js";
 import { type FirstDifference, foundAt, type Mismatch, undefinedMismatch, valueMismatch } from "./finding.js";
 import { ResetPmp } from "./reset-pmp.js";
 import type { Shape } from "./shape.js";
-import { Traps } from "./traps.js";
+import { type Interrupts, Traps } from "./traps.js";
 import type { Twin } from "./twin.js";
 
 /** How the program ended. `lost` is no ending: the twin cannot follow it any further. */
@@ -21,7 +24,7 @@ export type TraceEnding =
 /** Instructions in a row that write no register, and so may be missing from a sparse trace. */
 const LONGEST_GAP = 4096;
 const LONGEST_DETOUR = 16;
-const INTERRUPT_CSRS: readonly number[] = [Csr.mstatus, Csr.mie, Csr.mtvec];
+const INTERRUPT_CSRS: readonly number[] = [Csr.mstatus, Csr.mie, Csr.mtvec, Csr.sstatus, Csr.sie, Csr.stvec];
 const CHOOSE_PC: readonly Shape["flow"][] = ["branch", "jump", "indirect-jump", "system", "illegal"];
 
 function sameMeaning({ decoded: a }: Shape, { decoded: b }: Shape): boolean {
@@ -69,11 +72,12 @@ export class TraceFollower {
 
   follow(entry: Entry, next: Entry | undefined): FirstDifference | undefined {
     const { twin, executor } = this;
+    twin.translations.startLine();
     if (!twin.holds(Slot.pc, entry.pc) && !this.catchUp(entry)) return this.ending ? undefined : this.wrongPc(entry);
     this.mayGo = undefined;
     this.mayHaveTrapped = false;
     const { pc } = twin;
-    const shape = twin.shapeAt(pc);
+    const shape = this.fetched(pc, entry);
     if (entry.undefinedField && entry.bits.isDefined && !(entry.undefinedField === "rd" && entry.trapped === Shown.yes))
       return foundAt(entry, undefinedMismatch(entry.undefinedField), { line: entry.line, pc, shape });
     if (
@@ -88,7 +92,7 @@ export class TraceFollower {
     }
     const doubt = shape && executor.late.confirmedBy(shape);
     if (doubt) return doubt;
-    const mismatch = shape ? this.compare(shape, entry, next, pc) : this.leaveMemory(entry, pc);
+    const mismatch = shape ? this.compare(shape, entry, next, pc) : this.leaveMemory(entry, next, pc);
     return mismatch && foundAt(entry, mismatch, { line: entry.line, pc, shape }, shape?.kind !== "sequence");
   }
 
@@ -119,7 +123,25 @@ export class TraceFollower {
   }
 
   private get hasNoHandler(): boolean {
-    return this.traps.handler === undefined;
+    return this.traps.handlers.length === 0;
+  }
+
+  /** Where a TLB may give more than one page, the bits on the line say which the core fetched from. */
+  private fetched(pc: number, { bits }: Entry): Shape | undefined {
+    const { twin } = this;
+    const own = twin.shapeAt(pc);
+    if (twin.translations.history.isEmpty || bits.digits === 0 || (own && bits.equals(own.bits, 0, 32))) return own;
+    const virtual = twin.unsigned(pc);
+    const rivals = twin.translations.rivalsOf(virtual, Permission.execute);
+    const address = rivals.find((each) => twin.core.physicalBitsAt(each) === bits.low);
+    if (address === undefined) return own;
+    twin.translations.pin(virtual, Permission.execute, address);
+    return twin.shapeAt(pc);
+  }
+
+  /** The evidence of where a trap went, which is the line after it. */
+  private towards(line: number, next: Entry | undefined, onlyThere = false) {
+    return { line, onlyThere, leadsThere: next && ((address: number) => this.leadsTo(address, next)) };
   }
 
   private compare(shape: Shape, entry: Entry, next: Entry | undefined, pc: number): Mismatch | undefined {
@@ -130,11 +152,12 @@ export class TraceFollower {
       executor.sequences.remember(entry);
       return undefined;
     }
-    const seemsTrapped = entry.trapped === Shown.unknown && next?.pc.low === this.traps.handlerLow && next.pc.isDefined;
+    const seemsTrapped =
+      entry.trapped === Shown.unknown && next?.pc.isDefined === true && this.traps.mayBeHandler(next.pc.low);
     const mayBeTrap = seemsTrapped || entry.trapped === Shown.yes;
     const hasOtherBits = bits.digits > 0 && !isStep && !bits.equals(shape.bits, 0, 32);
     if (hasOtherBits && !this.isExpansion(shape, entry) && !(mayBeTrap && this.hasNoBitsToShow(shape, entry))) {
-      if (!twin.memory.isKnown(twin.machine.codeAddress(pc), 2)) return this.leaveMemory(entry, pc);
+      if (!twin.memory.isKnown(twin.codeAddress(pc), 2)) return this.leaveMemory(entry, next, pc);
       const width = shape.length === 2 && bits.low >>> 16 === 0 ? 16 : 32;
       return { ...valueMismatch("instruction", BigInt(shape.bits >>> 0), bits, width), isWhole: bits.digits === 8 };
     }
@@ -158,28 +181,33 @@ export class TraceFollower {
   }
 
   /** An instruction that could not be fetched has no bits, and an illegal compressed one has no expansion. */
-  private hasNoBitsToShow({ kind, length }: Shape, { bits }: Entry): boolean {
+  private hasNoBitsToShow(shape: Shape, { bits }: Entry): boolean {
+    const { kind, length } = shape;
     if (kind === "illegal" && length === 2 && (this.format.expandsCompressed || (bits.low & 3) === 3)) return true;
-    return this.traps.forcedException?.cause === Cause.fetchFault;
+    const causes = [this.traps.forcedException?.cause, this.traps.optionalException(shape)?.[0]];
+    return causes.includes(Cause.fetchFault) || causes.includes(Cause.fetchPageFault);
   }
 
   /** The line says that the instruction trapped. Returns whether a correct core could have. */
   private followTrap(shape: Shape, entry: Entry, next: Entry | undefined): boolean {
     const { traps, format } = this;
-    const interrupts = format.marksInterrupts ? traps.interruptsLeading((at) => !next || this.leadsTo(at, next)) : [];
-    const mayBeException = interrupts.length === 0 || !next || this.leadsTo(traps.handler as number, next);
-    const trap = mayBeException ? traps.takeException(shape, interrupts.length === 0) : undefined;
-    if (trap) this.enterHandler(trap, shape, entry.line, mayBeException ? interrupts : []);
-    else if (interrupts.length > 0) this.enterInterrupt(interrupts, shape, mayBeException);
-    return trap !== undefined || interrupts.length > 0;
+    const interrupts = format.marksInterrupts
+      ? traps.interruptsLeading((at) => !next || this.leadsTo(at, next))
+      : undefined;
+    const mayBeException = !interrupts || !next || this.leadsTo(traps.handlerOf(interrupts.mode) as number, next);
+    const evidence = this.towards(entry.line, next, interrupts !== undefined && next !== undefined);
+    const trap = mayBeException ? traps.takeException(shape, !interrupts, evidence) : undefined;
+    if (trap) this.enterHandler(trap, shape, entry.line, interrupts);
+    else if (interrupts) this.enterInterrupt(interrupts, shape, mayBeException);
+    return trap !== undefined || interrupts !== undefined;
   }
 
   /** The handler comes next, and the line does not say why. Returns whether the instruction trapped. */
   private followPossibleTrap(shape: Shape, entry: Entry, next: Entry): boolean {
     const lacksResult = shape.rd !== NONE && entry.wrote === Shown.no;
-    const couldBeInterrupt = !lacksResult && this.interruptsBefore(next).length > 0;
-    const trap = this.traps.takeException(shape, !couldBeInterrupt);
-    if (trap) this.enterHandler(trap, shape, entry.line, []);
+    const couldBeInterrupt = !lacksResult && this.interruptsBefore(next) !== undefined;
+    const trap = this.traps.takeException(shape, !couldBeInterrupt, this.towards(entry.line, next));
+    if (trap) this.enterHandler(trap, shape, entry.line);
     else if (couldBeInterrupt && entry.wrote !== Shown.yes) this.mayHaveTrapped = !!this.traps.optionalException(shape);
     return trap !== undefined;
   }
@@ -188,7 +216,7 @@ export class TraceFollower {
   private isUnfinished(shape: Shape, entry: Entry, next: Entry | undefined): boolean {
     const { sequences } = this.executor;
     if (entry.trapped === Shown.yes || sequences.isFinishedBy(shape, entry)) return false;
-    return !next || this.twin.holds(Slot.pc, next.pc) || this.interruptsBefore(next).length > 0;
+    return !next || this.twin.holds(Slot.pc, next.pc) || this.interruptsBefore(next) !== undefined;
   }
 
   private isExpansion(shape: Shape, { bits }: Entry): boolean {
@@ -197,18 +225,23 @@ export class TraceFollower {
   }
 
   /** The twin has trapped, and the line does not say that the core did. */
-  private compareTrap(trap: Trap, shape: Shape, entry: Entry, next: Entry | undefined): Mismatch | undefined {
+  private compareTrap(
+    trap: Trap,
+    shape: Shape | undefined,
+    entry: Entry,
+    next: Entry | undefined,
+  ): Mismatch | undefined {
     const { twin } = this;
     const halts = twin.core.stop?.kind === "trap";
-    this.enterHandler(trap, shape, entry.line, []);
+    this.enterHandler(trap, shape, entry.line);
     // A core with no trap handling is free to show the `ebreak` that halts it as retired.
-    if (halts && (shape.kind === "system" || (!next && entry.trapped === Shown.unknown))) return undefined;
+    if (halts && (shape?.kind === "system" || (!next && entry.trapped === Shown.unknown))) return undefined;
     const arrives = !next || (!halts && (twin.holds(Slot.pc, next.pc) || this.isAllowed(next) || next.afterGap));
     // Many tracers show an `ecall` or `ebreak` as retired, since it did what it is for.
     const isCall = trap.cause !== Cause.illegalInstruction && shape.kind === "system" && next !== undefined;
     if ((entry.trapped === Shown.unknown || isCall) && arrives) return undefined;
     this.ending = undefined;
-    const expected = halts || this.hasNoHandler ? undefined : BigInt(twin.pc);
+    const expected = halts || this.hasNoHandler ? undefined : twin.machine.pc;
     return { kind: "missing-trap", expected, actual: next?.pc.narrowed(twin.xlen), bits: twin.xlen, trap };
   }
 
@@ -219,24 +252,34 @@ export class TraceFollower {
     if (stop?.kind === "exit") this.ending = stop;
     else if (!this.executor.sawOperands) {
       if (kind === "branch") this.mayGo = [pc + length, pc + imm];
-      else if (kind === "indirect-jump" || shape.traits?.systemOperation === "mret") this.mayGo = () => true;
+      else if (kind === "indirect-jump" || (shape.decoded && isTrapReturn(shape.decoded))) this.mayGo = () => true;
     } else if (stop?.kind === "spin" && this.csrs.enabledInterrupts === 0) {
       if (!next || this.twin.holds(Slot.pc, next.pc)) this.ending = { kind: "spin", pc };
     }
   }
 
-  private enterHandler(trap: Trap, shape: Shape | undefined, line: number, interrupts: readonly number[]): undefined {
-    const pc = Number(trap.pc);
+  private enterHandler(trap: Trap, shape: Shape | undefined, line: number, rivals?: Interrupts): undefined {
+    const pc = this.twin.signed(trap.pc);
+    const interrupts = rivals?.causes ?? [];
     const isAbsentCsr = shape?.kind === "csr" && trap.cause === Cause.illegalInstruction && this.wasInMachineMode;
     if (isAbsentCsr && interrupts.length === 0) this.csrs.notePresence(shape, false, line);
     const isMisaligned = trap.cause === Cause.misalignedLoad || trap.cause === Cause.misalignedStore;
-    if (shape && isMisaligned && interrupts.length === 0 && this.twin.registers.isKnown(shape.rs1))
+    if (
+      shape &&
+      isMisaligned &&
+      interrupts.length === 0 &&
+      !this.twin.core.hasPageTables &&
+      this.twin.registers.isKnown(shape.rs1)
+    )
       this.noteAlignment(shape, this.twin.accessAddress(shape), true, line);
     this.csrs.noteTrap(trap, { shape, interrupts });
     if (shape?.kind === "sequence") this.executor.sequences.abandon(shape);
     this.executor.recent.add(line, pc, shape, false, 0, 0);
     // Going straight on is the one thing that a trap to an unknown handler rules out.
-    this.mayGo = this.hasNoHandler ? (address) => address !== pc + (shape?.length ?? 0) : undefined;
+    this.mayGo =
+      this.traps.handlerOf(this.twin.machine.privilege) === undefined
+        ? (address) => address !== pc + (shape?.length ?? 0)
+        : undefined;
     if (this.twin.core.stop?.kind !== "trap") return;
     const name = shape?.traits?.systemOperation;
     this.ending = name === "ecall" || name === "ebreak" ? { kind: name, pc } : { kind: "trap", pc, name: trap.name };
@@ -245,21 +288,28 @@ export class TraceFollower {
   /** For just after the twin has trapped. */
   private get wasInMachineMode(): boolean {
     const status = this.twin.machine.readCsr(Csr.mstatus) ?? 0n;
+    if (this.twin.machine.privilege !== Privilege.machine) return false;
     return this.csrs.modes.isCertain && (Number(status & 0xffffn) & Status.mpp) === Status.mpp;
   }
 
   /** `sharesHandler` says that an exception at this instruction would look the same. */
-  private enterInterrupt(interrupts: readonly number[], shape: Shape | undefined, sharesHandler: boolean): void {
+  private enterInterrupt(interrupts: Interrupts, shape: Shape | undefined, sharesHandler: boolean): void {
     this.traps.interrupt(interrupts, sharesHandler ? shape : undefined);
     if (shape?.kind === "sequence") this.executor.sequences.abandon(shape);
     this.mayGo = undefined;
   }
 
   /** The program has jumped to where the twin has no code. */
-  private leaveMemory(entry: Entry, pc: number): undefined {
-    const trap = entry.trapped === Shown.yes ? this.traps.takeException(undefined, false) : undefined;
-    if (trap) this.enterHandler(trap, undefined, entry.line, []);
+  private leaveMemory(entry: Entry, next: Entry | undefined, pc: number): Mismatch | undefined {
+    const { twin, traps } = this;
+    // A page that is not mapped is no gap in what the twin knows: the fetch must fault.
+    const isUnmapped = twin.core.hasPageTables && traps.forcedException?.cause === Cause.fetchPageFault;
+    const hasTrapped = entry.trapped === Shown.yes || isUnmapped;
+    const trap = hasTrapped ? traps.takeException(undefined, false, this.towards(entry.line, next)) : undefined;
+    if (trap && entry.trapped !== Shown.yes) return this.compareTrap(trap, undefined, entry, next);
+    if (trap) this.enterHandler(trap, undefined, entry.line);
     else this.ending = { kind: "lost", pc };
+    return undefined;
   }
 
   /** Whether the next line that the trace would show, going on from an address, can be this one. */
@@ -272,7 +322,7 @@ export class TraceFollower {
     return shape.kind !== "jump" && this.leadsTo(address + shape.length, entry, steps - 1);
   }
 
-  private interruptsBefore(entry: Entry): number[] {
+  private interruptsBefore(entry: Entry): Interrupts | undefined {
     return this.traps.interruptsLeading((address) => this.leadsTo(address, entry));
   }
 
@@ -292,7 +342,7 @@ export class TraceFollower {
     if (shape.stores && this.gapStores.length < LONGEST_DETOUR)
       this.gapStores.push([twin.accessAddress(shape), shape.bytes]);
     executor.run(shape, unshown, pc);
-    if (executor.trap) this.enterHandler(executor.trap, shape, line, []);
+    if (executor.trap) this.enterHandler(executor.trap, shape, line);
     else this.afterRetiring(shape, pc, undefined);
     return twin.pc !== pc;
   }
@@ -319,30 +369,36 @@ export class TraceFollower {
     const mayDisable =
       shape?.kind === "csr" && shape.traits?.csrOperation !== "set" && INTERRUPT_CSRS.includes(shape.imm);
     if (!mayDisable && steps < LONGEST_GAP / 2) return false;
-    return !this.leadsTo(twin.pc, entry) && this.interruptsBefore(entry).length > 0;
+    return !this.leadsTo(twin.pc, entry) && this.interruptsBefore(entry) !== undefined;
   }
 
   private enterUnshownTrap(entry: Entry): boolean {
     const { twin, traps } = this;
-    const { handler } = traps;
+    const { handlers } = traps;
     const interrupts = this.interruptsBefore(entry);
     const pcIsCertain = !this.mayGo && !entry.afterGap;
     const shape = twin.shapeAt(twin.pc);
-    const sharesHandler = handler === undefined || this.leadsTo(handler, entry);
+    const sharesHandler =
+      traps.handlerOf(Privilege.machine) === undefined || handlers.some((handler) => this.leadsTo(handler, entry));
     if (sharesHandler) {
       // With no handler to go by, only a trap that must happen explains a jump.
-      const trap = traps.takeException(shape, handler !== undefined && interrupts.length === 0);
+      const trap = traps.takeException(
+        shape,
+        handlers.length > 0 && !interrupts,
+        this.towards(entry.line, entry, interrupts !== undefined),
+      );
       if (trap) {
         this.enterHandler(trap, shape, entry.line, interrupts);
         return true;
       }
     }
-    if (interrupts.length === 0) return false;
+    if (!interrupts) return false;
     this.enterInterrupt(interrupts, shape, sharesHandler);
-    if (this.mayHaveTrapped) for (const number of [Csr.mcause, Csr.mtval]) this.csrs.forget(number);
+    const { pc, cause, value } = TRAP_CSRS[interrupts.mode];
+    if (this.mayHaveTrapped) for (const number of [cause, value]) this.csrs.forget(number);
     if (pcIsCertain && !this.mayHaveTrapped) return true;
     // The interrupt may have come before some of what the twin has run.
-    this.csrs.forget(Csr.mepc);
+    this.csrs.forget(pc);
     this.csrs.count.forget();
     for (const [address, bytes] of this.gapStores) twin.memory.forget(address, bytes);
     return true;

@@ -2,11 +2,13 @@
 
 import type { Elf } from "../../image/elf.js";
 import { harvardRamOf } from "../../image/harvard.js";
+import { hasSystemInstruction } from "../../image/scan.js";
 import { Symbols } from "../../image/symbols.js";
 import { effectsOf } from "../../isa/effects.js";
+import { withExtensions } from "../../isa/isa.js";
 import { Machine } from "../../sim/machine.js";
 import type { MachineSpec, MemoryRegion } from "../../sim/spec.js";
-import { isaOfElf, machineModeVirtSpec } from "../../sim/virt.js";
+import { isaOfElf, virtSpec } from "../../sim/virt.js";
 import type { TraceFormat } from "../trace/format.js";
 
 type Span = readonly [start: number, end: number];
@@ -22,7 +24,7 @@ const SP = 2;
 
 function toRegions(spans: readonly Span[]): MemoryRegion[] {
   const joined: [number, number][] = [];
-  for (const [start, end] of spans.toSorted((a, b) => a[0] - b[0])) {
+  for (const [start, end] of spans.filter(([, end]) => Number.isSafeInteger(end)).toSorted((a, b) => a[0] - b[0])) {
     const last = joined.at(-1);
     if (last && start <= last[1] + SEGMENT_GAP) last[1] = Math.max(last[1], end);
     else joined.push([start - (start % 8), end]);
@@ -52,15 +54,10 @@ function withStack(spans: readonly Span[], top: number, elf: Elf): Span {
 }
 
 /** Whether any instruction names pmpcfg0 to pmpcfg15. Without that, a twin with PMP would forbid user mode everything. */
-function configuresPmp({ segments }: Elf): boolean {
-  return segments.some(
-    ({ bytes, executable }) =>
-      executable && bytes.some((byte, at) => at % 2 === 0 && (byte & 0x7f) === 0x73 && bytes[at + 3] === 0x3a),
-  );
-}
+const configuresPmp = (elf: Elf): boolean => hasSystemInstruction(elf, (bits) => bits >>> 24 === 0x3a);
 
 export function guessSpec(elf: Elf, format: TraceFormat): MachineSpec {
-  const virt = machineModeVirtSpec(isaOfElf(elf), elf);
+  const virt = virtSpec(withExtensions(isaOfElf(elf), ["svnapot", "svpbmt"]), elf);
   const [ram] = virt.memory as [MemoryRegion];
   const onVirt = elf.entry >= ram.base && elf.entry < ram.base + ram.size;
   const spans = elf.segments.flatMap(({ address, virtualAddress, memorySize }): Span[] => [

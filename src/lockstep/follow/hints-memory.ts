@@ -71,7 +71,7 @@ function notLoaded(evidence: HintInput): string | undefined {
 function fetch(evidence: HintInput): string | undefined {
   const { kind, culprit, twin, follower } = evidence;
   if (kind !== "instruction") return undefined;
-  const { writer } = twin.memory.lastWrite(twin.machine.codeAddress(culprit.pc));
+  const { writer } = twin.memory.lastWrite(twin.codeAddress(culprit.pc));
   if (writer > 0)
     return `The store at line ${writer} changed this instruction. Check that fence.i reaches the fetch path.`;
   const origin = originOfFetch(twin, evidence, follower.executor.recent.addresses);
@@ -102,7 +102,7 @@ function codeNotLoaded({ kind, actual, culprit, shape, twin }: HintInput): strin
   const isFiller = twin.registers.time === 0 && FILLERS.some((word) => actual === word || actual === (word & 0xffffn));
   if (kind !== "instruction" || shape.lastPc === culprit.pc) return undefined;
   if (!isFiller && !isBlank(Number(BigInt.asIntN(32, actual)))) return undefined;
-  if (twin.memory.lastWrite(twin.machine.codeAddress(culprit.pc)).writer > 0) return undefined;
+  if (twin.memory.lastWrite(twin.codeAddress(culprit.pc)).writer > 0) return undefined;
   return twin.registers.time === 0
     ? "The first instruction reads as blank memory: the image was not loaded. Check the path that the simulator is given, and the address at which it loads."
     : "This reads as blank memory, and has not run before. Check that the whole image was loaded, and that it fits.";

@@ -28,6 +28,7 @@ const DEEPEST_PIPELINE = 8;
 /** As far back as a five-stage pipeline forwards. Beyond it, only a value that cannot be chance is evidence. */
 const USUAL_FORWARDING = 3;
 const MOST_HINTS = 3;
+const PAGE_FAULTS: readonly number[] = [Cause.fetchPageFault, Cause.loadPageFault, Cause.storePageFault];
 const RERUNNABLE = ["pc", "result", "address", "store-data"];
 
 /** Whether a value has too many of both ones and zeros to come out of two different faults by chance. */
@@ -54,7 +55,7 @@ function fillsWithZeros(evidence: HintInput): boolean {
 function mixesSigns(evidence: HintInput): boolean {
   const { kind, shape, culprit, line, expected, actual, twin, operandsIntact } = evidence;
   if (!operandsIntact || !/^(slti?|blt|bge)u?$/.test(shape.name)) return false;
-  const ways = [shape.length, shape.imm].map((offset) => BigInt(culprit.pc + offset));
+  const ways = [shape.length, shape.imm].map((offset) => twin.unsigned(culprit.pc + offset));
   const isOpposite =
     shape.kind === "branch"
       ? kind === "pc" && culprit.line < line && ways.includes(actual)
@@ -151,14 +152,14 @@ function stuckBit({ kind, expected, actual, bits, shape }: HintInput): string | 
   return `Only bit ${bit} differs. It may be stuck at ${level}${support}.`;
 }
 
-function controlFlow({ kind, shape, culprit, line, expected, actual, follower }: HintInput): string | undefined {
+function controlFlow({ kind, shape, culprit, line, expected, actual, follower, twin }: HintInput): string | undefined {
   if (kind !== "pc") return undefined;
-  const [straightOn, target] = [culprit.pc + shape.length, culprit.pc + shape.imm].map(BigInt);
-  if (Number(actual) === follower.traps.handler)
+  const [straightOn, target] = [culprit.pc + shape.length, culprit.pc + shape.imm].map((each) => twin.unsigned(each));
+  if (follower.traps.handlers.includes(twin.signed(actual)))
     return "That is the trap handler, but nothing here should trap, and interrupts are off.";
   if (culprit.line === line) {
     if (actual === straightOn) return "One instruction was skipped, or the tracer lost its line.";
-    const again = follower.executor.recent.all.at(-1)?.pc === Number(actual);
+    const again = follower.executor.recent.all.at(-1)?.pc === twin.signed(actual);
     return again ? "The instruction before ran twice, or the tracer printed it again in a stall." : undefined;
   }
   if (shape.kind === "indirect-jump" && actual === expected + 1n) return "jalr must clear bit 0 of its target.";
@@ -209,6 +210,11 @@ function generalHint(finding: FirstDifference, { csrs, twin }: TraceFollower): H
     return {
       rule: "misaligned",
       message: 'If the core handles misaligned accesses, set core.misaligned = "allow" in its target.',
+    };
+  if (trap && PAGE_FAULTS.includes(trap.cause))
+    return {
+      rule: "page-fault",
+      message: `The page tables do not allow this access to ${hex(trap.value)}, and no older entry that a TLB may still hold does. Check the walker's tests of the entry, and that sfence.vma empties the TLB.`,
     };
   return undefined;
 }

@@ -5,16 +5,20 @@ import type { Twin } from "./twin.js";
 import { type CsrWrite, requested } from "./warl.js";
 
 const MPP = BigInt(Status.mpp);
-const SUPERVISOR = 1n << 11n;
+export const MPP_SUPERVISOR = 1n << 11n;
 const [USER_CALL, SUPERVISOR_CALL, MACHINE_CALL] = [8n, 9n, 11n];
 
 export class Modes {
   /** Whether the core is in the twin's mode. */
   isCertain = true;
-  /** The program has asked for supervisor mode. The twin has none, and uses user mode in its place. */
-  usesSupervisor = false;
+  /** The program has asked for supervisor mode, and the target has none. */
+  lacksSupervisor = false;
   /** From the target, or from the cause of an `ecall`. */
   hasUserMode: boolean | undefined;
+  /** From the target, or from the core's having done what only a core with that mode does. */
+  hasSupervisorMode: boolean;
+  /** Some simple cores let an instruction on any CSR retire, so this alone shows little. */
+  hasAcceptedSupervisorCsr = false;
   /** What software last asked of MPP, until a trap or `mret` changes it. */
   private asked: bigint | undefined;
   /** What it had asked when the last `mret` ran. */
@@ -22,10 +26,20 @@ export class Modes {
 
   constructor(private readonly twin: Twin) {
     this.hasUserMode = twin.described ? twin.spec.userMode : undefined;
+    this.hasSupervisorMode = twin.described && twin.core.privileged.supervisor !== undefined;
   }
 
   get isSurelyMachine(): boolean {
     return this.isCertain && this.twin.machine.privilege === Privilege.machine;
+  }
+
+  /** The values that MPP is known to hold. */
+  get knownModes(): bigint[] {
+    return [MPP, ...(this.hasUserMode ? [0n] : []), ...(this.hasSupervisorMode ? [MPP_SUPERVISOR] : [])];
+  }
+
+  noteSupervisorMode(): void {
+    if (!this.twin.described) this.hasSupervisorMode = this.hasUserMode = true;
   }
 
   noteStatusWrite(write: CsrWrite | undefined): void {
@@ -35,11 +49,17 @@ export class Modes {
 
   /** `previous` is MPP, if its value is known. */
   noteReturn(previous: bigint | undefined): void {
+    const { twin } = this;
     this.entered = previous ?? this.asked;
     this.asked = undefined;
-    this.usesSupervisor ||= this.entered === SUPERVISOR;
-    if (this.hasUserMode === false) this.twin.core.privilege = Privilege.machine;
-    this.isCertain = this.hasUserMode === false || previous === MPP || (previous === 0n && this.hasUserMode === true);
+    if (this.entered === MPP_SUPERVISOR) {
+      this.lacksSupervisor = !twin.core.privileged.supervisor;
+      if (this.hasAcceptedSupervisorCsr) this.noteSupervisorMode();
+    }
+    if (this.hasUserMode === false) twin.core.privilege = Privilege.machine;
+    const mode =
+      this.hasSupervisorMode && BigInt(twin.machine.privilege << 11) === this.entered ? this.entered : previous;
+    this.isCertain = this.hasUserMode === false || (mode !== undefined && this.knownModes.includes(mode));
   }
 
   noteTrap(): void {
@@ -55,14 +75,16 @@ export class Modes {
   /** The causes that an `ecall` may have now. */
   get callCauses(): bigint[] {
     if (this.isCertain) return [];
-    return [USER_CALL, MACHINE_CALL, ...(this.entered === SUPERVISOR ? [SUPERVISOR_CALL] : [])].filter(
-      (cause) => cause !== USER_CALL || this.twin.machine.readCsr(Csr.mcause) === USER_CALL,
+    const maySupervise = this.entered === MPP_SUPERVISOR || this.hasSupervisorMode;
+    return [USER_CALL, MACHINE_CALL, ...(maySupervise ? [SUPERVISOR_CALL] : [])].filter(
+      (cause) => cause !== USER_CALL || this.twin.machine.readCsr(Csr.mcause) !== MACHINE_CALL,
     );
   }
 
   /** The core has chosen among `callCauses`. */
   noteCallCause(cause: bigint): void {
-    if (cause === USER_CALL) this.hasUserMode ??= true;
+    if (cause === SUPERVISOR_CALL) this.noteSupervisorMode();
+    else if (cause === USER_CALL) this.hasUserMode ??= true;
     else if (cause === MACHINE_CALL && this.entered === 0n) this.hasUserMode ??= false;
   }
 }

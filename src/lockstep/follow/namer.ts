@@ -20,7 +20,9 @@ export const registerName = (register: number): string => NAMES[register] ?? "?"
 
 export function assemblyOf(shape: Shape | undefined, pc: number): string {
   if (!shape) return "(outside memory)";
-  return shape.decoded ? disassemble(shape.decoded, BigInt(pc)) : `illegal ${hex(shape.bits >>> 0, 2 * shape.length)}`;
+  return shape.decoded
+    ? disassemble(shape.decoded, BigInt.asUintN(64, BigInt(pc)))
+    : `illegal ${hex(shape.bits >>> 0, 2 * shape.length)}`;
 }
 
 /** Gives addresses the names that the programmer knows. */
@@ -35,7 +37,7 @@ export class Namer {
   locate(pc: number): Location {
     const found = this.lineAt(pc);
     const source = found ? `${found.path.replace(/^.*[\\/]/, "")}:${found.line}` : null;
-    return { pc: hex(pc), function: this.twin.elf.functionAt(pc)?.name ?? null, source };
+    return { pc: hex(pc), function: this.twin.elf.functionAt(this.linkedAddress(pc))?.name ?? null, source };
   }
 
   describe(pc: number): string {
@@ -58,9 +60,15 @@ export class Namer {
     return found && this.linesOf(found.path)[found.line - 1]?.trim().slice(0, LONGEST_SOURCE_LINE);
   }
 
+  /** A program may run its code at other virtual addresses than it was linked for. */
+  private linkedAddress(pc: number): number {
+    const { twin } = this;
+    return twin.elf.functionAt(pc) ? pc : twin.machine.guestAddress(twin.codeAddress(pc));
+  }
+
   /** An assembler gives no row to an instruction that is written as a number, so the table names a line before it. */
   private lineAt(pc: number): SourceLine | undefined {
-    const row = this.rowAt(pc);
+    const row = this.rowAt(this.linkedAddress(pc));
     if (!row || !/\.s$/i.test(row.path)) return row;
     const bits = (this.twin.shapeAt(pc)?.bits ?? 0) >>> 0;
     const following = this.linesOf(row.path).slice(row.line, row.line + LONGEST_RUN_OF_NUMBERS);

@@ -2,7 +2,9 @@
 import { aboutCsr, Csr, HIGH_HALF, isUserCounter } from "../../isa/csrs.js";
 import { writesCsr } from "../../isa/effects.js";
 import type { Decoded } from "../../isa/instruction.js";
+import type { Modes } from "./modes.js";
 import type { Shape } from "./shape.js";
+import { SUPERVISOR_CSRS } from "./supervisor-csrs.js";
 import type { Twin } from "./twin.js";
 import { isPmpAddress, isPmpConfig } from "./warl.js";
 
@@ -22,12 +24,16 @@ export class CsrPresence {
   private readonly reads = new Map<number, Sighting>();
   private readonly writes = new Map<number, Sighting>();
 
-  constructor(private readonly twin: Twin) {}
+  constructor(
+    private readonly twin: Twin,
+    private readonly modes: Modes,
+  ) {}
 
   isOptional(number: number): boolean {
     const { machine, described, spec } = this.twin;
     if (machine.readCsr(number) === undefined) return true;
     if (aboutCsr(number)?.isUniversal) return false;
+    if (SUPERVISOR_CSRS.includes(number)) return !this.modes.hasSupervisorMode;
     if (!described) return true;
     if (isPmpAddress(number)) return number - Csr.pmpaddr0 >= spec.pmpEntries;
     if (isPmpConfig(number)) return 4 * (number - Csr.pmpcfg0) >= spec.pmpEntries;

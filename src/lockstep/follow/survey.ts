@@ -28,7 +28,7 @@ export class Survey {
     const { twin, shown } = this;
     const pc = twin.addressIn(word);
     const shape = twin.shapeAt(pc);
-    if (shape && bits.digits > 0 && bits.isDefined && twin.memory.lastWrite(twin.machine.codeAddress(pc)).writer <= 0) {
+    if (shape && bits.digits > 0 && bits.isDefined && twin.memory.lastWrite(twin.codeAddress(pc)).writer <= 0) {
       const isExpanded = shape.length === 2 && twin.shapes.of(bits.low).name === shape.name && (bits.low & 3) === 3;
       const difference = isExpanded ? 0 : shape.bits ^ bits.low;
       const earlier = shown.get(pc);

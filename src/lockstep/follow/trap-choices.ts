@@ -1,5 +1,5 @@
-// What mcause and mtval may hold after a trap, besides the twin's own values (privileged manual, 3.1.15 and 3.1.16).
-import { Csr } from "../../isa/csrs.js";
+// What mcause and mtval, or scause and stval, may hold after a trap, besides the twin's own values.
+import { csrName } from "../../isa/csrs.js";
 import { Cause, type Trap } from "../../sim/stop.js";
 import type { Shape } from "./shape.js";
 import type { Twin } from "./twin.js";
@@ -18,6 +18,8 @@ const PAIRED_CAUSES = new Map<number, number>([
   [Cause.loadFault, Cause.misalignedLoad],
   [Cause.misalignedStore, Cause.storeFault],
   [Cause.storeFault, Cause.misalignedStore],
+  [Cause.loadPageFault, Cause.misalignedLoad],
+  [Cause.storePageFault, Cause.misalignedStore],
 ]);
 
 export class TrapChoices {
@@ -31,13 +33,16 @@ export class TrapChoices {
   /** For each cause, whether the core fills mtval in or leaves it 0. */
   private readonly habits = new Map<bigint, { readonly fills: boolean; readonly line: number }>();
 
-  constructor(private readonly twin: Twin) {}
+  constructor(
+    private readonly twin: Twin,
+    private readonly csrs: { readonly cause: number; readonly value: number },
+  ) {}
 
   /** To be called once the twin has taken the trap. */
   open({ cause, interrupt }: Pick<Trap, "cause" | "interrupt">, doubts: TrapDoubts, callCauses: bigint[]): void {
     const { machine, xlen } = this.twin;
     const { shape, interrupts, exception } = doubts;
-    const own = machine.readCsr(Csr.mtval) ?? 0n;
+    const own = machine.readCsr(this.csrs.value) ?? 0n;
     this.wasCall = callCauses.length > 0;
     this.causes = [...callCauses, ...interrupts.map((other) => BigInt(other) | (1n << BigInt(xlen - 1)))];
     this.values = [own];
@@ -47,23 +52,23 @@ export class TrapChoices {
     }
     if (!interrupt && shape && shape.bytes > 0 && PAIRED_CAUSES.has(cause)) this.openForAccess(cause, shape);
     // The half of an instruction that could not be fetched.
-    if (!interrupt && cause === Cause.fetchFault) this.values.push(own + 2n);
+    if (!interrupt && (cause === Cause.fetchFault || cause === Cause.fetchPageFault)) this.values.push(own + 2n);
     this.values = this.values.filter((value) => value !== 0n);
-    this.cause = this.causes.length === 0 ? machine.readCsr(Csr.mcause) : undefined;
+    this.cause = this.causes.length === 0 ? machine.readCsr(this.csrs.cause) : undefined;
   }
 
   forget(number: number): void {
-    if (number === Csr.mcause) [this.causes, this.wasCall] = [[], false];
-    if (number === Csr.mtval) this.values = [];
+    if (number === this.csrs.cause) [this.causes, this.wasCall] = [[], false];
+    if (number === this.csrs.value) this.values = [];
   }
 
   isOpen(number: number): boolean {
-    return number === Csr.mcause ? this.causes.length > 0 : number === Csr.mtval && this.values.length > 0;
+    return number === this.csrs.cause ? this.causes.length > 0 : number === this.csrs.value && this.values.length > 0;
   }
 
   /** Whether the core may choose this value. If so, the choice is made. */
   accepts(number: number, shown: bigint, line: number): boolean {
-    if (number === Csr.mcause) {
+    if (number === this.csrs.cause) {
       const isLawful =
         this.causes.includes(shown) || (this.isOpen(number) && shown === this.twin.machine.readCsr(number));
       if (isLawful) [this.causes, this.cause] = [[], shown];
@@ -79,13 +84,13 @@ export class TrapChoices {
 
   /** What a read must give that `accepts` has refused. */
   required(number: number, own: bigint): bigint {
-    return number === Csr.mtval && this.isOpen(number) && this.habit?.fills === false ? 0n : own;
+    return number === this.csrs.value && this.isOpen(number) && this.habit?.fills === false ? 0n : own;
   }
 
   precedent(number: number): string | undefined {
     const { habit } = this;
-    if (number !== Csr.mtval || !this.isOpen(number) || !habit) return undefined;
-    const did = habit.fills ? "filled mtval in" : "left mtval 0";
+    if (number !== this.csrs.value || !this.isOpen(number) || !habit) return undefined;
+    const did = habit.fills ? `filled ${csrName(number)} in` : `left ${csrName(number)} 0`;
     return `For this cause the core ${did} at line ${habit.line}. It may do either, but always the same.`;
   }
 
@@ -95,14 +100,15 @@ export class TrapChoices {
 
   private openForAccess(cause: number, shape: Shape): void {
     const { twin } = this;
-    const address = BigInt.asUintN(twin.xlen, twin.value(shape.rs1) + BigInt(shape.imm));
+    const address = twin.virtualAddress(shape);
     if (address % BigInt(shape.bytes) === 0n) return;
     // A core that splits the access may name the part that faulted, and may have stored the other.
     if (this.values[0] !== 0n)
       this.values.push(...Array.from({ length: shape.bytes }, (_, byte) => address + BigInt(byte)));
+    // The mode has changed by now, so a paged access's physical address is not at hand. `Traps` sees to its bytes.
     const start = Number(address);
     const isPlain = twin.machine.isMemory(start, shape.bytes) && (shape.kind === "load" || shape.kind === "store");
-    const isFault = cause === Cause.loadFault || cause === Cause.storeFault;
+    const isFault = cause !== Cause.misalignedLoad && cause !== Cause.misalignedStore;
     if (isFault || !isPlain || !twin.described) this.causes.push(BigInt(PAIRED_CAUSES.get(cause) as number));
     if (shape.stores && (isFault || !isPlain)) twin.memory.forget(start, shape.bytes);
   }

@@ -1,5 +1,8 @@
 import type { Elf } from "../../image/elf.js";
+import type { Xlen } from "../../isa/isa.js";
+import { PAGE_BYTES } from "../../isa/paging.js";
 import { Machine } from "../../sim/machine.js";
+import { Permission } from "../../sim/pmp.js";
 import type { MachineSpec } from "../../sim/spec.js";
 import { Slot, type Stepper } from "../../sim/stepper.js";
 import { FIRST_FLOAT } from "../trace/entry.js";
@@ -9,6 +12,9 @@ import { MisalignedHabits } from "./misaligned.js";
 import type { Leniency } from "./record.js";
 import { RegisterLedger } from "./register-ledger.js";
 import { type Shape, Shapes } from "./shape.js";
+import { needsOf, Translations } from "./translations.js";
+
+type Addressing = Pick<Shape, "rs1" | "imm"> & Partial<Pick<Shape, "stores">>;
 
 /** The golden twin, with a record of which of its values are certain. */
 export class Twin {
@@ -16,13 +22,15 @@ export class Twin {
   readonly core: Stepper;
   readonly shapes: Shapes;
   readonly registers = new RegisterLedger();
+  /** By physical address. */
   readonly memory: MemoryLedger;
+  readonly translations: Translations;
   /** Only filled in where no target says what the core does. */
   readonly misaligned = new MisalignedHabits();
   readonly leniency: Leniency = { csrReads: 0, deviceReads: 0, unwrittenValues: 0, omittedResults: 0, interrupts: 0 };
   /** Whether the trace has shown a value that the twin could have found wrong. */
   comparedValue = false;
-  readonly xlen: number;
+  readonly xlen: Xlen;
   private readonly flen: number;
 
   /** `described` says that the spec is a target's, and no guess. */
@@ -37,6 +45,7 @@ export class Twin {
     this.memory = new MemoryLedger(elf, (segment) => this.machine.addressOf(segment));
     this.xlen = spec.isa.xlen;
     this.flen = spec.isa.extensions.has("d") ? 64 : 32;
+    this.translations = new Translations(this);
   }
 
   get pc(): number {
@@ -51,14 +60,34 @@ export class Twin {
     return slot >= FIRST_FLOAT && slot < Slot.pc ? this.flen : this.xlen;
   }
 
-  /** Rounded past 2^53, where nothing is mapped. */
+  /** Negative in the upper half of RV64's addresses, so that a kernel's are exact. */
   address(slot: number): number {
     const low = this.core.low(slot) >>> 0;
-    return this.xlen === 32 ? low : (this.core.high(slot) >>> 0) * 2 ** 32 + low;
+    return this.xlen === 32 ? low : this.core.high(slot) * 2 ** 32 + low;
   }
 
   addressIn(word: Word): number {
-    return word.isDefined ? Number(word.narrowed(this.xlen)) : Number.NaN;
+    return word.isDefined ? this.signed(word.narrowed(this.xlen)) : Number.NaN;
+  }
+
+  /** An address in the form that `address` gives. */
+  signed(address: bigint): number {
+    return Number(BigInt.asIntN(64, address));
+  }
+
+  unsigned(address: number): bigint {
+    return BigInt.asUintN(this.xlen, BigInt(address));
+  }
+
+  /** An address that is not mapped becomes a negative one, where there is no memory, with the same low bits. */
+  physical(virtual: bigint, needs: number): number {
+    return this.core.mmu.physicalAddress(virtual, needs) ?? Number(virtual % BigInt(PAGE_BYTES)) - 2 * PAGE_BYTES;
+  }
+
+  /** Where in memory the running code has the instruction at a pc. */
+  codeAddress(pc: number): number {
+    const isPaged = Number.isInteger(pc) && this.core.mmu.isPaged(Permission.execute);
+    return this.machine.codeAddress(isPaged ? this.physical(this.unsigned(pc), Permission.execute) : pc);
   }
 
   value(slot: number): bigint {
@@ -91,7 +120,14 @@ export class Twin {
     return bits === undefined ? undefined : this.shapes.of(bits);
   }
 
-  accessAddress({ rs1, imm }: Pick<Shape, "rs1" | "imm">): number {
+  virtualAddress({ rs1, imm }: Addressing): bigint {
+    return BigInt.asUintN(this.xlen, this.value(rs1) + BigInt(imm));
+  }
+
+  /** Physical. */
+  accessAddress(access: Addressing): number {
+    const { rs1, imm } = access;
+    if (this.core.mmu.isPaged(Permission.read)) return this.physical(this.virtualAddress(access), needsOf(access));
     return this.xlen === 32 ? (this.core.low(rs1) + imm) >>> 0 : this.address(rs1) + imm;
   }
 

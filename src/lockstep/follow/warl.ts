@@ -17,8 +17,16 @@ const EACH_BIT = bits(...Array(32).keys());
 const EACH_BYTE = Array.from({ length: 8 }, (_, index) => 0xffn << BigInt(8 * index));
 /** Left out are the fields that traps or floating-point instructions change in ways that the twin does not model. */
 const STATUS_FIELDS = [BigInt(Status.mpp), ...bits(17, 18, 19, 20, 21, 22), 0xfn << 32n];
+const BY_BIT: readonly number[] = [
+  Csr.mie,
+  Csr.mcounteren,
+  Csr.scounteren,
+  Csr.mcountinhibit,
+  Csr.medeleg,
+  Csr.mideleg,
+];
 const WHOLE: readonly number[] = [
-  ...[Csr.misa, Csr.mtvec, Csr.menvcfg, Csr.menvcfgh, Csr.tselect],
+  ...[Csr.misa, Csr.mtvec, Csr.stvec, Csr.satp, Csr.senvcfg, Csr.menvcfg, Csr.menvcfgh, Csr.tselect],
   ...[Csr.mvendorid, Csr.marchid, Csr.mimpid, Csr.mhartid, Csr.mconfigptr],
 ];
 
@@ -28,7 +36,7 @@ export const isPmpAddress = (number: number): boolean => number >= Csr.pmpaddr0 
 /** A CSR that can change by itself has none. */
 function masksOf(number: number): readonly bigint[] {
   if (number === Csr.mstatus) return STATUS_FIELDS;
-  if (number === Csr.mie || number === Csr.mcounteren || number === Csr.mcountinhibit) return EACH_BIT;
+  if (BY_BIT.includes(number)) return EACH_BIT;
   if (isPmpConfig(number)) return EACH_BYTE;
   return WHOLE.includes(number) || isPmpAddress(number) ? [ALL] : [];
 }
@@ -118,8 +126,8 @@ export class WarlLedger {
       ?.legal.set(value, 0);
   }
 
-  observe(number: number, value: bigint, line: number): void {
-    for (const field of this.fieldsOf(number)) field.observe(value & field.mask, line);
+  observe(number: number, value: bigint, line: number, shownBits = ALL): void {
+    for (const field of this.fieldsOf(number)) if (field.mask & shownBits) field.observe(value & field.mask, line);
     if (isPmpConfig(number) && value & PMP_LOCKS) this.mayBeLocked = true;
   }
 

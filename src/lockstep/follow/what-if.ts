@@ -19,8 +19,8 @@ export function whatIf(twin: Twin, finding: FirstDifference, change: Change): bi
   const shape = finding.culprit.shape as Shape;
   return twin.tentatively(() => {
     if (change.bits !== undefined) {
-      if (!machine.isMemory(machine.codeAddress(pc), 4)) return undefined;
-      machine.writeMemory(machine.codeAddress(pc), new Uint8Array(Uint32Array.of(change.bits).buffer));
+      if (!machine.isMemory(twin.codeAddress(pc), 4)) return undefined;
+      machine.writeMemory(twin.codeAddress(pc), new Uint8Array(Uint32Array.of(change.bits).buffer));
     }
     if (change.register !== undefined) twin.setValue(change.register, change.value ?? 0n);
     twin.pc = pc;
@@ -28,7 +28,9 @@ export function whatIf(twin: Twin, finding: FirstDifference, change: Change): bi
     switch (finding.kind) {
       case "pc":
         // A full-size stand-in for a compressed branch falls through two bytes later.
-        return machine.pc === BigInt(pc + 4) && change.bits !== undefined ? BigInt(pc + shape.length) : machine.pc;
+        return machine.pc === twin.unsigned(pc + 4) && change.bits !== undefined
+          ? twin.unsigned(pc + shape.length)
+          : machine.pc;
       case "address":
         return twin.value(Slot.accessAddress);
       case "store-data":

@@ -16,6 +16,9 @@ const INST = literal("] inst=[");
 /** In place of a register's number that is `x` or `z`. No instruction names it. */
 const UNDEFINED = 64;
 
+/** An older version with Sv39 prints the 40 bits that it keeps, of which the highest is the sign. */
+const SV39_PC_DIGITS = 10;
+
 function readNumber(line: Cursor): number {
   const number = line.register();
   return number < 0 && line.takeUndefined() ? UNDEFINED : number;
@@ -61,6 +64,7 @@ function reader(): LineReader {
     if (!(line.takeText(PC) && line.hex(entry.pc) && line.takeText(WRITE))) return Line.damaged;
     // Older versions, known by the width of their pc, show the register file's write port, whoever is using it.
     const showsPort = entry.pc.digits !== 8 && entry.pc.digits !== 16;
+    if (entry.pc.digits === SV39_PC_DIGITS) entry.pc.high = (entry.pc.high << 24) >> 24;
     const register = readValue(line, valid === 1 ? entry.value : entry.lateValue);
     const enabled = register !== NONE && line.takeText(ENABLE) ? readFlag(line, entry, "rd") : NONE;
     if (enabled === NONE || !(readOperand(line, entry) && readOperand(line, entry))) return Line.damaged;

@@ -1,0 +1,56 @@
+// What sets supervisor mode's CSRs apart from machine mode's: three are views, and satp takes or refuses a write whole.
+import { Csr, Status } from "../../isa/csrs.js";
+import { addressSpaceOf, SATP_FIELDS } from "../../isa/paging.js";
+import type { Twin } from "./twin.js";
+import type { CsrWrite } from "./warl.js";
+
+/** The fields of mstatus that sstatus reads as zero: with those above, MBE and SBE, and SXL. */
+export const MACHINE_STATUS =
+  BigInt(Status.mie | Status.mpie | Status.mpp | Status.mprv | Status.tvm | Status.tw | Status.tsr) | (0xfn << 34n);
+export const SUPERVISOR_STACK = BigInt(Status.sie | Status.spie | Status.spp);
+
+/** Any core with supervisor mode has these. */
+export const SUPERVISOR_CSRS: readonly number[] = [
+  ...[Csr.sstatus, Csr.sie, Csr.stvec, Csr.scounteren, Csr.sscratch, Csr.sepc, Csr.scause, Csr.stval, Csr.sip],
+  ...[Csr.satp, Csr.medeleg, Csr.mideleg],
+];
+
+/** A write through a view, as writes to the register beneath it. */
+export function throughView({ operation, operand }: CsrWrite, shown: bigint): CsrWrite[] {
+  if (operation !== "write") return [{ operation, operand: operand & shown }];
+  return [
+    { operation: "clear", operand: ~operand & shown },
+    { operation: "set", operand: operand & shown },
+  ];
+}
+
+export class SatpChoices {
+  /** The last write, until a read has shown what came of it. `before` is undefined if the core may have held anything. */
+  private pending: { readonly asked: bigint; readonly before: bigint | undefined } | undefined;
+
+  constructor(private readonly twin: Twin) {}
+
+  noteWrite(asked: bigint | undefined, before: bigint | undefined): void {
+    this.pending = asked === undefined ? undefined : { asked, before };
+  }
+
+  /** What was written, if the value shown can be no outcome of that. A core may have fewer modes, and a shorter ASID. */
+  requiredInPlaceOf(shown: bigint): bigint | undefined {
+    const { pending, twin } = this;
+    if (!pending) return undefined;
+    const { xlen, machine, described, core } = twin;
+    const { asked, before } = pending;
+    const [wanted, got] = [addressSpaceOf(asked, xlen), addressSpaceOf(shown, xlen)];
+    const sameMode = (asked ^ shown) >> SATP_FIELDS[xlen].mode === 0n;
+    const keepsRoot = got.root === wanted.root || !wanted.mode || !machine.isMemory(wanted.root, 1);
+    const isTaken = sameMode && keepsRoot && (got.asid & ~wanted.asid) === 0;
+    const { pagingIsStated, pagingModes = [] } = core.privileged.supervisor ?? {};
+    const mustBeTaken =
+      asked === 0n || (described && pagingIsStated && pagingModes.some((each) => each === wanted.mode));
+    // What a write of Bare with other bits leaves is unspecified.
+    const isFree = asked !== 0n && asked >> SATP_FIELDS[xlen].mode === 0n;
+    if (!isTaken && !isFree && (mustBeTaken || (before !== undefined && shown !== before))) return asked;
+    this.pending = undefined;
+    return undefined;
+  }
+}
