@@ -4,7 +4,9 @@ import { COUNTER_BUGS } from "./counter-bugs.js";
 import { CSR_HAZARDS, CSRS } from "./csr-bugs.js";
 import { FENCE_I, SYSTEM_DECODING } from "./decoding-bugs.js";
 import { INTERRUPTS, LANDING } from "./interrupt-bugs.js";
+import { PAGE_FAULT_REPORTS, PAGE_PERMISSIONS, PAGE_WALKS, TLBS } from "./paging-bugs.js";
 import { PMP } from "./pmp-bugs.js";
+import { DELEGATION, SUPERVISOR_CSRS, SUPERVISOR_MODE } from "./supervisor-bugs.js";
 import { PRECISION, TRAPS } from "./trap-bugs.js";
 import { USER_MODE } from "./user-bugs.js";
 
@@ -20,4 +22,11 @@ export const SYSTEM_BUGS_BY_KIND: Record<string, readonly Bug[]> = {
   "where interrupts land": LANDING,
   "user mode": USER_MODE,
   PMP,
+  "supervisor mode": SUPERVISOR_MODE,
+  "supervisor CSRs": SUPERVISOR_CSRS,
+  delegation: DELEGATION,
+  "page walks": PAGE_WALKS,
+  "page permissions": PAGE_PERMISSIONS,
+  "page faults": PAGE_FAULT_REPORTS,
+  TLBs: TLBS,
 };

@@ -184,7 +184,7 @@ export class FaultyCore {
   }
 
   instructionAt(pc: bigint): Instruction {
-    const signed = this.stepper.bitsAt(Number(pc));
+    const signed = this.stepper.bitsAt(Number(BigInt.asIntN(64, pc)));
     if (signed !== undefined && !this.decodings.has(signed))
       this.decodings.set(signed, this.machine.instructionSet.decode(signed));
     const decoded = signed === undefined ? undefined : this.decodings.get(signed);
@@ -201,6 +201,7 @@ export class FaultyCore {
 
   private get due(): number | undefined {
     const { requests } = this;
+    if (this.stepper.privileged.supervisor) return this.stepper.privileged.dueInterrupt;
     return requests && this.takesInterrupts ? firstOf(requests) : undefined;
   }
 
