@@ -46,7 +46,7 @@
 #define RELATION 184(gp)
 #define PRINT_RETURN 192(gp)
 #define PRINT_VALUE 200(gp)
-/* Free for a routine that makes calls. interrupts.h and pmp.h keep their own state from OWN_STATE. */
+/* Free for a routine that makes calls. The other headers keep their own state from OWN_STATE. */
 #define RETURN 208(gp)
 #define OWN_STATE 216
 #define SCRATCH_OFFSET 320
@@ -104,6 +104,10 @@ begin_case:
   addi s0, gp, SCRATCH_OFFSET
 #if MACHINE_MODE
   jal reset_trap_state
+#endif
+#if USES_SUPERVISOR
+  jal reset_supervisor
+  jal open_memory
 #endif
 #if USES_INTERRUPTS
   jal lower_interrupts
@@ -248,6 +252,9 @@ finish:
   jal reset_trap_state
   /* These trap on a core that lacks what its target file says, and the cases have reported that. */
   lla tp, 3f
+#if USES_SUPERVISOR
+  jal reset_supervisor
+#endif
 #if USES_INTERRUPTS
   jal lower_interrupts
 #endif
@@ -348,5 +355,11 @@ print:
 #endif
 #if USES_PMP
 #include "pmp.h"
+#endif
+#if USES_SUPERVISOR
+#include "supervisor.h"
+#endif
+#if USES_PAGING
+#include "paging.h"
 #endif
   .size checks, . - checks

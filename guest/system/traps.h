@@ -119,6 +119,16 @@ install_vector:
   csrr t0, misa
   STORE t0, MISA
 1:
+#if SUPERVISOR_MODE
+  /* Reset need not clear these, and the rules about machine mode expect every trap and no paging. */
+  lla tp, 1f
+  csrw satp, zero
+  csrw medeleg, zero
+  csrw mideleg, zero
+  li t0, 0x222
+  csrc mip, t0
+1:
+#endif
   /* A core may leave reset with its counters stopped. */
   lla tp, 1f
   csrw 0x320, zero

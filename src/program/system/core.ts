@@ -5,7 +5,8 @@ import type { Operands } from "../../isa/encoding.js";
 import { operandWords } from "../../isa/instruction.js";
 import { type InstructionSet, instructionSetFor, operandOf } from "../../isa/instruction-set.js";
 import { hasCompressed, hasExtension, type Isa, withExtensions, type Xlen } from "../../isa/isa.js";
-import type { RiscvTarget } from "../../target/riscv.js";
+import { type Supervisor, supervisorOf } from "../../isa/supervisor.js";
+import { csrCoreOf, type RiscvTarget } from "../../target/riscv.js";
 import type { Code } from "./code.js";
 
 export interface InterruptSource {
@@ -71,6 +72,7 @@ export class SystemCore {
   readonly xlen: Xlen;
   readonly hasMachineMode: boolean;
   readonly hasUserMode: boolean;
+  readonly supervisor: Supervisor | undefined;
   readonly hasCompressed: boolean;
   readonly pmpEntries: number;
   readonly timer: MachineTimer | undefined;
@@ -91,6 +93,7 @@ export class SystemCore {
     this.xlen = isa.xlen;
     this.hasMachineMode = core.csrs;
     this.hasUserMode = core.user_mode;
+    this.supervisor = supervisorOf(csrCoreOf(target));
     this.hasCompressed = hasCompressed(isa);
     this.pmpEntries = core.pmp_entries;
     this.timer = core.csrs ? timerOf(target) : undefined;

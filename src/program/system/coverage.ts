@@ -10,6 +10,8 @@ const TESTED_BY: readonly (readonly [RegExp, string])[] = [
   [/^ecall$/, "traps"],
   [/ebreak$/, "breakpoints"],
   [/^mret$/, "mret"],
+  [/^sret$/, "supervisor-mode"],
+  [/^sfence/, "tlb"],
   [/^wfi$/, "wfi"],
 ];
 

@@ -2,7 +2,7 @@ import type { Code } from "./code.js";
 import type { SystemCore } from "./core.js";
 
 /** The parts of guest/system that a case may need beyond the harness. */
-export type Library = "encodings" | "interrupts" | "sweep" | "pmp" | "locks";
+export type Library = "encodings" | "interrupts" | "sweep" | "pmp" | "locks" | "supervisor" | "paging";
 
 /** One try of a rule. It starts from the state that `begin_case` in guest/system/harness.h describes. */
 export interface Case {

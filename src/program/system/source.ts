@@ -8,6 +8,7 @@ import { SKIPPED_CODE, WAITING } from "../suites.js";
 import { MARK, statementsOf } from "./code.js";
 import type { SystemCore } from "./core.js";
 import type { Case, Library, Rule } from "./rule.js";
+import { pagingMacros } from "./rules/paging.js";
 
 export interface RuleCase extends Case {
   readonly rule: Rule;
@@ -53,6 +54,7 @@ function macros(core: SystemCore, uses: ReadonlySet<Library>): Record<string, st
     SKIPPED_CODE,
     STACK_BYTES,
     MACHINE_MODE: core.hasMachineMode,
+    SUPERVISOR_MODE: core.mayHave("s"),
     CODE_IS_WRITABLE: core.codeIsWritable,
     RAM_BASE: hex(target.memory.ram.base),
     SPARE_SLOTS: spareSlots(core),
@@ -64,6 +66,8 @@ function macros(core: SystemCore, uses: ReadonlySet<Library>): Record<string, st
       CODE_SHARES_ADDRESSES: rom !== undefined && rom.base < ram.base + ram.size && ram.base < rom.base + rom.size,
       RAM_HAS_CHECK_BITS: target.memory.ram.clear ?? false,
     }),
+    ...(uses.has("supervisor") && { HAS_SSTC: core.has("sstc") }),
+    ...(uses.has("paging") && pagingMacros(core)),
     ...(uses.has("sweep") && { STAIRCASE_STEPS }),
     ...(uses.has("interrupts") && {
       LINE_PATIENCE,

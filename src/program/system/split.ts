@@ -7,7 +7,15 @@ const LARGEST_PROGRAM_BYTES = 16 << 10;
 /** Start-up code, the output routines of any mode and config, and the harness with its data. */
 const OVERHEAD_BYTES = { withTraps: 4608, withoutTraps: 3072 };
 /** With their messages. That of PMP includes an arena of small grains. */
-const LIBRARY_BYTES: Record<Library, number> = { encodings: 384, interrupts: 384, sweep: 1408, pmp: 1280, locks: 0 };
+const LIBRARY_BYTES: Record<Library, number> = {
+  encodings: 384,
+  interrupts: 384,
+  sweep: 1408,
+  pmp: 1280,
+  locks: 0,
+  supervisor: 896,
+  paging: 1408,
+};
 
 function constantBytes(text: string, xlen: number): number {
   const value = /^-?(0x[\da-f]+|\d+)$/.test(text) ? BigInt(text.replace("-", "")) : 0n;
