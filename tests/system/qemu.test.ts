@@ -20,14 +20,26 @@ test("QEMU 7.2 breaks each rule that its targets waive, and no other", async (co
     context.skip("later versions mend some of them");
   const target = write(
     "strict.toml",
-    'extends = "qemu-rv32"\nisa = "rv32gc_zicntr"\ncore.waived_rules = []\ncore.unmapped_address = 0x800_0000',
+    'extends = "qemu-rv32"\nisa = "rv32gc_zicntr_sv32_sstc"\ncore.waived_rules = []\ncore.unmapped_address = 0x800_0000',
   );
   const text = (await runAll(["system"], { target })).map(({ reason, detail }) => `${reason}\n${detail}`).join("\n");
   const broken = new Set([...text.matchAll(/ \(([a-z-]+)[;)]/g)].map(([, id]) => id));
   expect([...broken].sort()).toEqual(loadTarget("qemu-rv32").core.waived_rules.toSorted());
 });
 
+test("with supervisor mode and every paging mode, it passes on QEMU", async (context) => {
+  requireTool(context, "qemu-system-riscv64");
+  const target = write(
+    "paging.toml",
+    'extends = "qemu-rv64"\nisa = "rv64gc_zicntr_sv57_sstc"\ncore.accessed_dirty = "update"',
+  );
+  const results = await runAll(["system"], { target });
+  expect(complaints(results)).toEqual([]);
+  expect(results.map(({ program }) => program)).toContain("page-flags");
+});
+
 test("GCC builds it too", async (context) => {
   requireTool(context, "riscv64-unknown-elf-gcc");
-  expect(complaints(await runAll(["system"], { target: "rv64gc", cc: "riscv64-unknown-elf-gcc" }))).toEqual([]);
+  const target = write("gcc.toml", 'extends = "rv64gc"\nisa = "rv64gc_zicntr_sv39_sstc"');
+  expect(complaints(await runAll(["system"], { target, cc: "riscv64-unknown-elf-gcc" }))).toEqual([]);
 });

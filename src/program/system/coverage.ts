@@ -3,6 +3,9 @@ import type { Target } from "../../target/load.js";
 import { wholeName } from "../parts.js";
 import { SystemCore } from "./core.js";
 import { boundlessExtension } from "./rules/encoding-spaces.js";
+import { SUPERVISOR_TOPICS } from "./topics.js";
+
+const SUPERVISOR_RULES = SUPERVISOR_TOPICS.flatMap(({ rules }) => rules.map(({ id }) => id));
 
 /** The program that tests each instruction for which the isa suite has none. */
 const TESTED_BY: readonly (readonly [RegExp, string])[] = [
@@ -31,7 +34,9 @@ export function uncheckedOn(target: Target): Unchecked[] {
   if (target.arch !== "riscv") return [];
   const core = new SystemCore(target);
   const { waived_rules = [], reserved_encodings, unmapped_address } = target.core;
-  const waived = waived_rules.length > 0 ? [{ rules: waived_rules, reason: "core.waived_rules names them" }] : [];
+  // A shipped target waives rules about supervisor mode for the files that extend it.
+  const applying = waived_rules.filter((id) => core.supervisor || !SUPERVISOR_RULES.includes(id));
+  const waived = applying.length > 0 ? [{ rules: applying, reason: "core.waived_rules names them" }] : [];
   if (!core.hasMachineMode) return waived;
   const unknown = boundlessExtension(core);
   const gaps: [isLeftOut: unknown, rules: string, reason: string][] = [
@@ -39,6 +44,11 @@ export function uncheckedOn(target: Target): Unchecked[] {
     [reserved_encodings !== "unspecified" && unknown, "reserved encodings", `${unknown} may use any of them`],
     [core.sources.length === 0, "interrupts", "the target has no clint, interrupt device or timer.compare"],
     [!core.hasUserMode, "user mode", "core.user_mode is false"],
+    [
+      core.mayHave("s") && !core.supervisor,
+      "supervisor mode",
+      "only core.unlisted_extensions names it, and not the isa",
+    ],
     [core.pmpEntries === 0, "PMP", "core.pmp_entries is 0"],
     [core.pmpEntries === 0 && unmapped_address === undefined, "access faults", "core.unmapped_address is not given"],
   ];

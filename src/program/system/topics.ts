@@ -24,6 +24,20 @@ import { TLB } from "./rules/tlb.js";
 import { BREAKPOINTS, MRET, TRAPS } from "./rules/traps.js";
 import { USER_LIMITS, USER_MODE } from "./rules/user-mode.js";
 
+export const SUPERVISOR_TOPICS: readonly Topic[] = [
+  SUPERVISOR_MODE,
+  SUPERVISOR_LIMITS,
+  SUPERVISOR_FIELDS,
+  DELEGATION,
+  SUPERVISOR_INTERRUPTS,
+  SUPERVISOR_TIMER,
+  PAGE_TABLES,
+  PAGE_PERMISSIONS,
+  PAGE_FLAGS,
+  PAGE_FAULTS,
+  TLB,
+];
+
 /** In the order that they run. Each relies mostly on what those before it have tested. */
 export const TOPICS: readonly Topic[] = [
   HINTS,
@@ -53,15 +67,5 @@ export const TOPICS: readonly Topic[] = [
   PMP_RANGES,
   PMP_PERMISSIONS,
   PMP_LOCKS,
-  SUPERVISOR_MODE,
-  SUPERVISOR_LIMITS,
-  SUPERVISOR_FIELDS,
-  DELEGATION,
-  SUPERVISOR_INTERRUPTS,
-  SUPERVISOR_TIMER,
-  PAGE_TABLES,
-  PAGE_PERMISSIONS,
-  PAGE_FLAGS,
-  PAGE_FAULTS,
-  TLB,
+  ...SUPERVISOR_TOPICS,
 ];

@@ -98,13 +98,16 @@ function fieldCases(core: SystemCore): Case[] {
       ["lla a1, $next; csrr a2, mtvec; lla a3, supervisor_vectors; csrw sepc, a1; csrw stvec, a3", SETTLE],
       [expectCsr("sepc", "a1"), expectCsr("stvec", "a3"), expectCsr("mepc", "gp"), expectCsr("mtvec", "a2")],
     ),
-    attempt(
-      "medeleg with every bit set",
-      "li a1, -1; csrw medeleg, a1",
-      expectCsrBits("medeleg", 1 << Cause.machineCall, 0, "the bit of machine mode's ecall"),
-    ),
   ];
 }
+
+const delegableCases = (): Case[] => [
+  attempt(
+    "medeleg with every bit set",
+    "li a1, -1; csrw medeleg, a1",
+    expectCsrBits("medeleg", 1 << Cause.machineCall, 0, "the bit of machine mode's ecall"),
+  ),
+];
 
 const alignmentCases = (): Case[] => [
   attempt("an odd address", "addi a1, gp, 1; csrw sepc, a1", expectCsrBits("sepc", 1, 0, "its bit 0")),
@@ -141,6 +144,7 @@ export const SUPERVISOR_FIELDS: Topic = {
       "The supervisor's CSRs keep what is written, apart from machine mode's",
       forSupervisor(fieldCases),
     ),
+    rule("medeleg-machine-call", "An ecall in machine mode has no bit in medeleg", forSupervisor(delegableCases)),
     rule("sepc-alignment", "Bit 0 of sepc is always zero", forSupervisor(alignmentCases)),
     rule("satp-modes", "A write to satp of a mode that the core lacks has no effect", forSupervisor(satpCases)),
   ],

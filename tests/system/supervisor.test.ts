@@ -1,0 +1,66 @@
+import { expect, test } from "vitest";
+import { FaultyCore } from "../../bench/bugs/system/faulty-core.js";
+import { PAGE_WALKS, TLBS } from "../../bench/bugs/system/paging-bugs.js";
+import { pagingWith } from "../../bench/bugs/system/paging-model.js";
+import { DELEGATION } from "../../bench/bugs/system/supervisor-bugs.js";
+import { Csr } from "../../src/isa/csrs.js";
+import { SUPERVISOR_TOPICS } from "../../src/program/system/topics.js";
+import { loadTarget } from "../../src/target/load.js";
+import { workspace } from "../support/workspace.js";
+import { buildSuite, complaints, runOn } from "./support.js";
+
+const { write } = workspace();
+const target = write("s.toml", 'extends = "rv32imc"\nisa = "rv32imac_zicsr_zicntr_zifencei_s_sstc"');
+const programs = [...SUPERVISOR_TOPICS.map(({ name }) => name), "user-mode"].map((name) => `system/${name}`);
+const suite = await buildSuite({ target, programs });
+
+const only = (pattern) => ({ ...suite, built: suite.built.filter(({ program }) => pattern.test(program.name)) });
+const withFault = (fault) => ({
+  ownInterrupts: false,
+  drive: async (machine) => new FaultyCore(machine).run(fault(), 1e6),
+});
+
+test.for([
+  {},
+  { accessed_dirty: "update", asid_bits: 0, mtval: "zero", misa: "zero", misaligned: "trap", pmp_entries: 0 },
+  { asid_bits: 1, mtvec: "direct", counters: "absent", wfi: "nop", pmp_grain: 65536, interrupt_delay: 200 },
+])("a lawful core passes with %j", async (core) => {
+  expect(complaints(await runOn(suite, core))).toEqual([]);
+});
+
+test("so does one whose TLB keeps all that it may", async () => {
+  const keeping = withFault(() => pagingWith({}));
+  expect(complaints(await runOn(only(/tlb|page-flags/), {}, keeping))).toEqual([]);
+});
+
+test("so does one that leaves reset with everything delegated", async () => {
+  const drive = async (machine) => {
+    for (const number of [Csr.medeleg, Csr.mideleg, Csr.satp]) machine.writeCsr(number, -1n);
+    return machine.run(1e6);
+  };
+  expect(complaints(await runOn(only(/-mode/), {}, { drive }))).toEqual([]);
+});
+
+test("a core without paging has the programs that need it skipped, with the key that says so", async () => {
+  const [result] = await runOn(only(/tlb/), { paging: "none" });
+  expect([result.status, result.reason]).toEqual(["skipped", expect.stringContaining('core.paging = "none"')]);
+});
+
+test.for([
+  ["a superpage's alignment is not checked", "page-tables", "superpage-alignment"],
+  ["a fence misses the instruction TLB", "tlb", "sfence"],
+  ["a delegated trap always sets SPP", "delegation", "delegated-status"],
+])("%s: %s names the rule", async ([name, program, rule]) => {
+  const { fault } = [...PAGE_WALKS, ...TLBS, ...DELEGATION].find((bug) => bug.name === name);
+  expect(complaints(await runOn(only(new RegExp(program)), {}, withFault(fault))).join()).toContain(`(${rule})`);
+});
+
+test.for([
+  ['core.paging = "sv39"', "RV32 cannot have"],
+  ['isa = "rv32i_sv32"\ncore.paging = "none"', "contradict"],
+  ['isa = "rv32is"\ncore.supervisor_mode = false', "Keep one"],
+  ["core.asid_bits = 10", "at most 9"],
+  ['devices = [{ kind = "interrupt", address = 0x300_0000, source = 3 }]', 'needs a device of kind "plic"'],
+])("a target with %j is refused", ([keys, message]) => {
+  expect(() => loadTarget(write("bad.toml", `extends = "rv32imc"\n${keys}`))).toThrow(message);
+});
