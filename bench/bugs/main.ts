@@ -3,7 +3,7 @@
 //   --kind   a row of a table, or a whole table: `instructions`, `float-corners` or `system`
 //   --suite  run only this suite, in place of the default ones
 //   --small  run the isa suite alone, split to fit 8 KB
-//   TEXT     only the bugs whose name or kind holds one of the texts
+//   TEXT     only the bugs whose name, kind or target file holds one of the texts
 import { parseArgs } from "node:util";
 import type { Bug } from "./bug.js";
 import { BUGS_BY_KIND } from "./catalogue.js";
@@ -47,7 +47,11 @@ async function huntAll<T>(
   for (const [kind, bugs] of Object.entries(catalogue)) {
     if (values.kind && !values.kind.includes(group) && !values.kind.includes(kind)) continue;
     for (const bug of bugs) {
-      if (positionals.length > 0 && !positionals.some((text) => `${kind} ${bug.name}`.includes(text))) continue;
+      if (
+        positionals.length > 0 &&
+        !positionals.some((text) => `${kind} ${bug.name} ${bug.target ?? ""}`.includes(text))
+      )
+        continue;
       if (values.small && (bug.target || bug.fault)) continue;
       const result = await huntOne(await rigFor(bug), bug);
       byKind.set(kind, [...(byKind.get(kind) ?? []), result]);

@@ -22,10 +22,14 @@ const withFault = (fault) => ({
 
 test.for([
   {},
-  { accessed_dirty: "update", asid_bits: 0, mtval: "zero", misa: "zero", misaligned: "trap", pmp_entries: 0 },
+  { accessed_dirty: "update", asid_bits: 0, mtval: "zero", misa: "zero", misaligned: "trap", pmp_entries: 2 },
   { asid_bits: 1, mtvec: "direct", counters: "absent", wfi: "nop", pmp_grain: 65536, interrupt_delay: 200 },
 ])("a lawful core passes with %j", async (core) => {
   expect(complaints(await runOn(suite, core))).toEqual([]);
+});
+
+test("so does one without PMP, where opening it traps", async () => {
+  expect(complaints(await runOn(only(/csrs|delegation/), { pmp_entries: 0 }))).toEqual([]);
 });
 
 test("so does one whose TLB keeps all that it may", async () => {

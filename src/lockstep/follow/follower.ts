@@ -238,7 +238,7 @@ export class TraceFollower {
     if (halts && (shape?.kind === "system" || (!next && entry.trapped === Shown.unknown))) return undefined;
     const arrives = !next || (!halts && (twin.holds(Slot.pc, next.pc) || this.isAllowed(next) || next.afterGap));
     // Many tracers show an `ecall` or `ebreak` as retired, since it did what it is for.
-    const isCall = trap.cause !== Cause.illegalInstruction && shape.kind === "system" && next !== undefined;
+    const isCall = trap.cause !== Cause.illegalInstruction && shape?.kind === "system" && next !== undefined;
     if ((entry.trapped === Shown.unknown || isCall) && arrives) return undefined;
     this.ending = undefined;
     const expected = halts || this.hasNoHandler ? undefined : twin.machine.pc;

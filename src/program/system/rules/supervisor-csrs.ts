@@ -95,7 +95,10 @@ function fieldCases(core: SystemCore): Case[] {
     ),
     attempt(
       "sepc and stvec beside mepc and mtvec",
-      ["lla a1, $next; csrr a2, mtvec; lla a3, supervisor_vectors; csrw sepc, a1; csrw stvec, a3", SETTLE],
+      [
+        "csrw mepc, gp; lla a1, $next; csrr a2, mtvec; lla a3, supervisor_vectors; csrw sepc, a1; csrw stvec, a3",
+        SETTLE,
+      ],
       [expectCsr("sepc", "a1"), expectCsr("stvec", "a3"), expectCsr("mepc", "gp"), expectCsr("mtvec", "a2")],
     ),
   ];
