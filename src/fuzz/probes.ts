@@ -9,6 +9,7 @@ import { Dice } from "./generate/dice.js";
 import type { Abilities } from "./generate/draft.js";
 import { isTight, keepsInRegisters } from "./image/frame.js";
 import { setInterrupt } from "./image/harness.js";
+import { probeLowerModes, type TryLowerMode } from "./lower-mode-probes.js";
 import type { FuzzProgram, InterruptSource, Setting } from "./program.js";
 import type { Failure, Tester, Trial } from "./tester.js";
 
@@ -224,6 +225,10 @@ export async function probe(plain: Tester, all: Abilities["forms"]): Promise<Pro
     if (await interrupts(tester, source)) sources.push(source);
     else notes.push(`No ${source.kind} interrupts: one was raised, and did not arrive.`);
   }
+  const passesIn: TryLowerMode = async (lower, write) =>
+    (await failureOf(tester, () => written(tester, (code) => write(code, A), { traps: { log: B, lower } }))) ===
+    undefined;
+  const lowerModes = traps ? await probeLowerModes(tester, sources, passesIn, notes) : undefined;
   let misaligned = target.core.misaligned === "allow" && !isTight(frame);
   if (misaligned) {
     misaligned = [undefined, "wrong-value"].includes(await failureOf(tester, () => misalignedProgram(tester)));
@@ -255,7 +260,7 @@ export async function probe(plain: Tester, all: Abilities["forms"]): Promise<Pro
   };
   return {
     tester,
-    abilities: { forms: all, drawn: all.all.filter(isDrawn), misaligned, traps, csrs, interrupts: sources },
+    abilities: { forms: all, drawn: all.all.filter(isDrawn), misaligned, traps, csrs, interrupts: sources, lowerModes },
     notes,
   };
 }

@@ -1,7 +1,8 @@
 // A fuzz program: the state that it starts from, and its instructions. What it leaves in that state is its result.
 import { hex } from "../hex.js";
-import { csrName } from "../isa/csrs.js";
+import { Csr, csrName } from "../isa/csrs.js";
 import { floatRegisterBits, type Isa } from "../isa/isa.js";
+import type { PagingMode } from "../isa/paging.js";
 import { F_NAMES, X_NAMES } from "../isa/registers.js";
 import type { Width } from "./code/emitter.js";
 import { FIRST_FLOAT } from "./code/forms.js";
@@ -32,11 +33,30 @@ export interface InterruptSource {
   readonly time?: number;
 }
 
+/** A mode below machine mode, for the program's lines to run in. */
+export interface LowerMode {
+  readonly isUser: boolean;
+  readonly opensPmp: boolean;
+  /** Whether supervisor mode has a handler of its own, and its software interrupt. */
+  readonly delegates: boolean;
+  /** `secondPage` is the offset in the data of the other page that an alias may lead to. */
+  readonly paging?: { readonly mode: PagingMode; readonly secondPage: number };
+}
+
+export function describeMode({ isUser, delegates, paging }: LowerMode): string {
+  const features = [...(paging ? [paging.mode.name] : []), ...(delegates ? ["delegation"] : [])];
+  return `${isUser ? "user" : "supervisor"} mode${features.length > 0 ? ` with ${features.join(" and ")}` : ""}`;
+}
+
+export const isScratchCsr = (number: number): boolean => number === Csr.mscratch || number === Csr.sscratch;
+
 export interface TrapHandling {
   /** The handler adds each exception's cause to this register, and skips the instruction. */
   readonly log: number;
   /** An interrupt leaves no mark, so it does not matter when it comes. `pointer` holds the source's address. */
   readonly interrupts?: InterruptSource & { readonly pointer: number };
+  /** It is here because the handler is the only way back from it. */
+  readonly lower?: LowerMode;
 }
 
 export interface FuzzProgram {

@@ -5,6 +5,7 @@ import { Slot, type Stepper } from "../sim/stepper.js";
 import type { Op } from "./code/lines.js";
 import type { Frame } from "./image/frame.js";
 import type { Linked } from "./image/link.js";
+import { isAliased } from "./image/lower-mode.js";
 import { bytesOf, type Place } from "./program.js";
 
 /** With every operand 0. */
@@ -21,6 +22,8 @@ export interface Executed {
   readonly isTaken: boolean;
   /** For an access: how far into the program's data. */
   readonly offset: number;
+  /** Whether it reached the data through an alias. */
+  readonly usedAlias?: boolean;
 }
 
 export interface Watch {
@@ -100,6 +103,13 @@ export class Reference {
     return this.machine.spec.isa.xlen === 32 ? low : low + 2 ** 32 * (this.stepper.high(slot) >>> 0);
   }
 
+  /** The address of the last access, if that is in an alias. */
+  private get lastAlias(): bigint | undefined {
+    const low = this.stepper.low(Slot.accessAddress);
+    const isHigh = this.machine.spec.isa.xlen === 32 || this.stepper.high(Slot.accessAddress) === -1;
+    return isHigh && isAliased(low) ? BigInt(low) : undefined;
+  }
+
   /** Steps through the harness, up to this address. */
   private reach(address: number): boolean {
     for (let step = 0; this.address(Slot.pc) !== address; step++)
@@ -107,7 +117,7 @@ export class Reference {
     return true;
   }
 
-  private follow({ program: { lines }, body }: Linked, { before, after }: Watch): boolean {
+  private follow({ program: { lines, traps }, body }: Linked, { before, after }: Watch): boolean {
     const { start, end, addresses } = body;
     const lineAt = new Int32Array((end - start) / 2).fill(-1);
     for (let index = 0; index < lines.length; index++)
@@ -120,11 +130,15 @@ export class Reference {
       const op = lines[index] as Op;
       const following = pc + op.form.length;
       const trapped = this.stepper.step() !== undefined;
-      if (this.stepper.stop || trapped !== (op.form.family === "trap")) return false;
+      const alias =
+        traps?.lower?.paging && op.group !== undefined && op.form.traits.access ? this.lastAlias : undefined;
+      if (this.stepper.stop || (trapped !== (op.form.family === "trap") && alias === undefined)) return false;
       if (trapped && !this.reach(following)) return false;
       pc = this.address(Slot.pc);
-      const offset = this.address(Slot.accessAddress) - this.frame.data.base;
-      if (after && !after({ op, index, isTaken: pc !== following, offset })) return false;
+      const usedAlias = alias !== undefined && !trapped;
+      const address = usedAlias ? (this.machine.physicalAddress(alias) as number) : this.address(Slot.accessAddress);
+      const offset = address - this.frame.data.base;
+      if (after && !after({ op, index, isTaken: pc !== following, offset, usedAlias })) return false;
     }
     return true;
   }

@@ -8,7 +8,7 @@ import type { FinishedRun } from "../../run/observation.js";
 import { machineSpecFor } from "../../run/twin.js";
 import { causeName } from "../../sim/stop.js";
 import { isTight, printedWords } from "../image/frame.js";
-import { bytesOf, isSamePlace, lengthOf, nameOf } from "../program.js";
+import { bytesOf, describeMode, isSamePlace, lengthOf, nameOf } from "../program.js";
 import type { Found } from "../record.js";
 import { opsOf } from "../shrink/edits.js";
 import type { Result } from "../shrink/relocation.js";
@@ -112,6 +112,7 @@ export function describeFinding(
     ...mismatch,
     ...history,
     setUp: [
+      ...(program.traps?.lower ? [describeMode(program.traps.lower)] : []),
       ...program.state.map((setting) => describeSetting(setting, isa, body, labelNames(trial))),
       ...(program.idle ? [`${program.idle} more nop${program.idle > 1 ? "s" : ""} first`] : []),
     ],

@@ -18,7 +18,8 @@ import {
   stopInterrupts,
 } from "../image/harness.js";
 import { LINE_BYTES, settlingOf } from "../image/link.js";
-import { bytesOf, isFloatRegister, nameOf, type Value } from "../program.js";
+import { dataBytesOf, leaveLowerMode } from "../image/lower-mode.js";
+import { bytesOf, describeMode, isFloatRegister, nameOf, type Value } from "../program.js";
 import type { Result } from "../shrink/relocation.js";
 import type { Tester, Trial } from "../tester.js";
 import { commentOf, describeSetting, labelNames, listLines, plusOffset, textOf } from "./listing.js";
@@ -127,6 +128,7 @@ export function sourceOf(tester: Tester, trial: Trial, results: readonly Result[
   code.write("  .option norvc", "  .option norelax", "  .text", "  .balign 4", "  .globl main", "main:");
   keep((register, offset) => code.store(code.wordBytes, register, spare, offset));
   code.comment(`Set-up: ${state.map((setting) => describeSetting(setting, isa, body, names)).join(", ") || "none"}.`);
+  if (traps?.lower) code.write(`  /* The sequence runs in ${describeMode(traps.lower)}. */`);
   if (traps) {
     code.symbol(spare, "handler");
     code.writeCsr(Csr.mtvec, spare);
@@ -148,6 +150,7 @@ export function sourceOf(tester: Tester, trial: Trial, results: readonly Result[
   code.write(...(lead % 4 ? ["  .2byte 1 /* c.nop */"] : []), `  .rept ${Math.floor(lead / 4)}`, "  nop", "  .endr");
   code.write("sequence:", ...sequenceLines(trial, isa), "sequence_end:");
   code.write(...(body.end % 4 ? ["  .2byte 1 /* c.nop */"] : []), `  .rept ${settling}`, "  nop", "  .endr");
+  const back = traps?.lower && leaveLowerMode(code, traps.lower, spare);
   stopInterrupts(code, program);
 
   writeChecks(code, trial, results, wrong);
@@ -158,10 +161,15 @@ export function sourceOf(tester: Tester, trial: Trial, results: readonly Result[
   if (traps) {
     code.comment(`Adds an exception's cause to ${X_NAMES[traps.log]}, and skips its instruction.`);
     code.write(`  .balign ${HANDLER_ALIGNMENT}`, "handler:");
-    handleTraps(code, traps, spare);
+    handleTraps(code, traps, spare, back);
   }
-  const dataBytes = Math.max(SCRATCH.bytes, ...state.map(({ kind, index }) => (kind === "memory" ? index + 8 : 0)));
-  code.write("", "  .bss", `  .balign ${LINE_BYTES}`, "data:", `  .zero ${dataBytes}`);
+  const tableBytes = traps?.lower ? dataBytesOf(traps.lower) : 0;
+  const dataBytes = Math.max(
+    SCRATCH.bytes,
+    tableBytes,
+    ...state.map(({ kind, index }) => (kind === "memory" ? index + 8 : 0)),
+  );
+  code.write("", "  .bss", `  .balign ${tableBytes ? PAGE_BYTES : LINE_BYTES}`, "data:", `  .zero ${dataBytes}`);
   if (hasOwnPort) code.write("kept:", `  .zero ${8 * KEPT_FOR_HOOKS.length}`);
   return code.finish();
 }

@@ -3,10 +3,11 @@ import { Emitter } from "../code/emitter.js";
 import { type Family, FIRST_FLOAT, type Form, type Forms } from "../code/forms.js";
 import { destinationOf, type Op } from "../code/lines.js";
 import { type CoverageModel, familyOfClass, type InstructionClass } from "../coverage.js";
-import type { InterruptSource } from "../program.js";
+import type { InterruptSource, LowerMode } from "../program.js";
 import type { Spot } from "./accesses.js";
 import type { Dice } from "./dice.js";
 import { type FormLists, formListsOf } from "./form-lists.js";
+import type { LowerModes } from "./lower-mode.js";
 import type { Mix } from "./mix.js";
 import { RegisterSet } from "./register-set.js";
 import { isShort, RA, type Roles } from "./roles.js";
@@ -23,6 +24,9 @@ export interface Abilities {
   /** CSRs whose every bit reads back as it was written, on any core. */
   readonly csrs: readonly number[];
   readonly interrupts: readonly InterruptSource[];
+  readonly lowerModes?: LowerModes;
+  /** For one program: the mode that it runs in. */
+  readonly lower?: LowerMode;
 }
 
 /** A multiplier and a divider are often one unit, which keeps the operands of both. */

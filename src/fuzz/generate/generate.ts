@@ -12,6 +12,7 @@ import { LINE_BYTES } from "../image/link.js";
 import type { FuzzProgram, Setting } from "../program.js";
 import { Dice } from "./dice.js";
 import { type Abilities, Draft } from "./draft.js";
+import { abilitiesIn, drawLowerMode, LOWER_MODE_STRUCTURES } from "./lower-mode.js";
 import { drawMix } from "./mix.js";
 import { Phrase } from "./phrase.js";
 import { randomPlan, steeredPlan } from "./plan.js";
@@ -35,6 +36,8 @@ const LEAST_FOLDING_BYTES = 512;
 const DEEPEST = 3;
 /** The share of phrases that aim at points of the coverage model. */
 const STEERED = { toHoles: 0.4, anywhere: 0.1 } as const;
+/** The share of parts that use paging or the supervisor's interrupt, where a program has them. */
+const FOR_LOWER_MODE = 0.4;
 const ZCMP_INSTRUCTIONS = 6;
 
 /** The registers that some lines read or write, other than x0. */
@@ -61,8 +64,9 @@ function phraseLength({ dice, mix }: Draft, depth: number): number {
 
 function writePart(draft: Draft, holes: readonly Point[], depth: number): void {
   const { dice, mix, model } = draft;
-  const structure = dice.pick(STRUCTURES);
-  if (depth < DEEPEST && dice.chance(mix.structured / (depth + 1)) && structure.isPossible(draft)) {
+  const isForMode = draft.abilities.lower !== undefined && dice.chance(FOR_LOWER_MODE);
+  const structure = dice.pick(isForMode ? LOWER_MODE_STRUCTURES : STRUCTURES);
+  if (depth < DEEPEST && (isForMode || dice.chance(mix.structured / (depth + 1))) && structure.isPossible(draft)) {
     const inner = (): void => {
       for (let left = dice.between(1, 2); left > 0; left--) writePart(draft, holes, depth + 1);
       if (dice.chance(0.4)) fold(draft);
@@ -132,7 +136,8 @@ export function generate(
   });
   const hasCheapConstants = forms.has("lui") || !tight;
   const values = new Values(dice, isa, hasCheapConstants ? isa.xlen : dice.pick([12, 12, 12, 16]));
-  const draft = new Draft(dice, abilities, model, roles, values);
+  const lower = abilities.lowerModes && drawLowerMode(dice, abilities.lowerModes, roles);
+  const draft = new Draft(dice, lower ? abilitiesIn(lower, abilities) : abilities, model, roles, values);
   const { code } = draft;
 
   const top = code.mark();
@@ -156,7 +161,8 @@ export function generate(
     code.mark(done);
   }
   const step = forms.has("c.addi") ? 2 : 4;
-  const traps = abilities.traps && roles.signature ? { log: roles.signature, interrupts: roles.interrupts } : undefined;
+  const traps =
+    abilities.traps && roles.signature ? { log: roles.signature, interrupts: roles.interrupts, lower } : undefined;
   const offset = step * dice.below((tight ? 4 : LINE_BYTES) / step);
   return { lines: code.lines, offset, state: stateOf(draft, tight), spare: roles.spare, traps, passCounter };
 }

@@ -1,10 +1,11 @@
 // Writes a planned phrase. Addresses are prepared first, so that the phrase's own instructions run back to back.
-import { Csr } from "../../isa/csrs.js";
+
 import type { Family, Form } from "../code/forms.js";
 import { FIRST_FLOAT } from "../code/forms.js";
 import { type Op, opOf } from "../code/lines.js";
 import { familyOfClass, isAccess, takesAddress } from "../coverage.js";
 import { setInterrupt } from "../image/harness.js";
+import { isScratchCsr } from "../program.js";
 import { access, alignedOffset, chooseSpot, pointAt, type Spot } from "./accesses.js";
 import { type Draft, NOTHING, resultOf } from "./draft.js";
 import { append, chooseOp, type Wish, wishOf } from "./operands.js";
@@ -54,7 +55,7 @@ export class Phrase {
   private readonly landings: (number | undefined)[];
   private readonly results: number[] = [];
   private stashed = 0;
-  /** Up to this step, mscratch has an address in it. */
+  /** Up to this step, the scratch CSR has an address in it. */
   private csrCarrier = -1;
 
   constructor(
@@ -134,7 +135,7 @@ export class Phrase {
     const isPossible =
       name === "load"
         ? this.stashed < roles.stash.bytes
-        : name !== "csr" || (this.csrCarrier < 0 && draft.abilities.csrs.includes(Csr.mscratch));
+        : name !== "csr" || (this.csrCarrier < 0 && draft.abilities.csrs.some(isScratchCsr));
     const options = name === "load" ? [code.wordBytes === 4 ? "lw" : "ld"] : CARRIERS[name];
     const names = (isPossible && options?.filter((each) => code.forms.has(each))) || [];
     const needsOne = name === "multiply" || name === "divide";
@@ -162,8 +163,9 @@ export class Phrase {
       code.store(code.wordBytes, op.rs1, pointer.register, op.imm);
       op.rs1 = pointer.register;
     } else if (name === "csr") {
-      code.writeCsr(Csr.mscratch, op.rs1);
-      Object.assign(op, { rs1: 0, imm: Csr.mscratch });
+      const scratch = draft.abilities.csrs.find(isScratchCsr) as number;
+      code.writeCsr(scratch, op.rs1);
+      Object.assign(op, { rs1: 0, imm: scratch });
       this.csrCarrier = step;
     }
     return true;

@@ -11,6 +11,7 @@ import {
   type TrapHandling,
   type Value,
 } from "../program.js";
+import { enterLowerMode, LEAVING, prepareLowerMode } from "./lower-mode.js";
 
 /** Puts a value in a register. An image knows its addresses; assembly for `run` leaves them to the linker. */
 export type LoadValue = (rd: number, value: Value) => void;
@@ -65,6 +66,14 @@ export function setInterrupt(code: Emitter, source: NonNullable<TrapHandling["in
 }
 
 export function setUp(code: Emitter, program: FuzzProgram, loadValue: LoadValue, hasMachineMode: boolean): void {
+  const { spare, traps } = program;
+  const loadData = (rd: number, offset: number): void => loadValue(rd, { from: "data", number: BigInt(offset) });
+  if (traps) prepareLowerMode(code, traps, loadData, [spare, ...freeRegisters(program)]);
+  setState(code, program, loadValue, hasMachineMode);
+  if (traps?.lower) enterLowerMode(code, traps.lower, spare);
+}
+
+function setState(code: Emitter, program: FuzzProgram, loadValue: LoadValue, hasMachineMode: boolean): void {
   const { state, spare, traps } = program;
   const [scratch = 0] = freeRegisters(program);
   const data = new DataPointer(spare, loadValue);
@@ -99,11 +108,15 @@ export function stopInterrupts(code: Emitter, { traps }: FuzzProgram): void {
   setInterrupt(code, traps.interrupts, false);
 }
 
-/** Starts at the address in mtvec, and works whether or not the core vectors its interrupts. */
-export function handleTraps(code: Emitter, { log, interrupts }: TrapHandling, spare: number): void {
+/** Starts at the address in mtvec, and works whether or not the core vectors its interrupts. `back` is for a lower mode. */
+export function handleTraps(code: Emitter, { log, interrupts }: TrapHandling, spare: number, back?: number): void {
   const [anyTrap, interrupt] = [code.newLabel(), code.newLabel()];
   if (interrupts) for (let cause = 0; cause <= Interrupt[interrupts.kind]; cause++) code.bare("jal").to = anyTrap;
   code.mark(anyTrap);
+  if (back !== undefined) {
+    code.increase(spare, -LEAVING, 0);
+    code.jumpIf("equal", spare, 0, back, true);
+  }
   code.readCsr(spare, Csr.mcause);
   if (interrupts) code.branch("blt", spare, 0, interrupt);
   code.op(code.choose("add", "sub", "xor"), log, log, spare);

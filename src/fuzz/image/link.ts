@@ -6,6 +6,7 @@ import { assemble, type Line, type Placement, place } from "../code/lines.js";
 import type { FuzzProgram, Value } from "../program.js";
 import { type Frame, isTight, keepsInRegisters } from "./frame.js";
 import { HANDLER_ALIGNMENT, handleTraps, type LoadValue, setUp, stopInterrupts } from "./harness.js";
+import { leaveLowerMode } from "./lower-mode.js";
 import { END_MARK, type Location, loadResults, resultOffsets, storeResults } from "./results.js";
 
 /** How the harness is written. There is a choice, so that it can do without whatever the core gets wrong. */
@@ -72,6 +73,7 @@ export function link(program: FuzzProgram, frame: Frame, style: HarnessStyle): L
   const afterBody = code.lines.length;
   if (body.end % 4 && style.forms.has("c.addi")) code.bare("c.addi");
   code.nops(settling);
+  const back = traps?.lower && leaveLowerMode(code, traps.lower, spare);
   stopInterrupts(code, program);
   const gather = code.mark();
   const { locations, free, send } = gatherResults(code, program, frame, loadValue);
@@ -80,7 +82,7 @@ export function link(program: FuzzProgram, frame: Frame, style: HarnessStyle): L
   const hasHandler = style.hasMachineMode && !isTight(frame);
   if (hasHandler) {
     code.mark(handler, { alignment: HANDLER_ALIGNMENT });
-    if (traps) handleTraps(code, traps, spare);
+    if (traps) handleTraps(code, traps, spare, back);
     else reportTrap(code, frame, send);
   }
   code.mark(start);

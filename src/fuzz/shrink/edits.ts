@@ -5,7 +5,7 @@ import type { Forms } from "../code/forms.js";
 import { FIRST_FLOAT } from "../code/forms.js";
 import { destinationOf, isOp, type Line, type Op, opOf, registerIn } from "../code/lines.js";
 import { registersIn } from "../generate/generate.js";
-import { type FuzzProgram, isSamePlace, type Place, type Setting, type Value } from "../program.js";
+import { type FuzzProgram, isSamePlace, isScratchCsr, type Place, type Setting, type Value } from "../program.js";
 
 export const opsOf = ({ lines }: FuzzProgram): Op[] => lines.filter(isOp);
 export const bytesIn = (ops: readonly Op[]): number => ops.reduce((sum, { form }) => sum + form.length, 0);
@@ -34,7 +34,7 @@ export function replacing(program: FuzzProgram, old: Op, ...lines: Line[]): Fuzz
 /** In place of the last timer that is set to go off later: the one store that raises it at once, at each of the last places. */
 export function withPromptInterrupts(program: FuzzProgram, places: number): FuzzProgram[] {
   const ops = opsOf(program);
-  const readsTime = ops.findLast(({ group, form }) => group !== undefined && form.family === "load");
+  const readsTime = ops.findLast(({ group, form, imm }) => group !== undefined && form.family === "load" && imm === 0);
   const raising = readsTime && ops.findLast(({ group }) => group === readsTime.group);
   if (!raising) return [];
   const later = ops.slice(ops.indexOf(raising) + 1).filter(({ group }) => group === undefined);
@@ -43,6 +43,19 @@ export function withPromptInterrupts(program: FuzzProgram, places: number): Fuzz
     .slice(-places)
     .reverse()
     .map((next) => replacing(rest, next, raising, next));
+}
+
+/** The program with less around it: in machine mode, or without one of its lower mode's parts. */
+export function inPlainerModes(program: FuzzProgram): FuzzProgram[] {
+  const { traps } = program;
+  const lower = traps?.lower;
+  if (!traps || !lower) return [];
+  const others = [
+    undefined,
+    ...(lower.paging ? [{ ...lower, paging: undefined }] : []),
+    ...(lower.delegates ? [{ ...lower, delegates: false }] : []),
+  ];
+  return others.map((each) => ({ ...program, traps: { ...traps, lower: each } }));
 }
 
 export const nopOf = (forms: Forms): Op => opOf(forms.first("addi"));
@@ -59,9 +72,7 @@ export function pruned(
   const registers = registersIn(ops, isa).add(program.traps?.log ?? 0);
   const usesCsr = (index: number): boolean =>
     ops.some(({ form, imm }) =>
-      form.family === "csr"
-        ? (imm === Csr.mscratch) === (index === Csr.mscratch)
-        : form.traits.float && index === Csr.fcsr,
+      form.family === "csr" ? isScratchCsr(imm) === isScratchCsr(index) : form.traits.float && index === Csr.fcsr,
     );
   const isKept = (setting: Setting): boolean => {
     const { kind, index } = setting;

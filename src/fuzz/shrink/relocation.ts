@@ -1,4 +1,6 @@
 // A finding is linked wherever `run` puts it. So its right values must be numbers, or offsets from its code or data.
+import { PAGE_BYTES } from "../../isa/paging.js";
+import { hasSupervisorMode } from "../../isa/supervisor.js";
 import type { MachineSpec } from "../../sim/spec.js";
 import type { Region } from "../../target/schema.js";
 import type { Frame } from "../image/frame.js";
@@ -25,7 +27,12 @@ export class Relocation {
       ...frame[name],
       base: ELSEWHERE[name] + (frame[name].base % LINE_BYTES),
     });
-    const other = { ...frame, code: moved("code"), data: moved("data"), results: moved("results") };
+    // Page tables in the data must stay on whole pages.
+    const data =
+      hasSupervisorMode(spec) && frame.data.base % PAGE_BYTES === 0
+        ? { ...frame.data, base: ELSEWHERE.data - (ELSEWHERE.data % PAGE_BYTES) }
+        : moved("data");
+    const other = { ...frame, code: moved("code"), data, results: moved("results") };
     // Longer addresses take more instructions to load.
     const roomy = (region: Region) => ({ base: region.base - (region.base % 4096), size: 1 << 18, writable: true });
     const memory = [other.code, other.data, other.results].map(roomy);

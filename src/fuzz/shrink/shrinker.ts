@@ -14,6 +14,7 @@ import {
 } from "../program.js";
 import type { Failure, Tester, Trial } from "../tester.js";
 import {
+  inPlainerModes,
   isNop,
   opsOf,
   plainerOperands,
@@ -224,12 +225,14 @@ export class Shrinker {
   }
 
   private async prune(): Promise<void> {
+    while (await this.attempt(...inPlainerModes(this.program))) {}
     const { traps } = this.program;
     if (traps?.interrupts && !this.ops.some(({ group, form }) => group !== undefined && form.family === "store"))
-      await this.attempt({ ...this.program, traps: { log: traps.log } });
+      await this.attempt({ ...this.program, traps: { ...traps, interrupts: undefined } });
     // Without the handler, a trap that it had been skipping shows as what it is.
     if (
       traps &&
+      !traps.lower &&
       !this.ops.some(({ group, form }) => form.family === "trap" || (group !== undefined && form.family === "store"))
     )
       await this.fails(

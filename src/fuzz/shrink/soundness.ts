@@ -3,10 +3,10 @@ import type { FuzzProgram } from "../program.js";
 import type { Executed, Watch } from "../reference.js";
 
 /** The bytes that an instruction accessed, from its offset on. Zcmp's last access is its lowest. */
-export function bytesAccessed({ op }: Executed, wordBytes: number): number {
+export function bytesAccessed({ op, usedAlias }: Executed, wordBytes: number): number {
   const { family, traits } = op.form;
   if (family === "sequence") return Math.max(0, op.rs3 - 3) * wordBytes;
-  const isToDevice = op.group !== undefined && !traits.access?.atomic;
+  const isToDevice = op.group !== undefined && !traits.access?.atomic && !usedAlias;
   return isToDevice ? 0 : (traits.access?.bytes ?? 0);
 }
 

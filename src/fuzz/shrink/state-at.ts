@@ -17,10 +17,11 @@ const keyOf = ({ kind, index }: Place): string => kind + index;
 /** Follows addresses through registers, memory and mscratch, since a number alone does not say that it is one. */
 function tracker(program: FuzzProgram, wordBytes: number) {
   const origins = new Map<string, Origin>(program.state.map((setting) => [keyOf(setting), setting.value.from]));
+  const scratchCsr = program.traps?.lower ? Csr.sscratch : Csr.mscratch;
   const held = (register: number): Origin => origins.get(`register${register}`);
   const after = ({ op, offset }: Executed): boolean => {
     const { family, traits } = op.form;
-    const [word, scratch] = [`memory${offset - (offset % wordBytes)}`, `csr${Csr.mscratch}`];
+    const [word, scratch] = [`memory${offset - (offset % wordBytes)}`, `csr${scratchCsr}`];
     const given = traits.sources.map((source) => held(registerIn(op, source))).find((each) => each !== undefined);
     let origin = given;
     if (traits.readsPc || family === "indirect jump") origin = "pc";
@@ -28,7 +29,7 @@ function tracker(program: FuzzProgram, wordBytes: number) {
     else if (traits.access) origin = origins.get(word);
     else if (family === "csr") origin = origins.get(scratch);
     if (traits.stores) origins.set(word, held(op.rs2));
-    if (family === "csr" && op.imm === Csr.mscratch && traits.csrOperation === "write") origins.set(scratch, given);
+    if (family === "csr" && op.imm === scratchCsr && traits.csrOperation === "write") origins.set(scratch, given);
     if (destinationOf(op) !== 0) origins.set(`register${destinationOf(op)}`, origin);
     return true;
   };
