@@ -170,6 +170,7 @@ export function define(command: Command): void {
     'run apps --cc riscv64-unknown-elf-gcc --cflags "-O3 -funroll-loops"',
     "run apps --target rv32i,rv64gc --config baseline,size",
     "run --failed --fail-fast --target my-core.toml",
+    "run riscv-tests/isa --target my-core.toml",
     "run --bless ./my-program",
   );
 }

@@ -12,6 +12,7 @@ import type { Program } from "../program/program.js";
 import { suiteOf } from "../program/suites.js";
 import { attempt } from "../run/attempt.js";
 import type { FinishedRun } from "../run/observation.js";
+import { planPrebuilt } from "../run/prebuilt/attempt.js";
 import { isFault, type ProgramResult } from "../run/record.js";
 import type { RunOptions } from "../run/run.js";
 import { POLL_MS } from "../run/runners/deadline.js";
@@ -95,8 +96,8 @@ async function pinWith(builder: Builder, elf: Elf, read: (compare: Compare) => P
 }
 
 async function pin(builder: Builder, program: Program, { folder }: ProgramResult, name: string, timeLimitMs?: number) {
-  const built = await builder.build(program);
-  const elf = built.status === "built" ? built.image.elf : undefined;
+  const built = await (program.prebuilt ? planPrebuilt(builder, program, timeLimitMs) : builder.build(program));
+  const elf = "image" in built ? built.image.elf : undefined;
   if (!elf) return {};
   return pinWith(builder, elf, (compare) => {
     if (folder === undefined) return rerun(builder, program, name, compare, timeLimitMs);

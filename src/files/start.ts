@@ -4,13 +4,16 @@ import { decodeText } from "./text.js";
 
 const START_BYTES = 512;
 
-/** The first lines of a file, by which its kind is known. Empty for anything but a plain file. */
-export function startOf(path: string): string {
-  if (!isFile(path)) return "";
+/** Empty for anything but a plain file. */
+export function firstBytesOf(path: string): Buffer {
+  if (!isFile(path)) return Buffer.alloc(0);
   const [file, bytes] = [openSync(path, "r"), Buffer.alloc(START_BYTES)];
   try {
-    return decodeText(bytes.subarray(0, readSync(file, bytes)));
+    return bytes.subarray(0, readSync(file, bytes));
   } finally {
     closeSync(file);
   }
 }
+
+/** The first lines of a file, by which its kind is known. */
+export const startOf = (path: string): string => decodeText(firstBytesOf(path));

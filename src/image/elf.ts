@@ -124,6 +124,20 @@ export function parseElf(bytes: Uint8Array, name = "The image"): Elf {
   };
 }
 
+/** Its segments, without the ELF header and the padding that many link scripts load below the first section. */
+export function loadedPieces({ segments, sections }: Elf): Segment[] {
+  return segments.flatMap((segment) => {
+    const { address, virtualAddress, bytes, memorySize } = segment;
+    const starts = sections
+      .filter(({ allocated, size }) => allocated && size > 0)
+      .map((section) => section.address - virtualAddress);
+    const padding = starts.length === 0 ? 0 : Math.min(...starts.filter((start) => start >= 0));
+    if (padding >= memorySize) return [];
+    const moved = { address: address + padding, virtualAddress: virtualAddress + padding };
+    return [{ ...segment, ...moved, bytes: bytes.subarray(padding), memorySize: memorySize - padding }];
+  });
+}
+
 export function readElf(path: string): Elf {
   return parseElf(readBytes(path, MAX_ELF_BYTES), path);
 }

@@ -44,6 +44,7 @@ const FIRST_TIME_LIMIT_MS = 60_000;
 const UNKNOWN_OUTPUT_BYTES = 8 << 10;
 
 async function build(builder: Builder, program: Program): Promise<Image> {
+  if (program.prebuilt) throw new Unmeasured("skipped", "is built already, and bench must link its harness");
   const built = await builder.build(program);
   if (built.status === "built") return built.image;
   if (built.status === "skipped") throw new Unmeasured("skipped", built.reason);

@@ -9,6 +9,7 @@ import { type FolderStore, generatedLoader } from "./generated-folders.js";
 import { surelyDefinesMain } from "./mains.js";
 import { wholeName } from "./parts.js";
 import { isPattern, matches } from "./patterns.js";
+import { holdsPrebuilt, isNamedElf, loadPrebuilt, prebuiltIn } from "./prebuilt.js";
 import { isExpectation, isProgramFile, isSource, loadProgram, type Program } from "./program.js";
 import { type FileLoader, singleFileLoader, singleFileTests } from "./single-files.js";
 import { DEFAULT_SUITES, suiteOf } from "./suites.js";
@@ -80,13 +81,19 @@ async function listPart(whole: Listing, name: string, target: Target): Promise<L
 
 function listPath(path: string, loadFile: FileLoader): Listing[] {
   if (isFile(path) && isSource(path)) return [{ name: path, load: () => [loadFile(path)] }];
-  if (isFile(path)) throw new UsageError(`${path} is no program. Name a .c or .S file, or a program's folder.`);
+  if (isNamedElf(path)) return [{ name: path, load: () => [loadPrebuilt(path)] }];
+  if (isFile(path)) throw new UsageError(`${path} is no program. Name a .c or .S file, an ELF, or a program's folder.`);
   if (!isFolder(path))
     throw new UsageError(`There is no ${isSource(path) ? "file" : "folder"} ${path}. Check the path.`);
   const isProgram = filesIn(path).some((name) => isSource(name) || isProgramFile(name));
-  const listings = isProgram ? [{ name: path, load: () => loadFolder(path) }] : listFolder(path);
+  if (isProgram) return [{ name: path, load: () => loadFolder(path) }];
+  // A build folder, such as that of riscv-tests, has its ELF files above the folders of their sources.
+  const hasOutputs = foldersIn(path).some((name) => filesIn(join(path, name)).some(isExpectation));
+  const listings = holdsPrebuilt(path) && !hasOutputs ? [] : listFolder(path);
   if (listings.length > 0) return listings;
-  throw new UsageError(`${path} holds no .c file, and no program's folder. Check the path.`);
+  const prebuilt = prebuiltIn(path);
+  if (prebuilt.length > 0) return [{ name: path, load: () => prebuilt }];
+  throw new UsageError(`${path} holds no .c file, no ELF, and no program's folder. Check the path.`);
 }
 
 /** What stands before its last slash is a suite or a folder. Without one, it is held against the default suites. */
@@ -115,6 +122,9 @@ async function listRequest(
   // The user's own folder comes first, as long as there is something in it to run.
   const ownWork = (path: string) => filesIn(path).some(isSource) || listFolder(path).length > 0;
   if ((isFolder(request) && ownWork(request)) || isSource(request)) return listPath(request, loadFile);
+  // A bare name is a shipped program's before it is that of an ELF, or of a folder of them.
+  if (/[\\/.]/.test(request) && (isNamedElf(request) || (isFolder(request) && holdsPrebuilt(request))))
+    return listPath(request, loadFile);
   const wanted = request.toLowerCase();
   if (suites.includes(wanted)) {
     const listings = await listSuite(wanted, target, store);
@@ -144,7 +154,7 @@ async function loadAll<T>(keys: readonly T[], list: (key: T) => Promise<Listing[
   for (const key of keys) {
     for (const listing of await list(key)) {
       for (const program of await listing.load()) {
-        const identity = [program.folder, ...program.sources].join("\n");
+        const identity = [program.folder, program.image, ...program.sources].join("\n");
         if (!found.has(identity)) found.set(identity, program);
       }
     }

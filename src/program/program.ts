@@ -1,4 +1,4 @@
-import { basename, join, resolve, sep } from "node:path";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import { z } from "zod";
 import { DEFENCES } from "../checker/marks.js";
 import { UsageError } from "../errors.js";
@@ -133,6 +133,8 @@ export interface Program {
   readonly stdin?: string;
   /** An ELF that is run as it is, for a program that takes no compiler. The sources are then its listing. */
   readonly image?: string;
+  /** For an `image` that was built elsewhere. The file holds the signature that it must leave. */
+  readonly prebuilt?: { readonly signatureFile: string | undefined };
   /** Why it could not be generated for this target. */
   readonly skipped?: string;
   /** How many of its cases the target has no room or no instructions for. */
@@ -171,6 +173,16 @@ function findExpectation(folder: string, files: string[], ending: string): strin
   const others = candidates.filter(isExpectation);
   const found = named ?? (others.length === 1 ? others[0] : undefined);
   return found && join(folder, found);
+}
+
+/** With every setting at its default. */
+export function programWithoutSources(name: string, stem: string): Program {
+  const { description, defines, needs, bench } = programSchema.parse({});
+  return {
+    ...{ name, suite: undefined, folder: dirname(stem), stem, description, pointsTo: undefined, sources: [] },
+    ...{ defines, bench, embed: {}, outFile: undefined, hashFile: undefined },
+    needs: { ...needs, stack: DEFAULT_STACK_BYTES, stackIsGuessed: true },
+  };
 }
 
 export function loadProgram(path: string, suite?: string): Program {

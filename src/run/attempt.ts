@@ -8,6 +8,7 @@ import { suiteOf } from "../program/suites.js";
 import { judgeAttack } from "./attack.js";
 import { estimateFor } from "./golden.js";
 import type { Observation, RunExtras } from "./observation.js";
+import { attemptPrebuilt } from "./prebuilt/attempt.js";
 import { isFault, type ProgramResult, type Verdict } from "./record.js";
 import { judgeRules } from "./rules-verdict.js";
 import { type ImageRun, runImage } from "./run-image.js";
@@ -20,7 +21,13 @@ const SPARE_OUTPUT_BYTES = 1 << 20;
 
 export type Attempt =
   | Exclude<BuildResult, { status: "built" }>
-  | { readonly status: "ran"; readonly image: Image; readonly observation: Observation };
+  | {
+      readonly status: "ran";
+      readonly image: Image;
+      readonly observation: Observation;
+      /** For a prebuilt ELF, which has been run there already. Null if that showed nothing. */
+      readonly onTwin?: Observation | null;
+    };
 
 /** Builds a program and runs it. `expected` bounds the output that is kept, and shows whether a slow run is making progress. */
 export async function attempt(
@@ -31,6 +38,7 @@ export async function attempt(
   extras: RunExtras & Pick<ImageRun, "maxInstructions"> = {},
 ): Promise<Attempt> {
   checkRunner(builder.target, builder.mode);
+  if (program.prebuilt) return attemptPrebuilt(builder, program, expected, timeLimitMs, extras);
   const built = await builder.build(program);
   if (built.status !== "built") return built;
   const { target, mode, tools } = builder;
@@ -75,7 +83,9 @@ export function resultOf(program: Program, tried: Attempt, expected: Expected): 
     modelledCycles: ran?.observation.modelledCycles,
     cycles: verdict.status === "pass" ? ran?.observation.cycles : undefined,
     ...(ran?.image.elf ? imageSize(ran.image.elf) : { codeBytes: null, dataBytes: null }),
-    ...(expected === ANY_OUTPUT && verdict.status === "pass" && { outputUnchecked: true as const }),
+    ...(expected === ANY_OUTPUT &&
+      verdict.status === "pass" &&
+      !ran?.observation.signature?.length && { outputUnchecked: true as const }),
     casesLeftOut: program.casesLeftOut,
     folder: ran?.observation.folder,
     pointsTo: ran && isFault(verdict) ? (isBreach(verdict) ? BREACH_POINTS_TO : program.pointsTo) : undefined,

@@ -1,5 +1,5 @@
 // Places each failure: with the set-up, with the toolchain or the program, or with the core.
-import type { Builder, Image } from "../build/builder.js";
+import type { Builder } from "../build/builder.js";
 import { generatedStore } from "../build/generated-store.js";
 import { type Expected, readExpected } from "../program/expected.js";
 import { findPrograms } from "../program/find.js";
@@ -89,14 +89,14 @@ export class Blamer {
 
   private async place(program: Program, ran: Ran, expected: Expected, result: ProgramResult): Promise<Blame> {
     const { target } = this.builder;
-    const { observation, image } = ran;
+    const { observation } = ran;
     if (!runsOutside(target))
       return { on: "toolchain", why: `it fails on ${target.arch === "host" ? "this computer" : "the golden twin"}` };
     const { setupFault, setupDoubt } = observation;
     if (setupFault) return { on: "setup", why: setupFault };
     if (setupDoubt && !(await this.isAlive(program))) return { on: "setup", why: setupDoubt };
 
-    const onTwin = hasTwin(target) ? await this.onTwin(program, image, expected) : undefined;
+    const onTwin = hasTwin(target) ? await this.onTwin(program, ran, expected) : undefined;
     if (onTwin && isFault(onTwin) && twinKnowsPort(target))
       return { on: "toolchain", why: "the same image fails on the golden twin" };
     const passed = onTwin?.status === "pass" ? onTwin : undefined;
@@ -109,7 +109,13 @@ export class Blamer {
     return { on: "core", why: "the same image passes on the golden twin" };
   }
 
-  private async onTwin(program: Program, image: Image, expected: Expected): Promise<ProgramResult> {
+  private async onTwin(
+    program: Program,
+    { image, onTwin }: Ran,
+    expected: Expected,
+  ): Promise<ProgramResult | undefined> {
+    if (onTwin !== undefined)
+      return onTwin ? resultOf(program, { status: "ran", image, observation: onTwin }, expected) : undefined;
     const { target, mode, tools } = this.builder;
     const run = {
       ...GOLDEN_LIMITS,

@@ -46,6 +46,11 @@ export async function bless(options: RunOptions): Promise<BlessRecord> {
   if (builder.mode !== "console") throw new UsageError("--bless needs the whole output. Use a target's console.");
   const generated = programs.find(({ suite = "" }) => suite in GENERATED_SUITES);
   if (generated) throw new UsageError(`${generated.name} is generated, with its output. Leave it out of --bless.`);
+  const prebuilt = programs.find((program) => program.prebuilt);
+  if (prebuilt)
+    throw new UsageError(
+      `${prebuilt.name} is built already, so no second target can agree. Save its output from run --print.`,
+    );
   const second = loadTarget(builder.target.arch === "host" ? DEFAULT_TARGET : "host");
   const witness = await Builder.create(builder.tools, second, portablePart(builder));
   const written: string[] = [];

@@ -42,6 +42,7 @@ export function twinKnowsPort(target: Target): boolean {
 async function goldenImage(builder: Builder, program: Program, image: Image): Promise<[Target, Image] | undefined> {
   const { target } = builder;
   if (twinKnowsPort(target)) return [target, image];
+  if (program.prebuilt) return undefined;
   const made = standIns.get(builder) ?? Builder.create(builder.tools, loadTarget(), portablePart(builder));
   standIns.set(builder, made);
   const standIn = await made;

@@ -1,6 +1,8 @@
 import type { Image } from "../build/builder.js";
 import type { OutputMode } from "../build/platform.js";
 import type { Target } from "../target/load.js";
+import type { LastAct } from "./prebuilt/endings.js";
+import type { Verdict } from "./record.js";
 
 /** Short enough that a command whose program hangs is over within ten seconds. */
 export const DEFAULT_TIME_LIMIT_MS = 8000;
@@ -48,7 +50,7 @@ export interface Allowance {
 export type Ending =
   | { readonly kind: "success" }
   /** With `how`, it is we who found the failure, in a dump or a trace. */
-  | { readonly kind: "failure"; readonly code: number; readonly how?: string }
+  | { readonly kind: "failure"; readonly code: number; readonly how?: string; readonly lastTrap?: TrapReport }
   | { readonly kind: "trap"; readonly trap: TrapReport }
   | Hang
   /** The run is over, and the program never said how it went. With `isFlagged`, the bench failed it whatever it said. */
@@ -61,6 +63,10 @@ export interface Observation {
   readonly output?: Buffer;
   /** `__hashval`, in hash-alone mode. */
   readonly hash?: bigint;
+  /** What a prebuilt ELF left between the symbols of its signature. */
+  readonly signature?: Buffer;
+  /** The verdict, if that is not the reference's. */
+  readonly onSignature?: Verdict;
   /** When an image's expectations were not met: the digits that each of their places held. */
   readonly found?: readonly string[];
   /** How much the program printed in all, when that is more than the standalone buffer held. */
@@ -117,7 +123,15 @@ export interface RunExtras {
   readonly inspect?: (run: FinishedRun) => Promise<void> | void;
 }
 
+/** For an ELF that was built elsewhere, and prints no end marker. */
+export interface Prebuilt {
+  /** Where a runner outside shows how it ended. */
+  readonly watch?: "stub" | "memory" | "trace";
+  readonly lastAct?: LastAct;
+}
+
 export interface RunRequest extends RunExtras {
+  readonly prebuilt?: Prebuilt;
   readonly target: Target;
   readonly image: Image;
   readonly mode: OutputMode;

@@ -8,7 +8,7 @@ import { parseElf, readElf } from "../image/elf.js";
 import { MAX_OUTPUT_BYTES } from "../program/expected.js";
 import type { Target } from "../target/load.js";
 import { defaultTimeLimit, measureFor, type TimeEstimate } from "./golden.js";
-import type { Observation, RunExtras } from "./observation.js";
+import type { Observation, Prebuilt, RunExtras } from "./observation.js";
 import { Pace } from "./pace.js";
 import { withSimulator } from "./runners/build/build.js";
 import { checkRunner } from "./runners/check.js";
@@ -34,6 +34,7 @@ export interface ImageRun extends RunExtras, TimeEstimate {
   /** Only the built-in simulator can count them. */
   readonly maxInstructions?: number;
   readonly maxOutputBytes?: number;
+  readonly prebuilt?: Prebuilt;
   /** A run that is still printing one of these is not timed out. The default is what the twin prints. */
   readonly rightOutputs?: readonly Buffer[];
   readonly signal?: AbortSignal;

@@ -27,7 +27,7 @@ function needsMachineMode({ base, imm }: Decoded): boolean {
   return systemOperation === "mret" || systemOperation === "wfi" || (kind === "csr" && privilegeOfCsr(imm) > 0);
 }
 
-function lacking(decoded: Decoded, { isa, core }: ClaimedCore): string | undefined {
+export function lacking(decoded: Decoded, { isa, core }: ClaimedCore): string | undefined {
   if (!core.csrs && needsMachineMode(decoded)) return "machine-mode CSRs";
   if (instructionSetFor(isa).decode(decoded.bits)) return undefined;
   const missing = decoded.instruction.needs.filter((name) => !hasExtension(isa, name));

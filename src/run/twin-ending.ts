@@ -5,11 +5,14 @@ import type { Elf } from "../image/elf.js";
 import { expectationsOf } from "../image/expectations.js";
 import { Symbols } from "../image/symbols.js";
 import { tagOf } from "../image/tag.js";
+import { Csr } from "../isa/csrs.js";
 import type { Machine } from "../sim/machine.js";
 import type { Stop } from "../sim/stop.js";
 import { type Dialect, readConsole, readProbe } from "./evidence.js";
 import { compareExpectations, foundOnTwin } from "./expectations.js";
 import { type Ending, exitedWith, type Limits, type Observation, stoppedAt } from "./observation.js";
+import { endedInTrap } from "./riscv-test.js";
+import { describeTrap } from "./trap-names.js";
 
 /**
  * What the code given to the machine's exit proves. It proves only a failure in a program that must also print a marker,
@@ -84,5 +87,8 @@ export async function observeStopped(
 ): Promise<Observation> {
   const seen = await readEvidence(machine, elf, reporting);
   const ending = seen.ending ?? endingOfStop(stop, machine, reporting.exitProves, limits);
-  return { ...seen, ending, instructions: machine.instructions };
+  const { instructions } = machine;
+  if (ending.kind !== "failure" || !endedInTrap(elf, ending.code)) return { ...seen, ending, instructions };
+  const registers = [Csr.mcause, Csr.mepc, Csr.mtval].map((number) => machine.readCsr(number) ?? 0n);
+  return { ...seen, ending: { ...ending, lastTrap: describeTrap("riscv", registers, elf.bits) }, instructions };
 }

@@ -1,6 +1,8 @@
 import { UsageError } from "../errors.js";
 import { hex } from "../hex.js";
 import { type Elf, requireMachine } from "../image/elf.js";
+import { Symbols } from "../image/symbols.js";
+import { semihostingCallsIn } from "../sim/devices/semihosting.js";
 import type { MachineSpec, MemoryRegion } from "../sim/spec.js";
 import { contains, describeRegion } from "../target/board.js";
 import type { Target } from "../target/load.js";
@@ -46,6 +48,8 @@ export function machineSpecFor(target: Target, elf?: Elf): MachineSpec {
   const code = rom ? [{ ...rom, writable: false, ...(harvard && { fetchOnly: true }) }] : [];
   const memory = [{ base: ram.base, size: ram.size, writable: true }, ...code];
   if (elf) checkFit(target, memory, elf);
+  // Other people's programs use semihosting whatever the target says, as they do HTIF.
+  const callsHost = elf !== undefined && !elf.symbol(Symbols.successSpin) && semihostingCallsIn(elf).length > 0;
   return {
     isa: target.isa,
     memory,
@@ -58,7 +62,9 @@ export function machineSpecFor(target: Target, elf?: Elf): MachineSpec {
     vectoredOnly: core.vectored_traps,
     ...choicesOf(core),
     resetTrapVector: core.reset_trap_vector,
-    semihosting: target.console.kind === "semihosting" || target.exit.kind === "semihosting",
+    semihosting: callsHost || target.console.kind === "semihosting" || target.exit.kind === "semihosting",
+    // Our own port never asks for the time.
+    ...(callsHost && { clockHz: target.clock_hz }),
     cycleCosts: target.cycles,
     cyclesPerTick: cyclesPerTick(target),
   };

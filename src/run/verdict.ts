@@ -61,7 +61,7 @@ export function judgeEnding(ending: Exclude<Ending, { kind: "success" }>, elf: E
         reason:
           ending.how ??
           describeFailedCheck(elf, ending.code) ??
-          describeFailedCase(elf, ending.code) ??
+          describeFailedCase(elf, ending.code, ending.lastTrap) ??
           `the program reported failure, with code ${ending.code}`,
         exitCode: ending.how ? undefined : ending.code,
       };
@@ -116,7 +116,7 @@ function explainNul({ difference }: Verdict): string | undefined {
 export function judge(observation: Observation, expected: Expected, elf?: Elf): Verdict {
   const steady = steadily(observation, expected);
   const { ending, output, log } = steady;
-  const onOutput = judgeOutput(steady, expected);
+  const onOutput = observation.onSignature ?? judgeOutput(steady, expected);
   if (ending.kind === "success" && onOutput.status === "pass") return onOutput;
   if (ending.kind === "success")
     return {

@@ -96,7 +96,7 @@ export class Scheduler implements DeviceHost {
 
     const { hart, timer, privileged, bus } = this;
     const counters = new Counters(hart, 1 + stallCycles(spec.cycleCosts, "system"));
-    const semihosting = spec.semihosting ? new Semihosting(this) : undefined;
+    const semihosting = spec.semihosting ? new Semihosting(this, spec.clockHz) : undefined;
     const parts = { spec, hart, timer, privileged, counters };
     this.csrs = buildCsrFile(parts);
     this.stateful = [this, timer, privileged, counters, semihosting, ...devices].filter(

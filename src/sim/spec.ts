@@ -88,6 +88,8 @@ export interface MachineSpec extends CoreChoices {
   readonly semihosting: boolean;
   /** Without costs, every instruction takes one cycle. */
   readonly cycleCosts?: CycleCosts;
+  /** For the clock of semihosting. The default is 100 MHz. */
+  readonly clockHz?: number;
   /** Cycles for each tick of mtime. The default is 1. */
   readonly cyclesPerTick?: number;
 }

@@ -2,6 +2,7 @@
 
 import type { Builder, Image } from "../../build/builder.js";
 import type { Elf } from "../../image/elf.js";
+import { expectationsOf } from "../../image/expectations.js";
 import { Symbols } from "../../image/symbols.js";
 import { baseName } from "../../isa/instruction.js";
 import { type Expected, expectedOf, MAX_OUTPUT_BYTES } from "../../program/expected.js";
@@ -9,6 +10,7 @@ import type { Program } from "../../program/program.js";
 import { observe, twinOptions } from "../../run/runners/builtin.js";
 import { withoutTimings } from "../../run/timings.js";
 import { machineSpecFor } from "../../run/twin.js";
+import { hasOurPort } from "../../run/twin-ending.js";
 import { judge } from "../../run/verdict.js";
 import { Machine } from "../../sim/machine.js";
 import { runMachine, type SimulateOptions } from "../../sim/simulate.js";
@@ -56,7 +58,13 @@ export async function runOnTwin(builder: Builder, image: Image, expected: Expect
   const { target, mode, tools } = builder;
   const elf = image.elf as Elf;
   const limits = { timeLimitMs: TIME_LIMIT_MS, maxOutputBytes: MAX_OUTPUT_BYTES, signal: tools.signal };
-  const request = { ...limits, target, mode, image };
+  const isOurs = hasOurPort(elf) || expectationsOf(elf) !== undefined;
+  const request = {
+    ...limits,
+    target,
+    image,
+    ...(isOurs ? { mode } : ({ mode: "console", isForeign: true, prebuilt: {} } as const)),
+  };
   const options = { ...twinOptions(request), ...settings };
   const spec = machineSpecFor(target, elf);
   const machine = new Machine(settings.spec?.(spec) ?? spec, elf, options);

@@ -12,6 +12,7 @@ import { Deadline, POLL_MS } from "./deadline.js";
 import { watchForDump } from "./dump.js";
 import { observeInFolder, tracePath } from "./folder.js";
 import { LOOPBACK, withFreePort } from "./gdb/port.js";
+import { runPrebuiltToEnd } from "./gdb/prebuilt.js";
 import { PC_REGISTERS, runToEnd } from "./gdb/probe.js";
 import { observeThroughStub } from "./gdb/session.js";
 import type { OutsideTarget } from "./outside.js";
@@ -114,7 +115,7 @@ async function simulate(
     const observation = await watch(tool);
     // A trace is only whole once the simulator has closed it, and a bench may still flag the program's last store.
     const hasStopped = observation.ending.kind === "hang" && !tool.alarm();
-    const willExit = request.mode === "console" && !hasStopped && target.exit.kind !== "spin";
+    const willExit = request.mode === "console" && !request.prebuilt && !hasStopped && target.exit.kind !== "spin";
     const mayCount = runner.time !== "emulated" && runner.time !== "instructions";
     if (request.keep !== undefined || request.inspect || hasAlarms(runner)) {
       if (willExit) await tool.process.wait(GRACE_MS);
@@ -131,8 +132,30 @@ async function simulate(
   }
 }
 
+/** What it prints on the target's own console comes before what it prints through the host. */
+function observePrebuilt(request: RunRequest, runner: CommandRunner, folder: string): Promise<Observation> {
+  const pcRegister = PC_REGISTERS[request.image.elf?.machine ?? ""] as number;
+  const watch = async (port: number, server: Tool): Promise<Observation> => {
+    const source = consoleFile(runner, server, folder);
+    const reader = new ConsoleReader(runner, request.maxOutputBytes, { arch: request.target.arch });
+    const stub = { host: LOOPBACK, port, server };
+    const seen = await observeThroughStub(request, stub, (core) => runPrebuiltToEnd(core, request, pcRegister));
+    reader.push(source.readNew(request.maxOutputBytes));
+    const { output = Buffer.alloc(0), ending = seen.ending } = reader.finish();
+    const log = server.log(source, reader.chatter);
+    // The program may take the target's exit by a store that the twin's run never made.
+    const setupFault = server.process.exit ? undefined : seen.setupFault;
+    return { ...seen, ending, output: Buffer.concat([output, seen.output ?? Buffer.alloc(0)]), log, setupFault };
+  };
+  return withFreePort((port) =>
+    simulate(request, { folder, port }, runner.gdb_arguments ?? [], (server) => watch(port, server)),
+  );
+}
+
 function observe(request: RunRequest, runner: CommandRunner, folder: string): Promise<Observation> {
-  const channel = channelOf(request, runner);
+  const watched = request.prebuilt?.watch;
+  if (watched === "stub") return observePrebuilt(request, runner, folder);
+  const channel = watched ?? channelOf(request, runner);
   if (channel === "console") {
     return simulate(request, { folder }, [], (tool) => watchConsole(request, runner, tool, folder));
   }

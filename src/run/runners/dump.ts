@@ -16,6 +16,8 @@ import type { CommandRunner } from "../../target/runner.js";
 import { EXIT_STATUS, readProbe } from "../evidence.js";
 import { compareExpectations, digitsOfBytes } from "../expectations.js";
 import { type Ending, type Observation, type RunRequest, UNDEFINED_VALUE } from "../observation.js";
+import { htifEnding } from "../prebuilt/endings.js";
+import { signatureOf } from "../prebuilt/signature.js";
 import { Deadline, POLL_MS } from "./deadline.js";
 import { tracePath } from "./folder.js";
 import type { OutsideTarget } from "./outside.js";
@@ -75,6 +77,18 @@ function hasStatus({ bytes }: MemoryDump, elf: Elf, base: number): boolean {
   return Object.values(EXIT_STATUS).some((each) => each >>> 16 === status >>> 16);
 }
 
+/** A bench that does not serve HTIF leaves the program's exit in `tohost`. */
+function readPrebuilt(elf: Elf, read: (address: number, length: number) => [Buffer, Buffer | undefined]): Seen {
+  const defined = (name: string, address: number, length: number): Buffer => {
+    const [value, marks] = read(address, length);
+    if (marks?.some(Boolean)) throw new UndefinedResult(`it is in ${name}`);
+    return value;
+  };
+  const ending = htifEnding(defined("tohost", elf.symbol("tohost")?.address ?? 0, 8).readBigUInt64LE());
+  const range = ending?.kind === "success" ? signatureOf(elf) : undefined;
+  return { ending, signature: range && defined("the signature", range.address, range.bytes) };
+}
+
 async function readMemory(request: RunRequest, folder: string): Promise<Partial<Observation>> {
   const target = request.target as OutsideTarget<CommandRunner>;
   const { runner, memory } = target;
@@ -95,6 +109,7 @@ async function readMemory(request: RunRequest, folder: string): Promise<Partial<
     return [bytes.subarray(at, at + length), unknown?.subarray(at, at + length)];
   };
   const readResult = (): Seen => {
+    if (request.prebuilt) return readPrebuilt(elf, read);
     const expected = expectationsOf(elf);
     if (expected) {
       const found = expected.checks.map(({ address = 0, digits }) =>

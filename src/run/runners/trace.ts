@@ -7,7 +7,8 @@ import type { Elf } from "../../image/elf.js";
 import { Symbols } from "../../image/symbols.js";
 import { type CommandRunner, traceFileOf } from "../../target/runner.js";
 import { lengthOnTwin } from "../golden.js";
-import type { Ending, Observation, RunRequest } from "../observation.js";
+import { type Ending, exitedWith, type Observation, type RunRequest } from "../observation.js";
+import { signatureIn } from "../prebuilt/signature.js";
 import { machineSpecFor } from "../twin.js";
 import { readEvidence, reportingOf } from "../twin-ending.js";
 import { Deadline, POLL_MS } from "./deadline.js";
@@ -49,7 +50,10 @@ async function judgeTrace(
     return { ending: { kind: "unreported", how }, log, setupFault: how };
   }
   // The twin has followed the core, so what it holds is what the core made.
-  return { ...(await readEvidence(twin.machine, elf, reportingOf(elf))), instructions: record.compared };
+  const seen = { ...(await readEvidence(twin.machine, elf, reportingOf(elf))), instructions: record.compared };
+  if (!request.prebuilt) return seen;
+  const exit = follower.ending?.kind === "exit" ? exitedWith(follower.ending.code) : undefined;
+  return { ...seen, ending: seen.ending ?? exit, signature: signatureIn(twin.machine, elf) };
 }
 
 /** Reads the trace as it is written, so that a bench which never ends can be stopped at the verdict. */

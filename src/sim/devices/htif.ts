@@ -11,6 +11,9 @@ const BOTH_HALVES = 3;
  */
 const HALF_WRITTEN_GRACE = 16;
 
+/** For whoever else plays the host. */
+export const HTIF = { ...Call, ...Errno, putCharacter: PUT_CHARACTER, halfWrittenGrace: HALF_WRITTEN_GRACE };
+
 /** Spike's host-target interface: exit, console characters, and the write and exit calls. */
 export class Htif implements Device {
   readonly size = 8;

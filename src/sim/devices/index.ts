@@ -9,15 +9,25 @@ import { Uart16550 } from "./uart.js";
 
 const Finish = { pass: 0x5555, fail: 0x3333 } as const;
 
+/** The exit code that a store asks for, if any. */
+export function finisherCode(value: bigint): number | undefined {
+  const [status, code] = [Number(value & 0xffffn), Number((value >> 16n) & 0xffffn)];
+  // QEMU exits with 0 for a failure that has no code, which would make it a pass.
+  return status === Finish.pass ? 0 : status === Finish.fail ? code || 1 : undefined;
+}
+
+export function registerCode(value: bigint, success: number | undefined): number {
+  const word = Number(BigInt.asUintN(32, value));
+  return success === undefined || word === success ? 0 : word || 1;
+}
+
 function finisher(address: number, board: DeviceHost): Device {
   return {
     address,
     size: 0x1000,
     write(offset, _bytes, value) {
-      const [status, code] = [Number(value & 0xffffn), Number((value >> 16n) & 0xffffn)];
-      if (offset === 0 && status === Finish.pass) board.exit(0);
-      // QEMU exits with 0 for a failure that has no code, which would make it a pass.
-      if (offset === 0 && status === Finish.fail) board.exit(code || 1);
+      const code = offset === 0 ? finisherCode(value) : undefined;
+      if (code !== undefined) board.exit(code);
     },
   };
 }
@@ -91,8 +101,7 @@ function exitRegister(address: number, success: number | undefined, board: Devic
     address,
     size: 4,
     write(_offset, _bytes, value) {
-      const word = Number(BigInt.asUintN(32, value));
-      board.exit(success === undefined || word === success ? 0 : word || 1);
+      board.exit(registerCode(value, success));
     },
   };
 }

@@ -118,7 +118,7 @@ export class GdbClient {
       if (this.fault) throw new StubError(this.fault);
       if (stopwatch.elapsedMs() >= ms) return undefined;
       await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, POLL_MS);
+        const timer = setTimeout(resolve, Math.min(ms, POLL_MS));
         this.wake = () => {
           clearTimeout(timer);
           resolve();

@@ -15,7 +15,7 @@ export const PC_REGISTERS: Record<string, number | undefined> = { riscv: 32, arm
 
 const EF_RISCV_RVC = 1;
 
-function breakpointBytes({ machine, flags }: Elf): number {
+export function breakpointBytes({ machine, flags }: Elf): number {
   return machine === "arm" || machine === "avr" || (machine === "riscv" && flags & EF_RISCV_RVC) ? 2 : 4;
 }
 
@@ -47,7 +47,7 @@ interface Halt {
   readonly late?: Ending;
 }
 
-function checkStop(stop: string | undefined): string {
+export function checkStop(stop: string | undefined): string {
   if (stop === undefined) throw new StubError("could not halt the program");
   if (/^[WX]/.test(stop)) throw new StubError(`reported that the target had gone (${stop.slice(0, 3)})`);
   if (!/^[ST]/.test(stop)) throw new StubError(`could not start the program (${stop.slice(0, 40) || "not supported"})`);

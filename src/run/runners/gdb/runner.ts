@@ -1,6 +1,6 @@
 import { UsageError } from "../../../errors.js";
 import { hex } from "../../../hex.js";
-import type { Elf } from "../../../image/elf.js";
+import { type Elf, loadedPieces } from "../../../image/elf.js";
 import { Symbols } from "../../../image/symbols.js";
 import type { GdbRunner } from "../../../target/runner.js";
 import { symbolAddress } from "../../evidence.js";
@@ -13,6 +13,7 @@ import { StubError } from "./client.js";
 import type { RemoteCore } from "./core.js";
 import { load } from "./load.js";
 import { withFreePort } from "./port.js";
+import { runPrebuiltToEnd } from "./prebuilt.js";
 import { forgetLastResult, PC_REGISTERS, runToEnd } from "./probe.js";
 import { observeThroughStub } from "./session.js";
 
@@ -21,6 +22,7 @@ const reached = new WeakSet<GdbRunner>();
 
 /** GDB's number for a Cortex-M's xPSR, where the stub describes no registers. */
 const XPSR_REGISTER = 25;
+const SP_REGISTER = 13;
 const THUMB_BIT = 1n << 24n;
 /** The state of an `it` block that the core may have been halted in. */
 const IT_BITS = 0x0600_fc00n;
@@ -32,6 +34,18 @@ async function enterThumbState({ registers }: RemoteCore): Promise<void> {
   if (present === undefined) return;
   const wanted = (present & ~IT_BITS) | THUMB_BIT;
   if (wanted !== present) await registers.write(number, wanted, "set the Thumb bit");
+}
+
+/** Somebody else's start-up code counts on reset to have loaded sp from the first word of its vector table. */
+async function setFirstStack({ registers }: RemoteCore, elf: Elf): Promise<void> {
+  const [first] = loadedPieces(elf).sort((a, b) => a.address - b.address);
+  const vectors = Buffer.from(first?.bytes.subarray(0, 8) ?? []);
+  if (vectors.length < 8 || (vectors.readUInt32LE(4) ^ elf.entry) > 1) return;
+  await registers.write(
+    registers.numberOf("sp") ?? SP_REGISTER,
+    BigInt(vectors.readUInt32LE(0)),
+    "set the stack pointer",
+  );
 }
 
 async function loadAndRun(core: RemoteCore, request: RunRequest, runner: GdbRunner): Promise<Observation> {
@@ -47,13 +61,19 @@ async function loadAndRun(core: RemoteCore, request: RunRequest, runner: GdbRunn
   warnings.push(await load(core, elf, 1000 * runner.flash_seconds));
   for (const command of runner.monitor_after_load) warnings.push(await core.monitor(command));
   if (elf.machine === "arm") await enterThumbState(core);
-  const entry = BigInt(symbolAddress(elf, Symbols.entry) ?? elf.entry);
+  if (elf.machine === "arm" && request.prebuilt) await setFirstStack(core, elf);
+  const entry = BigInt(
+    request.prebuilt ? elf.entry - (elf.entry % 2) : (symbolAddress(elf, Symbols.entry) ?? elf.entry),
+  );
   await core.registers.write(pcRegister, entry, "set the program counter");
   const pc = (await core.registers.read(pcRegister)) ?? entry;
   // On Arm the low bit only says that the code is Thumb, and a wider register may extend the sign.
   if (BigInt.asUintN(elf.bits, pc ^ entry) > 1n)
     throw new StubError(`left the program counter at ${hex(pc, 8)} when told to set it to ${hex(entry, 8)}`);
-  return { ...(await runToEnd(core, request, pcRegister)), setupFault: warnings.find(Boolean) };
+  return {
+    ...(await (request.prebuilt ? runPrebuiltToEnd : runToEnd)(core, request, pcRegister)),
+    setupFault: warnings.find(Boolean),
+  };
 }
 
 async function runAt(port: number, request: RunRequest, folder: string): Promise<Observation> {
