@@ -41,12 +41,12 @@ int main(void) {
 `;
 
 let made = 0;
-async function runPort(target, iteration, choices, errors = 0) {
+async function runPort(target, iteration, { config, ...choices }, errors = 0) {
   const name = `port ${made++}`;
   const { timer } = portCoremark({ target, out: join(root, name), ...choices });
   write(join(name, "coremark.h"), HEADER);
   write(join(name, "main.c"), standIn(iteration, errors));
-  const ran = await runForOutput({ programs: [join(root, name)], target, cacheFolder, timeLimitMs: 60_000 });
+  const ran = await runForOutput({ programs: [join(root, name)], target, config, cacheFolder, timeLimitMs: 60_000 });
   const output = ran.output.toString();
   return { output, timer, verdict: ran.verdict, seconds: Number(/seconds (\S+)/.exec(output)?.[1]) };
 }
@@ -79,13 +79,13 @@ test("a wrong CRC fails the run", async () => {
   expect((await runPort("rv32imc", "", { iterations: 1 }, 1)).verdict).toMatchObject({ status: "failed", exitCode: 1 });
 });
 
-test("SysTick's wraps are counted", async (context) => {
+test.for(["baseline", "hardened"])("SysTick's wraps are counted under %s", async (config, context) => {
   requireTool(context, "qemu-system-arm");
   const shipped = readFileSync(new URL("../../targets/lm3s6965.toml", import.meta.url), "utf8");
   // An instruction takes 1024 ns, and the timer wraps every 1.34 s.
   const target = write("slow-arm.toml", shipped.replace('"shift=0"', '"shift=10"'));
   const spin = 'uint32_t n = 500000; __asm__ volatile("1: subs %0, #1; bne 1b" : "+l"(n) : : "cc")';
-  const { seconds, timer } = await runPort(target, spin, { iterations: 10 });
+  const { seconds, timer } = await runPort(target, spin, { iterations: 10, config });
   expect(timer).toEqual({ bits: 24, hz: 12_500_000, wraps: "systick" });
   expect(seconds).toBeCloseTo(10.24, 2);
 });

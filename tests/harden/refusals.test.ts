@@ -60,6 +60,10 @@ test("the pass reads upper case, CRLF and comments alike", () => {
   expect(saved).toBe(plain);
 });
 
+test("the pass reads the older names by which musl reaches the floating-point status", () => {
+  expect(harden("fmrx r0, fpscr\nfmxr fpscr, r0")).toBe(harden("vmrs r0, fpscr\nvmsr fpscr, r0"));
+});
+
 test("only compiled code loses the copy of lr in its frame, and a debugger is sent to the shadow", () => {
   const text = ".type f, %function\nf: push {r4, lr}\n.cfi_offset lr, -4\nmov r4, r0\nbl g\npop {r4, pc}\n";
   const [written, compiled] = ["f.S", "f.c"].map((name) => hardenAssembly(text, name, HARDENING));

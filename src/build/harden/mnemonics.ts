@@ -34,7 +34,7 @@ export type Shape = keyof typeof SHAPES;
 const MAY_SET_FLAGS = new Set("add adc sub sbc rsb and orr orn eor bic lsl lsr asr ror mul mov mvn neg rrx".split(" "));
 const OTHER_NAMES = {
   ...{ ldmia: "ldm", ldmfd: "ldm", ldmea: "ldmdb", stmia: "stm", stmea: "stm", stmfd: "stmdb" },
-  ...{ vldmia: "vldm", vstmia: "vstm" },
+  ...{ vldmia: "vldm", vstmia: "vstm", fmrx: "vmrs", fmxr: "vmsr" },
 };
 
 const shapes = new Map(
