@@ -9,6 +9,7 @@ import { formatFuzz } from "../../src/report/fuzz.js";
 import { formatLockstep } from "../../src/report/lockstep.js";
 import { formatMatrix } from "../../src/report/matrix.js";
 import { report } from "../../src/report/report.js";
+import { formatRunComparison } from "../../src/report/run-comparison.js";
 import { formatRun } from "../../src/report/terminal.js";
 import { plain } from "../../src/report/text.js";
 import { FIXTURES, fixture } from "../records/fixtures.js";
@@ -22,6 +23,7 @@ const ALL = { paint: plain, verbose: true };
 const TERMINAL = {
   fuzz: formatFuzz,
   run: (record) => formatRun(record, ALL),
+  "run-comparison": (record) => formatRunComparison(record, ALL),
   matrix: (record) => formatMatrix(record, ALL),
   lockstep: (record) => formatLockstep(record),
   bench: (record) => formatBench(record, ALL),
