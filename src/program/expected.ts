@@ -5,7 +5,8 @@ import { readBytes } from "../files/read.js";
 import { readText, toUtf8 } from "../files/text.js";
 import { steadyPart } from "../image/varying.js";
 import { fnv64a, parseHashLine } from "./fnv.js";
-import { isExpectation, isMisnamedOutput, type Program } from "./program.js";
+import { isExpectation, isMisnamedOutput } from "./output-names.js";
+import type { Program } from "./program.js";
 
 export const MAX_OUTPUT_BYTES = 16 << 20;
 

@@ -7,10 +7,11 @@ import type { Target } from "../target/load.js";
 import { GENERATED_OPENINGS, GENERATED_SUITES } from "./generated.js";
 import { type FolderStore, generatedLoader } from "./generated-folders.js";
 import { surelyDefinesMain } from "./mains.js";
+import { isExpectation } from "./output-names.js";
 import { wholeName } from "./parts.js";
 import { isPattern, matches } from "./patterns.js";
 import { holdsPrebuilt, isNamedElf, loadPrebuilt, prebuiltIn } from "./prebuilt.js";
-import { isExpectation, isProgramFile, isSource, loadProgram, type Program } from "./program.js";
+import { isProgramFile, isSource, loadProgram, type Program } from "./program.js";
 import { type FileLoader, singleFileLoader, singleFileTests } from "./single-files.js";
 import { DEFAULT_SUITES, suiteOf } from "./suites.js";
 

@@ -3,7 +3,8 @@ import { basename, join } from "node:path";
 import { filesIn, foldersIn, isFolder } from "../files/folders.js";
 import { programFoldersIn } from "./find.js";
 import { surelyDefinesMain } from "./mains.js";
-import { isMisnamedOutput, isProgramFile, isSource } from "./program.js";
+import { isMisnamedOutput } from "./output-names.js";
+import { isProgramFile, isSource } from "./program.js";
 
 export interface FolderLeftOut {
   readonly folder: string;

@@ -10,6 +10,7 @@ import { expandShorthand, KNOWN_NAMES } from "../isa/extensions.js";
 import { splitWords } from "../process/words.js";
 import { didYouMean } from "../suggest.js";
 import { C_IDENTIFIER, isFreeName } from "./embed.js";
+import { isExpectation } from "./output-names.js";
 import { isSource, matchingSources, sourcesInMakefile } from "./source-lists.js";
 
 export { isSource };
@@ -153,18 +154,6 @@ export interface Program {
 }
 
 export const isProgramFile = (name: string): boolean => name.toLowerCase() === "program.toml";
-/** `a.out` is what a compiler left behind. */
-export const isExpectation = (name: string): boolean => /\.(out|hash)$/i.test(name) && name !== "a.out";
-/** Such as `b.out.txt`, as an editor on Windows saves it. */
-export function isMisnamedOutput(file: string, stem: string): boolean {
-  const [name, start] = [file.toLowerCase(), stem.toLowerCase()];
-  return (
-    /\.(out|hash)\.txt$/.test(name) ||
-    (name.startsWith(start) &&
-      /^[._-](output|expect(ed)?|golden|out)(\.txt)?$/.test(name.slice(start.length)) &&
-      !name.endsWith(".out"))
-  );
-}
 
 /** `<name>.out` in any letter case or, in a folder that was copied or renamed, the only file of that kind. */
 function findExpectation(folder: string, files: string[], ending: string): string | undefined {

@@ -36,12 +36,14 @@ const NEVER_WRITTEN =
   );
 const ONLY_READ = [
   / --(simulator|node)$/,
-  /^exec --input$/,
+  /^exec --(input|payload|dtb)$/,
   /^debug --gdb$/,
   /^lockstep (trace|--pattern)$/,
   /^bench --(command-file|patterns)$/,
   /^embed (file|name)$/,
   /^init example name$/,
+  /^init ci (service|--install)$/,
+  /^run --exclude$/,
   /^init bench (files|--(top|file-list|include|library|define|param|map))$/,
 ];
 
