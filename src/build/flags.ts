@@ -3,6 +3,9 @@ import { isFile } from "../files/folders.js";
 import type { Program } from "../program/program.js";
 import { fingerprintOf, librariesNamedBy, withNamedTools } from "./driver-files.js";
 
+/** A driver takes these when it links, and the linker itself does not. */
+const FOR_LINKING_DRIVER = /^-(nostartfiles|nostdlib|nodefaultlibs|nolibc)$/;
+
 function isForLinker(flag: string, index: number, flags: readonly string[]): boolean {
   // `-mllvm -loop-unroll...` names no library.
   if (flags[index - 1] === "-mllvm") return false;
@@ -11,7 +14,7 @@ function isForLinker(flag: string, index: number, flags: readonly string[]): boo
 
 /** A change to the others recompiles nothing, and Clang does not warn that they are unused. */
 export function compilerFlags(flags: readonly string[]): string[] {
-  return flags.filter((flag, index) => !isForLinker(flag, index, flags));
+  return flags.filter((flag, index) => !isForLinker(flag, index, flags) && !FOR_LINKING_DRIVER.test(flag));
 }
 
 /** What a program's own settings add to its link. */

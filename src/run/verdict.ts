@@ -2,7 +2,7 @@ import { formatSize } from "../files/size.js";
 import { hex } from "../hex.js";
 import type { Elf } from "../image/elf.js";
 import { steadyPart } from "../image/varying.js";
-import { ANY_OUTPUT, type Expected } from "../program/expected.js";
+import type { Expected } from "../program/expected.js";
 import { fnv64a, formatHash } from "../program/fnv.js";
 import { commonLength, describeDifference, firstDifference } from "./difference.js";
 import { UNFINISHED_MARKER } from "./evidence.js";
@@ -94,7 +94,8 @@ function judgeHash(observation: Observation, { hashes, outputs }: Expected): Ver
 
 function judgeOutput(observation: Observation, expected: Expected): Verdict {
   const { output } = observation;
-  if (expected === ANY_OUTPUT) return { status: "pass", reason: null };
+  // That is ANY_OUTPUT, whose module would make `exec` load zod.
+  if (expected.outputs.length + expected.hashes.length === 0) return { status: "pass", reason: null };
   if (!output || expected.outputs.length === 0) return judgeHash(observation, expected);
   if (expected.outputs.some((each) => each.equals(output))) return { status: "pass", reason: null };
   const closest = expected.outputs.reduce((a, b) => (commonLength(b, output) > commonLength(a, output) ? b : a));
