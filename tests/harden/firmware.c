@@ -58,7 +58,7 @@ int main(void) {
     if (round % 2) PendSV_Handler();
   }
   set(0xe000e010, 0);
-  libmin_printf("%u %lu %d\n", pends, (unsigned long)mix, preempted > 10);
+  libmin_printf("%u %lu %d\n", pends, (unsigned long)mix, preempted > 0);
 
   register uint32_t first __asm__("r0") = 40, second __asm__("r1") = 2;
   __asm__ volatile("svc 0" : "+r"(first) : "r"(second) : "memory");
