@@ -3,9 +3,11 @@ import type { Elf } from "./elf.js";
 
 /** Whether some 32-bit instruction of the SYSTEM opcode passes the test. */
 export function hasSystemInstruction({ segments }: Elf, test: (bits: number) => boolean): boolean {
+  // Some link scripts give their segments no flags at all.
+  const marksCode = segments.some(({ executable }) => executable);
   return segments.some(({ bytes, executable }) => {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    for (let at = 0; executable && at + 4 <= bytes.length; at += 2)
+    for (let at = 0; (executable || !marksCode) && at + 4 <= bytes.length; at += 2)
       if (((bytes[at] as number) & 0x7f) === 0x73 && test(view.getUint32(at, true))) return true;
     return false;
   });

@@ -76,7 +76,8 @@ const PRIVILEGED: Group = {
   s: implying("u"),
   sv32: { implies: ["s"], xlen: 32 },
   ...each("sv39 sv48 sv57", { implies: ["s"], xlen: 64 }),
-  ...each("sstc svade svadu svbare svnapot svpbmt", implying("s")),
+  sstc: implying("s zicntr"),
+  ...each("svade svadu svbare svnapot svpbmt", implying("s")),
 };
 
 /** Programs are built for the rest of the ISA, and every run says that these were left out. */

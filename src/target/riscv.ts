@@ -7,7 +7,7 @@ import { type Board, resolveBoard } from "./board.js";
 import { checkPlace, dataMemories } from "./checks.js";
 import { withOnly } from "./instructions.js";
 import type { RiscvFile } from "./schema.js";
-import { checkPlic, withSupervisorKeys } from "./supervisor.js";
+import { checkPlic, withSupervisorKeys, withSupervisorOnSpike } from "./supervisor.js";
 
 export interface RiscvTarget extends Board, Pick<RiscvFile, "arch" | "cycles" | "devices"> {
   readonly name: string;
@@ -96,8 +96,9 @@ export function resolveRiscv(written: RiscvFile, name: string, isInherited: IsIn
   const abis = abisOf(isa);
   const abi = file.abi ?? abis[0] ?? "";
   if (!abis.includes(abi)) throw new UsageError(`abi "${abi}" does not suit ${file.isa}. Use ${abis.join(" or ")}.`);
-  const board = resolveBoard(file, Math.min(isa.xlen, 53));
-  const target = { ...file, ...board, name, isa, abi, core: { ...file.core, csrs, user_mode: userMode } };
+  const runner = isInherited(["runner", "command"]) ? withSupervisorOnSpike(file.runner, isa) : file.runner;
+  const board = resolveBoard({ ...file, runner }, Math.min(isa.xlen, 53));
+  const target = { ...file, runner, ...board, name, isa, abi, core: { ...file.core, csrs, user_mode: userMode } };
   checkCore(target);
   checkDevices(target);
   checkPlic(target.devices);

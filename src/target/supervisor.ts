@@ -49,3 +49,20 @@ export function checkPlic(devices: RiscvFile["devices"]): void {
     taken.add(device.source);
   }
 }
+
+/** What Spike takes in its ISA string. It has every paging mode without being told. */
+const SPIKE_EXTENSIONS = ["sstc", "svadu", "svnapot", "svpbmt"];
+
+/** A Spike command that was written for machine and user mode, for a file that extends it with supervisor mode. */
+export function withSupervisorOnSpike(runner: RiscvFile["runner"], isa: Isa): RiscvFile["runner"] {
+  if (runner.kind !== "command" || !hasExtension(isa, "s") || !runner.command.includes("--priv=mu")) return runner;
+  const more = SPIKE_EXTENSIONS.filter((name) => hasExtension(isa, name));
+  const changed: Record<string, string> = {
+    "--priv=mu": "--priv=msu",
+    "--isa={isa}": ["--isa={isa}", ...more].join("_"),
+  };
+  return {
+    ...runner,
+    command: runner.command.map((word) => (Object.hasOwn(changed, word) ? (changed[word] as string) : word)),
+  };
+}

@@ -10,8 +10,14 @@ import { workspace } from "../support/workspace.js";
 import { buildSuite, complaints, runOn } from "./support.js";
 
 const { write } = workspace();
-const target = write("s.toml", 'extends = "rv32imc"\nisa = "rv32imac_zicsr_zicntr_zifencei_s_sstc"');
-const programs = [...SUPERVISOR_TOPICS.map(({ name }) => name), "user-mode"].map((name) => `system/${name}`);
+const DEVICES = `devices = [
+  { kind = "clint", address = 0x200_0000 },
+  { kind = "plic", address = 0xc00_0000 },
+  { kind = "uart16550", address = 0x1000_0000, source = 10 },
+  { kind = "interrupt", address = 0x300_0000, source = 63 },
+]`;
+const target = write("s.toml", `extends = "rv32imc"\nisa = "rv32imac_zicsr_zicntr_zifencei_s_sstc"\n${DEVICES}`);
+const programs = [...SUPERVISOR_TOPICS.map(({ name }) => name), "user-mode", "plic"].map((name) => `system/${name}`);
 const suite = await buildSuite({ target, programs });
 
 const only = (pattern) => ({ ...suite, built: suite.built.filter(({ program }) => pattern.test(program.name)) });
@@ -57,6 +63,21 @@ test.for([
 ])("%s: %s names the rule", async ([name, program, rule]) => {
   const { fault } = [...PAGE_WALKS, ...TLBS, ...DELEGATION].find((bug) => bug.name === name);
   expect(complaints(await runOn(only(new RegExp(program)), {}, withFault(fault))).join()).toContain(`(${rule})`);
+});
+
+test("a PLIC whose input is wired to another source fails", async () => {
+  const { builder, built } = only(/plic/);
+  const devices = builder.target.devices.map((each) => (each.source === 63 ? { ...each, source: 62 } : each));
+  const miswired = {
+    built,
+    builder: { mode: builder.mode, tools: builder.tools, target: { ...builder.target, devices } },
+  };
+  expect(complaints(await runOn(miswired, {})).join()).toContain("(plic-claim): context 0: source 63");
+});
+
+test("a file that gives Spike supervisor mode has it started with that", () => {
+  const { runner } = loadTarget(write("spike.toml", 'extends = "spike"\nisa = "rv64gc_sv39_sstc"'));
+  expect(runner.command.slice(1, 3)).toEqual(["--isa={isa}_sstc", "--priv=msu"]);
 });
 
 test.for([

@@ -60,8 +60,9 @@ function csrSites(golden: Golden): CoreSite[] {
     golden.goTo(0, undefined, true);
     golden.leave();
   };
-  // These two are parts of fcsr.
-  const numbers = machine.csrNumbers.filter((number) => number !== Csr.fflags && number !== Csr.frm);
+  // These are parts of other registers, and hold no bit of their own.
+  const views: number[] = [Csr.fflags, Csr.frm, Csr.sstatus, Csr.sie, Csr.sip];
+  const numbers = machine.csrNumbers.filter((number) => !views.includes(number));
   return numbers.map((number) => {
     const [name, starts] = [csrName(number), csrBits(machine, number, reset)];
     return { kind: "csr", path: `cpu.csr.${name}`, names: [name], number, width: machine.spec.isa.xlen, starts };

@@ -3,9 +3,11 @@ import type { Target } from "../../target/load.js";
 import { wholeName } from "../parts.js";
 import { SystemCore } from "./core.js";
 import { boundlessExtension } from "./rules/encoding-spaces.js";
+import { PLIC_TOPIC, plicInputsOf } from "./rules/plic.js";
 import { SUPERVISOR_TOPICS } from "./topics.js";
 
-const SUPERVISOR_RULES = SUPERVISOR_TOPICS.flatMap(({ rules }) => rules.map(({ id }) => id));
+/** A shipped target may waive these for the files that extend it, and lack what they are about. */
+const OPTIONAL_RULES = [...SUPERVISOR_TOPICS, PLIC_TOPIC].flatMap(({ rules }) => rules);
 
 /** The program that tests each instruction for which the isa suite has none. */
 const TESTED_BY: readonly (readonly [RegExp, string])[] = [
@@ -34,8 +36,7 @@ export function uncheckedOn(target: Target): Unchecked[] {
   if (target.arch !== "riscv") return [];
   const core = new SystemCore(target);
   const { waived_rules = [], reserved_encodings, unmapped_address } = target.core;
-  // A shipped target waives rules about supervisor mode for the files that extend it.
-  const applying = waived_rules.filter((id) => core.supervisor || !SUPERVISOR_RULES.includes(id));
+  const applying = waived_rules.filter((id) => OPTIONAL_RULES.find((rule) => rule.id === id)?.cases(core).length !== 0);
   const waived = applying.length > 0 ? [{ rules: applying, reason: "core.waived_rules names them" }] : [];
   if (!core.hasMachineMode) return waived;
   const unknown = boundlessExtension(core);
@@ -43,6 +44,11 @@ export function uncheckedOn(target: Target): Unchecked[] {
     [reserved_encodings === "unspecified", "reserved encodings", 'core.reserved_encodings is "unspecified"'],
     [reserved_encodings !== "unspecified" && unknown, "reserved encodings", `${unknown} may use any of them`],
     [core.sources.length === 0, "interrupts", "the target has no clint, interrupt device or timer.compare"],
+    [
+      target.devices.some(({ kind }) => kind === "plic") && plicInputsOf(core).length === 0,
+      "the PLIC",
+      "no device has a source",
+    ],
     [!core.hasUserMode, "user mode", "core.user_mode is false"],
     [
       core.mayHave("s") && !core.supervisor,

@@ -12,6 +12,7 @@ import { INTERRUPTS, WAITING_FOR_INTERRUPTS } from "./rules/interrupts.js";
 import { MISALIGNED } from "./rules/misaligned.js";
 import { PAGE_FLAGS, PAGE_PERMISSIONS } from "./rules/page-permissions.js";
 import { PAGE_FAULTS, PAGE_TABLES } from "./rules/page-tables.js";
+import { PLIC_TOPIC } from "./rules/plic.js";
 import { PMP_LOCKS } from "./rules/pmp-locks.js";
 import { PMP_PERMISSIONS } from "./rules/pmp-permissions.js";
 import { PMP_RANGES } from "./rules/pmp-ranges.js";
@@ -68,4 +69,5 @@ export const TOPICS: readonly Topic[] = [
   PMP_PERMISSIONS,
   PMP_LOCKS,
   ...SUPERVISOR_TOPICS,
+  PLIC_TOPIC,
 ];
