@@ -98,7 +98,7 @@ export function resolveRiscv(written: RiscvFile, name: string, isInherited: IsIn
   if (!abis.includes(abi)) throw new UsageError(`abi "${abi}" does not suit ${file.isa}. Use ${abis.join(" or ")}.`);
   const runner = isInherited(["runner", "command"]) ? withSupervisorOnSpike(file.runner, isa) : file.runner;
   const board = resolveBoard({ ...file, runner }, Math.min(isa.xlen, 53));
-  const target = { ...file, runner, ...board, name, isa, abi, core: { ...file.core, csrs, user_mode: userMode } };
+  const target = { ...file, ...board, name, isa, abi, core: { ...file.core, csrs, user_mode: userMode } };
   checkCore(target);
   checkDevices(target);
   checkPlic(target.devices);

@@ -7,13 +7,14 @@ import { isCanonical } from "../../sim/page-walk.js";
 import { type HandlerMode, Privilege } from "../../sim/privileged.js";
 import type { Trap } from "../../sim/stop.js";
 import { type Entry, NONE, Shown } from "../trace/entry.js";
+import { CsrViews, wholeOf } from "./csr-views.js";
 import { CycleCount } from "./cycle-count.js";
 import { Delegation, isDelegation } from "./delegation.js";
 import { InstructionCount, isInstructionCount } from "./instruction-count.js";
 import { Modes, MPP_SUPERVISOR } from "./modes.js";
 import { CsrPresence } from "./presence.js";
 import type { Shape } from "./shape.js";
-import { MACHINE_STATUS, SatpChoices, SUPERVISOR_CSRS, SUPERVISOR_STACK, throughView } from "./supervisor-csrs.js";
+import { SatpChoices, SUPERVISOR_CSRS, SUPERVISOR_STACK } from "./supervisor-csrs.js";
 import { TrapChoices, type TrapDoubts } from "./trap-choices.js";
 import type { Twin } from "./twin.js";
 import { type CsrOperation, type CsrWrite, isPmpAddress, requested, WarlLedger } from "./warl.js";
@@ -29,12 +30,6 @@ const ofBothModes = (...roles: (keyof (typeof TRAP_CSRS)[HandlerMode])[]): numbe
   Object.values(TRAP_CSRS).flatMap((csrs) => roles.map((role) => csrs[role]));
 const [ADDRESS_CSRS, CAUSE_CSRS] = [ofBothModes("vector", "pc"), ofBothModes("cause", "value")];
 const [SIE, SPIE, SPP] = [BigInt(Status.sie), BigInt(Status.spie), BigInt(Status.spp)];
-/** The register that each of these shows a part of. */
-const VIEWS = new Map<number, number>([
-  [Csr.sstatus, Csr.mstatus],
-  [Csr.sie, Csr.mie],
-  [Csr.sip, Csr.mip],
-]);
 const MISA_S = 1n << 18n;
 /** Cores do not reset these, so a four-state simulator may show them as undefined until they are written. */
 const NOT_RESET: number[] = [...ADDRESS_CSRS, ...CAUSE_CSRS, Csr.mscratch, Csr.sscratch, Csr.mie, Csr.sie];
@@ -54,6 +49,7 @@ export class CsrLedger {
   readonly delegation: Delegation;
   private readonly trapChoices: Record<HandlerMode, TrapChoices>;
   private readonly satp: SatpChoices;
+  private readonly views: CsrViews;
   /** The bits that the program, or a trap, has given a value. */
   private readonly known = new Map<number, bigint>([
     [Csr.mstatus, BigInt(Status.mie)],
@@ -75,6 +71,7 @@ export class CsrLedger {
       [Privilege.supervisor]: new TrapChoices(twin, TRAP_CSRS[Privilege.supervisor]),
     };
     this.delegation = new Delegation(twin, this.warl);
+    this.views = new CsrViews(twin.xlen, this.warl, this.delegation);
     this.satp = new SatpChoices(twin);
     this.allowKnownModes();
     if (twin.spec.resetTrapVector !== undefined) this.known.set(Csr.mtvec, ALL);
@@ -208,7 +205,7 @@ export class CsrLedger {
     const isChoice = trapChoices.accepts(number, shown, entry.line) || this.isFixedVector(number, shown, expected);
     const value = isChoice ? shown : trapChoices.required(number, expected) | (shown & open);
     if (value !== shown) {
-      const line = this.warl.contradictedBy(VIEWS.get(number) ?? number, this.beneath(number, shown));
+      const line = this.warl.contradictedBy(wholeOf(number) ?? number, this.views.beneath(number, shown));
       this.precedent = line
         ? `The core chose otherwise at line ${line}. Which values ${csrName(number)} holds is its own choice, but that must not change.`
         : trapChoices.precedent(number);
@@ -234,11 +231,10 @@ export class CsrLedger {
       const before = satp.bits ? satp.value : undefined;
       this.satp.noteWrite(write && requested(write, BigInt.asUintN(twin.xlen, ALL), before), before);
     }
-    const whole = VIEWS.get(number);
+    const whole = wholeOf(number);
     if (whole === undefined) this.noteWrite(number, write, line);
     else if (twin.core.privileged.supervisor)
-      for (const part of write ? throughView(write, this.shownBy(number)) : [undefined])
-        this.noteWrite(whole, part, line);
+      for (const part of write ? this.views.writesFor(number, write) : [undefined]) this.noteWrite(whole, part, line);
     return undefined;
   }
 
@@ -278,27 +274,11 @@ export class CsrLedger {
     this.known.set(Csr.mstatus, (known & from ? known | to : known & ~to) | from | SPP);
   }
 
-  /** The bits that a view may show. */
-  private shownBy(view: number): bigint {
-    return view === Csr.sstatus ? ~MACHINE_STATUS : this.delegation.mayBeSet(Csr.mideleg);
-  }
-
-  /** The bits that it must show. */
-  private surelyShownBy(view: number): bigint {
-    return view === Csr.sstatus ? ~MACHINE_STATUS : this.warl.settled(Csr.mideleg).value;
-  }
-
-  /** For a view: what the register beneath it must hold, if the view shows this. */
-  private beneath(number: number, shown: bigint): bigint {
-    const whole = VIEWS.get(number);
-    return whole === undefined ? shown : shown | (this.warl.settled(whole).value & ~this.surelyShownBy(number));
-  }
-
   private adoptThroughView(view: number, whole: number, value: bigint, line: number): void {
     const { machine } = this.twin;
     const own = machine.readCsr(view);
     if (own === undefined || !this.modes.hasSupervisorMode) return;
-    this.warl.observe(whole, value, line, this.surelyShownBy(view) | value);
+    this.warl.observe(whole, value, line, this.views.surelyShownBy(view) | value);
     if (view === Csr.sie) this.enables |= value;
     if (view !== Csr.sstatus) return;
     if (value !== own) machine.writeCsr(view, value);
@@ -377,7 +357,7 @@ export class CsrLedger {
   /** The twin follows the core's choice. */
   private adopt(number: number, value: bigint, line: number): void {
     const { machine } = this.twin;
-    const whole = VIEWS.get(number);
+    const whole = wholeOf(number);
     if (whole !== undefined) {
       this.adoptThroughView(number, whole, value, line);
       return;
@@ -426,12 +406,10 @@ export class CsrLedger {
   /** The bits that have one right value, and that value. */
   private expected(number: number): { bits: bigint; value: bigint } {
     const { machine, xlen } = this.twin;
-    const whole = VIEWS.get(number);
+    const whole = wholeOf(number);
     if (whole !== undefined) {
       if (!this.modes.hasSupervisorMode) return { bits: 0n, value: 0n };
-      const { bits, value } = this.expected(whole);
-      const shown = this.surelyShownBy(number);
-      return { bits: BigInt.asUintN(xlen, (bits & (shown | ~value)) | ~this.shownBy(number)), value: value & shown };
+      return this.views.restrict(number, this.expected(whole));
     }
     const certain = BigInt.asUintN(xlen, this.certainBits(number));
     const { bits, value } = this.warl.settled(number);

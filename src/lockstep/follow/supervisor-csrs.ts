@@ -1,12 +1,8 @@
-// What sets supervisor mode's CSRs apart from machine mode's: three are views, and satp takes or refuses a write whole.
+// What sets supervisor mode's CSRs apart from machine mode's: satp takes or refuses a write whole.
 import { Csr, Status } from "../../isa/csrs.js";
 import { addressSpaceOf, SATP_FIELDS } from "../../isa/paging.js";
 import type { Twin } from "./twin.js";
-import type { CsrWrite } from "./warl.js";
 
-/** The fields of mstatus that sstatus reads as zero: with those above, MBE and SBE, and SXL. */
-export const MACHINE_STATUS =
-  BigInt(Status.mie | Status.mpie | Status.mpp | Status.mprv | Status.tvm | Status.tw | Status.tsr) | (0xfn << 34n);
 export const SUPERVISOR_STACK = BigInt(Status.sie | Status.spie | Status.spp);
 
 /** Any core with supervisor mode has these. */
@@ -14,15 +10,6 @@ export const SUPERVISOR_CSRS: readonly number[] = [
   ...[Csr.sstatus, Csr.sie, Csr.stvec, Csr.scounteren, Csr.sscratch, Csr.sepc, Csr.scause, Csr.stval, Csr.sip],
   ...[Csr.satp, Csr.medeleg, Csr.mideleg],
 ];
-
-/** A write through a view, as writes to the register beneath it. */
-export function throughView({ operation, operand }: CsrWrite, shown: bigint): CsrWrite[] {
-  if (operation !== "write") return [{ operation, operand: operand & shown }];
-  return [
-    { operation: "clear", operand: ~operand & shown },
-    { operation: "set", operand: operand & shown },
-  ];
-}
 
 export class SatpChoices {
   /** The last write, until a read has shown what came of it. `before` is undefined if the core may have held anything. */
