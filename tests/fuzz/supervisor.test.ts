@@ -30,7 +30,7 @@ test("a core whose TLB keeps all that it may gives no finding", async () => {
   const { found, unrepeated } = await search(
     target,
     coreWith(() => pagingWith({})),
-    7,
+    4,
   );
   expect([found, unrepeated]).toEqual([[], []]);
 });

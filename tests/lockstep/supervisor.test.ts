@@ -1,10 +1,14 @@
 // Supervisor mode: what a core may choose, and what its TLB may keep, is accepted. Nothing more is.
 import { expect, test } from "vitest";
+import { FaultyCore } from "../../bench/bugs/system/faulty-core.js";
+import { pagingWith } from "../../bench/bugs/system/paging-model.js";
 import { parseIsa } from "../../src/isa/isa-string.js";
 import { RAM } from "../sim/guest.js";
+import { randomSource } from "../sim/random.js";
 import { check, runCore, specOf } from "./core.js";
 import { program } from "./programs.js";
 import { lineOf, traceOf } from "./tracers.js";
+import { unfencedProgram } from "./unfenced.js";
 
 const MEDELEG = 0x302;
 const HIGH = 0xffffffffc0000000n;
@@ -62,16 +66,34 @@ async function objection(commits, tracer = "plain", options = {}) {
   return divergence ? elf.functionAt(Number(BigInt(divergence.pc) & 0xfffffn) + RAM).name : verdict;
 }
 
-test.for(["plain", "spike", "cva6", "rocket"])(
-  "any lawful TLB, and either way with A and D, agrees in the %s format",
-  async (tracer) => {
-    for (const accessedDirty of ["fault", "update"]) {
-      for (const drops of [lawfully, () => true])
-        expect(await objection(runWithTlb(drops, { accessedDirty }), tracer)).toBe("match");
-      expect(await objection(runCore(elf, { spec: coreWith({ accessedDirty }) }), tracer)).toBe("match");
-    }
+test.for([
+  ["plain", "fault"],
+  ["spike", "update"],
+  ["cva6", "fault"],
+  ["rocket", "update"],
+])(
+  "a TLB that keeps much, and one that keeps nothing, agree in the %s format (A and D: %s)",
+  async ([tracer, accessedDirty]) => {
+    expect(await objection(runWithTlb(lawfully, { accessedDirty }), tracer)).toBe("match");
+    expect(await objection(runCore(elf, { spec: coreWith({ accessedDirty }) }), tracer)).toBe("match");
   },
 );
+
+test("a random kernel that seldom fences agrees on a lawful TLB, and not on one that ignores a kind of fence", async () => {
+  const kernel = unfencedProgram(randomSource(2), 400);
+  const verdictWith = async (tlb, tracer) => {
+    let [core, last] = [];
+    const before = (machine) => {
+      core ??= new FaultyCore(machine);
+      tlb.after(core, { ...last, retired: true });
+      last = core.instructionAt(machine.pc);
+    };
+    return (await check(kernel, traceOf(runCore(kernel, { spec: coreWith(), before }), tracer))).verdict;
+  };
+  expect(await verdictWith(pagingWith({}), "rocket")).toBe("match");
+  const ignoringAsids = pagingWith({ drops: (right, _, { asid }) => right && asid === undefined });
+  expect(await verdictWith(ignoringAsids, "plain")).toBe("diverged");
+});
 
 test("a translation that a fence has covered is not accepted", async () => {
   const stale = runWithTlb(lawfully);

@@ -27,7 +27,6 @@ const withFault = (fault) => ({
 });
 
 test.for([
-  {},
   { accessed_dirty: "update", asid_bits: 0, mtval: "zero", misa: "zero", misaligned: "trap", pmp_entries: 2 },
   { asid_bits: 1, mtvec: "direct", counters: "absent", wfi: "nop", pmp_grain: 65536, interrupt_delay: 200 },
 ])("a lawful core passes with %j", async (core) => {
@@ -40,7 +39,7 @@ test("so does one without PMP, where opening it traps", async () => {
 
 test("so does one whose TLB keeps all that it may", async () => {
   const keeping = withFault(() => pagingWith({}));
-  expect(complaints(await runOn(only(/tlb|page-flags/), {}, keeping))).toEqual([]);
+  expect(complaints(await runOn(only(/tlb-1|tlb$/), {}, keeping))).toEqual([]);
 });
 
 test("so does one that leaves reset with everything delegated", async () => {

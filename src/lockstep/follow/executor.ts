@@ -79,6 +79,7 @@ export class Executor {
     this.sawOperands = registers.isKnown(shape.rs1) && registers.isKnown(shape.rs2) && registers.isKnown(shape.rs3);
     this.resultIsKnown = this.sawOperands || shape.kind === "indirect-jump";
     this.trap = undefined;
+    twin.translations.startInstruction();
 
     if (entry.register !== rd) this.nameDestination(shape, entry);
 

@@ -81,8 +81,12 @@ export class Translations {
     this.history.fence(rs1 > 0 ? pageOf(twin.value(rs1)) : undefined, asid);
   }
 
-  startLine(): void {
+  /** What the twin only tried out before this says nothing of the core. */
+  startInstruction(): void {
     this.hasUpdated = false;
+  }
+
+  startLine(): void {
     if (this.pins.length > 0) this.pins = [];
   }
 
