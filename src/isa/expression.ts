@@ -13,6 +13,9 @@ export abstract class Expr {
   ) {}
 }
 
+/** `i64.extend_i32_u`, of a value for which `i64.extend_i32_s` would give the same. */
+export const EXTEND_POSITIVE = "i64.extend_positive";
+
 export type IntLike = Int | bigint | number;
 export type FloatLike = Float | number;
 export type Value = Int | Float;
@@ -70,6 +73,15 @@ export class Int extends Expr {
     return offset === undefined ? { base: this, offset: 0n } : { base: this.args[0] as Int, offset };
   }
 
+  /** The 32-bit value of which this 64-bit one is the sign extension, if it is plain that there is one. */
+  get word(): Int | undefined {
+    if (this.op === "i64.extend_i32_s" || this.op === EXTEND_POSITIVE) return this.args[0] as Int;
+    const { constant } = this;
+    return this.type === "i64" && constant !== undefined && constant === BigInt.asIntN(32, constant)
+      ? i32(constant)
+      : undefined;
+  }
+
   /** A constant of this value's width. */
   like(value: IntLike): Int {
     return value instanceof Int ? value : int(this.type, value);
@@ -87,7 +99,7 @@ export class Int extends Expr {
   and(other: IntLike): Int {
     const right = this.like(other);
     if (this.constant !== undefined && right.constant !== undefined) return this.like(this.constant & right.constant);
-    return this.binary("and", right);
+    return this.bitwise("and", right);
   }
   sub(other: IntLike): Int {
     return this.binary("sub", other);
@@ -108,10 +120,10 @@ export class Int extends Expr {
     return this.binary("rem_u", other);
   }
   or(other: IntLike): Int {
-    return this.binary("or", other);
+    return this.bitwise("or", other);
   }
   xor(other: IntLike): Int {
-    return this.binary("xor", other);
+    return this.bitwise("xor", other);
   }
   not(): Int {
     return this.xor(-1);
@@ -178,6 +190,10 @@ export class Int extends Expr {
   unsignedTo(type: IntType): Int {
     return this.resize(type, "u");
   }
+  /** For a word whose top bit is clear. Extending it with zeros costs the host nothing. */
+  extendPositive(): Int {
+    return new Int("i64", EXTEND_POSITIVE, [this]);
+  }
   /** The same bits as a float. */
   asFloat(): Float {
     const type = this.type === "i32" ? "f32" : "f64";
@@ -191,7 +207,9 @@ export class Int extends Expr {
   private resize(type: IntType, sign: "s" | "u"): Int {
     if (type === this.type) return this;
     if (this.constant !== undefined) return int(type, sign === "u" ? BigInt.asUintN(32, this.constant) : this.constant);
-    return new Int(type, type === "i32" ? "i32.wrap_i64" : `i64.extend_i32_${sign}`, [this]);
+    const isShiftedDown = this.op === "i32.shr_u" && ((this.args[1] as Int).constant ?? 0n) % 32n !== 0n;
+    if (isShiftedDown) return this.extendPositive();
+    return this.word ?? new Int(type, type === "i32" ? "i32.wrap_i64" : `i64.extend_i32_${sign}`, [this]);
   }
   private unary(name: string): Int {
     return new Int(this.type, `${this.type}.${name}`, [this]);
@@ -199,7 +217,14 @@ export class Int extends Expr {
   private binary(name: string, other: IntLike): Int {
     return new Int(this.type, `${this.type}.${name}`, [this, this.like(other)]);
   }
+  // Words stay words, which saves RV64 their sign extensions and lets V8 see a rotation in two shifts and an `or`.
+  private bitwise(name: string, other: IntLike): Int {
+    const [left, right] = [this.word, this.like(other).word];
+    return left && right ? left.binary(name, right).signedTo("i64") : this.binary(name, other);
+  }
   private compare(name: string, other: IntLike): Int {
+    const [left, right] = [this.word, this.like(other).word];
+    if (left && right) return left.compare(name, right);
     return new Int("i32", `${this.type}.${name}`, [this, this.like(other)]);
   }
 }

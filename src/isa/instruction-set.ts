@@ -32,6 +32,12 @@ export function operandOf(word: string): OperandName {
 
 const noOperands = (): Operands => ({ rd: 0, rs1: 0, rs2: 0, rs3: 0, rm: 0, imm: 0 });
 
+/** What a compressed instruction stands for. Each operand is one of its own, or a fixed number. */
+interface Expansion {
+  readonly base: BaseInstruction;
+  readonly sources: readonly { readonly operand: OperandName; readonly source: OperandName | number }[];
+}
+
 /** The part of the instruction table that one ISA has, with its decoder and encoder. */
 export class InstructionSet {
   readonly instructions: readonly Instruction[];
@@ -39,6 +45,7 @@ export class InstructionSet {
   readonly bases: readonly BaseInstruction[];
   private readonly byName: Map<string, Instruction>;
   private readonly encodings = new Map<Instruction, Encoding>();
+  private readonly expansions = new Map<Instruction, Expansion>();
   /** Candidates by their fixed low bits: the major opcode, or a compressed instruction's quadrant. */
   private readonly byOpcode = new Map<number, Instruction[]>();
 
@@ -120,15 +127,25 @@ export class InstructionSet {
     return steps?.every((step) => step !== undefined) ? { ...whole, steps } : undefined;
   }
 
-  private expand({ expansion }: CompressedInstruction, own: Operands): [BaseInstruction, Operands] {
-    const [name = "", ...words] = expansion.match(/-?[\w.]+/g) ?? [];
-    const base = this.named(name) as BaseInstruction;
+  private expand(instruction: CompressedInstruction, own: Operands): [BaseInstruction, Operands] {
+    const { base, sources } = this.expansions.get(instruction) ?? this.parseExpansion(instruction);
     const operands = noOperands();
-    operandWords(base.syntax).forEach((word, position) => {
-      const source = words[position] ?? "";
-      operands[operandOf(word)] = source in own ? own[source as OperandName] : Number(source.replace("x", ""));
-    });
+    for (const { operand, source } of sources) operands[operand] = typeof source === "number" ? source : own[source];
     return [base, operands];
+  }
+
+  private parseExpansion(instruction: CompressedInstruction): Expansion {
+    const [name = "", ...words] = instruction.expansion.match(/-?[\w.]+/g) ?? [];
+    const base = this.named(name) as BaseInstruction;
+    const sources = operandWords(base.syntax).map((word, position) => {
+      const text = words[position] ?? "";
+      return {
+        operand: operandOf(word),
+        source: text in noOperands() ? (text as OperandName) : Number(text.replace("x", "")),
+      };
+    });
+    this.expansions.set(instruction, { base, sources });
+    return { base, sources };
   }
 }
 

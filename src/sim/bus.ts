@@ -8,6 +8,7 @@ import type { Mapping, Mmu } from "./mmu.js";
 import type { WalkFault } from "./page-walk.js";
 import { Permission, type Zone } from "./pmp.js";
 import { Cause, type Stop, type Watchpoint } from "./stop.js";
+import { SoftwareTlb } from "./tlb.js";
 
 const WINDOWS = [Control.fetchWindow, Control.loadWindow, Control.storeWindow];
 const NOTHING: Device = { address: 0, size: 0 };
@@ -38,6 +39,7 @@ export class Bus {
   watchpoints: readonly Watchpoint[] = [];
   /** Told of each load from memory and each store to it. No window opens for them meanwhile. */
   onAccess: AccessWatcher | undefined;
+  readonly tlb: SoftwareTlb;
   /** The devices' addresses. Devices have many shapes, which would make a search through them slow. */
   private readonly ranges: readonly Range[];
   /** Views of the value that is being stored. */
@@ -54,23 +56,23 @@ export class Bus {
     private readonly isOpen = false,
   ) {
     for (const { address, size } of devices) board.memory.reserveForDevice(address, size);
-    board.memory.onMove = mmu.onStale = () => this.closeWindows();
+    this.tlb = new SoftwareTlb(board.memory.bytes, board.memory.view);
+    board.memory.onClose = () => this.tlb.flushStores();
+    board.memory.onMove = () => this.forgetAccesses();
+    mmu.onStale = () => {
+      this.forgetAccesses();
+      // Regions that wait on the host's stack may no longer be mapped as they were.
+      if (this.tlb.isInUse && board.hart.isTranslating) board.hart.yield();
+    };
     this.valueOfWidth = Array.from({ length: 9 }, (_, bytes) =>
       board.memory.bytes.subarray(Control.accessValue, Control.accessValue + bytes),
     );
     this.ranges = devices.map(({ address, size }) => ({ address, size }));
   }
 
-  /** Translated code checks only that an address is in memory, so it may run only while nothing else could object. */
-  get isUnrestricted(): boolean {
-    const { memory, privileged } = this.board;
-    if (this.breakpoints.length > 0 || this.watchpoints.length > 0 || this.onAccess) return false;
-    if (this.mmu.isPaged(Permission.execute) || this.mmu.isPaged(Permission.read)) return false;
-    return memory.placement.fixed.every(({ base: placed, size, fetchOnly }) => {
-      const base = fetchOnly ? placed - memory.codeOffset : placed;
-      const { end, permissions } = privileged.state.pmp.zoneAt(base, privileged.accessesAsMachine);
-      return permissions === Permission.all && end >= base + size;
-    });
+  /** Whether every access must come here, which those of translated code do not. */
+  get isWatched(): boolean {
+    return this.breakpoints.length > 0 || this.watchpoints.length > 0 || this.onAccess !== undefined;
   }
 
   closeWindows(): void {
@@ -98,6 +100,8 @@ export class Bus {
       const holes = this.breakpoints.map((address) => ({ address, length: 1 }));
       this.open(Control.fetchWindow, 4, part, holes);
     }
+    // A slice cannot end between a fetch and its instruction, so it ends before both.
+    if (hart.isYielding) hart.abort(hart.pc);
     return bits;
   }
 
@@ -145,6 +149,11 @@ export class Bus {
       if (at >= address && at < address + size) return this.devices[index];
     }
     return undefined;
+  }
+
+  private forgetAccesses(): void {
+    this.closeWindows();
+    this.tlb.flush();
   }
 
   private takesStore({ address, bytes }: Admitted): boolean {
@@ -263,5 +272,18 @@ export class Bus {
     else hart.setCount(window + Window.base, address - below);
     hart.setCount(window + Window.span, Math.max(0, below + above - reach + 1));
     hart.view.setUint32(window + Window.offset, piece.offset + (address - below - base), true);
+    if (!isFetch && this.tlb.isInUse && hart.isTranslating)
+      this.fillTlb(window === Control.storeWindow, piece.offset + (address - base), below, above);
+  }
+
+  /** Adds what a window has of the page of the access, which lies `at` this offset in the arena. */
+  private fillTlb(isStore: boolean, at: number, below: number, above: number): void {
+    const { hart, memory } = this.board;
+    const within = hart.view.getUint16(Control.accessAddress, true) % PAGE_BYTES;
+    const inPage = { from: at - Math.min(below, within), to: at + Math.min(above, PAGE_BYTES - within) };
+    const { from, to } = isStore ? memory.openPartOf(inPage, at) : inPage;
+    if (from >= to) return;
+    const base = hart.word(Control.accessAddress) - BigInt(at - from);
+    this.tlb.add(isStore, { base, size: to - from, offset: from });
   }
 }

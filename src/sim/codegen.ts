@@ -6,7 +6,7 @@ import type { RoundedOperation } from "../isa/hart.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
 import { hasCompressed } from "../isa/isa.js";
 import { conversionName, type FloatOperation, floatOperation } from "./float/operations.js";
-import { Entry, PC_TABLE_MASK, State } from "./layout.js";
+import { Control, Entry, PC_TABLE_MASK, State } from "./layout.js";
 import {
   type Callee,
   type FunctionBuilder,
@@ -45,12 +45,20 @@ export class CompiledCore {
     };
   }
 
+  isAligned(pc: number): boolean {
+    return pc % (this.hasCompressed ? 2 : 4) === 0;
+  }
+
   /** Looks a pc up in the entry table. */
-  findRegion(f: FunctionBuilder, pc: Int): { entry: Int; found: Int; region: TableCall } {
+  findRegion(
+    f: FunctionBuilder,
+    pc: Int,
+    key: Int = loadAt(this.xType, Control.regionKey),
+  ): { entry: Int; found: Int; region: TableCall } {
     const entry = f.hold(pcTableEntry(pc));
     return {
       entry,
-      found: loadFrom(this.xType, entry, Entry.start + Entry.tag).eq(pc.add(1)),
+      found: loadFrom(this.xType, entry, Entry.start + Entry.tag).eq(pc.xor(key)),
       region: { table: 0, signature: this.regionSignature, slot: loadFrom("i32", entry, Entry.start + Entry.slot, 2) },
     };
   }

@@ -5,6 +5,7 @@ import { Interpreter } from "./interpreter/interpreter.js";
 import { Control, State } from "./layout.js";
 import type { Memory } from "./memory.js";
 import { type InstructionCount, ProfileCounts } from "./profile-counts.js";
+import type { Protection } from "./protection.js";
 import { Translator } from "./translate/translator.js";
 
 /** `always` translates code on its first visit, which is for testing the translator. */
@@ -36,6 +37,7 @@ export class SliceRunner {
     private readonly core: CompiledCore,
     private readonly memory: Memory,
     private readonly hart: HartState,
+    private readonly protection: Protection,
     system: System,
     private readonly translation: Translation,
     profile: boolean,
@@ -43,12 +45,16 @@ export class SliceRunner {
     this.profileCounts = profile ? new ProfileCounts(hart) : undefined;
     this.hotThreshold = translation === "always" ? 1 : HOT_THRESHOLD;
     memory.view.setInt32(Control.hotThreshold, this.hotThreshold, true);
+    memory.view.setBigInt64(Control.ramOrigin, BigInt(-memory.main.base), true);
+    protection.onKeysReused = () => this.translator.withdraw();
     const host: Host = {
       ...system,
       decode: (entry) => this.interpreter.fillDecodeEntry(entry, hart.bits),
-      noteJump: () => this.translator.noteJump(hart.address(State.pc), hart.address(Control.nextPc)),
+      noteJump: () => this.translator.noteJump(hart.signedAddress(State.pc), hart.signedAddress(Control.nextPc)),
       hot: () => {
-        this.hotPc = hart.address(State.pc);
+        this.hotPc = hart.signedAddress(State.pc);
+        // A number cannot hold such a pc exactly, and nothing is mapped there. Its entry is that of its low half.
+        if (!Number.isSafeInteger(this.hotPc)) this.hotPc = 2 ** 52 + 2 ** 51 + memory.view.getUint32(State.pc, true);
       },
       claimProfileEntry: (entry) => this.profileCounts?.claim(entry),
     };
@@ -73,11 +79,10 @@ export class SliceRunner {
       this.start();
     }
     const budget = Math.min(limit, this.sliceLength);
-    memory.view.setInt32(
-      Control.translating,
-      mayTranslate && !memory.codeIsAltered && this.translation !== "never" && !this.profileCounts ? 1 : 0,
-      true,
-    );
+    const translates = mayTranslate && !memory.codeIsAltered && this.translation !== "never" && !this.profileCounts;
+    memory.view.setInt32(Control.translating, translates ? 1 : 0, true);
+    memory.view.setInt32(Control.tlbBank, translates ? (this.protection.bank ?? 0) : 0, true);
+    memory.view.setInt32(Control.regionKey, this.protection.key, true);
     hart.sliceBudget = budget;
     const retired = budget - this.runSlice(budget);
     hart.sliceBudget = 0;
@@ -92,6 +97,13 @@ export class SliceRunner {
   private start(): void {
     const regions = new WebAssembly.Table({ element: "anyfunc", initial: 32 });
     this.runSlice = this.interpreter.connect(regions);
-    this.translator = new Translator(this.core, this.memory, this.interpreter, regions, this.hotThreshold);
+    this.translator = new Translator(
+      this.core,
+      this.memory,
+      this.protection,
+      this.interpreter,
+      regions,
+      this.hotThreshold,
+    );
   }
 }

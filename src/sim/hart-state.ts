@@ -103,6 +103,15 @@ export class HartState {
     this.setCount(State.reservation, 0);
   }
 
+  /** Whether the slice may run translated code. */
+  get isTranslating(): boolean {
+    return this.view.getInt32(Control.translating, true) !== 0;
+  }
+
+  get isYielding(): boolean {
+    return this.view.getUint32(Control.event, true) === Event.yield;
+  }
+
   /** Ends the slice once the instruction under way has retired, so that the run loop looks at what it changed. */
   yield(): void {
     if (this.view.getUint32(Control.event, true) === Event.none) this.view.setUint32(Control.event, Event.yield, true);

@@ -49,6 +49,12 @@ export const Control = {
   fetchWindow: 1424,
   loadWindow: 1448,
   storeWindow: 1472,
+  /** Minus the main RAM's base. V8 takes three instructions to add a large constant, and one to add a variable. */
+  ramOrigin: 1496,
+  /** Says which regions may run now: see `Entry`. It takes eight bytes. */
+  regionKey: 1504,
+  /** Where the TLB's bank is, or 0 while it is not to be used. */
+  tlbBank: 1512,
 } as const;
 
 /** For a short read of bytes that do not lie side by side in the arena. */
@@ -85,14 +91,36 @@ export const PC_TABLE_MASK = 4 * MEGABYTE - 16;
 export const pcTableOffset = (pc: number): number => (pc << 3) & PC_TABLE_MASK;
 
 /**
- * For each jump target: its translated region if `tag` is pc + 1, its visits, the low half of the last indirect jump
- * to it, and whether a branch has ever led to it.
+ * For each jump target: its translated region if `tag` is pc ^ `Control.regionKey`, its visits, the low half of the
+ * last indirect jump to it, and whether a branch has ever led to it. For a branch: its last eight outcomes.
  */
-export const Entry = { start: MEGABYTE, tag: 0, slot: 8, heat: 10, source: 12, reached: 14 } as const;
+export const Entry = { start: MEGABYTE, tag: 0, slot: 8, heat: 10, source: 12, reached: 14, outcomes: 15 } as const;
+/** A key is odd, and below this. An entry's place gives those bits of its pc, so no two pairs share a tag. */
+export const REGION_KEY_LIMIT = 2 ** 19;
+/** The key of code that runs where neither paging nor PMP could object to anything. */
+export const UNRESTRICTED_KEY = 1;
+
 export const ProfileEntry = { start: 5 * MEGABYTE, pc: 0, bits: 8, count: 12 } as const;
 
 /** For each translated jump table, a byte for each address that it spans: the case's number, or 0. */
-export const CaseTables = { start: 9 * MEGABYTE, size: 7 * MEGABYTE } as const;
+export const CaseTables = { start: 9 * MEGABYTE, size: 6 * MEGABYTE } as const;
+
+/**
+ * The software TLB: a bank for each privilege level, and in it a set for each page, modulo 8 MB. A set has two ways for
+ * loads and two for stores. A way is a range of virtual addresses within the page: its first address, what to add to the
+ * low half of an address for its offset in the arena, and for accesses of 1, 2, 4 and 8 bytes, 16 bits each, at how many addresses one may start.
+ */
+export const Tlb = {
+  start: 15 * MEGABYTE,
+  sets: 2048,
+  setBits: 7,
+  stores: 64,
+  wayBytes: 32,
+  base: 0,
+  shift: 8,
+  spans: 16,
+} as const;
+export const tlbBank = (privilege: number): number => Tlb.start + privilege * (Tlb.sets << Tlb.setBits);
 
 /** One byte for each granule of a 32-bit offset from the main RAM: 1 if a store there needs no help from the host. */
 export const STORE_MAP = 16 * MEGABYTE;

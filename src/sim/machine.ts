@@ -38,7 +38,11 @@ export class Machine {
   ) {
     this.scheduler = new Scheduler(spec, spec.resetAddress ?? image.entry, options);
     this.snapshots = new Snapshots(this.scheduler);
-    for (const segment of image.segments) this.load(this.addressOf(segment), segment.bytes);
+    for (const segment of image.segments) {
+      const address = this.addressOf(segment);
+      this.load(address, segment.bytes);
+      if (segment.executable) this.scheduler.memory.expectCodeBelow(address + segment.bytes.length);
+    }
   }
 
   get instructionSet(): InstructionSet {

@@ -1,6 +1,7 @@
 import { ARENA, GRANULE, GRANULE_BITS, HARVARD_CODE_OFFSET, SCRATCH, STORE_MAP } from "./layout.js";
 import { GRANULE_WORDS, MemoryHistory, type MemoryImage } from "./memory-history.js";
 import { type PlacedRegion, Placement } from "./placement.js";
+import { type Extent, PlainRange } from "./plain-range.js";
 import type { MemoryRegion } from "./spec.js";
 
 export type { PlacedRegion };
@@ -21,10 +22,14 @@ export class Memory {
   readonly placement: Placement;
   /** What loads reach at a fixed place in the arena, which is all that translated code reaches. */
   readonly regions: readonly PlacedRegion[];
+  /** The first of them, at the start of the arena. */
+  readonly main: PlacedRegion;
   /** Added to a pc, it gives the address of the instruction here. It is 0 unless the core is Harvard. */
   readonly codeOffset: number;
   /** Told when a page has moved in the arena. */
   onMove: (() => void) | undefined;
+  /** Told when stores to some granule must go through the host from now on. */
+  onClose: (() => void) | undefined;
   /** Told when a page-table entry that is watched has changed. */
   onTableChange: (() => void) | undefined;
   /** Set when translated code has been overwritten. */
@@ -43,6 +48,7 @@ export class Memory {
   private readonly tables = new Map<number, Set<number>>();
   private readonly deviceGranules = new Set<number>();
   private readonly fastGranules: number;
+  private readonly plain: PlainRange;
   private readonly opened = new Set<number>();
   private pagesInSnapshots = 0;
   history: MemoryHistory | undefined;
@@ -59,6 +65,10 @@ export class Memory {
     this.bytes = new Uint8Array(this.wasm.buffer);
     this.view = new DataView(this.wasm.buffer);
     this.fastGranules = main.writable ? Math.floor(main.size / GRANULE) : 0;
+    this.main = main;
+    this.plain = new PlainRange(this.fastGranules, () => {
+      this.codeIsStale = true;
+    });
   }
 
   get codeIsAltered(): boolean {
@@ -129,20 +139,34 @@ export class Memory {
       const { base, offset } = this.ownPieceAt(byte);
       const granule = granuleAt(ARENA + offset + (byte - base));
       this.deviceGranules.add(granule);
-      this.refresh(granule);
+      this.watch(granule);
     }
   }
 
-  /** The bits of the instruction at this pc, unless it has no fixed place or the guest keeps changing it. */
-  stableCodeAt(pc: number): number | undefined {
-    const address = pc + this.codeOffset;
+  /** A halfword of code, unless it has no fixed place or the guest keeps changing it. */
+  stableCodeAt(address: number): number | undefined {
     const at = this.fixedOffset(address, 2);
-    if (at === undefined || this.rewritten.has(at)) return undefined;
-    const low = this.view.getUint16(at, true);
-    if ((low & 3) !== 3) return low;
-    return this.placement.fixedAt(address, 4) && !this.rewritten.has(at + 2)
-      ? this.view.getUint32(at, true)
-      : undefined;
+    return at === undefined || this.rewritten.has(at) ? undefined : this.view.getUint16(at, true);
+  }
+
+  /** Says where an image's code ends. This affects only speed. */
+  expectCodeBelow(address: number): void {
+    if (address > this.main.base) this.plain.startAbove(address - this.main.base);
+  }
+
+  /** Where stores need no look at the store map. When that stops being so, translated code is stale. */
+  promisePlainRange(): Extent | undefined {
+    return this.plain.promise(() => [...this.code.keys(), ...this.tables.keys(), ...this.deviceGranules]);
+  }
+
+  /** The part of an extent, around an offset in it, that the store map has open. It is so until `onClose` is called. */
+  openPartOf({ from, to }: Extent, at: number): Extent {
+    const isOpen = (offset: number): boolean => this.bytes[STORE_MAP + offset / GRANULE] === 1;
+    let [low, high] = [at - (at % GRANULE), at - (at % GRANULE)];
+    while (high < to && isOpen(high)) high += GRANULE;
+    if (high === low) return { from: at, to: at };
+    while (low > from && isOpen(low - GRANULE)) low -= GRANULE;
+    return { from: Math.max(from, low), to: Math.min(to, high) };
   }
 
   watchCode(address: number, length: number): void {
@@ -151,7 +175,7 @@ export class Memory {
     for (let at = start; at < start + length; at += 2) {
       const granule = granuleAt(at);
       this.code.set(granule, (this.code.get(granule) ?? new Set<number>()).add(at));
-      this.refresh(granule);
+      this.watch(granule);
     }
   }
 
@@ -168,7 +192,7 @@ export class Memory {
     for (let at = start; at < start + length; at += 4) {
       const granule = granuleAt(at);
       this.tables.set(granule, (this.tables.get(granule) ?? new Set<number>()).add(at - (at % 4)));
-      this.bytes[STORE_MAP + granule] = 0;
+      this.watch(granule);
     }
   }
 
@@ -182,6 +206,8 @@ export class Memory {
     if (!this.history) {
       this.history = new MemoryHistory(this.bytes);
       for (const first of this.opened) this.bytes.fill(0, STORE_MAP + first, STORE_MAP + first + OPENED_TOGETHER);
+      this.plain.giveUp();
+      this.onClose?.();
     }
     this.pagesInSnapshots = this.placement.pageCount;
     const image = this.history.capture();
@@ -252,8 +278,15 @@ export class Memory {
   };
 
   private readonly close = (granule: number): void => {
+    if (this.bytes[STORE_MAP + granule] === 0) return;
     this.bytes[STORE_MAP + granule] = 0;
+    this.onClose?.();
   };
+
+  private watch(granule: number): void {
+    this.plain.noticeWatch(granule);
+    this.close(granule);
+  }
 
   private noticeCodeChange(granule: number, start: number, data: Uint8Array, byGuest: boolean): void {
     const halfwords = this.code.get(granule);
@@ -288,7 +321,8 @@ export class Memory {
       this.deviceGranules.has(granule) ||
       this.history?.isDirty(granule) === false;
     const isOpen = !watched && this.allowsFastStores(granule);
-    this.bytes[STORE_MAP + granule] = isOpen ? 1 : 0;
+    if (isOpen) this.bytes[STORE_MAP + granule] = 1;
+    else this.close(granule);
     if (isOpen && !this.history) this.openAround(granule);
   }
 }

@@ -18,8 +18,8 @@ import { State } from "./layout.js";
 import { Memory } from "./memory.js";
 import { Mmu } from "./mmu.js";
 import type { MachineOptions } from "./options.js";
-import { Permission } from "./pmp.js";
 import { Privileged } from "./privileged.js";
+import { Protection } from "./protection.js";
 import type { MachineSpec } from "./spec.js";
 import { Cause, type Stop, type Trap } from "./stop.js";
 import { createSystem } from "./system.js";
@@ -51,7 +51,7 @@ export class Scheduler implements DeviceHost {
   private readonly slowestInstruction: number;
   private pause: Stop | undefined;
   private waiting: "sleep" | "spin" | undefined;
-  private protection = { pmp: {}, mode: -1, unrestricted: false };
+  private readonly protection: Protection;
   private readonly decodedByBits = new Map<number, Decoded | undefined>();
 
   constructor(
@@ -118,7 +118,16 @@ export class Scheduler implements DeviceHost {
     });
     const onlyInterprets = options.instructionSet || modelsPipeline(spec.cycleCosts);
     const translation = onlyInterprets ? "never" : (options.translation ?? "auto");
-    this.engine = new SliceRunner(this.core, this.memory, hart, system, translation, options.profile ?? false);
+    this.protection = new Protection(this, bus);
+    this.engine = new SliceRunner(
+      this.core,
+      this.memory,
+      hart,
+      this.protection,
+      system,
+      translation,
+      options.profile ?? false,
+    );
   }
 
   get lastDecoded(): Decoded | undefined {
@@ -136,7 +145,7 @@ export class Scheduler implements DeviceHost {
 
   /** To be called when breakpoints or watchpoints change. */
   reconsiderProtection(): void {
-    this.protection.mode = -1;
+    this.protection.reconsider();
   }
 
   /** Queues bytes for the guest to read from its console. */
@@ -163,7 +172,7 @@ export class Scheduler implements DeviceHost {
     else {
       const untilDevice = (this.htif?.state.dueAt ?? Infinity) - hart.retired;
       const budget = Math.min(limit, untilDevice, Math.ceil(untilInterrupt / this.slowestInstruction));
-      this.engine.run(budget, this.checkProtection() && mayTranslate);
+      this.engine.run(budget, this.protection.update() && mayTranslate);
       if (this.waiting || this.state.halt || hart.retired >= (this.htif?.state.dueAt ?? Infinity)) this.flushDevices();
       if (this.waiting === "sleep") this.sleep();
       if (this.waiting === "spin") this.spin(end - hart.retired);
@@ -177,19 +186,6 @@ export class Scheduler implements DeviceHost {
 
   private get cyclesUntilInterrupt(): number {
     return this.options.ownInterrupts === false ? Infinity : this.privileged.cyclesUntilInterrupt;
-  }
-
-  private checkProtection(): boolean {
-    const { pmp, privilege } = this.privileged.state;
-    const { mmu } = this;
-    // Everything beside PMP that decides what a window may hold.
-    const paging = mmu.tables ? 1 + 16 * (2 + mmu.accessor(Permission.read)) : 0;
-    const mode = privilege + 4 * this.privileged.dataPrivilege + 16 * paging;
-    if (pmp !== this.protection.pmp || mode !== this.protection.mode) {
-      this.bus.closeWindows();
-      this.protection = { pmp, mode, unrestricted: this.bus.isUnrestricted };
-    }
-    return this.protection.unrestricted;
   }
 
   private pauseFor(stop: Stop): void {

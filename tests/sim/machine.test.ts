@@ -4,23 +4,12 @@ import { instructionSetFor } from "../../src/isa/instruction-set.js";
 import { parseIsa } from "../../src/isa/isa-string.js";
 import { Machine } from "../../src/sim/machine.js";
 import { simulate } from "../../src/sim/simulate.js";
+import { stateOf } from "./agreement.js";
 import { addressOf, assemble, EXIT, FULL_32, FULL_64, machineFor, PATHS, RAM, SMALL_32, SMALL_64, x } from "./guest.js";
 import { randomSource } from "./random.js";
 import { mixedStream } from "./streams.js";
 
 const COSTS = { load: 2, store: 3, jump: 4, branch: 2, taken_branch: 5, multiply: 6, divide: 37, float: 7 };
-
-function stateOf(machine, bytes = 0x20000) {
-  const registers = ["x", "f"].flatMap((file) =>
-    Array.from({ length: 32 }, (_, index) => machine.readRegister(file, index)),
-  );
-  const { pc, instructions, cycles } = machine;
-  const csrs = machine.csrNumbers.map((number) => machine.readCsr(number));
-  const [memory, output] = [machine.readMemory(RAM, bytes), machine.output()].map((each) =>
-    Buffer.from(each).toString("latin1"),
-  );
-  return { pc, instructions, cycles, registers: registers.join(), csrs: csrs.join(), memory, output };
-}
 
 describe.for([FULL_32, FULL_64])("on %s", (isa) => {
   const elf = assemble(mixedStream(isa, 7, 120).source, isa);

@@ -3,7 +3,7 @@ import { Rounding } from "../../isa/float-format.js";
 import { HOST } from "../host.js";
 import { Control, State } from "../layout.js";
 import { type Callee, FunctionBuilder, loadAt } from "../wasm/function.js";
-import type { NativeOperation } from "./native.js";
+import type { NativeOperation, NativeTrial } from "./native.js";
 import { FLOAT_OPERATIONS, type FloatOperation } from "./operations.js";
 
 const helpers = new Map<FloatOperation, Callee>();
@@ -23,9 +23,11 @@ export function emitAttempt(
   operands: readonly Value[],
   mode: Int,
   succeed: (result: Value) => void,
+  multiplyAdd?: NativeTrial["multiplyAdd"],
 ): void {
   f.block((failed) => {
-    const trial = { mode, hold: f.hold.bind(f), require: (condition: Int) => f.brIf(condition.isZero(), failed) };
+    const giveUpUnless = (condition: Int): void => f.brIf(condition.isZero(), failed, "rare");
+    const trial = { mode, multiplyAdd, hold: f.hold.bind(f), require: giveUpUnless };
     succeed(attempt(trial, ...(operands as never[])));
   });
 }

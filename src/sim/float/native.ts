@@ -8,6 +8,8 @@ import { loadAt } from "../wasm/function.js";
 export interface NativeTrial {
   /** The rounding mode, with `dynamic` already looked up. */
   readonly mode: Int;
+  /** The host's own fused multiply-add, where it may be used. */
+  readonly multiplyAdd?: (a: Float, b: Float, c: Float) => Float;
   hold<T extends Value>(value: T): T;
   /** Abandons this attempt unless the condition holds. */
   require(condition: Int): void;
@@ -120,7 +122,7 @@ function fusedDouble(t: NativeTrial, a: Float, b: Float, c: Float): Float {
 }
 
 export const fused = (t: NativeTrial, a: Float, b: Float, c: Float): Float =>
-  (a.type === "f32" ? fusedSingle : fusedDouble)(t, a, b, c);
+  t.multiplyAdd ? normal(t, t.multiplyAdd(a, b, c)) : (a.type === "f32" ? fusedSingle : fusedDouble)(t, a, b, c);
 
 /** With an exact product, which a zero factor gives, a fused multiply-add is only a sum. */
 export function fusedAsSum(t: NativeTrial, a: Float, b: Float, c: Float): Float {

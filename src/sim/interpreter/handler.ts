@@ -38,7 +38,9 @@ import {
   GRANULE_BITS,
   STORE_MAP,
   State,
+  Tlb,
 } from "../layout.js";
+import { spanFor, tlbLookup } from "../tlb-lookup.js";
 import { type Callee, FunctionBuilder, loadAt, loadFrom, type Signature } from "../wasm/function.js";
 import { type Operands, PipelineTiming } from "./pipeline.js";
 import { throughWindow } from "./window.js";
@@ -95,7 +97,11 @@ class HandlerHart extends FloatHart implements SystemHart, Operands {
     f.if(
       access.atomic || this.core.trapsMisaligned ? inside.and(isAligned(at, access)) : inside,
       () => f.set(source, offset.add(ARENA)),
-      () => this.askHost(HOST.load, accessArguments(access), [source]),
+      () => {
+        // The load of an atomic operation needs the right to store.
+        this.lookInTlb(at, access, access.atomic === "modify", source);
+        f.if(source.isZero(), () => this.askHost(HOST.load, accessArguments(access), [source]));
+      },
     );
     return loadFrom(type, source, 0, access.bytes, access.unsigned ?? false);
   }
@@ -109,7 +115,15 @@ class HandlerHart extends FloatHart implements SystemHart, Operands {
     f.if(
       choose(inside.and(isAligned(at, access)), loadFrom("i32", offset.shr(GRANULE_BITS), STORE_MAP, 1), i32(0)),
       () => f.storeTo(offset, ARENA, stored, access.bytes),
-      () => this.askHost(HOST.store, accessArguments(access)),
+      () => {
+        const place = f.local("i32");
+        this.lookInTlb(at, access, true, place);
+        f.if(
+          place,
+          () => f.storeTo(place, 0, stored, access.bytes),
+          () => this.askHost(HOST.store, accessArguments(access)),
+        );
+      },
     );
   }
 
@@ -127,7 +141,10 @@ class HandlerHart extends FloatHart implements SystemHart, Operands {
 
   branch(condition: Int, target: Int): void {
     const { costs } = this.core;
-    this.isTaken = modelsPipeline(costs) ? this.hold(condition) : condition;
+    this.isTaken = this.hold(condition);
+    const entry = this.hold(pcTableEntry(this.pc));
+    const outcomes = loadFrom("i32", entry, Entry.start + Entry.outcomes, 1);
+    this.f.storeTo(entry, Entry.start + Entry.outcomes, outcomes.shl(1).or(this.isTaken), 1);
     this.f.if(this.isTaken, () => {
       this.goTo(target);
       addStall(this.f, stallCycles(costs, "taken_branch") - stallCycles(costs, "branch"));
@@ -180,13 +197,10 @@ class HandlerHart extends FloatHart implements SystemHart, Operands {
     this.f.if(loadAt("i32", State.floatCleanliness, 1).eq(FLOAT_OFF).or(badMode), () => this.askHost(HOST.illegal, []));
   }
 
-  /** Tells the translator where a jump through a table goes. */
+  /** Tells the translator where a jump through a table goes, or a call through a pointer. */
   noteIndirectJump(): void {
     const { f } = this;
-    const isComputed = LINK_REGISTERS.reduce(
-      (so, link) => so.and(this.field("rs1").ne(link * 8)),
-      this.field("rd").isZero(),
-    );
+    const isComputed = LINK_REGISTERS.map((link) => this.field("rs1").ne(link * 8)).reduce((a, b) => a.and(b));
     f.if(isComputed.and(loadAt("i32", Control.translating)), () => {
       const entry = f.hold(pcTableEntry(loadAt(this.xType, Control.nextPc)));
       f.if(loadFrom("i32", entry, Entry.start + Entry.source, 2).ne(this.pc.low32().and(0xffff)), () => {
@@ -212,6 +226,14 @@ class HandlerHart extends FloatHart implements SystemHart, Operands {
     this.f.storeAt(Control.accessAddress, at);
     this.f.storeAt(Control.accessKinds, loadAt("i32", Control.accessKinds).or(kind));
     return at;
+  }
+
+  /** `place` must be a new local. It stays 0 unless the TLB has the access. */
+  private lookInTlb(address: Int, access: Access, isStore: boolean, place: Int): void {
+    const args = [address, i32(isStore ? Tlb.stores : 0), i32(spanFor(access.bytes))];
+    const look = (): void => this.f.call(tlbLookup(this.core), args, [place]);
+    if (access.atomic || this.core.trapsMisaligned) this.f.if(isAligned(address, access), look);
+    else look();
   }
 
   private goTo(target: Int): void {

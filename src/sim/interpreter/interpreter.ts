@@ -1,48 +1,12 @@
-import { familiarName } from "../../isa/extensions.js";
 import type { BaseInstruction, Decoded } from "../../isa/instruction.js";
-import type { InstructionSet } from "../../isa/instruction-set.js";
 import type { CompiledCore } from "../codegen.js";
-import { buildFloatHelper } from "../float/emit.js";
-import { HOST, type Host } from "../host.js";
+import type { Host } from "../host.js";
 import { DecodeCache } from "../layout.js";
 import type { Memory } from "../memory.js";
-import { FunctionBuilder } from "../wasm/function.js";
-import { compileModule } from "../wasm/module.js";
-import { buildHandler, HANDLER_SIGNATURE } from "./handler.js";
-import { buildLoop, buildRunSlice } from "./loop.js";
-
-/** Handlers are generated a group at a time, on first use, because most programs need few and start-up time matters. */
-const groupOf = ({ needs }: BaseInstruction): string => (needs[0] ? familiarName(needs[0]) : "base");
+import { BASE_GROUP, groupOf, LOOP, moduleFor, PROFILING_LOOP, slotOf } from "./modules.js";
 
 /** The entries of sequences' steps lie past the end of the decode cache. Zcmp's 312 encodings take 45 KB. */
 const FIRST_STEP_ENTRY = DecodeCache.entryBytes << DecodeCache.indexBits;
-
-/** Slot 0 is for illegal instructions, so that an untouched decode-cache entry is right for the all-zero one. */
-const slotOf = (instruction: BaseInstruction, set: InstructionSet): number => set.bases.indexOf(instruction) + 1;
-
-function compileHandlers(core: CompiledCore, group: string): WebAssembly.Module {
-  const built = core.set.bases
-    .filter((instruction) => groupOf(instruction) === group)
-    .map((instruction) => ({ slot: slotOf(instruction, core.set), ...buildHandler(instruction, core) }));
-  const helpers = [...new Set(built.flatMap(({ floatOperations }) => floatOperations))].map(buildFloatHelper);
-  const illegal = new FunctionBuilder("do illegal", HANDLER_SIGNATURE);
-  illegal.call(HOST.illegal);
-  const elements = group === "base" ? [{ slot: 0, builder: illegal }, ...built] : built;
-  return compileModule({
-    functions: [...helpers, ...elements.map(({ builder }) => builder)],
-    exports: helpers,
-    tables: ["handlers"],
-    elements,
-  });
-}
-
-function compileLoop(core: CompiledCore, profiling: boolean): WebAssembly.Module {
-  const functions = [buildRunSlice(core), buildLoop(core, profiling)];
-  return compileModule({ functions, exports: functions, tables: ["regions", "handlers"] });
-}
-
-/** The interpreter knows nothing of the memory map, so machines with the same core share its modules. */
-const compiled = new WeakMap<InstructionSet, Map<string, WebAssembly.Module>>();
 
 export class Interpreter {
   /** What the interpreter's modules import and export. Translated code imports from it too. */
@@ -59,20 +23,20 @@ export class Interpreter {
   ) {
     const handlers = new WebAssembly.Table({ element: "anyfunc", initial: core.set.bases.length + 1 });
     this.env = { ...host, memory: memory.wasm, handlers };
-    this.prepare(core.set.bases.find((each) => groupOf(each) === "base") as BaseInstruction);
+    this.prepare(core.set.bases.find((each) => groupOf(each) === BASE_GROUP) as BaseInstruction);
   }
 
   /** Starts a loop that hands control to the regions in this table. Returns `runSlice`. */
   connect(regions: WebAssembly.Table): (budget: number) => number {
     this.env.regions = regions;
-    this.instantiate(`loop ${this.profiling}`, () => compileLoop(this.core, this.profiling));
+    this.instantiate(this.profiling ? PROFILING_LOOP : LOOP);
     return this.env.runSlice as (budget: number) => number;
   }
 
   /** Loads an instruction's handler, and the helpers that it calls. */
   prepare(instruction: BaseInstruction): void {
     const group = groupOf(instruction);
-    if (!this.loaded.has(group)) this.instantiate(group, () => compileHandlers(this.core, group));
+    if (!this.loaded.has(group)) this.instantiate(group);
     this.loaded.add(group);
   }
 
@@ -103,12 +67,7 @@ export class Interpreter {
     return first;
   }
 
-  private instantiate(part: string, compile: () => WebAssembly.Module): void {
-    const { set, trapsMisaligned, costs } = this.core;
-    const modules = compiled.get(set) ?? new Map<string, WebAssembly.Module>();
-    const key = JSON.stringify([part, trapsMisaligned, costs]);
-    const module = modules.get(key) ?? compile();
-    compiled.set(set, modules.set(key, module));
-    Object.assign(this.env, new WebAssembly.Instance(module, { env: this.env }).exports);
+  private instantiate(part: string): void {
+    Object.assign(this.env, new WebAssembly.Instance(moduleFor(this.core, part), { env: this.env }).exports);
   }
 }

@@ -4,7 +4,17 @@ import { type Int, i32, int, select } from "../../isa/expression.js";
 import type { CompiledCore } from "../codegen.js";
 import { pcTableEntry } from "../codegen.js";
 import { HOST } from "../host.js";
-import { ARENA, Control, DecodeCache, Entry, Event, MAX_CALL_DEPTH, ProfileEntry, State } from "../layout.js";
+import {
+  ARENA,
+  Control,
+  DecodeCache,
+  Entry,
+  Event,
+  MAX_CALL_DEPTH,
+  ProfileEntry,
+  REGION_KEY_LIMIT,
+  State,
+} from "../layout.js";
 import { FunctionBuilder, type Label, loadAt, loadFrom } from "../wasm/function.js";
 import { HANDLER_SIGNATURE } from "./handler.js";
 import { timeFetch } from "./pipeline.js";
@@ -54,7 +64,10 @@ class LoopBuilder {
       });
       const heat = f.hold(loadFrom("i32", entry, Entry.start + Entry.heat, 2, false).add(1));
       f.storeTo(entry, Entry.start + Entry.heat, heat, 2);
-      f.if(heat.ge(loadAt("i32", Control.hotThreshold)), () => {
+      // A region that was published under another key may well hold under this one.
+      const tag = f.hold(loadFrom(pc.type, entry, Entry.start + Entry.tag));
+      const hasOtherKey = tag.ne(0).and(tag.xor(pc).ltUnsigned(REGION_KEY_LIMIT));
+      f.if(heat.ge(loadAt("i32", Control.hotThreshold)).or(hasOtherKey), () => {
         f.storeAt(State.pc, pc);
         f.call(HOST.hot);
         f.br(suspend);

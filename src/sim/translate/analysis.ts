@@ -14,15 +14,18 @@ export interface LoopPlan {
   /** Integer registers that the loop may change; all of them if it makes a call. */
   written: number;
   innermost: boolean;
+  /** In order, without those of inner loops. */
+  readonly nodes: Node[];
 }
 
 export interface Analysis {
   /** By node order: the most instructions that can retire before the budget is next checked. */
   readonly budgetNeeded: Int32Array;
   readonly loops: ReadonlyMap<Node, LoopPlan>;
+  readonly overwritten: ReadonlyMap<Node, number>;
 }
 
-function registersOf({ step: { decoded } }: Node): { reads: RegisterSets; writes: RegisterSets } {
+export function registersOf({ step: { decoded } }: Node): { reads: RegisterSets; writes: RegisterSets } {
   const [reads, writes] = [noRegisters(), noRegisters()];
   if (!decoded) return { reads, writes };
   const { sources, destination } = traitsOf(decoded.base);
@@ -38,7 +41,9 @@ function planLoops(nodes: readonly Node[]): Map<Node, LoopPlan> {
   const plans = new Map<Node, LoopPlan>();
   // The registers that some path reads before writing them, without leaving this iteration or making a call.
   const exposed = nodes.map(noRegisters);
-  for (const node of nodes) if (node.isHeader) plans.set(node, { cached: noRegisters(), written: 0, innermost: true });
+  for (const node of nodes)
+    if (node.isHeader) plans.set(node, { cached: noRegisters(), written: 0, innermost: true, nodes: [] });
+  for (const node of nodes) if (node.loop) plans.get(node.loop)?.nodes.push(node);
   for (const node of nodes.toReversed()) {
     if (!node.loop) continue;
     const { reads, writes } = registersOf(node);
@@ -74,6 +79,34 @@ function measurePaths(nodes: readonly Node[]): Int32Array {
   return needed;
 }
 
+/** Whether a node's code has no way out of the region, given whether its access, if it has one, needs no check. */
+export function isQuiet({ step: { decoded } }: Node, isChecked = false): boolean {
+  if (!decoded) return false;
+  const { kind, float } = traitsOf(decoded.base);
+  if (float) return false;
+  if (kind === "load" || kind === "store") return isChecked;
+  return kind === "compute" || kind === "branch" || kind === "no-op" || (kind === "jump" && decoded.rd === 0);
+}
+
+/**
+ * For each node: the integer registers that every path from it writes before reading them, and before it can leave
+ * these nodes or come to the top of a loop. Their values there need never be saved.
+ */
+export function findOverwritten(nodes: readonly Node[], staysInside: (node: Node) => boolean): Map<Node, number> {
+  const overwritten = new Map<Node, number>();
+  for (const node of nodes.toReversed()) {
+    if (!staysInside(node)) {
+      overwritten.set(node, 0);
+      continue;
+    }
+    let later = -1;
+    for (const next of node.next) later &= next.isHeader ? 0 : (overwritten.get(next) ?? 0);
+    const { reads, writes } = registersOf(node);
+    overwritten.set(node, (later | writes.x) & ~reads.x & ~1);
+  }
+  return overwritten;
+}
+
 export function analyse(nodes: readonly Node[]): Analysis {
-  return { budgetNeeded: measurePaths(nodes), loops: planLoops(nodes) };
+  return { budgetNeeded: measurePaths(nodes), loops: planLoops(nodes), overwritten: findOverwritten(nodes, isQuiet) };
 }

@@ -4,14 +4,18 @@ import type { Int } from "../../isa/expression.js";
 import type { Decoded } from "../../isa/instruction.js";
 import type { CompiledCore } from "../codegen.js";
 import { MAX_CALL_DEPTH } from "../layout.js";
-import type { PlacedRegion } from "../memory.js";
+import type { Memory } from "../memory.js";
 import type { FunctionBuilder, Label } from "../wasm/function.js";
-import { AccessEmitter } from "./accesses.js";
-import { type Analysis, analyse, type LoopPlan, VIEWS } from "./analysis.js";
+import type { Accesses } from "./accesses.js";
+import { type Analysis, analyse } from "./analysis.js";
+import { emitChoice, findChoice } from "./choice.js";
+import { DirectAccesses } from "./direct-accesses.js";
 import { RegionFrame } from "./frame.js";
-import { forEachRegister, type Knowledge } from "./knowledge.js";
+import type { Knowledge } from "./knowledge.js";
+import { LoopEmitter } from "./loops.js";
 import { RegionHart } from "./region-hart.js";
 import type { Node } from "./structure.js";
+import { TlbAccesses } from "./tlb-accesses.js";
 import { type Linker, TransferEmitter } from "./transfers.js";
 
 /** A place that is reached by `br`, with what holds on every edge to it so far. */
@@ -24,16 +28,17 @@ class RegionEmitter {
   private readonly f: FunctionBuilder;
   private readonly analysis: Analysis;
   private readonly joins = new Map<Node, Join>();
-  private readonly loopLabels = new Map<Node, Label>();
+  private readonly loops: LoopEmitter;
 
   constructor(
     private readonly frame: RegionFrame,
-    private readonly accesses: AccessEmitter,
+    private readonly accesses: Accesses,
     private readonly transfers: TransferEmitter,
     private readonly nodes: readonly Node[],
   ) {
     this.f = frame.f;
     this.analysis = analyse(nodes);
+    this.loops = new LoopEmitter(frame, accesses, this.analysis, (node) => this.checkBudget(node));
   }
 
   emit(): void {
@@ -51,7 +56,7 @@ class RegionEmitter {
     if (!node) return;
     const nested = node;
     const body = (): void => this.emitBefore(nested.followers, () => this.emitTree(this.emitStep(nested)));
-    if (nested.isHeader) this.emitBefore(nested.loopExits, () => this.emitLoop(nested, body));
+    if (nested.isHeader) this.emitBefore(nested.loopExits, () => this.loops.emit(nested, body));
     else body();
   }
 
@@ -70,44 +75,10 @@ class RegionEmitter {
     this.emitTree(last);
   }
 
-  private emitLoop(header: Node, body: () => void): void {
-    const { cached, written } = this.planOf(header);
-    this.prepareIteration(header);
-    const { known } = this.frame;
-    known.cached = { ...cached };
-    known.unsaved = this.carried(header);
-    known.boxed = 0;
-    known.floatReady &&= written !== -1;
-    const constants = [...known.facts].filter(([register, { constant }]) => constant && !(written & (1 << register)));
-    known.facts = new Map(constants.map(([register, { constant }]) => [register, { constant }]));
-    this.f.loop((label) => {
-      this.loopLabels.set(header, label);
-      this.checkBudget(header);
-      body();
-    });
-  }
-
-  private prepareIteration(header: Node): void {
-    const { cached } = this.planOf(header);
-    this.frame.save(this.carried(header));
-    this.frame.settle();
-    for (const view of VIEWS) forEachRegister(cached[view], (register) => this.frame.read(view, register));
-  }
-
-  private planOf(header: Node): LoopPlan {
-    return this.analysis.loops.get(header) as LoopPlan;
-  }
-
-  /** The registers that go round this node's loop in locals alone, and are written back only on the way out. */
-  private carried({ loop }: Node): number {
-    const plan = loop && this.planOf(loop);
-    return plan?.innermost && plan.written !== -1 ? plan.cached.x & plan.written : 0;
-  }
-
   private checkBudget(node: Node): void {
     const needed = this.analysis.budgetNeeded[node.order] as number;
     const { frame, transfers } = this;
-    if (needed > 0) frame.divert(frame.budget.lt(needed), () => frame.leave(transfers.pcAt(node.step).add(1)));
+    if (needed > 0) frame.divert(frame.budget.lt(needed), () => frame.leave(transfers.pcAt(node.step).add(1)), "rare");
   }
 
   /** Emits an edge. Returns its target if that is to be emitted right here. */
@@ -116,15 +87,13 @@ class RegionEmitter {
     if (to.order > from.order && to.inline) return to;
     if (to.order > from.order) {
       const join = this.joins.get(to) as Join;
-      frame.save(to.isHeader ? 0 : this.carried(to));
-      frame.settle(join.known?.retired ?? frame.known.retired);
+      const isInStretch = this.loops.prepareJoin(to);
+      frame.settle(join.known?.retired ?? frame.known.retired, isInStretch);
       if (join.known) join.known.meet(frame.known);
       else join.known = frame.known.fork();
       this.f.br(join.label);
-    } else if (to.backEntries.includes(from)) {
-      this.prepareIteration(to);
-      this.f.br(this.loopLabels.get(to) as Label);
-    } else this.transfers.chain(to.step);
+    } else if (to.backEntries.includes(from)) this.loops.goRound(to);
+    else this.transfers.chain(to.step);
     return undefined;
   }
 
@@ -149,11 +118,22 @@ class RegionEmitter {
     hart.emit();
     if (hart.target) return this.emitJump(node, hart.target);
     const [fallThrough, taken] = node.next as [Node, Node];
+    // With costs, the two sides would differ in their stalls as well.
+    const choice = hart.condition && !this.frame.core.costs && findChoice(node);
+    if (choice) {
+      emitChoice(this.frame, choice, hart.condition as Int, (each) =>
+        new RegionHart(this.frame, this.accesses, each).emit(),
+      );
+      this.retire(node, decoded.base.cost);
+      return this.follow(choice.sides[0].at(-1) ?? node, choice.meeting);
+    }
     if (hart.condition) {
-      this.frame.divert(hart.condition, () => {
+      const takeBranch = (): void => {
         this.retire(node, "taken_branch");
         this.emitTree(this.follow(node, taken));
-      });
+      };
+      const odds = taken.step.isUnreached ? "rare" : fallThrough.step.isUnreached ? "usual" : undefined;
+      this.frame.divert(hart.condition, takeBranch, odds);
     }
     if (!node.step.isUnfinished) this.retire(node, decoded.base.cost);
     return this.follow(node, fallThrough);
@@ -180,10 +160,10 @@ class RegionEmitter {
         transfers.chainIfTranslated(target, () => this.retire(node, "jump"));
         frame.leave(frame.address(pc + 1));
       };
-      frame.save(this.carried(node));
+      frame.save(this.loops.carried(node));
       if (next) {
         transfers.findCase(next.step, target);
-        frame.divert(transfers.caseNumber.isZero(), miss);
+        frame.divert(transfers.caseNumber.isZero(), miss, "rare");
       } else miss();
     }
 
@@ -214,10 +194,12 @@ export function emitRegion(
   name: string,
   nodes: readonly Node[],
   core: CompiledCore,
-  memory: readonly PlacedRegion[],
+  memory: Memory,
+  bank: number | undefined,
   linker: Linker,
 ): FunctionBuilder {
-  const frame = new RegionFrame(name, core);
-  new RegionEmitter(frame, new AccessEmitter(frame, memory), new TransferEmitter(frame, linker), nodes).emit();
+  const frame = new RegionFrame(name, core, bank);
+  const accesses = bank === undefined ? new DirectAccesses(frame, memory) : new TlbAccesses(frame);
+  new RegionEmitter(frame, accesses, new TransferEmitter(frame, linker), nodes).emit();
   return frame.f;
 }

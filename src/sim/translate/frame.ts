@@ -1,7 +1,7 @@
-import { type Int, int, type Value } from "../../isa/expression.js";
+import { EXTEND_POSITIVE, type Int, int, type Value } from "../../isa/expression.js";
 import { addStall, type CompiledCore } from "../codegen.js";
-import { State } from "../layout.js";
-import { FunctionBuilder, loadAt } from "../wasm/function.js";
+import { Control, State, UNRESTRICTED_KEY } from "../layout.js";
+import { FunctionBuilder, loadAt, type Odds } from "../wasm/function.js";
 import type { View } from "./analysis.js";
 import { forEachRegister, Knowledge } from "./knowledge.js";
 
@@ -13,15 +13,31 @@ export class RegionFrame {
   readonly f: FunctionBuilder;
   readonly budget: Int;
   readonly depth: Int;
+  /** Holds `Control.ramOrigin`, where that is of use. */
+  readonly ramOrigin: Int | undefined;
   known = new Knowledge();
   private readonly locals = new Map<string, Value>();
 
   constructor(
     name: string,
     readonly core: CompiledCore,
+    /** The TLB's bank, for code that runs under paging or PMP. */
+    readonly bank: number | undefined,
   ) {
     this.f = new FunctionBuilder(name, core.regionSignature);
     [this.budget, this.depth] = this.f.params as [Int, Int];
+    this.ramOrigin = core.xType === "i64" && bank === undefined ? this.f.local("i64") : undefined;
+    this.startAfresh();
+  }
+
+  get regionKey(): Int {
+    return this.bank === undefined ? this.address(UNRESTRICTED_KEY) : loadAt(this.core.xType, Control.regionKey);
+  }
+
+  /** For the entry, and after a call. */
+  startAfresh(): void {
+    this.known = new Knowledge();
+    if (this.ramOrigin) this.f.set(this.ramOrigin, loadAt("i64", Control.ramOrigin));
   }
 
   address(value: number): Int {
@@ -45,16 +61,21 @@ export class RegionFrame {
       this.f.set(local, loadAt(local.type, (view === "x" ? State.x : State.f) + 8 * register));
       this.known.cached[view] |= 1 << register;
     }
-    return (view === "x" && this.known.facts.get(register)?.constant) || local;
+    return view === "x" ? (this.known.facts.get(register)?.constant ?? this.cachedX(register)) : local;
   }
 
   writeX(register: number, value: Int): void {
     if (register === 0) return;
     const { known } = this;
-    this.f.set(this.localFor("x", register), value);
-    known.cached.x |= 1 << register;
-    known.unsaved |= 1 << register;
-    if (value.constant === undefined) known.facts.delete(register);
+    const bit = 1 << register;
+    const word = value.constant === undefined ? value.word : undefined;
+    this.f.set(word ? this.wordLocal(register) : this.localFor("x", register), word ?? value);
+    known.narrow = word ? known.narrow | bit : known.narrow & ~bit;
+    known.cached.x |= bit;
+    known.unsaved |= bit;
+    known.dropped &= ~bit;
+    if (value.op === EXTEND_POSITIVE) known.facts.set(register, { isPositive: true });
+    else if (value.constant === undefined) known.facts.delete(register);
     else known.facts.set(register, { constant: value });
   }
 
@@ -74,30 +95,63 @@ export class RegionFrame {
   /** Writes changed registers back, but for those in `keep`. */
   save(keep = 0): void {
     forEachRegister(this.known.unsaved & ~keep, (register) =>
-      this.f.storeAt(State.x + 8 * register, this.localFor("x", register)),
+      this.f.storeAt(State.x + 8 * register, this.cachedX(register)),
     );
     this.known.unsaved &= keep;
   }
 
-  /** Brings the counters up to date, but for `owed` instructions. */
-  settle(owed = 0): void {
+  /** Forgets the changes to registers that are sure to be written again before anything can look at them. */
+  drop(registers: number): void {
     const { known } = this;
+    const dropped = registers & known.unsaved;
+    known.dropped |= dropped;
+    known.unsaved &= ~dropped;
+    known.cached.x &= ~dropped;
+    known.narrow &= ~dropped;
+    forEachRegister(dropped, (register) => known.facts.delete(register));
+  }
+
+  /** Leaves exactly these cached registers in 32-bit locals. They must hold sign-extended words. */
+  narrowOnly(words: number): void {
+    const { f, known } = this;
+    forEachRegister(known.narrow & ~words, (register) => f.set(this.localFor("x", register), this.cachedX(register)));
+    forEachRegister(words & ~known.narrow, (register) =>
+      f.set(this.wordLocal(register), this.cachedX(register).low32()),
+    );
+    known.narrow = words;
+  }
+
+  /** Puts by all of the budget but this much, until `settle`. */
+  withholdAllBut(instructions: number): void {
+    this.f.set(this.withheld, this.budget.add(-instructions));
+    this.f.set(this.budget, int("i32", instructions));
+    this.known.isWithholding = true;
+  }
+
+  /** Brings the counters up to date, but for `owed` instructions. */
+  settle(owed = 0, keepsWithholding = false): void {
+    const { known } = this;
+    if (!keepsWithholding) {
+      if (known.isWithholding) this.f.set(this.budget, this.budget.add(this.withheld));
+      known.isWithholding = false;
+    }
     if (known.retired !== owed) this.f.set(this.budget, this.budget.add(owed - known.retired));
     addStall(this.f, known.stall);
     known.retired = owed;
     known.stall = 0;
   }
 
-  /** Emits code that runs only if the condition holds, and that never comes back. */
-  divert(condition: Int, emit: () => void): void {
+  /** Emits code that runs only if the condition holds. If it comes back, it must have changed no register. */
+  divert(condition: Int, emit: () => void, odds?: Odds): void {
     if (condition.constant === 0n) return;
     const before = this.known;
     this.known = before.fork();
-    this.f.if(condition, emit);
+    this.f.if(condition, emit, undefined, odds);
     this.known = before;
   }
 
   leave(pc: Int): void {
+    if (this.known.dropped !== 0) throw new Error(`${this.f.name} would leave without the value of a register`);
     this.save();
     this.settle();
     this.f.return(pc, this.budget);
@@ -105,7 +159,21 @@ export class RegionFrame {
 
   /** Hands the instruction at this pc, not yet executed, to the interpreter. */
   interpretIf(condition: Int, pc: number): void {
-    this.divert(condition, () => this.leave(this.address(pc + 1)));
+    this.divert(condition, () => this.leave(this.address(pc + 1)), "rare");
+  }
+
+  private get withheld(): Int {
+    return this.namedLocal("withheld", "i32") as Int;
+  }
+
+  private cachedX(register: number): Int {
+    if (!(this.known.narrow & (1 << register))) return this.localFor("x", register) as Int;
+    const word = this.wordLocal(register);
+    return this.known.facts.get(register)?.isPositive ? word.extendPositive() : word.signedTo("i64");
+  }
+
+  private wordLocal(register: number): Int {
+    return this.namedLocal(`word:${register}`, "i32") as Int;
   }
 
   private localFor(view: View, register: number): Value {

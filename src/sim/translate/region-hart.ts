@@ -17,8 +17,10 @@ import { emitAttempt, floatHelper } from "../float/emit.js";
 import type { FloatOperation } from "../float/operations.js";
 import { ARENA, State } from "../layout.js";
 import { loadAt, loadFrom } from "../wasm/function.js";
-import type { AccessEmitter } from "./accesses.js";
+import { hostMultiplyAdd } from "../wasm/v8-features.js";
+import type { Accesses } from "./accesses.js";
 import type { RegionFrame } from "./frame.js";
+import { movedBy } from "./knowledge.js";
 import type { Node } from "./structure.js";
 
 /** Turns a meaning into code for one instruction at a known pc. Control flow is only recorded, for the emitter. */
@@ -30,7 +32,7 @@ export class RegionHart extends FloatHart implements Hart {
 
   constructor(
     private readonly frame: RegionFrame,
-    private readonly accesses: AccessEmitter,
+    private readonly accesses: Accesses,
     private readonly node: Node,
   ) {
     super(frame.f);
@@ -66,18 +68,26 @@ export class RegionHart extends FloatHart implements Hart {
   }
 
   setRd(value: Int): void {
-    this.frame.writeX(this.decoded.rd, value.signedTo(this.xType));
+    const { frame } = this;
+    const { base, rd, rs1, rs2, imm } = this.decoded;
+    const copied = base.name === "addi" ? rs1 : base.name === "add" && rs1 === 0 ? rs2 : 0;
+    const facts = frame.known.facts.get(copied);
+    frame.writeX(rd, value.signedTo(this.xType));
+    if (facts && rd !== 0) frame.known.learn(rd, movedBy(facts, base.name === "addi" ? imm : 0));
   }
 
   // Every address in the table is rs1 + imm, and the checks work on those two parts.
   load<T extends ValueType>(type: T, _address: Int, access: Access): ValueOf<T> {
     const { pointer, offset } = this.accesses.locate(this.node, access, access.atomic === "modify");
+    if (type === "i64" && access.bytes === 4 && !access.unsigned)
+      return loadFrom("i32", pointer, ARENA + offset).signedTo("i64") as ValueOf<T>;
     return loadFrom(type, pointer, ARENA + offset, access.bytes, access.unsigned ?? false);
   }
 
   store(_address: Int, value: Value, access: Access): void {
     const { pointer, offset } = this.accesses.locate(this.node, access, true);
-    this.f.storeTo(pointer, ARENA + offset, value, access.bytes);
+    const word = value.type === "i64" && access.bytes <= 4 ? value.word : undefined;
+    this.f.storeTo(pointer, ARENA + offset, word ?? value, access.bytes);
   }
 
   branch(condition: Int): void {
@@ -116,10 +126,12 @@ export class RegionHart extends FloatHart implements Hart {
     f.block((done) => {
       // The usual attempt fails by itself unless frm is "nearest, ties to even".
       if ((rm === Rounding.dynamic ? Rounding.nearestEven : rm) === operation.usualMode) {
-        emitAttempt(f, operation.usual, operands, i32(operation.usualMode), (value) => {
+        const succeed = (value: Value): void => {
           f.set(result, value);
           f.br(done);
-        });
+        };
+        const multiplyAdd = operands.length === 3 ? hostMultiplyAdd() : undefined;
+        emitAttempt(f, operation.usual, operands, i32(operation.usualMode), succeed, multiplyAdd);
       }
       f.call(floatHelper(operation), [...operands, i32(rm)], [result]);
     });

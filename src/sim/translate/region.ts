@@ -12,6 +12,8 @@ export interface CodeSource {
   hasRun(pc: number): boolean;
   /** Whether a branch has ever led to this pc. */
   isReached(pc: number): boolean;
+  /** Whether the branch at this pc has lately gone both ways. */
+  isErratic(pc: number): boolean;
 }
 
 export type StepKind =
@@ -41,6 +43,10 @@ export interface Step {
   earlier?: readonly Decoded[];
   /** Where a jump or call is expected to go. */
   target?: number;
+  /** For a branch that has lately gone both ways. */
+  isErratic?: boolean;
+  /** For the side of a branch that has never been taken. */
+  isUnreached?: boolean;
   next: Step[];
 }
 
@@ -112,8 +118,9 @@ class RegionFinder {
     } else if (kindOf(decoded) === "branch") {
       // A side that has never been taken is left out, which keeps error paths from costing compile time.
       const side = (pc: number): Step =>
-        this.code.isReached(pc) ? this.stepAt(pc, frame) : { kind: "chain", pc, next: [] };
+        this.code.isReached(pc) ? this.stepAt(pc, frame) : { kind: "chain", pc, isUnreached: true, next: [] };
       step.kind = "branch";
+      step.isErratic = this.code.isErratic(step.pc);
       step.next = [side(step.pc + decoded.length), side(step.pc + decoded.imm)];
     } else {
       step.kind = "plain";
@@ -128,8 +135,11 @@ class RegionFinder {
     const target = step.earlier ? undefined : this.staticTarget(step.pc, decoded);
     const returnPc = step.pc + decoded.length;
     if (decoded.rd !== 0) {
-      if (target !== undefined && this.worthInlining(target, frame)) {
-        jumpTo(target, { steps: new Map(), caller: { frame, returnPc }, depth: frame.depth + 1 });
+      // A call through a pointer that has had only one target is a guess too.
+      const seen = this.code.targetsOf(step.pc);
+      const callee = target ?? (seen.length === 1 ? seen[0] : undefined);
+      if (callee !== undefined && this.worthInlining(callee, frame)) {
+        jumpTo(callee, { steps: new Map(), caller: { frame, returnPc }, depth: frame.depth + 1 });
       } else Object.assign(step, { kind: "call", target, next: [this.stepAt(returnPc, frame)] });
     } else if (target !== undefined) {
       jumpTo(target, frame);

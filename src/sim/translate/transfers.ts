@@ -2,7 +2,6 @@
 import { choose, type Int, i32 } from "../../isa/expression.js";
 import { type Callee, loadFrom } from "../wasm/function.js";
 import type { RegionFrame } from "./frame.js";
-import { Knowledge } from "./knowledge.js";
 import type { Step } from "./region.js";
 
 /** What a region may ask of the translator around it. */
@@ -47,33 +46,38 @@ export class TransferEmitter {
     const direct =
       target.constant === undefined
         ? undefined
-        : this.linker.regionAt(Number(BigInt.asUintN(target.bits, target.constant)));
+        : this.linker.regionAt(Number(target.bits === 32 ? BigInt.asUintN(32, target.constant) : target.constant));
     if (direct) f.call(direct, args, results);
     else {
-      const { found, region } = core.findRegion(f, target);
+      const { found, region } = core.findRegion(f, target, frame.regionKey);
       f.if(
         found.isZero(),
         () => f.set(pc, target),
         () => f.call(region, args, results),
+        "rare",
       );
     }
-    f.if(pc.ne(returnSite), () => {
+    f.ifRare(pc.ne(returnSite), () => {
       f.call(core.interpret, [pc, ...args, returnSite], results);
       f.if(pc.ne(returnSite), () => f.return(pc, budget));
     });
-    frame.known = new Knowledge();
+    frame.startAfresh();
   }
 
   /** Goes on in the target's region if it has one. Otherwise control falls through. */
   chainIfTranslated(target: Int, beforeLeaving?: () => void): void {
     const { frame } = this;
-    const { found, region } = frame.core.findRegion(frame.f, target);
-    frame.divert(found, () => {
-      beforeLeaving?.();
-      frame.save();
-      frame.settle();
-      frame.f.tailCall(region, [frame.budget, frame.depth]);
-    });
+    const { found, region } = frame.core.findRegion(frame.f, target, frame.regionKey);
+    frame.divert(
+      found,
+      () => {
+        beforeLeaving?.();
+        frame.save();
+        frame.settle();
+        frame.f.tailCall(region, [frame.budget, frame.depth]);
+      },
+      "usual",
+    );
   }
 
   chain(step: Step): void {

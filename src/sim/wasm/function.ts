@@ -1,6 +1,15 @@
-import { type Expr, type Int, i32, node, type Value, type ValueOf, type ValueType } from "../../isa/expression.js";
+import {
+  type Expr,
+  type FloatType,
+  type Int,
+  i32,
+  node,
+  type Value,
+  type ValueOf,
+  type ValueType,
+} from "../../isa/expression.js";
 import { ByteWriter } from "./bytes.js";
-import { CONST_OPCODES, Op, opcodeOf, TYPE_CODES } from "./opcodes.js";
+import { CONST_OPCODES, FUSED_OPCODES, Op, opcodeOf, TYPE_CODES } from "./opcodes.js";
 
 export interface Signature {
   readonly params: readonly ValueType[];
@@ -23,6 +32,9 @@ export interface TableCall {
 export interface Label {
   readonly depth: number;
 }
+
+/** Which way a condition nearly always goes. V8 moves the other side out of line, and keeps its spills there. */
+export type Odds = "rare" | "usual" | undefined;
 
 const sizeOf = (type: ValueType): number => (type === "i32" || type === "f32" ? 4 : 8);
 const ZERO = i32(0);
@@ -48,6 +60,7 @@ export class FunctionBuilder implements Callee {
   /** Places in the body that wait for a function's or a signature's index. */
   readonly references: { readonly to: Callee | Signature; readonly fill: (index: number) => void }[] = [];
   private readonly code = new ByteWriter();
+  private readonly hints: { readonly at: number; readonly odds: Odds }[] = [];
   private readonly locals: ValueType[] = [];
   private readonly held: Value[] = [];
   private readonly spare: Record<ValueType, Value[]> = { i32: [], i64: [], f32: [], f64: [] };
@@ -103,8 +116,8 @@ export class FunctionBuilder implements Callee {
     this.nest(Op.loop, body);
   }
 
-  if(condition: Int, then: () => void, otherwise?: () => void): void {
-    this.push(condition);
+  if(condition: Int, then: () => void, otherwise?: () => void, odds?: Odds): void {
+    this.pushCondition(condition, odds);
     this.nest(Op.if, () => {
       then();
       if (!otherwise) return;
@@ -113,13 +126,17 @@ export class FunctionBuilder implements Callee {
     });
   }
 
+  ifRare(condition: Int, then: () => void): void {
+    this.if(condition, then, undefined, "rare");
+  }
+
   br(label: Label): void {
     this.code.byte(Op.br);
     this.target(label);
   }
 
-  brIf(condition: Int, label: Label): void {
-    this.push(condition);
+  brIf(condition: Int, label: Label, odds?: Odds): void {
+    this.pushCondition(condition, odds);
     this.code.byte(Op.brIf);
     this.target(label);
   }
@@ -148,11 +165,33 @@ export class FunctionBuilder implements Callee {
 
   /** Writes its entry of the code section. */
   encode(out: ByteWriter): void {
-    const head = new ByteWriter();
-    head.vector(this.locals, (type) => head.bytes.push(1, TYPE_CODES[type]));
     // A function with results always leaves by `return`, but validation cannot see that past a loop.
     const tail = this.signature.results.length > 0 ? [Op.unreachable, Op.end] : [Op.end];
-    out.sized(head.bytes.concat(this.code.bytes, tail));
+    out.sized(this.declarations().concat(this.code.bytes, tail));
+  }
+
+  get hasHints(): boolean {
+    return this.hints.length > 0;
+  }
+
+  /** Writes its entry of the branch-hint section, whose offsets count from the declarations of the locals. */
+  encodeHints(out: ByteWriter): void {
+    const start = this.declarations().length;
+    out.vector(this.hints, ({ at, odds }) => {
+      out.unsigned(start + at);
+      out.sized([odds === "usual" ? 1 : 0]);
+    });
+  }
+
+  private declarations(): number[] {
+    const head = new ByteWriter();
+    head.vector(this.locals, (type) => head.bytes.push(1, TYPE_CODES[type]));
+    return head.bytes;
+  }
+
+  private pushCondition(condition: Int, odds: Odds): void {
+    this.push(condition);
+    if (odds) this.hints.push({ at: this.code.bytes.length, odds });
   }
 
   private invoke(opcode: number, callee: Callee | TableCall, args: readonly Value[]): void {
@@ -198,6 +237,13 @@ export class FunctionBuilder implements Callee {
       code.byte(Op.else);
       this.push(args[2] as Expr);
       code.byte(Op.end);
+    } else if (op === "fused") {
+      const { splat, multiplyAdd, firstLane } = FUSED_OPCODES[type as FloatType];
+      for (const arg of args) {
+        this.push(arg);
+        code.append(splat);
+      }
+      code.append([...multiplyAdd, ...firstLane]);
     } else {
       for (let index = 0; index < args.length; index++) this.push(args[index] as Expr);
       code.byte(opcodeOf(op));

@@ -12,7 +12,7 @@ export interface ModuleParts {
 }
 
 const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-const Section = { type: 1, import: 2, function: 3, export: 7, element: 9, code: 10 } as const;
+const Section = { custom: 0, type: 1, import: 2, function: 3, export: 7, element: 9, code: 10 } as const;
 const Kind = { function: 0, table: 1, memory: 2 } as const;
 const FUNCTION_TYPE = 0x60;
 const ANY_FUNCTION_TABLE = [0x70, 0, 0];
@@ -24,7 +24,7 @@ function indexIn<K>(indices: Map<K, number>, key: K): number {
 }
 
 /** The module imports `env.memory`, its tables, and every callee that it does not define, as `env.<name>`. */
-export function compileModule({ functions, exports, tables, elements = [] }: ModuleParts): WebAssembly.Module {
+export function encodeModule({ functions, exports, tables, elements = [] }: ModuleParts): Buffer<ArrayBuffer> {
   const references = functions.flatMap((builder) => builder.references);
   const defined = new Set(functions.map(({ name }) => name));
   const imports = new Map<string, Callee>();
@@ -37,8 +37,14 @@ export function compileModule({ functions, exports, tables, elements = [] }: Mod
   for (const { to, fill } of references) fill("name" in to ? functionIndex(to) : indexIn(signatures, to));
 
   const parts: Uint8Array[] = [Uint8Array.from(HEADER)];
-  const section = <T>(id: number, items: readonly T[], write: (out: ByteWriter, item: T) => void): void => {
+  const section = <T>(
+    id: number,
+    items: readonly T[],
+    write: (out: ByteWriter, item: T) => void,
+    name?: string,
+  ): void => {
     const [head, out] = [new ByteWriter(), new ByteWriter()];
+    if (name) out.name(name);
     out.vector(items, (item) => write(out, item));
     head.byte(id);
     head.unsigned(out.bytes.length);
@@ -72,6 +78,18 @@ export function compileModule({ functions, exports, tables, elements = [] }: Mod
     out.byte(Op.end);
     out.vector([builder], () => out.unsigned(functionIndex(builder)));
   });
+  const writeHints = (out: ByteWriter, builder: FunctionBuilder): void => {
+    out.unsigned(functionIndex(builder));
+    builder.encodeHints(out);
+  };
+  section(
+    Section.custom,
+    functions.filter(({ hasHints }) => hasHints),
+    writeHints,
+    "metadata.code.branch_hint",
+  );
   section(Section.code, functions, (out, builder) => builder.encode(out));
-  return new WebAssembly.Module(Buffer.concat(parts));
+  return Buffer.concat(parts);
 }
+
+export const compileModule = (parts: ModuleParts): WebAssembly.Module => new WebAssembly.Module(encodeModule(parts));

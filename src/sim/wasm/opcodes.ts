@@ -1,5 +1,5 @@
 // Opcodes from the WebAssembly core specification, section 5.4. Each run below is numbered consecutively.
-import type { ValueType } from "../../isa/expression.js";
+import { EXTEND_POSITIVE, type ValueType } from "../../isa/expression.js";
 
 export const TYPE_CODES: Record<ValueType, number> = { i32: 0x7f, i64: 0x7e, f32: 0x7d, f64: 0x7c };
 
@@ -22,6 +22,12 @@ export const Op = {
 } as const;
 
 export const CONST_OPCODES: Record<ValueType, number> = { i32: 0x41, i64: 0x42, f32: 0x43, f64: 0x44 };
+
+/** Only vectors have a multiply-add, from the relaxed SIMD proposal. */
+export const FUSED_OPCODES = {
+  f32: { splat: [0xfd, 0x13], multiplyAdd: [0xfd, 0x85, 2], firstLane: [0xfd, 0x1f, 0] },
+  f64: { splat: [0xfd, 0x14], multiplyAdd: [0xfd, 0x87, 2], firstLane: [0xfd, 0x21, 0] },
+} as const;
 
 const typed = (types: string, names: string): string[] =>
   types.split(" ").flatMap((type) => names.split(" ").map((name) => `${type}.${name}`));
@@ -64,7 +70,7 @@ const OPCODES = new Map<string, number>([
 ]);
 
 export function opcodeOf(name: string): number {
-  const opcode = OPCODES.get(name);
+  const opcode = OPCODES.get(name === EXTEND_POSITIVE ? "i64.extend_i32_u" : name);
   if (opcode === undefined) throw new Error(`WebAssembly has no operator ${name}`);
   return opcode;
 }
