@@ -1,9 +1,8 @@
 // Bundles src/ into dist/. Node loads a few chunks much faster than a hundred modules, and each
 // command's chunk is only loaded when that command runs.
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
-import { setFlagsFromString } from "node:v8";
-import { Script } from "node:vm";
 import { build } from "esbuild";
+import { bundleExec } from "./bundle-exec.js";
 
 const common = { bundle: true, platform: "node", target: "node20", logLevel: "warning" };
 
@@ -48,34 +47,4 @@ await build({
   minify: true,
 });
 
-// `exec` is often over in less time than Node takes to load those chunks, so it also gets one script
-// of its own, compiled ahead. bin/firstlight.js calls the function that the script evaluates to.
-const otherCommands = {
-  name: "other commands",
-  setup: (plugin) =>
-    plugin.onResolve({ filter: /^\.\// }, ({ kind, importer, path }) =>
-      kind === "dynamic-import" && importer.endsWith("commands.ts") && path !== "./exec.js"
-        ? { external: true }
-        : undefined,
-    ),
-};
-await build({
-  ...common,
-  entryPoints: ["src/cli/main.ts"],
-  outfile: "dist/exec.js",
-  format: "cjs",
-  charset: "ascii",
-  minifyWhitespace: true,
-  external: ["zod", "smol-toml"],
-  plugins: [otherCommands],
-  define: { "import.meta.url": "scriptUrl" },
-  banner: {
-    js: `/* Includes commander:\n${readFileSync("node_modules/commander/LICENSE")}*/\n(function (require, scriptUrl) {`,
-  },
-  footer: { js: "})" },
-});
-// V8 refuses a cache that was made under other flags, so this one is put back before the cache is taken.
-setFlagsFromString("--no-lazy");
-const script = new Script(readFileSync("dist/exec.js", "latin1"));
-setFlagsFromString("--lazy");
-writeFileSync("dist/exec.cache", script.createCachedData());
+await bundleExec(common);

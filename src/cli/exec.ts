@@ -9,11 +9,13 @@ import { type ExecOptions, exec, specForElf } from "../run/exec.js";
 import type { ExecRecord } from "../run/exec-schema.js";
 import { isRiscvTest } from "../run/riscv-test.js";
 import { formatCommit } from "../sim/commit-log.js";
+import { allowUncheckedStack } from "../sim/wasm/v8-features.js";
 import { EXIT_WRONG, interrupt, interruptSignal } from "./exit.js";
 import { withExamples } from "./help.js";
 import { parseCount, parsePort, parseSeconds } from "./numbers.js";
-import { note, print, printJson } from "./output.js";
+import { formatJson, note } from "./output.js";
 import { declareOutput } from "./overwrite.js";
+import { printDirectly } from "./standard-streams.js";
 
 interface ExecFlags {
   readonly target?: string;
@@ -47,6 +49,7 @@ function explain(record: ExecRecord, elf: Elf, flags: ExecFlags): void {
 }
 
 async function runElf(path: string, flags: ExecFlags, input: ExecOptions["input"]): Promise<void> {
+  allowUncheckedStack();
   const elf = readElf(path);
   const spec = await specForElf(elf, flags.target);
   const isTyping = flags.interactive && process.stdin.isTTY;
@@ -65,7 +68,7 @@ async function runElf(path: string, flags: ExecFlags, input: ExecOptions["input"
         : { port: flags.gdb, onListening: (port) => note(`waiting for GDB: target remote 127.0.0.1:${port}`) },
     onOutput(bytes) {
       streamed = true;
-      if (!flags.json) process.stdout.write(bytes);
+      if (!flags.json) printDirectly(bytes);
     },
   };
   const record = await (flags.trace === undefined
@@ -74,10 +77,10 @@ async function runElf(path: string, flags: ExecFlags, input: ExecOptions["input"
         exec(elf, spec, { ...options, onCommit: (commit) => write(formatCommit(commit, spec.isa)) }),
       ));
 
-  if (flags.json) printJson(record);
+  if (flags.json) printDirectly(formatJson(record));
   else {
     // A standalone image keeps its output in memory until the end.
-    if (!streamed && record.output) print(record.output);
+    if (!streamed && record.output) printDirectly(record.output);
     explain(record, elf, flags);
   }
   // An exit status has eight bits, and a failure must not wrap round to 0.

@@ -24,8 +24,10 @@ export function commandShower(reserved = false): (command: readonly string[], is
   };
 }
 
+export const formatJson = (value: { readonly schema: 1 } & object): string => `${JSON.stringify(value, null, 2)}\n`;
+
 export function printJson(value: { readonly schema: 1 } & object): void {
-  print(`${JSON.stringify(value, null, 2)}\n`);
+  print(formatJson(value));
 }
 
 /** Colour only on a terminal, and not under NO_COLOR. */
