@@ -1,14 +1,16 @@
-// Times `firstlight exec` beside QEMU on the same ELFs: whole process, in turns.
-// Usage: npm run bench -- [--rounds N] [--scale N] [--target rv32imc] [PROGRAM...]
+// Times `firstlight exec` beside QEMU on the same ELFs, and the same C built for the host: whole processes, in turns.
+// Usage: npm run bench -- [--rounds N] [--scale N] [--target rv32imc] [--under pmp|pages] [PROGRAM...]
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
+import { readElf } from "../../src/image/elf.js";
 import { geometricMean } from "../../src/measure/bytemark-index.js";
 import { table } from "../../src/report/text.js";
 import { build } from "../../src/run/export.js";
+import { isaOfElf } from "../../src/sim/virt.js";
 import { median } from "../median.js";
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
@@ -22,8 +24,12 @@ const { values, positionals } = parseArgs({
     rounds: { type: "string", default: "3" },
     scale: { type: "string", default: "1" },
     target: { type: "string", multiple: true, default: ["rv32imc", "rv64gc"] },
+    under: { type: "string" },
   },
 });
+const PROTECTIONS: Record<string, string> = { pmp: "-DPROTECT_PMP", pages: "-DPROTECT_PAGES" };
+const protection = values.under === undefined ? [] : [PROTECTIONS[values.under] ?? ""];
+if (protection.includes("")) throw new Error(`--under takes pmp or pages, not ${values.under}`);
 const folders = readdirSync(here("programs"), { withFileTypes: true }).filter((entry) => entry.isDirectory());
 const programs =
   positionals.length > 0 ? positionals : folders.map(({ name }) => name).filter((name) => name !== START_UP);
@@ -44,49 +50,62 @@ function timed(command: string[]): { ms: number; stdout: string; stderr: string 
   return { ms: performance.now() - started, stdout, stderr };
 }
 
-/** Alternates the two commands, so that a change in the machine's load falls on both. */
-function inTurns(
-  first: string[],
-  second: string[],
+/** Alternates the commands, so that a change in the machine's load falls on them all. */
+function inTurns<Name extends string>(
+  commands: Record<Name, string[]>,
   rounds: number,
-): { ms: [number, number]; stdout: [string, string] } {
-  const runs = Array.from({ length: rounds }, () => [timed(first), timed(second)] as const);
-  const [a, b] = runs[0] ?? [];
-  return {
-    ms: [median(runs.map(([run]) => run.ms)), median(runs.map(([, run]) => run.ms))],
-    stdout: [a?.stdout ?? "", b?.stdout ?? ""],
-  };
+): Record<Name, { ms: number; stdout: string }> {
+  const entries = Object.entries<string[]>(commands);
+  const runs = Array.from({ length: rounds }, () => entries.map(([, command]) => timed(command)));
+  const results = entries.map(([name], index) => [
+    name,
+    { ms: median(runs.map((round) => round[index]?.ms as number)), stdout: runs[0]?.[index]?.stdout },
+  ]);
+  return Object.fromEntries(results);
 }
 
-function compareWithQemu(target: string, folder: string): void {
+/** Returns each program's image. */
+async function buildFor(target: string, names: readonly string[], flags: string[], out: string): Promise<string[]> {
+  // Contraction is what compilers do by default.
+  const cflags = ["-ffp-contract=fast", `-DSCALE=${values.scale}`, ...flags];
+  await build({ programs: names.map((name) => here(`programs/${name}`)), target, cflags, out });
+  return names.map((name) => join(out, `${name}.elf`));
+}
+
+function compareWithQemu(target: string, elves: readonly string[], natives: readonly string[]): void {
   const qemu = [`qemu-system-riscv${target.slice(2, 4)}`, "-M", "virt", "-bios", "none", "-nographic", "-kernel"];
-  const ratios: number[] = [];
-  const rows = programs.map((program) => {
+  const [ratios, limits]: [number[], number[]] = [[], []];
+  const rows = programs.map((program, index) => {
     process.stderr.write(`${target} ${program}\n`);
-    const elf = join(folder, `${program}.elf`);
-    const ours = [process.execPath, CLI, "exec", elf, "--json", "--timeout", "300"];
-    const { ms, stdout } = inTurns(ours, [...qemu, elf], Number(values.rounds));
-    const { output, instructions } = JSON.parse(stdout[0]) as { output: string; instructions: number };
-    if (output !== stdout[1]) throw new Error(`${program} printed ${output} here and ${stdout[1]} on QEMU`);
-    ratios.push(ms[1] / ms[0]);
-    return [program, (instructions / 1e9).toFixed(2), ms[0].toFixed(0), ms[1].toFixed(0), (ms[1] / ms[0]).toFixed(2)];
+    const elf = elves[index] as string;
+    const exec = [process.execPath, CLI, "exec", elf, "--json", "--timeout", "300"];
+    const { ours, theirs, native } = inTurns(
+      { ours: exec, theirs: [...qemu, elf], native: [natives[index] as string] },
+      Number(values.rounds),
+    );
+    const { output, instructions } = JSON.parse(ours.stdout) as { output: string; instructions: number };
+    if (output !== theirs.stdout) throw new Error(`${program} printed ${output} here and ${theirs.stdout} on QEMU`);
+    const [ratio, limit] = [theirs.ms / ours.ms, theirs.ms / native.ms];
+    ratios.push(ratio);
+    limits.push(limit);
+    const times = [ours, theirs, native].map(({ ms }) => ms.toFixed(0));
+    return [program, (instructions / 1e9).toFixed(2), ...times, ratio.toFixed(2), limit.toFixed(2)];
   });
-  const mean = geometricMean(ratios);
-  const header = [target, "G instructions", "exec ms", "QEMU ms", "speed-up"];
-  console.log(`\n${table([header, ...rows, ["geometric mean", "", "", "", mean.toFixed(2)]], "lrrrr").join("\n")}`);
+  const header = [target, "G instructions", "exec ms", "QEMU ms", "native ms", "speed-up", "native speed-up"];
+  const means = ["geometric mean", "", "", "", "", ...[ratios, limits].map((all) => geometricMean(all).toFixed(2))];
+  console.log(`\n${table([header, ...rows, means], "lrrrrrr").join("\n")}`);
 }
 
 function measureFootprint(folder: string): void {
-  const { ms } = inTurns(
-    [process.execPath, CLI, "exec", join(folder, `${START_UP}.elf`)],
-    [process.execPath, "-e", "0"],
+  const { exec, bare } = inTurns(
+    { exec: [process.execPath, CLI, "exec", join(folder, `${START_UP}.elf`)], bare: [process.execPath, "-e", "0"] },
     START_UP_ROUNDS,
   );
   const probe = join(folder, "probe.mjs");
   writeFileSync(probe, 'process.on("exit", () => console.error(process.resourceUsage().maxRSS));');
   const megabytes = (...args: string[]): string =>
     (Number(timed([process.execPath, "--import", pathToFileURL(probe).href, ...args]).stderr) / 1024).toFixed(0);
-  console.log(`start-up: ${ms[0].toFixed(0)} ms, ${(ms[0] - ms[1]).toFixed(0)} ms more than node -e 0`);
+  console.log(`start-up: ${exec.ms.toFixed(0)} ms, ${(exec.ms - bare.ms).toFixed(0)} ms more than node -e 0`);
   console.log(
     `resident: ${megabytes(CLI, "exec", join(folder, "pointers.elf"), "--timeout", "300")} MB for pointers; node -e 0 takes ${megabytes("-e", "0")} MB`,
   );
@@ -99,12 +118,12 @@ const scratch = mkdtempSync(join(tmpdir(), "firstlight-bench-"));
 try {
   for (const target of values.target) {
     const out = join(scratch, target);
-    const names = new Set([...programs, START_UP, "pointers"]);
-    // Contraction is what compilers do by default, and a fused multiply-add is our slowest common instruction.
-    const cflags = ["-ffp-contract=fast", `-DSCALE=${values.scale}`];
-    await build({ programs: [...names].map((name) => here(`programs/${name}`)), target, cflags, out });
-    compareWithQemu(target, out);
-    measureFootprint(out);
+    const elves = await buildFor(target, [...new Set([...programs, START_UP, "pointers"])], protection, out);
+    const isa = isaOfElf(readElf(elves[0] as string));
+    // The host does as many rounds as the guest.
+    const like = [`-DGUEST_BITS=${isa.xlen}`, `-DGUEST_HAS_FLOAT=${Number(isa.extensions.has("f"))}`];
+    compareWithQemu(target, elves, await buildFor("host", programs, like, `${out}-native`));
+    if (protection.length === 0) measureFootprint(out);
   }
 } finally {
   rmSync(scratch, { recursive: true, force: true });

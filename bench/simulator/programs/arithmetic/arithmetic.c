@@ -24,4 +24,4 @@ static uint32_t work(uint32_t seed) {
 }
 
 /* RV32 divides 64-bit numbers in software. */
-int main(void) { return repeat(work, sizeof(long) == 8 ? 290 : 31); }
+int main(void) { return repeat(work, GUEST_BITS == 64 ? 290 : 31); }
