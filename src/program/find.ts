@@ -122,7 +122,8 @@ async function listRequest(
   const suites = suiteNames();
   // The user's own folder comes first, as long as there is something in it to run.
   const ownWork = (path: string) => filesIn(path).some(isSource) || listFolder(path).length > 0;
-  if ((isFolder(request) && ownWork(request)) || isSource(request)) return listPath(request, loadFile);
+  if ((isFolder(request) && ownWork(request)) || (isSource(request) && isFile(request)))
+    return listPath(request, loadFile);
   // A bare name is a shipped program's before it is that of an ELF, or of a folder of them.
   if (/[\\/.]/.test(request) && (isNamedElf(request) || (isFolder(request) && holdsPrebuilt(request))))
     return listPath(request, loadFile);
@@ -144,7 +145,7 @@ async function listRequest(
     if (whole?.isGenerated) return [await listPart(whole, basename(wanted), target)];
     names.push(...listings.flatMap(({ name }) => [name, `${suite}/${name}`]));
   }
-  if (/[\\/]/.test(request) || isFolder(request) || isFile(request)) return listPath(request, loadFile);
+  if (/[\\/]/.test(request) || statusOf(request) || isSource(request)) return listPath(request, loadFile);
   throw new UsageError(
     `There is no program, suite or folder "${request}".${didYouMean(request, names)} \`firstlight list\` shows the names.`,
   );
