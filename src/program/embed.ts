@@ -7,11 +7,13 @@ const TAKEN = `alignas alignof asm auto bool break case char const constexpr con
   false float for goto if inline int long nullptr register restrict return short signed sizeof static static_assert struct
   switch thread_local true typedef typeof typeof_unqual union unsigned void volatile while _Alignas _Alignof _Atomic _BitInt
   _Bool _Complex _Decimal32 _Decimal64 _Decimal128 _Generic _Imaginary _Noreturn _Pragma _Static_assert _Thread_local
-  __asm __asm__ __attribute__ __const __func__ __inline __inline__ __int128 __restrict __typeof__ __volatile__
-  __DATE__ __FILE__ __LINE__ __STDC__ __TIME__ main MFILE NULL`.split(/\s+/);
+  __asm __attribute __complex __const __inline __int128 __restrict __riscv __signed __thread __typeof __volatile
+  main MFILE NULL`.split(/\s+/);
+/** Such as __LINE__, __asm__, __builtin_trap and _Float16. */
+const COMPILERS_OWN = /^(__\w+__|__builtin_\w+|_Float\d+x?)$/;
 
 export const C_IDENTIFIER = /^[A-Za-z_]\w*$/;
-export const isFreeName = (name: string): boolean => !TAKEN.includes(name);
+export const isFreeName = (name: string): boolean => !TAKEN.includes(name) && !COMPILERS_OWN.test(name);
 
 const MAX_EMBEDDED_BYTES = 16 << 20;
 const BYTES_PER_LINE = 16;

@@ -58,6 +58,7 @@ test.each([
   [["embed", "typo/typo.c", "typo/typo.c", "a"], "cannot be the header"],
   [["embed", "typo/typo.c", "a.h", "1st"], "not a C identifier"],
   [["embed", "typo/typo.c", "a.h", "int"], "already has a meaning in C"],
+  [["embed", "typo/typo.c", "a.h", "__COUNTER__"], "already has a meaning in C"],
   [["init", "program", "typo"], "exists already"],
 ])("%j gets one line and exit status 2", (words, message) => {
   program("typo", "", { "program.toml": 'need.heap = "1K"' });
