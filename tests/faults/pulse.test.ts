@@ -37,6 +37,10 @@ test.for([
   ["3,98,963", 398_963],
   ["398_963", 398_963],
   ["398'963 ps", 398_963],
+  ["398\u202f963", 398_963],
+  ["398\u00a0963", 398_963],
+  ["398\u2019963", 398_963],
+  ["1f40", undefined],
   ["1.234.567", 1_234_567],
   ["1250.500ns", 1250.5],
   ["12, in the loop", 12],
@@ -63,6 +67,7 @@ describe("a campaign's figures", () => {
 
   test.for([
     ["colours at the ends of lines", INI, (log) => log.replace(/.+/g, "\x1b[1;32m$&\x1b(B\x1b[m\x1b[K")],
+    ["the reset of tmux, and a title", INI, (log) => log.replace(/.+/g, "$&\x1b[m\x0f\x1b]0;make\x07")],
     ["colours within markers", INI, (log) => log.replace(/crc|env|Parity/g, "\x1b[31m$&\x1b[0m")],
     [
       "markers in quotes",
@@ -115,6 +120,13 @@ test("times may have fractions and units, and every occurrence of an optional va
   const run = await runOf(logOf("soc.uart", "ne", { time: "17369.9 ns", bit: 7, more: "Watchdog: 1\nWatchdog: 2\n" }));
   expect(run).toMatchObject({ time: 17369.9, bit: 7, alerts: ["watchdog"] });
   expect(run.details()).toEqual(["42", "beef", "17369.9 ns", "7", "", "1 | 2"]);
+});
+
+test("a value that no run has as the golden log does is named", async () => {
+  const stamped = Array(10).fill(logOf("soc.uart", "ne").replace(/crc.*/, "$& [12:00]"));
+  expect((await analyze(pulseCampaign(write, stamped))).warnings).toContainEqual(
+    expect.stringContaining("differs from the golden log's in every run"),
+  );
 });
 
 const ALERTS = { more: "Parity error:\nWatchdog:\n" };

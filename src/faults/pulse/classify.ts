@@ -9,6 +9,8 @@ const MOST_PATH_BYTES = 1000;
 export class Classifier {
   /** For each required value, how many logs lack it. */
   readonly absences: number[];
+  /** For each compared value, how many logs have it as the golden log does. */
+  readonly agreements: number[];
   /** The alerts that some log has raised. */
   readonly raised = new Set<string>();
   /** For the time and the bit: how many logs have one that is no number, and the first such text. */
@@ -27,6 +29,7 @@ export class Classifier {
     this.names = [...compared, ...metadata].map(({ name }) => name);
     this.causes = this.names.map((name) => `no ${name}`);
     this.absences = this.names.map(() => 0);
+    this.agreements = compared.map(() => 0);
     const indexOf = (name: string): number => this.names.indexOf(name, compared.length);
     this.at = { register: indexOf("register"), time: indexOf("injection_cycle"), bit: indexOf("bit_number") };
   }
@@ -56,7 +59,8 @@ export class Classifier {
       if (value === undefined) {
         (this.absences[index] as number)++;
         cause ??= this.causes[index];
-      } else if (index < golden.length && value !== golden[index]) outcome = "sdc";
+      } else if (value === golden[index]) (this.agreements[index] as number)++;
+      else if (index < golden.length) outcome = "sdc";
     });
     const register = required[at.register];
     const bit = this.numberAt(at.bit, values);

@@ -5,6 +5,7 @@ import { UsageError } from "../../errors.js";
 import { readBytes, unreadable } from "../../files/read.js";
 import { formatSize } from "../../files/size.js";
 import { toUtf8, utf16Order } from "../../files/text.js";
+import { withoutColours } from "./colours.js";
 import { Search } from "./search.js";
 import type { Marker } from "./settings.js";
 
@@ -13,12 +14,7 @@ const MOST_LOG_BYTES = 2 ** 30;
 const MOST_UTF16_BYTES = 2 ** 27;
 /** Of an optional value, in one log. */
 const MOST_OCCURRENCES = 100;
-const [LF, CR, ESCAPE] = [0x0a, 0x0d, 0x1b];
-/** A colour or another command for a terminal, and the choice of a character set that `tput sgr0` adds. */
-const TERMINAL_CODE = new RegExp(`${String.fromCharCode(ESCAPE)}(?:\\[[\\d;:?]*[A-Za-z]|\\(B)`, "g");
-
-const withoutColours = (bytes: Buffer): Buffer =>
-  bytes.includes(ESCAPE) ? Buffer.from(bytes.toString("latin1").replace(TERMINAL_CODE, ""), "latin1") : bytes;
+const [LF, CR] = [0x0a, 0x0d];
 
 export interface LogValues {
   /** For each required marker, what follows it in the first line that has it. */

@@ -4,6 +4,8 @@
 const GROUPED = /^[+-]?\d{1,3}(?:([,_' ])(?:\d{2,3}\1)*\d{3}(?:\.\d+)?|(?:\.\d{3}){2,})(?!\d)/;
 const PLAIN = /^[+-]?(?:\d[\d_]*\.?\d*|\.\d+)(?:e[+-]?\d+)?/i;
 const HEXADECIMAL = /^(?:0x|\d*'h)([\da-f][\da-f_]*)\b/i;
+/** What French and Swiss locales put between groups: no-break and thin spaces and an apostrophe, as bytes of UTF-8. */
+const LOCAL_SEPARATOR = /\xc2?\xa0|\xe2\x80[\x89\x99\xaf]/g;
 const UNIT = /^\s*([fpnum]?s)\b/;
 
 export interface LoggedNumber {
@@ -24,8 +26,8 @@ function split(text: string): [value: number, rest: string] {
 /** Undefined unless the text starts with a number that can be read in only one way. */
 export function numberIn(text: string): LoggedNumber | undefined {
   if (/^\d{1,15}$/.test(text)) return { value: Number(text), unit: undefined };
-  const [value, rest] = split(text);
-  // More digits follow, as in 1,5 or 12:30, so what was read is only a part.
-  if (/^[,.':]\d/.test(rest) || !(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) return undefined;
+  const [value, rest] = split(text.replace(LOCAL_SEPARATOR, " "));
+  // More digits follow, as in 1,5, 12:30 or 1f40, so what was read is only a part.
+  if (/^[,.':]\d|^[a-f]+\d/i.test(rest) || !(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) return undefined;
   return { value, unit: UNIT.exec(rest)?.[1] };
 }

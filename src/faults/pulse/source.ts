@@ -8,6 +8,7 @@ import { byName } from "../analysis/counts.js";
 import { LIMITS } from "../analysis/record.js";
 import type { Reading, ReadOptions, Run, Source } from "../analysis/source.js";
 import { Classifier } from "./classify.js";
+import { withoutColours } from "./colours.js";
 import { LogReader } from "./log.js";
 import { iniError, type Marker, markerRemedy, type PulseSettings, readSettings } from "./settings.js";
 
@@ -15,6 +16,8 @@ const MOST_LIST_BYTES = 64 << 20;
 /** How long to read before Ctrl-C and the progress line get a turn. */
 const TURN_MS = 100;
 const COUNT_AFTER_MS = 1000;
+/** So few runs may well all be corrupted. */
+const FEWEST_TO_DOUBT = 10;
 
 function* runFolders(directory: string): Generator<string> {
   const folder = opendirSync(directory, { bufferSize: 512 });
@@ -56,6 +59,16 @@ function markersInNoLog(settings: PulseSettings, { absences, raised }: Classifie
   });
   const silent = optional.filter(({ name }) => !raised.has(name));
   return [...required, ...silent.map((marker) => warning("OPTIONAL_DATA", marker, "its coverage shows as 0%"))];
+}
+
+/** Whatever else sets the runs' lines apart from the golden log's, such as a time stamp, shows in this way. */
+function valuesNeverGolden({ compared }: PulseSettings, { absences, agreements }: Classifier, logs: number): string[] {
+  return compared
+    .filter((_, index) => agreements[index] === 0 && logs - (absences[index] ?? 0) >= FEWEST_TO_DOUBT)
+    .map(
+      ({ name }) =>
+        `[COMPARISON_DATA] ${name} differs from the golden log's in every run, so none counts as no effect. Check that their lines end alike.`,
+    );
 }
 
 function doubtfulNumbers({ misread, units }: Classifier): string[] {
@@ -119,7 +132,11 @@ async function readLogs(
     if (example) throw iniError(path, "DATA", "seu", `is "${log}", and no run has a readable one: ${example.reason}`);
     throw iniError(path, "DATA", "directory", `leads to ${directory}, which has no folders of runs. Correct it.`);
   }
-  const warnings = [...markersInNoLog(settings, classifier, logs), ...doubtfulNumbers(classifier)];
+  const warnings = [
+    ...markersInNoLog(settings, classifier, logs),
+    ...valuesNeverGolden(settings, classifier, logs),
+    ...doubtfulNumbers(classifier),
+  ];
   if (!complete) warnings.push(`[DATA] timeout ended the reading after ${logs} of the logs. Set it to -1 to read all.`);
   if (garbled.count > 0) {
     const names = garbled.first.slice(0, 5).map(({ id }) => id);
@@ -146,7 +163,9 @@ export function openPulse(path: string): Source {
   const falseAlarms = optional
     .filter((_, index) => expected.optional[index]?.length)
     .map(({ name }) => `[OPTIONAL_DATA] ${name} is in the golden log too, so it may be no sign of an upset.`);
-  const lines = readText(settings.registerList, MOST_LIST_BYTES).split("\n");
+  const lines = withoutColours(Buffer.from(readText(settings.registerList, MOST_LIST_BYTES)))
+    .toString()
+    .split("\n");
   const registers = lines.map((line) => line.trim()).filter(Boolean);
   const newClassifier = (): Classifier => new Classifier(settings, expected.required);
   return {
