@@ -1,6 +1,5 @@
 import { relative } from "node:path";
 import { type Command, Option } from "commander";
-import { isUnchecked } from "../diagnose/pin.js";
 import {
   type DiagnoseMatrixOptions,
   type DiagnoseOptions,
@@ -11,6 +10,7 @@ import {
 import type { SavedRun } from "../diagnose/run-schema.js";
 import { UsageError } from "../errors.js";
 import { formatMatrix } from "../report/matrix.js";
+import { whyUnchecked } from "../report/pinning.js";
 import { formatRun } from "../report/terminal.js";
 import { printable } from "../report/text.js";
 import { bless } from "../run/bless.js";
@@ -45,10 +45,10 @@ interface RunFlags extends Omit<BuildFlags, "target" | "config">, KeepFlags, Sel
 
 /** With --lockstep, a pass whose trace could not be followed is not the check that was asked for. */
 function noteUnchecked(results: SavedRun["results"]): void {
-  const [first, ...others] = results.filter(isUnchecked);
+  const [first, ...others] = results.filter(whyUnchecked);
   if (!first) return;
   const which = others.length > 0 ? `${first.program} and ${others.length} more` : first.program;
-  note(printable(`--lockstep could not check ${which}: ${first.lockstepError ?? first.lockstep?.reason}`));
+  note(printable(`--lockstep could not check ${which}: ${whyUnchecked(first)}`));
   process.exitCode ||= EXIT_UNABLE;
 }
 

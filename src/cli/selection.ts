@@ -5,13 +5,15 @@ import { UsageError } from "../errors.js";
 import { askedAs } from "../program/parts.js";
 import { lastFailures } from "../records/history.js";
 import type { RunOptions } from "../run/run.js";
-import { DEFAULT_TARGET, loadTarget } from "../target/load.js";
+import { chooseTarget } from "../run/session.js";
+import { DEFAULT_TARGET, targetFileOf } from "../target/load.js";
 import { collect } from "./options.js";
 
 export interface SelectionFlags {
   readonly target?: string[];
   readonly config?: string[];
   readonly exclude?: string[];
+  readonly golden?: boolean;
   readonly failed?: boolean;
   readonly failFast?: boolean;
 }
@@ -27,13 +29,13 @@ export function addSelectionFlags(command: Command): Command {
 
 export function selectionOptions(programs: string[], flags: SelectionFlags): RunOptions {
   const { target: targets = [DEFAULT_TARGET], config: configs = [undefined], exclude, failed, failFast } = flags;
-  // A matrix tells two files of one name apart by their paths.
-  const targetNames = targets.flatMap((given) => [given, loadTarget(given).name]);
-  const failures = lastFailures(
-    targetNames,
-    configs.map((name) => findConfig(name).name),
-  );
-  const first = failures.map(askedAs);
+  const places = targets.flatMap((target) => {
+    const { name, runner } = chooseTarget({ target, golden: flags.golden });
+    const file = targetFileOf(target);
+    return configs.map((config) => ({ name, file, runner: runner.kind, config: findConfig(config).name }));
+  });
+  const failures = lastFailures(places);
+  const first = failures.map((result) => result.path ?? askedAs(result));
   if (!failed) return { programs, exclude, failFast, first };
   if (failures.length === 0)
     throw new UsageError(`No saved run on ${targets.join(" or ")} has a program that still fails. Leave out --failed.`);

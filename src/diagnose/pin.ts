@@ -123,10 +123,6 @@ export async function checkPass(
   return { ...pinning, status: "failed", reason: `its output is right, but ${why}`, blame: { on: "core", why } };
 }
 
-/** The passes whose traces were asked for, and could not be followed to their end. */
-export const isUnchecked = ({ status, lockstep, lockstepError }: ProgramResult & Pinning): boolean =>
-  status === "pass" && (lockstepError !== undefined || lockstep?.verdict === "incomplete");
-
 export const traceNameOf = (target: Target): string | undefined =>
   hasTwin(target) && target.runner.kind === "command" ? traceFileOf(target.runner) : undefined;
 

@@ -1,5 +1,5 @@
 // Folders and files in a user's suite that look like a test, but that would not be run or not be checked.
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { filesIn, foldersIn, isFolder } from "../files/folders.js";
 import { programFoldersIn } from "./find.js";
 import { surelyDefinesMain } from "./mains.js";
@@ -25,7 +25,8 @@ function whyLeftOut(folder: string): string | undefined {
 export function foldersLeftOut(requests: readonly string[]): FolderLeftOut[] {
   const isSuite = (path: string) =>
     isFolder(path) && !filesIn(path).some((file) => isSource(file) || isProgramFile(file));
-  return requests.filter(isSuite).flatMap((suite) => {
+  const holders = requests.map((request) => (basename(request) === "*" ? dirname(request) : request));
+  return holders.filter(isSuite).flatMap((suite) => {
     const taken = [...programFoldersIn(suite), ...requests.map((request) => join(request, "."))];
     const others = foldersIn(suite).map((name) => join(suite, name));
     return others.flatMap((folder) => {

@@ -1,6 +1,6 @@
 // Says what changed from one run to another.
 import { excess, isOver, type Limits } from "../measure/compare-limits.js";
-import { askedAs } from "../program/parts.js";
+import { askedAs, parsePartName } from "../program/parts.js";
 import { runOf } from "../run/matrix.js";
 import { isFault, type RunRecord, type RunResult } from "../run/record.js";
 import type { MatrixRecord } from "../run/record-schema.js";
@@ -39,11 +39,22 @@ const hasRun = (result: RunResult | undefined): result is RunResult => Boolean(r
 const passes = (result: RunResult | undefined): result is RunResult => result?.status === "pass";
 const fails = (result: RunResult | undefined): result is RunResult => hasRun(result) && !passes(result);
 
-/** A program's parts count as one, since a change to the target or the compiler may split it in another way. */
-function wholePrograms(run: RunRecord | undefined): Map<string, RunResult> {
+/** The split programs of which a run has only some parts. */
+function incompleteIn(run: RunRecord | undefined): string[] {
+  const parts = (run?.results ?? []).filter((result) => askedAs(result) !== result.program);
+  const countOf = (whole: string): number => parts.filter((part) => askedAs(part) === whole).length;
+  return parts.filter((part) => countOf(askedAs(part)) !== parsePartName(part.program)?.count).map(askedAs);
+}
+
+/**
+ * A program's parts count as one, since a change to the target or the compiler may split it in another way. Those of
+ * an incomplete one stay apart.
+ */
+function wholePrograms(run: RunRecord | undefined, incomplete: ReadonlySet<string>): Map<string, RunResult> {
   const wholes = new Map<string, RunResult>();
   for (const result of run?.results ?? []) {
-    const [program, earlier] = [askedAs(result), wholes.get(askedAs(result))];
+    const program = incomplete.has(askedAs(result)) ? result.program : askedAs(result);
+    const earlier = wholes.get(program);
     const parts = earlier ? [earlier, result] : [result];
     const telling = parts.find(isFault) ?? parts.find(fails) ?? parts.find(passes) ?? result;
     const sums = MEASURES.map((measure) => {
@@ -56,7 +67,8 @@ function wholePrograms(run: RunRecord | undefined): Map<string, RunResult> {
 }
 
 function pairResults(a: RunRecord | undefined, b: RunRecord | undefined): Pair[] {
-  const [before, after] = [wholePrograms(a), wholePrograms(b)];
+  const incomplete = new Set([a, b].flatMap(incompleteIn));
+  const [before, after] = [wholePrograms(a, incomplete), wholePrograms(b, incomplete)];
   return [...new Set([...after.keys(), ...before.keys()])].map((name) => [before.get(name), after.get(name)]);
 }
 
@@ -95,6 +107,12 @@ function overLimit(figures: readonly FigureChange[], limit: number | undefined, 
     .map(({ program, measure, ratio }) => `${program} has ${excess(ratio)} more ${MEASURE_NAMES[measure]}`);
 }
 
+/** Without this, a program whose bench has stopped printing its cycles would be within every limit. */
+function lostCount([a, b]: Pair): string[] {
+  const isTimed = figuresOf([a, b]).some(({ measure }) => measure !== "codeBytes");
+  return passes(a) && passes(b) && a.cycles && !isTimed ? [`${b.program} has no count of cycles in B`] : [];
+}
+
 export function compareRuns(a: NamedRun, b: NamedRun, { failOver, failOverSize }: Limits = {}): RunComparison {
   const runs = pairRuns(a, b);
   const pairs = runs.flatMap((pair) => pairResults(...pair));
@@ -129,8 +147,9 @@ export function compareRuns(a: NamedRun, b: NamedRun, { failOver, failOverSize }
     failOverSize: failOverSize ?? null,
     failures: [
       ...newlyFailing.filter(({ knownFailure }) => !knownFailure).map(({ program }) => `${program} newly fails`),
-      ...(hasLimit && b.record.partial ? ["B is partial"] : []),
+      ...(b.record.partial ? ["B is partial"] : []),
       ...lost.map(({ program }) => `${program} is now skipped`),
+      ...(failOver !== undefined && times.length > 0 ? pairs.flatMap(lostCount) : []),
       ...overLimit(times, failOver, "a count of cycles or instructions"),
       ...overLimit(sizes, failOverSize, "a code size"),
     ],

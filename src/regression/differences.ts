@@ -23,6 +23,7 @@ export function differencesBetween(a: SetUp, b: SetUp): string[] {
   return [
     ...targets,
     ...(isEdited ? ["the target's settings"] : []),
+    ...named("the runner", ({ target }) => target.runner),
     ...simulatorDifferences(a, b),
     ...named("the config", ({ config }) => config),
     ...named("the compiler", ({ compiler }) => compiler.version),

@@ -20,7 +20,7 @@ import { type RunColumn, runColumns } from "./document/run-columns.js";
 import { findingLines, isFaulty, unrepeatedLine } from "./fuzz.js";
 import { divergenceLines } from "./lockstep.js";
 import { joinLines, type Markup, tag } from "./markup.js";
-import { pinningLines } from "./pinning.js";
+import { pinningLines, whyUnchecked } from "./pinning.js";
 import { partialRemark, passingRemark } from "./remarks.js";
 import { suspectLines } from "./suspects.js";
 import { type Explained, evidenceLines } from "./terminal.js";
@@ -51,6 +51,8 @@ function caseOf(result: Explained & { readonly suite: string | null }): Case {
   const { program: name, suite: group, status, reason: message, lockstep } = result;
   if (failsAsKnown(result))
     return { name, group, outcome: "skipped", message: `known failure: ${result.knownFailure}` };
+  const unchecked = whyUnchecked(result);
+  if (unchecked) return { name, group, outcome: "error", message: `--lockstep could not check it: ${unchecked}` };
   if (!isFault(result)) return { name, group, message, outcome: status === "skipped" ? "skipped" : undefined };
   const lines = [
     ...evidenceLines(result, { paint: plain, verbose: true }),

@@ -58,3 +58,9 @@ export function earliestDivergence(results: readonly Pinned[], paint: Paint, sho
   ];
   return notes.length > 0 ? [...lines, `    (${notes.join("; ")})`] : lines;
 }
+
+/** Why the trace of a pass, which --lockstep asked for, could not be followed to its end. */
+export function whyUnchecked({ status, lockstep, lockstepError }: Pinning & { status: string }): string | undefined {
+  if (status !== "pass") return undefined;
+  return lockstepError ?? (lockstep?.verdict === "incomplete" ? lockstep.reason : undefined);
+}

@@ -5,19 +5,22 @@ import { joinWords } from "../process/words.js";
 import type { Program } from "../program/program.js";
 import type { SessionOptions } from "./session.js";
 
-type Choices = Pick<
+export type Choices = Pick<
   SessionOptions,
   "target" | "config" | "cc" | "cflags" | "runtimeCc" | "mode" | "simulator" | "golden" | "againstHost"
 >;
 
-/** What to type for one program: its name if it is shipped, and otherwise its path. */
-export function requestFor({ name, folder, suite, sources, sharedSources }: Program, cacheFolder: string): string {
-  if ([shippedPath("guest"), cacheFolder].some((root) => folder.startsWith(root + sep)))
-    return suite ? `${suite}/${name}` : name;
-  const whole = (sharedSources && sources[0]) || folder;
+/** The file or folder that names a user's program alone. A shipped one has none. */
+export function pathOf({ folder, prebuilt, image, sources, sharedSources }: Program, cacheFolder: string) {
+  if ([shippedPath("guest"), cacheFolder].some((root) => folder.startsWith(root + sep))) return undefined;
+  const whole = (prebuilt && image) || (sharedSources && sources[0]) || folder;
   const path = relative("", whole);
   return path.startsWith("..") ? whole : `.${sep}${path}`;
 }
+
+/** What to type for one program: its path, or else its name. */
+export const requestFor = (program: Program, cacheFolder: string): string =>
+  pathOf(program, cacheFolder) ?? (program.suite ? `${program.suite}/${program.name}` : program.name);
 
 /** A command on one program, with the flags that choose how it is built and where it runs. */
 export function commandFor(command: "run" | "bisect", request: string, choices: Choices): string {

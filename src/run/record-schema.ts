@@ -75,7 +75,7 @@ const programResult = fields({
   folder: text.optional(),
   /** With --keep: a shell command that runs it again. */
   rerun: text.optional(),
-  /** For a failure of a program that is not shipped: its folder or its file. */
+  /** For a program that is not shipped: its folder or its file. */
   path: text.optional(),
   knownFailure: text
     .optional()
@@ -131,6 +131,8 @@ const simulator = fields({
 /** What is said of one target with one config, in a run and in each cell of a matrix. */
 const aboutRun = {
   provenance,
+  /** For a target that is not shipped. Two files may have one name. */
+  targetFile: text.optional(),
   /** For a command runner. */
   simulator: simulator.optional(),
   summary,

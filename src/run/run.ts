@@ -1,15 +1,15 @@
-import { basename, relative } from "node:path";
+import { basename } from "node:path";
 import { Builder } from "../build/builder.js";
 import { portablePart } from "../build/config.js";
 import { UsageError } from "../errors.js";
-import { shippedPath } from "../files/shipped.js";
 import { type Expected, expectedOf, readExpected } from "../program/expected.js";
 import { foldersLeftOut } from "../program/left-out.js";
 import type { Program } from "../program/program.js";
-import { loadTarget } from "../target/load.js";
+import { loadTarget, targetFileOf } from "../target/load.js";
 import { adviceFor } from "./advice.js";
 import { type Attempt, attempt, resultOf } from "./attempt.js";
 import { Blamer } from "./blame.js";
+import { pathOf, requestFor } from "./command-line.js";
 import { keptFiles } from "./kept.js";
 import { withKnownFailure } from "./known-failures.js";
 import type { FinishedRun, RunExtras } from "./observation.js";
@@ -59,12 +59,6 @@ function tooLong(counted: ProgramResult, limit: number, where: string): ProgramR
   return { ...counted, status: "skipped", reason, hash: null, instructions: null, modelledCycles: undefined };
 }
 
-/** How `--failed` can find a user's program again. */
-function pathOf({ folder, stem, image, sources }: Program, { tools }: Builder): string | undefined {
-  if ([shippedPath("guest"), tools.cache.folder].some((ours) => folder.startsWith(ours))) return undefined;
-  return relative("", basename(stem) === basename(folder) ? folder : (image ?? sources[0] ?? folder)) || ".";
-}
-
 /** Makes the function that takes one program to its result. */
 async function verifierFor(builder: Builder, programs: readonly Program[], options: RunOptions) {
   const { maxInstructions, timeLimitMs, keep, checkRun } = options;
@@ -90,7 +84,8 @@ async function verifierFor(builder: Builder, programs: readonly Program[], optio
     };
     const result = await blameWaitStates(target, await blamer.resultOf(program, tryOnce, expected), judged);
     if (keep === undefined || tried?.status !== "ran") return { ...result, ...checked };
-    const kept = await keptFiles({ keep, target, askedFor: options.target }, tried.image, tried.observation);
+    const request = requestFor(program, builder.tools.cache.folder);
+    const kept = await keptFiles({ keep, target, request, choices: options }, tried.image, tried.observation);
     return { ...result, ...checked, ...kept };
   };
   if (maxInstructions === undefined) return (program: Program) => verify(builder, program);
@@ -122,7 +117,13 @@ export async function run(options: RunOptions = {}): Promise<RunRecord> {
       programs.filter((program) => finished.has(program)),
       results,
     );
-    return { ...record, advice, partial, foldersLeftOut: leftOut.length > 0 ? leftOut : undefined };
+    return {
+      ...record,
+      targetFile: targetFileOf(options.target),
+      advice,
+      partial,
+      foldersLeftOut: leftOut.length > 0 ? leftOut : undefined,
+    };
   };
   let hasFailed = false;
   await each(async (program) => {
@@ -131,7 +132,7 @@ export async function run(options: RunOptions = {}): Promise<RunRecord> {
     // What Ctrl-C did to a simulator is no verdict.
     options.signal?.throwIfAborted();
     hasFailed ||= isFault(result);
-    finished.set(program, isFault(result) ? { ...result, path: pathOf(program, builder) } : result);
+    finished.set(program, { ...result, path: pathOf(program, builder.tools.cache.folder) });
     options.onPartial?.(() => recordSoFar("interrupted"));
   });
   return recordSoFar(finished.size < programs.length ? "fail-fast" : undefined);

@@ -7,10 +7,11 @@ import { isFile } from "../files/folders.js";
 import { mapLimited } from "../process/limit.js";
 import { findPrograms } from "../program/find.js";
 import { askedAs } from "../program/parts.js";
-import { matches } from "../program/patterns.js";
+import { covers, matches } from "../program/patterns.js";
 import type { Program } from "../program/program.js";
 import { loadTarget, type Target } from "../target/load.js";
 import { anchorTool, escapeBraces } from "../target/runner.js";
+import { pathOf } from "./command-line.js";
 import { goldenTwin } from "./golden.js";
 import { withHostOutputs } from "./host-output.js";
 import { sharingConnections } from "./runners/gdb/connections.js";
@@ -27,9 +28,9 @@ export interface SessionOptions extends BuildSettings, BuildToolsOptions {
   readonly programs?: readonly string[];
   /** Names and patterns of those among them to leave out. */
   readonly exclude?: readonly string[];
-  /** The names of the only ones among them to take. */
+  /** The names or paths of the only ones among them to take. */
   readonly only?: readonly string[];
-  /** The names of those to start with. Results keep the usual order. */
+  /** The names or paths of those to start with. Results keep the usual order. */
   readonly first?: readonly string[];
   /** A name or a path. The default is rv32imc. */
   readonly target?: string;
@@ -62,14 +63,21 @@ export function chooseTarget(options: Pick<SessionOptions, "target" | "simulator
   return { ...target, runner: { ...target.runner, simulator: escapeBraces(path) } };
 }
 
-const isAmong = (names: readonly string[], { name, suite }: Program): boolean =>
-  names.includes(askedAs({ program: name, suite }));
+/** `names` may have paths too. */
+function isAmong(names: readonly string[], program: Program, { cache }: BuildTools): boolean {
+  if (names.length === 0) return false;
+  const own = [askedAs({ program: program.name, suite: program.suite }), pathOf(program, cache.folder)];
+  return names.some((name) => own.includes(name));
+}
 
-function narrowed(programs: readonly Program[], { exclude = [], only }: SessionOptions): Program[] {
-  const wanted = programs.filter((program) => !only || isAmong(only, program));
+function narrowed(programs: readonly Program[], { exclude = [], only }: SessionOptions, tools: BuildTools): Program[] {
+  const wanted = programs.filter((program) => !only || isAmong(only, program, tools));
   if (only && wanted.length === 0) throw new UsageError("None of these programs failed last time. Leave out --failed.");
-  const isExcluded = ({ name, suite, folder }: Program): boolean =>
-    exclude.some((pattern) => matches(pattern, { program: name, suite }) || resolve(pattern) === folder);
+  const isExcluded = (program: Program): boolean =>
+    exclude.some((pattern) => {
+      const path = pathOf(program, tools.cache.folder);
+      return matches(pattern, { program: program.name, suite: program.suite }) || (path && covers(pattern, path));
+    });
   const left = wanted.filter((program) => !isExcluded(program));
   if (left.length === 0 && wanted.length > 0) throw new UsageError("--exclude leaves no program. Exclude fewer.");
   return left;
@@ -86,6 +94,7 @@ export async function openSession(options: SessionOptions): Promise<Session> {
   const found = narrowed(
     await findPrograms(options.programs ?? [], target, generatedStore(tools.cache, getBuilder)),
     options,
+    tools,
   );
   const builder = await getBuilder();
   const programs = options.againstHost ? await withHostOutputs(builder, found) : found;
@@ -97,7 +106,8 @@ export async function openSession(options: SessionOptions): Promise<Session> {
       let done = 0;
       options.onProgress?.({ done, total });
       const { first = [] } = options;
-      const order = programs.toSorted((a, b) => Number(isAmong(first, b)) - Number(isAmong(first, a)));
+      const early = new Set(programs.filter((program) => isAmong(first, program, tools)));
+      const order = [...early, ...programs.filter((program) => !early.has(program))];
       const results = await sharingConnections(() =>
         mapLimited(order, tools.jobs, async (program) => {
           // With everything cached nothing else yields to the event loop, and Ctrl-C would not be handled.

@@ -1,5 +1,5 @@
 import { realpathSync } from "node:fs";
-import { basename, dirname, extname, resolve } from "node:path";
+import { basename, dirname, extname, relative, resolve } from "node:path";
 import { UsageError } from "../errors.js";
 import { filesIn, isFile } from "../files/folders.js";
 import { shippedPath } from "../files/shipped.js";
@@ -85,6 +85,10 @@ function resolveTarget(file: BareFile | HostFile, name: string, isInherited: IsI
       return { ...file, name };
   }
 }
+
+/** The path of a user's target from the working folder. A shipped one has none. */
+export const targetFileOf = (nameOrPath: string = DEFAULT_TARGET): string | undefined =>
+  locate(nameOrPath) === nameOrPath ? relative("", nameOrPath) : undefined;
 
 /** Loads a shipped target by name, or a user's by path. */
 export function loadTarget(nameOrPath: string = DEFAULT_TARGET): Target {

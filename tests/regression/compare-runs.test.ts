@@ -85,7 +85,18 @@ test("a limit does not pass where it cannot be checked", () => {
     expect.stringContaining("no program has a count"),
   ]);
   const partial = side("b", { add: {} }, { partial: { reason: "interrupted", notRun: 3 } });
-  expect(compareRuns(partial, partial, { failOver: 1 }).failures).toEqual(["B is partial"]);
+  expect(compareRuns(partial, partial).failures).toEqual(["B is partial"]);
+  const timed = (cycles) => side("a", { add: { cycles: 5 }, sub: { cycles, instructions: null } });
+  expect(compareRuns(timed(7), timed(undefined), { failOver: 1 }).failures).toEqual([
+    "sub has no count of cycles in B",
+  ]);
+});
+
+test("some parts of a program do not stand for all of it", () => {
+  const some = side("some", { "add-1of2": {} });
+  const mended = compareRuns(side("all", { "add-1of2": {}, "add-2of2": "failed" }), some);
+  expect([names(mended.newlyPassing), names(mended.noLongerRun)]).toEqual([[], ["add-2of2"]]);
+  expect(compareRuns(some, side("all", { "add-1of2": {}, "add-2of2": {} }), { failOver: 0 }).failures).toEqual([]);
 });
 
 test("a changed simulator is named", () => {

@@ -2,7 +2,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join, relative } from "node:path";
 import { describe, expect, test } from "vitest";
 import { runAndDiagnose } from "../../src/diagnose/run.js";
 import { lastFailures, lastTwoRuns } from "../../src/records/history.js";
@@ -10,6 +10,7 @@ import { saveRecord } from "../../src/records/saved.js";
 import { formatJunit } from "../../src/report/junit.js";
 import { formatRun } from "../../src/report/terminal.js";
 import { plain } from "../../src/report/text.js";
+import { keptFiles } from "../../src/run/kept.js";
 import { runMatrix } from "../../src/run/matrix.js";
 import { run } from "../../src/run/run.js";
 import { cyclesIn } from "../../src/run/runners/cycles.js";
@@ -17,9 +18,14 @@ import { openSession } from "../../src/run/session.js";
 import { BIN, CLI_ENVIRONMENT, cacheFolder, workspace } from "../support/workspace.js";
 
 const { root, write, cli } = workspace();
+const PRINTS_OK = 'int puts(const char *); int main(void) { return puts("ok") < 0; }';
+function okFolder(path) {
+  write(`${path}/main.c`, PRINTS_OK);
+  write(`${path}/${basename(path)}.out`, "ok\n");
+  return join(root, path);
+}
 for (const name of ["a", "b", "c"]) {
-  write(`suite/${name}/main.c`, "int main(void) { return 0; }");
-  write(`suite/${name}/${name}.out`, "ok\n");
+  okFolder(`suite/${name}`);
 }
 const suite = join(root, "suite");
 const order = join(root, "order");
@@ -48,6 +54,7 @@ const core = target("core");
 const options = { programs: [suite], target: core, cacheFolder, jobs: 1 };
 const verdicts = ({ results }) => results.map(({ program, status }) => `${program} ${status}`);
 const started = () => readFileSync(order, "utf8").trim().split("\n");
+const placeOf = (path) => ({ name: "core", file: relative("", path), runner: "command", config: "baseline" });
 const junitOf = (record) => formatJunit([{ name: "run", record }]);
 
 describe("choosing programs", () => {
@@ -60,6 +67,9 @@ describe("choosing programs", () => {
     [["02-alu", "c.j", "c.jal"], ["ladder", "C.J"], ["c.jal"]],
     [[join(suite, "*")], ["b"], ["a", "c"]],
     [[suite], [join(suite, "a")], ["b", "c"]],
+    [[suite], [join(suite, "[a*"), join(suite, "b*")], ["a", "c"]],
+    [[suite, "02-alu"], [`${suite}/`], ["02-alu"]],
+    [[join(suite, "a", "main.c"), join(suite, "b")], [join(suite, "a", "main.c")], ["b"]],
   ])("%j without %j", async ([programs, exclude, names]) => {
     expect(await namesOf(programs, exclude)).toEqual(names);
   });
@@ -97,8 +107,38 @@ test("a failure is remembered past runs of other programs and targets, and past 
   await save({ target: target("other") });
   const last = await save({ programs: [join(suite, "a")] });
   write("history/29990101T000000.000Z-run-1.json", '{"results": 5');
-  expect(lastFailures(["core"], ["baseline"], folder).map(({ program }) => program)).toEqual(["b"]);
+  expect(lastFailures([placeOf(core)], folder).map(({ program }) => program)).toEqual(["b"]);
   expect(lastTwoRuns(folder)).toEqual([first, last]);
+});
+
+test("a failure is not forgotten for a pass of the same name: another program's, file's or the twin's", async () => {
+  const folder = join(root, "namesakes");
+  const save = async (more) => saveRecord(await run({ ...options, programs: [join(suite, "a")], ...more }), folder);
+  setFaults("break-a");
+  await save();
+  setFaults();
+  await save({ golden: true });
+  await save({ target: write("elsewhere/core.toml", readFileSync(core)) });
+  await save({ programs: [okFolder("twin/a")] });
+  expect(lastFailures([placeOf(core)], folder).map(({ path }) => path)).toEqual([join(suite, "a")]);
+  await save();
+  expect(lastFailures([placeOf(core)], folder)).toEqual([]);
+});
+
+test("--failed finds a single file and a prebuilt ELF again, and not their neighbours", async () => {
+  setFaults();
+  const [{ folder }] = (await run({ programs: [okFolder("twin/a")], cacheFolder, keep: join(root, "elf") })).results;
+  for (const name of ["good", "bad"]) {
+    write(`ready/${name}.elf`, readFileSync(join(folder, "image.elf")));
+    write(`loose/${name}.c`, PRINTS_OK);
+    for (const place of ["ready", "loose"]) write(`${place}/${name}.out`, name === "good" ? "ok\n" : "no\n");
+  }
+  const paths = (...words) => {
+    const { stdout } = cli(["run", "--json", ...words], { FIRSTLIGHT_RECORDS: "paths" });
+    return JSON.parse(stdout).results.map(({ path }) => path);
+  };
+  expect(paths("ready", "loose")).toHaveLength(4);
+  expect(paths("--failed")).toEqual(["./ready/bad.elf", "./loose/bad.c"]);
 });
 
 test("a known failure does not fail the run, and one that passes is reported", async () => {
@@ -165,6 +205,8 @@ test.each([
   ["[tb] finished at cycle 77\nmax cycles: 5000", 77],
   ["cycles=12\nstall cycles=3", 12],
   ["fetch cycles: 3\nexecute cycles: 4", undefined],
+  ["Executed cycles:  633\nPerformance Counters\nCycles:     483\nFetch Wait:  9", 633],
+  ["Running for 100000 cycles", undefined],
   ["cycles: 0x20", undefined],
   ["the program took 99 cycles", undefined],
 ])("the cycles in %j are %s", (said, cycles) => {
@@ -183,6 +225,14 @@ test("--keep keeps the ELF, and a command that runs that program again", async (
   expect(cli(["exec", join(onTwin.folder, "image.elf"), "--target", "rv32imc"]).stdout).toMatch(/^\*/);
 });
 
+test("where Firstlight must drive the core, the kept command is its own", async () => {
+  const { builder, programs } = await openSession({ ...options, programs: ["01-character"] });
+  const { image } = await builder.build(programs[0]);
+  const keeping = { keep: join(root, "driven"), target: builder.target, request: "ladder/01-character" };
+  const { rerun } = await keptFiles({ ...keeping, choices: { target: "board.toml", mode: "standalone" } }, image, {});
+  expect(rerun).toMatch(/&& firstlight run ladder\/01-character --target board.toml --standalone$/);
+});
+
 test("--lockstep fails a program whose output is right and whose trace is not", async () => {
   const traced = (name, edit) => {
     const script = `"$1" "$2" exec "$3" --trace right.log; sed '${edit}' right.log > trace.log`;
@@ -193,6 +243,8 @@ test("--lockstep fails a program whose output is right and whose trace is not", 
   const [right, wrong] = [await traced("right", ""), await traced("wrong", "s/0x0000002a/0x0000002b/")];
   expect(right.results[0]).toMatchObject({ status: "pass", lockstep: { verdict: "match" } });
   expect(wrong.results[0]).toMatchObject({ status: "failed", lockstep: { divergence: { actual: "0x0000002b" } } });
+  const unfollowed = { ...right, results: [{ ...right.results[0], lockstep: undefined, lockstepError: "no trace" }] };
+  expect(junitOf(unfollowed)).toMatch(/errors="1".*could not check it: no trace/s);
   await expect(runAndDiagnose({ ...options, lockstep: "all" })).rejects.toThrow("writes no trace");
 });
 
@@ -204,6 +256,8 @@ test("a folder whose expected output is misnamed is named as left out, or refuse
   expect(record.foldersLeftOut).toEqual([
     { folder: join(root, "misnamed", "b"), reason: "it has b.out.txt, and no b.out" },
   ]);
+  const byPattern = await run({ programs: [join(root, "misnamed", "*")], cacheFolder });
+  expect(byPattern.foldersLeftOut).toEqual(record.foldersLeftOut);
   await expect(run({ programs: [join(root, "misnamed", "b")], cacheFolder })).rejects.toThrow("but has b.out.txt");
 });
 

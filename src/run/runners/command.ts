@@ -123,7 +123,12 @@ async function simulate(
     } else if (willExit && mayCount && request.wantsCycles) await awaitCycles(runner, tool);
     const cycles = mayCount ? cyclesIn(runner, lastOutputOf(tool), observation.output?.toString()) : undefined;
     return withSetupFindings(
-      { ...observation, cycles, command: tool.command, ending: tool.alarm() ?? observation.ending },
+      {
+        ...observation,
+        cycles,
+        command: place.port === undefined ? tool.command : undefined,
+        ending: tool.alarm() ?? observation.ending,
+      },
       tool,
       runner,
     );

@@ -10,6 +10,10 @@ const USUAL_PATTERNS = [
   new RegExp(String.raw`\b(?:finish|exit|end|halt|done|stop)\w*\b.*\bcycle ${COUNT}(?![\w.])`, "i"),
 ];
 const NOT_A_LENGTH = /\b(?:max|limit|timeout|stall|wait|idle|reset)|max_?cycles/i;
+/** Such as "running for 5000 cycles", which is said before the count is known. */
+const PLAN = /\b(?:running|simulating|will|up to|at most|every|budget)\b/i;
+/** Ibex's simple system prints its performance counters, with a "Cycles" of their own, after "Executed cycles". */
+const WHOLE_RUN = /\b(?:total|executed|simulated|simulation|elapsed)[ _](?:clock )?cycles\b/i;
 const LAST_BYTES = 4096;
 /** A bench that ends with the program has done so by then. */
 const SHORT_WAIT_MS = 200;
@@ -22,9 +26,10 @@ const patternOf = ({ cycles_pattern, inject }: CommandRunner): string | undefine
 
 /** Lets a bench say its last words. One that goes on after every program is soon not waited for. */
 export async function awaitCycles(runner: CommandRunner, tool: Tool): Promise<void> {
-  const vain = vainWaits.get(runner) ?? 0;
-  if (vain >= MOST_VAIN_WAITS) return;
-  await tool.process.wait(patternOf(runner) ? GRACE_MS : SHORT_WAIT_MS);
+  const vain = vainWaits.get(runner);
+  if ((vain ?? 0) >= MOST_VAIN_WAITS) return;
+  // One that is known to end by itself gets longer, so that a busy machine does not lose its count.
+  await tool.process.wait(patternOf(runner) || vain === 0 ? GRACE_MS : SHORT_WAIT_MS);
   vainWaits.set(runner, tool.process.exit ? 0 : (vainWaits.get(runner) ?? 0) + 1);
 }
 
@@ -32,7 +37,10 @@ export async function awaitCycles(runner: CommandRunner, tool: Tool): Promise<vo
 export function cyclesIn(runner: CommandRunner, said: string, output = ""): number | undefined {
   const own = patternOf(runner);
   const patterns = own ? [new RegExp(own)] : USUAL_PATTERNS;
-  const lines = said.split(/\r?\n/).filter((line) => (own || !NOT_A_LENGTH.test(line)) && !output.includes(line));
+  const isLength = (line: string): boolean => own !== undefined || !(NOT_A_LENGTH.test(line) || PLAN.test(line));
+  const all = said.split(/\r?\n/).filter((line) => isLength(line) && !output.includes(line));
+  const totals = own ? [] : all.filter((line) => WHOLE_RUN.test(line) && patterns.some((each) => each.test(line)));
+  const lines = totals.length > 0 ? totals : all;
   const counts = lines.flatMap((line) => patterns.flatMap((pattern) => pattern.exec(line)?.[1] ?? []).slice(0, 1));
   const cycles = Number(counts.at(-1)?.replace(/[,_]/g, ""));
   // Of several counts, such as those of a table of statistics, none is known to be the whole.
