@@ -8,6 +8,7 @@ import type { BenchRecord, ScalingRow } from "../measure/record.js";
 import type { AnyRecord } from "../records/kinds.js";
 import { type Cell, formatCsv } from "./csv.js";
 import type { Named } from "./document/blocks.js";
+import { partialRemark } from "./remarks.js";
 import { verdictGroups } from "./run-comparison.js";
 import { printable } from "./text.js";
 
@@ -123,8 +124,10 @@ function fuzzRows({ provenance, seed, totals, coverage, findings, unrepeated }: 
 function rowsOf(record: AnyRecord): Row[] {
   switch (record.kind) {
     case "run":
-    case "matrix":
-      return record.results.map(resultRow);
+    case "matrix": {
+      const reason = partialRemark(record);
+      return [...record.results.map(resultRow), ...(reason ? [{ table: "run", status: "partial", reason }] : [])];
+    }
     case "lockstep": {
       const { provenance, verdict: status, reason, compared: instructions, divergence: wrong } = record;
       const place = { wrongPc: wrong?.pc, wrongInstruction: wrong?.disassembly };

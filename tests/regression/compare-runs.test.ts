@@ -99,6 +99,11 @@ test("some parts of a program do not stand for all of it", () => {
   expect(compareRuns(some, side("all", { "add-1of2": {}, "add-2of2": {} }), { failOver: 0 }).failures).toEqual([]);
 });
 
+test.for(["html", "markdown", "csv", "junit"])("a partial run of passes says so in %s", async (format) => {
+  const { record } = side("b", { add: {} }, { partial: { reason: "interrupted", notRun: 3 } });
+  expect(await report([write("partial.json", JSON.stringify(record))], { format })).toContain("This run is partial");
+});
+
 test("a changed simulator is named", () => {
   const built = (sha256) => ({ simulator: { command: [], files: [{ path: "/core/obj_dir/bench", sha256 }] } });
   expect(compareRuns(side("a", {}, built("1")), side("b", {}, built("2"))).differences).toEqual([
