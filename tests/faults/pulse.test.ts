@@ -75,6 +75,8 @@ describe("a campaign's figures", () => {
     ],
     ["a comment after the delimiter", INI.replace("delimiter=.", "delimiter=. ; dots")],
     ["a delimiter in quotes", INI.replace("delimiter=.", 'delimiter="."')],
+    ["comments after paths", INI.replace(/^(directory|golden|seu|vpi) ?=.*/gm, "$& ; where")],
+    ["a number in quotes", INI.replace("=1000", '="1000"')],
     ["a comment after a number", INI.replace("=1000", "=1000 # of the golden run")],
   ])("are the same with %s", async ([, ini, change]) => {
     expect(await figuresOf(ini, change)).toEqual({ ...(await figuresOf(INI)), warnings: [] });

@@ -81,7 +81,7 @@ class Settings {
   number(key: string, isRight: (value: number) => boolean, requirement: string): number | undefined {
     const text = this.keys.get(key);
     if (text === undefined) return undefined;
-    const value = Number(uncommented(text).replace(/(?<=\d)_(?=\d)/g, "") || Number.NaN);
+    const value = Number(unquoted(uncommented(text)).replace(/(?<=\d)_(?=\d)/g, "") || Number.NaN);
     if (Number.isFinite(value) && isRight(value)) return value;
     throw this.wrong(key, `must be ${requirement}, not "${text.slice(0, 60)}".`);
   }
@@ -110,7 +110,9 @@ class Settings {
 /** PULSE starts from the working folder. Looking beside the INI file first lets a campaign be read from anywhere. */
 function findDirectory(path: string, data: Settings): string {
   const name = data.text("directory", "the folder of the logs");
-  const places = isAbsolute(name) ? [name] : [join(dirname(path), name), name];
+  const places = [name, uncommented(name)].flatMap((each) =>
+    isAbsolute(each) ? [each] : [join(dirname(path), each), each],
+  );
   const found = places.find(isFolder);
   if (found !== undefined) return found;
   const where = isAbsolute(name) ? "" : " beside the INI file or in the working folder";
@@ -134,8 +136,9 @@ export function readSettings(path: string): PulseSettings {
   const directory = findDirectory(path, data);
   const file = (key: string, meaning: string): string => {
     const name = data.text(key, meaning);
-    const found = isAbsolute(name) ? name : join(directory, name);
-    if (!isFile(found)) throw data.wrong(key, `is "${name}", and there is no file ${found}. Correct it.`);
+    const places = [name, uncommented(name)].map((each) => (isAbsolute(each) ? each : join(directory, each)));
+    const found = places.find(isFile);
+    if (!found) throw data.wrong(key, `is "${name}", and there is no file ${places[0]}. Correct it.`);
     return found;
   };
   const unknownSections = [...sections.keys()].filter((name) => !SECTIONS.includes(name)).slice(0, 5);
@@ -145,7 +148,7 @@ export function readSettings(path: string): PulseSettings {
     directory,
     golden: file("golden", "the name of the golden run's log"),
     registerList: file("vpi", "the name of the list of registers"),
-    log: data.text("seu", "the name of the log in each run's folder"),
+    log: uncommented(data.text("seu", "the name of the log in each run's folder")),
     timeoutSeconds: timeout === -1 ? undefined : timeout,
     cycles: count("cpu_cycles"),
     bits: count("vpi_bits"),
