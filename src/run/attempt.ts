@@ -27,6 +27,8 @@ export type Attempt =
       readonly observation: Observation;
       /** For a prebuilt ELF, which has been run there already. Null if that showed nothing. */
       readonly onTwin?: Observation | null;
+      /** Why a correct core may leave another signature than the twin's. */
+      readonly signatureDoubt?: string;
     };
 
 /** Builds a program and runs it. `expected` bounds the output that is kept, and shows whether a slow run is making progress. */

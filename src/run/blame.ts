@@ -99,6 +99,7 @@ export class Blamer {
     const onTwin = hasTwin(target) ? await this.onTwin(program, ran, expected) : undefined;
     if (onTwin && isFault(onTwin) && twinKnowsPort(target))
       return { on: "toolchain", why: "the same image fails on the golden twin" };
+    if (ran.signatureDoubt && observation.onSignature) return { on: "undecided", why: ran.signatureDoubt };
     const passed = onTwin?.status === "pass" ? onTwin : undefined;
     const length = result.difference && !mayEndInBenchWords(observation, expected) ? undefined : passed?.instructions;
     const slow = length ? await this.limits.doubt(observation, length) : undefined;

@@ -96,8 +96,14 @@ test("a folder of ELF files is judged by HTIF, and each that does not fit says w
 
 test("a signature is compared with the reference beside it, however that was saved", async () => {
   const elf = archTest("signed.elf", "li a0, 5");
+  expect(await runOne(elf)).toMatchObject({ ...PASS, outputUnchecked: true });
   write("signed.reference_output", "11223344\n00000005\n00000000\n");
   expect(await runOne(elf)).toMatchObject(PASS);
+  write("unsigned.signature", "11223344\n");
+  expect(await runOne(riscvTest("unsigned.elf", "nop"))).toMatchObject({
+    status: "skipped",
+    reason: expect.stringContaining("begin_signature"),
+  });
   write("signed.reference_output", "0000000611223344\n");
   expect(await runOne(elf)).toMatchObject({
     status: "wrong-output",
@@ -142,6 +148,7 @@ describe.for([
       finisher("gives-up", HAS_FLOAT),
       semihosted("exits", "li a0, 0"),
       semihosted("exits-badly", HAS_FLOAT),
+      archTest("trapping", `la t0, 1f; csrw mtvec, t0; ecall; .balign 4; 1: ${HAS_FLOAT}`),
     ];
     const blame = { on: "core" };
     expect(await runAll(programs, { target: targetFile() })).toMatchObject([
@@ -149,7 +156,26 @@ describe.for([
       ...[PASS, { status: "wrong-output", difference: { line: 2, expected: "00000000", actual: "00000020" }, blame }],
       ...[PASS, { status: "failed", exitCode: 9, blame }],
       ...[PASS, { status: "failed", exitCode: 32, blame }],
+      { status: "wrong-output", blame: { on: "undecided", why: expect.stringContaining("trapping.signature") } },
     ]);
+  });
+});
+
+test("the copy for a console passes only if the ELF itself would", async (context) => {
+  requireTool(context, "qemu-system-riscv32");
+  const programs = [
+    riscvTest("goes-on", `${HAS_FLOAT}; beqz a0, 1f; la t0, tohost; li t1, 9; sw t1, 0(t0); li a0, 0; 1: nop`),
+    link("strays", `_start: ${HAS_FLOAT}; la t0, tohost; add t0, t0, a0; li t1, 1; sw t1, 0(t0); j .\n${HTIF_WORDS}`),
+  ];
+  expect(await runAll(programs, { target: consoleOnly("copy.toml", `${QEMU}, "-bios", "{bin}"`) })).toMatchObject([
+    { status: "failed", exitCode: 4 },
+    { status: "failed", reason: expect.stringContaining("the store that ends it went to") },
+  ]);
+  const garbling = write("garbling.sh", `${QEMU.replaceAll(",", "")} -bios "$1" | sed s/report/repost/`);
+  const target = consoleOnly("garbling.toml", `"sh", "${garbling}", "{bin}"`);
+  expect(await runOne(riscvTest("garbled", "li a0, 1"), { target })).toMatchObject({
+    status: "failed",
+    reason: "the report of its end was garbled",
   });
 });
 

@@ -37,8 +37,9 @@ __reporter_return:
   lw a1, __riscv_xlen / 8(a1)
 4:
 #else
+  mv SPARE, BASE
   mv a0, SOURCE
-  li a1, 0
+  mv a1, SPARE
 #endif
 #if HAS_CSRS
   li t0, 0x20008 /* mstatus.MPRV and MIE */

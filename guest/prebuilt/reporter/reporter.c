@@ -1,4 +1,4 @@
-/* Prints what entry.S kept, and the signature, as the bytes of one line. */
+/* Prints what entry.S kept, `tohost` and the signature, as the bytes of one line. */
 #include "libtarg.h"
 
 extern const volatile unsigned char __stack_top[];
@@ -12,8 +12,11 @@ static void print_bytes(const volatile unsigned char *bytes, size_t count) {
 }
 
 int main(void) {
+  /* Before the first character, since the console may be HTIF. */
+  uint32_t tohost = TOHOST_ADDRESS ? *(const volatile uint32_t *)TOHOST_ADDRESS : 0;
   for (const char *text = "\n@@report"; *text; text++) libtarg_putc(*text);
   print_bytes(__stack_top, 2 * sizeof(uintptr_t));
+  print_bytes((const unsigned char *)&tohost, sizeof tohost);
   print_bytes((const unsigned char *)SIGNATURE_ADDRESS, SIGNATURE_BYTES);
   return 0;
 }

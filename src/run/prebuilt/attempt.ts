@@ -1,4 +1,5 @@
 // Runs an ELF that was built elsewhere. It prints no end marker of ours, so each runner is watched in the way that it allows.
+import { basename } from "node:path";
 import type { Builder, Image } from "../../build/builder.js";
 import { UsageError } from "../../errors.js";
 import { type Elf, readElf } from "../../image/elf.js";
@@ -34,6 +35,8 @@ interface Plan {
   readonly read?: (observation: Observation) => Observation;
   /** Undefined where the twin's run is no evidence. */
   readonly onTwin?: Observation;
+  /** It took a trap on the twin. */
+  readonly traps?: boolean;
 }
 
 const skip = (reason: string): Skip => ({ status: "skipped", reason });
@@ -146,7 +149,7 @@ export async function planPrebuilt(builder: Builder, program: Program, timeLimit
   const onTwin = unmet ? undefined : rehearsal?.observation;
   if (!runsOutside(target)) return { image, onTwin };
   if (isOurs) return unreadableBy(target, elf) ?? { image, onTwin };
-  return { ...(await planOutside(builder, image, rehearsal)), onTwin };
+  return { ...(await planOutside(builder, image, rehearsal)), onTwin, traps: rehearsal?.lastTrap !== undefined };
 }
 
 export async function attemptPrebuilt(
@@ -162,6 +165,8 @@ export async function attemptPrebuilt(
   const { target, tools } = builder;
   const { signatureFile } = program.prebuilt ?? {};
   const range = signatureOf(image.elf as Elf);
+  if (signatureFile && !range)
+    return skip(`needs the symbols begin_signature and end_signature, to be compared with ${basename(signatureFile)}`);
   const reference = signatureFile ? readSignatureFile(signatureFile) : onTwin?.signature;
   const judged = (seen: Observation): Observation => {
     if (!range || seen.ending.kind !== "success") return withoutTimings(seen);
@@ -177,7 +182,9 @@ export async function attemptPrebuilt(
     };
   };
   const twin = onTwin && judged(onTwin);
-  if (twin && target.runner.kind === "builtin") return { status: "ran", image, observation: twin };
+  // The twin's signature, compared with itself, has not been checked.
+  if (twin && target.runner.kind === "builtin")
+    return { status: "ran", image, observation: signatureFile ? twin : { ...twin, signature: undefined } };
   // The default is to run the image on the twin, which has been done, or cannot be.
   const length = async () => {
     const outputBytes = onTwin?.output?.length ?? 0;
@@ -199,5 +206,9 @@ export async function attemptPrebuilt(
     image: plan.original ?? image,
     observation: judged(read(await runImage(run))),
     onTwin: twin ?? null,
+    signatureDoubt:
+      plan.traps && !signatureFile
+        ? `its signature records traps, which depend on misa and on choices that are the core's to make. Put a reference for this core in ${program.name}.signature`
+        : undefined,
   };
 }

@@ -12,14 +12,15 @@ import { loadProgram } from "../../program/program.js";
 import { exitCodeOf } from "../../sim/devices/semihosting-calls.js";
 import { contains } from "../../target/board.js";
 import type { RiscvTarget } from "../../target/riscv.js";
-import { exitedWith, type Observation } from "../observation.js";
-import { endingOfStore, type LastAct } from "./endings.js";
+import { type Ending, exitedWith, type Observation } from "../observation.js";
+import { endingOfStore, htifEnding, type LastAct } from "./endings.js";
 import { signatureOf } from "./signature.js";
 
 const ROOM = { bytes: 2048, dataBytes: 512, operandBytes: 16, alignment: 256 };
 /** Well within the 1 MB that `jal` reaches. */
 const FURTHEST_BYTES = 768 << 10;
-const REPORT = /\n@@report ([0-9a-f]+) ([0-9a-f]*)$/;
+const REPORT = /\n@@report ([0-9a-f]+) ([0-9a-f]{8}) ([0-9a-f]*)$/;
+const T0 = 5;
 const HTIF_SYMBOLS = ["tohost", "fromhost"];
 
 const builders = new WeakMap<Builder, Map<string, Promise<Builder>>>();
@@ -61,7 +62,12 @@ async function buildReporter(builder: Builder, elf: Elf, act: LastAct, place: nu
   builders.set(builder, known.set(key, made));
   const { address = 0, bytes = 0 } = signatureOf(elf) ?? {};
   const defines = {
-    ...(act.kind !== "semihosting" && { SOURCE: `x${act.source}` }),
+    ...(act.kind !== "semihosting" && {
+      SOURCE: `x${act.source}`,
+      BASE: `x${act.base}`,
+      SPARE: act.source === T0 ? "t1" : "t0",
+    }),
+    TOHOST_ADDRESS: hex(act.kind === "htif" ? act.address : 0),
     ...{ HAS_CSRS: target.core.csrs, SIGNATURE_ADDRESS: hex(address), SIGNATURE_BYTES: bytes },
   };
   const built = await (await made).build({ ...loadProgram(shippedPath("guest", "prebuilt", "reporter")), defines });
@@ -137,29 +143,36 @@ export async function withReporter(
   }
 }
 
-/** Turns the reporter's own success into the ending and the signature that it reports. */
+const unreported = (how: string): Ending => ({ kind: "unreported", how, isFlagged: true });
+
+/** `operands` are the two words that entry.S kept. */
+function endingOf(operands: Buffer, tohost: Buffer, elf: Elf, target: RiscvTarget, act: LastAct): Ending {
+  if (operands.length !== elf.bits / 4) return unreported("the report of its end was garbled");
+  const [first, second] = [0, 1].map((index) =>
+    elf.bits === 64 ? operands.readBigUInt64LE(8 * index) : BigInt(operands.readUInt32LE(4 * index)),
+  ) as [bigint, bigint];
+  if (act.kind === "semihosting") return exitedWith(exitCodeOf(Number(first), Number(BigInt.asIntN(32, second))));
+  // No host was there to stop the program at a failure that another store reported.
+  const earlier = htifEnding(BigInt(tohost.readUInt32LE()));
+  if (earlier?.kind === "failure") return earlier;
+  const address = BigInt.asUintN(elf.bits, second + BigInt(act.offset));
+  if (Number(address) !== act.address)
+    return unreported(`the store that ends it went to ${hex(address, 8)}, and not to ${hex(act.address, 8)}`);
+  return endingOfStore(act, first, target) ?? unreported(`it ended with ${hex(first)}, which is no exit`);
+}
+
+/** Turns the reporter's own success, which proves nothing, into the ending and the signature that it reports. */
 export function readReport(observation: Observation, elf: Elf, target: RiscvTarget, act: LastAct): Observation {
   const { ending, output } = observation;
-  const text = output?.toString("latin1") ?? "";
-  const [, operands = "", signature = ""] = REPORT.exec(text) ?? [];
-  const start = text.lastIndexOf("\n@@report ");
-  if (ending.kind !== "success" || start < 0) return observation;
-  const bytes = Buffer.from(operands, "hex");
-  const word = (index: number): bigint =>
-    elf.bits === 64 ? bytes.readBigUInt64LE(8 * index) : BigInt(bytes.readUInt32LE(4 * index));
-  const isWhole = bytes.length === elf.bits / 4;
-  const reported =
-    isWhole &&
-    (act.kind === "semihosting"
-      ? exitedWith(exitCodeOf(Number(word(0)), Number(BigInt.asIntN(32, word(1)))))
-      : endingOfStore(act, word(0), target));
-  const how = isWhole ? `it ended with ${hex(word(0))}, which is no exit` : "the report of its end was garbled";
+  if (ending.kind !== "success") return observation;
+  const report = REPORT.exec(output?.toString("latin1") ?? "");
+  const bytesOf = (group: number): Buffer => Buffer.from(report?.[group] ?? "", "hex");
   return {
     ...observation,
-    ending: reported || { kind: "unreported", how, isFlagged: true },
-    output: output?.subarray(0, start),
+    ending: endingOf(bytesOf(1), bytesOf(2), elf, target, act),
+    output: output?.subarray(0, report?.index),
     // The bench has counted the reporter's too.
     cycles: undefined,
-    signature: Buffer.from(signature, "hex"),
+    signature: bytesOf(3),
   };
 }
