@@ -1,11 +1,12 @@
-import { basename } from "node:path";
+import { basename, join } from "node:path";
 import { UsageError } from "../errors.js";
 import { filesIn } from "../files/folders.js";
 import { readBytes } from "../files/read.js";
+import { firstBytesOf } from "../files/start.js";
 import { readText, toUtf8 } from "../files/text.js";
 import { steadyPart } from "../image/varying.js";
 import { fnv64a, parseHashLine } from "./fnv.js";
-import { isExpectation, isMisnamedOutput } from "./output-names.js";
+import { isMisnamedOutput, isNamedAsOutput } from "./output-names.js";
 import type { Program } from "./program.js";
 
 export const MAX_OUTPUT_BYTES = 16 << 20;
@@ -54,9 +55,12 @@ export function expectedOf(program: Program): Expected {
   const expected = readExpected(program);
   if (expected) return expected;
   const [stem, isAlone] = [basename(program.stem), !program.sharedSources && !program.image];
-  const isStray = (file: string): boolean =>
-    (isAlone && isExpectation(file)) || ((isAlone || file.startsWith(`${stem}.`)) && isMisnamedOutput(file, stem));
-  const strays = filesIn(program.folder).filter(isStray);
+  const isStray = (file: string): boolean => (isAlone && isNamedAsOutput(file)) || isMisnamedOutput(file, stem);
+  // `add-ref` may be the next ELF, and `add.reference_output` is a signature.
+  const isOther = (file: string): boolean =>
+    join(program.folder, file) === program.prebuilt?.signatureFile ||
+    firstBytesOf(join(program.folder, file)).includes("\x7fELF");
+  const strays = filesIn(program.folder).filter((file) => isStray(file) && !isOther(file));
   if (strays.length === 0) return ANY_OUTPUT;
   throw new UsageError(
     `${program.folder} has no ${stem}.out, but has ${strays.slice(0, 3).join(", ")}. Give the right one that name.`,

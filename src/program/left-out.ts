@@ -3,7 +3,7 @@ import { basename, dirname, join } from "node:path";
 import { filesIn, foldersIn, isFolder } from "../files/folders.js";
 import { programFoldersIn } from "./find.js";
 import { surelyDefinesMain } from "./mains.js";
-import { isMisnamedOutput } from "./output-names.js";
+import { isMisnamedOutput, isNamedAsOutput } from "./output-names.js";
 import { isProgramFile, isSource } from "./program.js";
 
 export interface FolderLeftOut {
@@ -13,7 +13,9 @@ export interface FolderLeftOut {
 
 function whyLeftOut(folder: string): string | undefined {
   const [files, name] = [filesIn(folder), basename(folder)];
-  const misnamed = files.find((file) => isMisnamedOutput(file, name) || /^expected/i.test(file));
+  const misnamed = files.find(
+    (file) => isMisnamedOutput(file, name) || isNamedAsOutput(file) || /^expected/i.test(file),
+  );
   if (misnamed) return `it has ${misnamed}, and no ${name}.out`;
   const main = files.find((file) => isSource(file) && surelyDefinesMain(join(folder, file)));
   if (main) return `${main} has a main, but there is no ${name}.out`;

@@ -40,7 +40,7 @@ function programsOf(whole: Program, groups: readonly string[][], sharedSources: 
       cflags: [...(whole.cflags ?? []), ...flagsAskedBy(source)],
       defines: { ...whole.defines, ...(sources.some(startsAtStart) && { _start: "main" }) },
       stdin: beside(source, [".in"]) ?? whole.stdin,
-      outFile: beside(source, [".out", ".expected"]),
+      outFile: beside(source, [".out", ".expected", ".expect", ".stdout"]),
       hashFile: beside(source, [".hash"]),
     };
   });

@@ -62,6 +62,19 @@ describe("single files", () => {
     expect((await runOne(join(only, "main.c"))).status).toBe("wrong-output");
   });
 
+  test.each(["t.ref", "T_expected.txt", "t.c.golden"])("a test does not pass unchecked beside %s", async (file) => {
+    const source = join(folder(`beside-${file}`, { "t.c": returning(0), [file]: "a\n" }), "t.c");
+    await expect(runOne(source)).rejects.toThrow(`has no t.out, but has ${file}`);
+  });
+
+  test("nor does a folder's program beside expected.txt, and .expect is taken as it is", async () => {
+    await expect(runOne(folder("plain", { "main.c": returning(0), "expected.txt": "" }))).rejects.toThrow(
+      "expected.txt",
+    );
+    const source = join(folder("expects", { "t.c": returning(0), "t.expect": "a\n" }), "t.c");
+    expect((await runOne(source)).status).toBe("wrong-output");
+  });
+
   test("sub-folders with no expected output are programs, if they have a main", async () => {
     const suite = folder("suite", { "p/test.c": returning(0), "common/lib.c": "int lib;" });
     expect(await found(suite)).toEqual({ p: ["test.c"] });
