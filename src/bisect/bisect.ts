@@ -4,7 +4,7 @@ import { flagGroups, programFlags } from "../build/flag-groups.js";
 import { BuildTools } from "../build/tools.js";
 import { UsageError } from "../errors.js";
 import { joinWords } from "../process/words.js";
-import { expectedOf } from "../program/expected.js";
+import { type Expected, expectedOf } from "../program/expected.js";
 import type { Program } from "../program/program.js";
 import { commandFor, requestFor } from "../run/command-line.js";
 import { goldenTwin, twinKnowsPort } from "../run/golden.js";
@@ -35,6 +35,9 @@ const NOTHING: Findings = {
   ...{ listings: [], command: null, compileCommands: [], notes: [] },
 };
 
+const NO_EXPECTED_OUTPUT =
+  "The program has no .out file, so the good build's output is taken as right. If it prints times, name those lines with `varies`.";
+
 class Bisection {
   readonly trials: Trials;
   private step = "the bad build";
@@ -44,9 +47,22 @@ class Bisection {
     /** As `run` would make it. */
     private readonly whole: Builder,
     private readonly program: Program,
+    /** What a good build printed, for a program that has no expected output. */
+    private readonly standIn?: Expected,
   ) {
     const onTrial = (trials: number): void => options.onProgress?.({ step: this.step, trials });
-    this.trials = new Trials(program, expectedOf(program), options.timeLimitMs, onTrial);
+    this.trials = new Trials(program, standIn ?? expectedOf(program), options.timeLimitMs, onTrial);
+  }
+
+  /** For a program that passed by its exit status alone: the same search against a good build's output, if that differs. */
+  async againstGoodOutput({ hash }: Outcome): Promise<Bisection | undefined> {
+    const { options, whole, program } = this;
+    for await (const { outcome } of new Sides(whole.tools, whole.target, options).goodWays(whole, this.trials)) {
+      if (outcome.hash === null || outcome.hash === hash) continue;
+      const expected = { outputs: outcome.output ? [outcome.output] : [], hashes: [BigInt(outcome.hash)] };
+      return new Bisection(options, whole, program, { ...expected, varies: program.varies });
+    }
+    return undefined;
   }
 
   /** The twin is faster than a core outside, and a failure that it does not share is the core's. */
@@ -74,8 +90,9 @@ class Bisection {
       mode: whole.mode,
     });
     const stillFails = failsLike(culprits.failure, await this.trials.run(builder));
+    const command = commandFor("run", options.program, { ...options, cflags: stillFails ? fewer : options.cflags });
     return {
-      command: commandFor("run", options.program, { ...options, cflags: stillFails ? fewer : options.cflags }),
+      command: this.standIn ? `${command} --print` : command,
       compileCommands: commands
         .filter((words) => culprits.units.some(({ source }) => words.includes(source)))
         .map(joinWords),
@@ -129,7 +146,7 @@ class Bisection {
         ? await checkUndefinedBehaviour(culprits, programFlags(good.builder.usersFlags))
         : undefined,
       ...(await this.reproduce(culprits, sides, including(flags))),
-      notes: [note, onFunctions].filter((each) => each !== undefined),
+      notes: [this.standIn && NO_EXPECTED_OUTPUT, note, onFunctions].filter((each) => each !== undefined),
     };
   }
 }
@@ -144,8 +161,10 @@ export async function bisect(options: BisectOptions): Promise<BisectRecord> {
   const outcomes: Outcome[] = [];
   for (const program of programs.filter(({ image }) => !image)) {
     const asked = programs.length > 1 ? requestFor(program, builder.tools.cache.folder) : options.program;
-    const bisection = new Bisection({ ...options, program: asked }, builder, program);
-    const outcome = await bisection.trials.run(builder);
+    const plain = new Bisection({ ...options, program: asked }, builder, program);
+    const first = await plain.trials.run(builder);
+    const bisection = (first.outputUnchecked && (await plain.againstGoodOutput(first))) || plain;
+    const outcome = bisection === plain ? first : await bisection.trials.run(builder);
     if (isFault(outcome)) return recordOf(program.name, await bisection.narrow(outcome), bisection.trials.count);
     outcomes.push(outcome);
   }

@@ -85,19 +85,28 @@ export class Sides {
             yield { cc: each, flags: [...level, ...shared], shared };
   }
 
-  async findGood(bad: Builder, trials: Trials): Promise<Good> {
-    const refusals: string[] = [];
+  /** For each compiler, the first way in which the program passes. */
+  async *goodWays(bad: Builder, trials: Trials, refusals: string[] = []): AsyncGenerator<Good> {
+    const found = new Set<string | undefined>();
     for (const { cc, flags, shared } of this.candidates(bad)) {
+      if (found.has(cc)) continue;
       const name = `${cc ?? bad.compiler.name} ${joinWords(flags)}`.trim();
       try {
         const builder = await this.create(cc, [], flags);
         const outcome = await trials.run(builder);
-        if (outcome.status === "pass") return { builder, outcome, shared };
-        refusals.push(`${name} (${outcome.status})`);
+        if (outcome.status === "pass") {
+          found.add(cc);
+          yield { builder, outcome, shared };
+        } else refusals.push(`${name} (${outcome.status})`);
       } catch (error) {
         if (!(error instanceof UsageError) || this.settings.goodCc) throw error;
       }
     }
+  }
+
+  async findGood(bad: Builder, trials: Trials): Promise<Good> {
+    const refusals: string[] = [];
+    for await (const good of this.goodWays(bad, trials, refusals)) return good;
     throw new UsageError(
       `${trials.program.name} passes with none of: ${refusals.join(", ")}. Check the program and its expected output, or give --good-cc or --good-cflags with which it passes.`,
     );

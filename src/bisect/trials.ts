@@ -7,12 +7,14 @@ import type { Program } from "../program/program.js";
 import { attempt, resultOf } from "../run/attempt.js";
 import { DEFAULT_TIME_LIMIT_MS } from "../run/observation.js";
 import { isFault, type ProgramResult } from "../run/record.js";
+import { steadily } from "../run/verdict.js";
 
 /** A build that runs this many times as long as the good one, and a little more, is taken to hang. */
 const PATIENCE = { times: 20, instructions: 1e6, ms: 1000 };
 
 export interface Outcome extends ProgramResult {
   readonly image?: Image;
+  readonly output?: Buffer;
 }
 
 /** How the builder asked for one source. */
@@ -60,7 +62,9 @@ export class Trials {
     builder.tools.signal?.throwIfAborted();
     const mixed = builder.mixing({ ...mixture, toolchainOf });
     const tried = await attempt(mixed, program, expected, this.timeLimitMs, { maxInstructions });
-    return { ...resultOf(program, tried, expected), image: tried.status === "ran" ? tried.image : undefined };
+    const ran = tried.status === "ran" ? tried : undefined;
+    const output = ran && steadily(ran.observation, program).output;
+    return { ...resultOf(program, tried, expected), image: ran?.image, output };
   }
 
   /** So that a trial that hangs does not take the whole time limit. */

@@ -74,7 +74,7 @@ async function runSanitized(
   if (cc === "bundled" && /SIGILL|SIGTRAP/.test(outcome.reason ?? ""))
     return {
       status: "found",
-      detail: `one of ${name} traps on this computer; with gcc or clang installed, the line is named`,
+      detail: `one of ${name} traps on this computer. They cannot name the line; an installed clang can`,
     };
   return { status: "not-checked", detail: `on this computer it gives ${outcome.status}: ${outcome.reason}` };
 }

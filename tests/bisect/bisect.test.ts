@@ -77,6 +77,17 @@ test("a runtime file is found, with the bundled compiler as the good one, on the
   });
 });
 
+test("a program with no expected output is compared with the good build's", async () => {
+  const text =
+    '#include "libmin.h"\nvolatile int v = -16;\nint half(int x) { return x >> 1; }\nint main(void) { libmin_puts(half(v) < 0 ? "a" : "b"); }';
+  const [source, cc] = [write("alone/alone.c", text), faultyCompiler("unnoticed", "has -fweb", SHIFT)];
+  expect(await find(source, { cc, cflags: ["-O0", "-fweb"] })).toMatchObject({
+    failure: { status: "wrong-output", difference: { expected: "a", actual: "b" } },
+    ...{ files: ["alone.c"], flags: ["-fweb"], functions: ["half"] },
+  });
+  expect(await find(source, { cc, cflags: ["-O0"] })).toMatchObject({ failure: null });
+});
+
 test("a compiler's crash is narrowed too", async () => {
   const cc = faultyCompiler("crashing", "has -fweb", "s/return x + x/return x +/");
   const record = await find(halving, { cc, cflags: ["-fweb", "-fpeel-loops"] });
