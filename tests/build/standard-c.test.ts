@@ -64,6 +64,15 @@ describe("the standard library", () => {
     expect(await failures(["control", "maths", "rare-formats", "text"])).toEqual([]);
   });
 
+  test.for([
+    ["rv32imc", "bundled"],
+    ["rv32imc", RISCV_GCC],
+    ["host", "bundled"],
+  ])("the headers say that C is hosted, and fit the compiler's types, on %s with %s", async ([target, cc], context) => {
+    requireTool(context, RISCV_GCC);
+    expect(await failures(["headers"], { target, cc, cflags: ["-Werror"] })).toEqual([]);
+  });
+
   test("on a Cortex-M3", async (context) => {
     requireTool(context, QEMU);
     expect(await failures(["start", "control", "maths"], { target: "lm3s6965" })).toEqual([]);

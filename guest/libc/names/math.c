@@ -17,6 +17,7 @@
   }
 REPORTING(reported, double)
 REPORTING(reported_float, float)
+REPORTING(reported_long, long double)
 
 #define UNARY(name, single, underflows)                                                            \
   PROVIDE(double, name)(double x) { return reported(libmin_##name(x), x, 1, underflows); }         \
@@ -38,6 +39,41 @@ REPORTING(reported_float, float)
 
 #define THROUGH_DOUBLE(extended, name)                                                             \
   PROVIDE(long double, extended)(long double x) { return name((double)x); }
+
+/* These are musl's, which set no errno. The build gives each the prefix libc__quiet_. */
+#define MUSLS(type, name, report, underflows)                                                      \
+  type libc__quiet_##name(type);                                                                   \
+  PROVIDE(type, name)(type x) { return report(libc__quiet_##name(x), x, 1, underflows); }
+
+#define MUSLS_WITH_TWO(type, name, report, second, underflows)                                     \
+  type libc__quiet_##name(type, second);                                                           \
+  PROVIDE(type, name)(type x, second y) {                                                          \
+    return report(libc__quiet_##name(x, y), x, y != y ? NAN : 1, underflows);                      \
+  }
+
+#define REMAINDER(type, name, report, suffix)                                                      \
+  PROVIDE(type, name)(type x, type y) { return report(remquo##suffix(x, y, &(int){0}), x, y, 0); }
+
+MUSLS(double, acosh, reported, 0)
+MUSLS(double, atanh, reported, 0)
+MUSLS(float, atanhf, reported_float, 0)
+MUSLS(double, expm1, reported, 0)
+MUSLS(float, expm1f, reported_float, 0)
+MUSLS(double, log1p, reported, 0)
+MUSLS(float, log1pf, reported_float, 0)
+MUSLS(double, lgamma, reported, 0)
+MUSLS(float, lgammaf, reported_float, 0)
+MUSLS(double, tgamma, reported, 1)
+MUSLS(float, tgammaf, reported_float, 1)
+MUSLS_WITH_TWO(double, scalbn, reported, int, x != 0)
+MUSLS_WITH_TWO(float, scalbnf, reported_float, int, x != 0)
+MUSLS_WITH_TWO(long double, scalbnl, reported_long, int, x != 0)
+MUSLS_WITH_TWO(double, nextafter, reported, double, x != 0)
+MUSLS_WITH_TWO(float, nextafterf, reported_float, float, x != 0)
+REMAINDER(double, remainder, reported, )
+REMAINDER(float, remainderf, reported_float, f)
+REMAINDER(long double, remainderl, reported_long, l)
+THROUGH_DOUBLE(lgammal, lgamma)
 
 UNARY(sin, sinf, 0)
 UNARY(cos, cosf, 0)
@@ -78,7 +114,7 @@ PROVIDE(double, ldexp)(double x, int n) { return reported(libmin_ldexp(x, n), x,
 PROVIDE(double, frexp)(double x, int *exponent) { return libmin_frexp(x, exponent); }
 PROVIDE(float, frexpf)(float x, int *exponent) { return (float)libmin_frexp(x, exponent); }
 PROVIDE(double, modf)(double x, double *whole) { return libmin_modf(x, whole); }
-PROVIDE(double, fdim)(double x, double y) { return x <= y ? 0 : x - y; }
+PROVIDE(double, fdim)(double x, double y) { return reported(x <= y ? 0 : x - y, x, y, 0); }
 PROVIDE(double, exp10)(double x) { return pow(10, x); }
 PROVIDE(float, exp10f)(float x) { return powf(10, x); }
 PROVIDE(float, acoshf)(float x) { return (float)acosh(x); }

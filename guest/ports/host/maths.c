@@ -3,7 +3,16 @@
 #include <features.h>
 
 #if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 27)
+#if defined(__x86_64__) || defined(__aarch64__)
+#define FORWARD_LONG(name, parameters, arguments)                                                  \
+  long double name##f64x parameters(long double);                                                  \
+  __attribute__((weak)) long double name##l parameters(long double) { return name##f64x arguments; }
+#else
+#define FORWARD_LONG(name, parameters, arguments)
+#endif
+
 #define FORWARD(name, parameters, arguments)                                                       \
+  FORWARD_LONG(name, parameters, arguments)                                                        \
   double name##f64 parameters(double);                                                             \
   float name##f32 parameters(float);                                                               \
   __attribute__((weak)) double name parameters(double) { return name##f64 arguments; }             \

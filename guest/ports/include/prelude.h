@@ -2,8 +2,8 @@
 #pragma GCC system_header
 
 /* With -ffreestanding, a main that runs off its end returns garbage instead of 0. So programs are
-   compiled as hosted, and only the compiler's headers are told that there is no C library. */
-#ifndef FIRSTLIGHT_TOOLCHAIN_LIBC
+   compiled as hosted, and where there is no C library only the compiler's headers are told. */
+#ifndef FIRSTLIGHT_HAS_LIBC
 #undef __STDC_HOSTED__
 #define __STDC_HOSTED__ 0
 #endif

@@ -35,6 +35,9 @@ const MUSL_SOURCES: Record<string, RegExp> = {
 /** Names that musl's sources define under a macro's name. */
 const RENAMED = { __fsmu8: "multibyte/internal.c", __signgam: "math/signgam.c" };
 
+/** musl's maths sets no errno. So names/math.c defines the function, and calls musl's with this before its name. */
+export const QUIET = "libc__quiet_";
+
 /** libmin itself has these, since compilers call them unasked. */
 const IMPLICIT = /^(mem(cpy|move|set|cmp)|strlen)$/;
 const NO_FUNCTION = /^(lib(min|targ)_.*|[A-Z\d_]+|char|const|double|float|int|long|struct|unsigned|void|\w+_t)$/;
@@ -67,6 +70,7 @@ function listSources(): [string, string[]][] {
     ...Object.entries(RENAMED).map(([name, path]) => [muslPath("src", path), [name]] as const),
     // A file's own name is the likeliest, and spares the compiling of files that only have a stand-in.
     ...musl.map((path) => [path, [basename(path, ".c")]] as const),
+    ...sourcesIn(muslPath("src", "math")).map((path) => [path, [QUIET + basename(path, ".c")]] as const),
     ...musl.map((path) => [path, namesDefined(path)] as const),
   ];
   const sources = new Map<string, Set<string>>();

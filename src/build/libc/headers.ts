@@ -30,6 +30,22 @@ function typesHeader(muslsOwn: string): string {
   return `${definitions.join("")}#undef __BYTE_ORDER\n${include(muslsOwn)}${order}`;
 }
 
+/** musl's formats are for its own choice of the fast types, and would write too much or too little of the compiler's. */
+function fastFormats(): string {
+  const formatsOf = (bits: number, length: string): string =>
+    [..."dioux"]
+      .map((kind) => `#undef SCN${kind}FAST${bits}\n#define SCN${kind}FAST${bits} "${length}${kind}"\n`)
+      .join("");
+  const cases = [8, 16].map(
+    (bits) =>
+      `#if INT_FAST${bits}_MAX == 0x7f\n${formatsOf(bits, "hh")}#elif INT_FAST${bits}_MAX == 0x7fff\n${formatsOf(bits, "h")}#elif INT_FAST${bits}_MAX == 0x7fffffff\n${formatsOf(bits, "")}#endif\n`,
+  );
+  return cases.join("");
+}
+
+/** Soft float raises no exceptions, so errno is the one report that every target has. */
+const ERROR_HANDLING = "#undef math_errhandling\n#define math_errhandling MATH_ERRNO\n";
+
 /** RISC-V's `bits` headers suit any machine with the same size of pointer, apart from the floating-point unit's. */
 function forwardingHeaders(arch: string, pointerBits: number): Record<string, string> {
   const bitsOf = (name: string): string => join(bundle().lib, "libc", "include", name, "bits");
@@ -44,6 +60,8 @@ function forwardingHeaders(arch: string, pointerBits: number): Record<string, st
   return {
     ...Object.fromEntries(shown.map(([name, path]) => [name, include(path)])),
     [join("bits", "alltypes.h")]: typesHeader(join(riscv, "alltypes.h")),
+    "inttypes.h": include(muslPath("include", "inttypes.h")) + fastFormats(),
+    "math.h": include(muslPath("include", "math.h")) + ERROR_HANDLING,
     [join("for-musl", "limits.h")]: include(muslPath("include", "limits.h")),
   };
 }

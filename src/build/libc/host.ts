@@ -6,7 +6,7 @@ import { bundle } from "../bundled.js";
 import { plannedCommands } from "../driver-files.js";
 import { catalogue } from "./catalogue.js";
 import { ATOMIC_ROUTINE, compileHook, hookObjects, inputOf } from "./hooks.js";
-import { type CLibrary, type LibraryContext, NO_ADDITIONS } from "./library.js";
+import { type CLibrary, HAS_LIBC, type LibraryContext, NO_ADDITIONS } from "./library.js";
 import { usesStandardNames } from "./standard.js";
 
 /** The bundled Clang knows no system headers, but `zig cc` does, and brings its own where none are installed. */
@@ -26,7 +26,10 @@ function bundledHeaderFlags({ tools, toolchain }: LibraryContext): Promise<strin
 const portFile = (name: string): string => shippedPath("guest", "ports", "host", name);
 
 export async function hostLibrary(context: LibraryContext): Promise<CLibrary> {
-  const headerFlags = context.toolchain.compiler.bundled ? await bundledHeaderFlags(context) : [];
+  // Clang's own headers come first, since glibc's tgmath.h suits only GCC.
+  const headerFlags = context.toolchain.compiler.bundled
+    ? [HAS_LIBC, "-isystem", join(bundle().lib, "include"), ...(await bundledHeaderFlags(context))]
+    : [HAS_LIBC];
   const hidesMaths = context.toolchain.compiler.bundled && process.platform === "linux";
   const names = await catalogue(context.tools);
   // The library writes to the process's output whatever the mode, and the runner then hashes that.

@@ -7,7 +7,7 @@ import { flagGroups } from "../flag-groups.js";
 import type { Toolchain } from "../toolchain.js";
 import { hasThreadPointer } from "./hooks.js";
 import { hostLibrary } from "./host.js";
-import { type Additions, type CLibrary, type LibraryContext, NO_ADDITIONS } from "./library.js";
+import { type Additions, type CLibrary, HAS_LIBC, type LibraryContext, NO_ADDITIONS } from "./library.js";
 import { standardLibrary, withoutStandardNames } from "./standard.js";
 import { usageOf } from "./usage.js";
 import { vendorLibrary } from "./vendor.js";
@@ -53,7 +53,8 @@ export class CLibraries {
     if (this.isShipped(program)) return [];
     const plainData = hasThreadPointer(this.context.target) ? [] : ["-D_Thread_local=", "-D__thread="];
     const isOtherOnHost = this.context.target.arch === "host" && !toolchain.compiler.bundled;
-    const headers = isOtherOnHost ? [] : (await this.libraryOf(program)).headerFlags;
+    const { headerFlags, gnuFlags = [] } = isOtherOnHost ? { headerFlags: [HAS_LIBC] } : await this.libraryOf(program);
+    const headers = [...headerFlags, ...(toolchain.compiler.family === "other" ? [] : gnuFlags)];
     const builtIn = missing.includes(ALLOCA) ? [`-D${ALLOCA}=__builtin_${ALLOCA}`] : [];
     return [...headers, ...plainData, ...builtIn, ...oldCFlags(toolchain)];
   }

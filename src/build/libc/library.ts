@@ -31,9 +31,14 @@ export interface Additions {
 
 export const NO_ADDITIONS: Additions = { inputs: [], flags: [] };
 
+/** Leaves `__STDC_HOSTED__` as the compiler set it. */
+export const HAS_LIBC = "-DFIRSTLIGHT_HAS_LIBC";
+
 export interface CLibrary {
   /** For the program's own sources. */
   readonly headerFlags: readonly string[];
+  /** More of those, which only a GCC or a Clang can take. */
+  readonly gnuFlags?: readonly string[];
   /** Whether it is worth linking again, with this name among those that are wanted. */
   mayDefine(name: string): boolean;
   additionsFor(program: Program, usage: Usage): Promise<Additions>;

@@ -4,10 +4,10 @@ import { allFinished } from "../../process/limit.js";
 import type { Program } from "../../program/program.js";
 import { readObjectSymbols } from "../object-symbols.js";
 import { BuildError } from "../tools.js";
-import { type Catalogue, catalogue, libcPath } from "./catalogue.js";
+import { type Catalogue, catalogue, libcPath, QUIET } from "./catalogue.js";
 import { type StandardHeaders, standardHeaders } from "./headers.js";
 import { hookObjects, isHook, startOf } from "./hooks.js";
-import type { Additions, CLibrary, LibraryContext } from "./library.js";
+import { type Additions, type CLibrary, HAS_LIBC, type LibraryContext } from "./library.js";
 import { assemblerFlagsFor, sourceForMachine } from "./machine-code.js";
 import type { Usage } from "./usage.js";
 
@@ -32,6 +32,7 @@ export const usesStandardNames = (names: Catalogue, { wanted }: Usage): boolean 
 
 class StandardLibrary implements CLibrary {
   readonly headerFlags: readonly string[];
+  readonly gnuFlags: readonly string[];
   private readonly compiled = new Map<string, Promise<string>>();
 
   constructor(
@@ -40,6 +41,7 @@ class StandardLibrary implements CLibrary {
     private readonly names: Catalogue,
   ) {
     this.headerFlags = [...headers.forPrograms, "-D__STDC_NO_THREADS__=1"];
+    this.gnuFlags = names.size > 0 ? [HAS_LIBC, "-isystem", libcPath("hosted")] : [];
   }
 
   mayDefine(name: string): boolean {
@@ -86,8 +88,9 @@ class StandardLibrary implements CLibrary {
   private compile(source: string, name: string): Promise<string> {
     const isByName = dirname(source) === libcPath("names");
     const { forPrograms, forMusl } = this.headers;
-    const flags = isByName ? [...forPrograms, "-D_GNU_SOURCE", `-DWANT_${name}=1,1`] : forMusl;
-    const key = isByName ? `${source} ${name}` : source;
+    const renaming = name.startsWith(QUIET) ? [`-D${name.slice(QUIET.length)}=${name}`] : [];
+    const flags = isByName ? [...forPrograms, "-D_GNU_SOURCE", `-DWANT_${name}=1,1`] : [...forMusl, ...renaming];
+    const key = isByName || renaming.length > 0 ? `${source} ${name}` : source;
     const object =
       this.compiled.get(key) ?? this.context.compile(source, flags, [...LAST_FLAGS, ...assemblerFlagsFor(source)]);
     this.compiled.set(key, object);

@@ -9,7 +9,7 @@ import { readObjectSymbols } from "../object-symbols.js";
 import { BuildError, keepBuildError } from "../tools.js";
 import { catalogue, libcPath } from "./catalogue.js";
 import { compileHook, hookObjects, isHook, startOf } from "./hooks.js";
-import { type CLibrary, type LibraryContext, NO_ADDITIONS } from "./library.js";
+import { type CLibrary, HAS_LIBC, type LibraryContext, NO_ADDITIONS } from "./library.js";
 import { usesStandardNames } from "./standard.js";
 
 interface Installation {
@@ -77,7 +77,7 @@ export async function vendorLibrary(context: LibraryContext, isRequired: boolean
     return undefined;
   }
   const names = await catalogue(context.tools);
-  const headerFlags = [...found.headerFlags, "-DFIRSTLIGHT_TOOLCHAIN_LIBC"];
+  const headerFlags = [...found.headerFlags, HAS_LIBC];
   return {
     headerFlags,
     mayDefine: (name) => !/^lib(min|targ)_/.test(name),

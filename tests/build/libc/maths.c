@@ -29,6 +29,15 @@ int main(void) {
   ERROR(log(half - half));
   ERROR(pow(half, big * big));
   ERROR(cos(half));
+  ERROR(tgamma(big));
+  ERROR(tgamma(-three));
+  ERROR(log1p(-three));
+  ERROR(atanhf(2 * half));
+  ERROR(lgamma(-three));
+  ERROR(ldexpf(half, big));
+  ERROR(fmodl(three, half - half));
+  ERROR(remainder(three, half));
+  SHOW(math_errhandling & MATH_ERRNO || fetestexcept(FE_ALL_EXCEPT));
   double complex z = three + 2 * I;
   COMPLEX(z / (z + 1));
   COMPLEX(z * conj(z + I));
