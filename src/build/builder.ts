@@ -282,7 +282,7 @@ export class Builder {
   private async linkWith(
     library: Library,
     helpers: HelperSet,
-    job: Omit<LinkJob, "runtime">,
+    { context, ...job }: Omit<LinkJob, "runtime"> & { readonly context: unknown },
   ): Promise<string | BuildError> {
     const { tools, platform } = this;
     const linker = this.linkers.get(helpers) ?? platform.linker(helpers);
@@ -293,7 +293,7 @@ export class Builder {
     const command = await (await linker)({ ...job, runtime: library.archive, flags: linkable });
     // A compiler's own libraries keep their paths when they are built again.
     const libraries = command.filter((word) => /\.(a|o|so)$/.test(word) && !word.startsWith(tools.cache.folder));
-    const key = [compiler.identity, this.linkContext, command, ...libraries.map(fingerprintOf)];
+    const key = [compiler.identity, this.linkContext, context, command, ...libraries.map(fingerprintOf)];
     tools.show([...command, "-o", platform.imageName], existsSync(tools.cache.pathOf("images", key)));
     return tools.cache
       .entry("images", key, async (folder) => {
@@ -350,7 +350,9 @@ export class Builder {
     const script = scriptText && join(await tools.cache.store({ "link.ld": scriptText }), "link.ld");
     const { files, flags } = linkInputsOf(program);
     const objects = [...new Set([...(added.startup ?? startup), ...programs]), ...files, ...added.inputs];
-    const job = { objects, script, flags: [...added.flags, ...flags] };
+    // The program's -l may be found through anyone's -L.
+    const context = files.length + flags.length > 0 ? contextOf([...this.flags, ...files, ...flags]) : null;
+    const job = { objects, script, flags: [...added.flags, ...flags], context };
     const mentioned = identifiersIn([scriptText ?? "", ...this.usersFlags].join(" "));
     const library = await (this.wholeRuntime ? runtime.wholeLibrary() : runtime.libraryFor(job.objects, mentioned));
     let path = await this.linkWith(library, library.wantsHelpers ? "common" : "none", job);

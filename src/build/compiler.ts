@@ -8,6 +8,7 @@ import { bundle } from "./bundled.js";
 import { digest } from "./cache.js";
 import { filesOfDriver, fingerprintOf, partOfGcc, plannedCommands } from "./driver-files.js";
 import type { Templates } from "./foreign/template.js";
+import { dataNamedBy, variablesNamedBy } from "./script-inputs.js";
 import { BuildError, type BuildTools, keepBuildError } from "./tools.js";
 
 export interface Compiler {
@@ -31,7 +32,14 @@ export interface Compiler {
 
 export type Macros = Readonly<Record<string, string>>;
 
-const SEARCH_VARIABLES = ["CPATH", "C_INCLUDE_PATH", "LIBRARY_PATH", "GCC_EXEC_PREFIX", "COMPILER_PATH"];
+const SEARCH_VARIABLES = [
+  "CPATH",
+  "C_INCLUDE_PATH",
+  "LIBRARY_PATH",
+  "GCC_EXEC_PREFIX",
+  "COMPILER_PATH",
+  "CCC_OVERRIDE_OPTIONS",
+];
 
 /** Stands for a file that is too large to hash on every run. */
 export function stampOf(path: string): unknown {
@@ -104,6 +112,18 @@ function foreignCompiler(name: string, command: readonly string[], version: stri
   return { name, bundled: false, family: "other", version, command, identity: randomUUID(), archiver: [] };
 }
 
+/** The files that its scripts name, without those that change when it runs: with a log in the key, nothing would be found again. */
+async function settingsOf(tools: BuildTools, command: readonly string[], files: readonly string[]): Promise<unknown[]> {
+  const named = dataNamedBy(files);
+  if (named.length === 0) return [];
+  const before = named.map(fingerprintOf);
+  const empty = join(await tools.cache.store({ "empty.c": "" }), "empty.c");
+  await tools.cache.withScratch((scratch) =>
+    tools.run([...command, "-c", empty, "-o", join(scratch, "empty.o")]).catch(keepBuildError),
+  );
+  return named.map(fingerprintOf).filter((after, at) => String(after) === String(before[at]));
+}
+
 async function usersCompiler(tools: BuildTools, name: string, flags: readonly string[]): Promise<Compiler> {
   const command = located(isFile(name) ? [name] : splitWords(name));
   const answer = await predefinedMacros(tools, command).catch(keepBuildError);
@@ -113,7 +133,10 @@ async function usersCompiler(tools: BuildTools, name: string, flags: readonly st
   const [ar, lld] = family === "gcc" ? [await partOfGcc(tools, command, "ar")] : await partsOfClang(tools, command);
   const parts = [ar, lld].filter((part) => part !== undefined);
   const files = await filesOfDriver(tools, { command, family }, flags, parts);
-  const identity = identify([command, version, macros], files.map(fingerprintOf));
+  const identity = identify(
+    [command, version, macros, variablesNamedBy(files)],
+    [...files.map(fingerprintOf), ...(await settingsOf(tools, command, files))],
+  );
   return { name, bundled: false, family, version, command, identity, archiver: ar ? [ar] : [bundle().zig, "ar"], lld };
 }
 

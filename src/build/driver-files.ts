@@ -1,58 +1,26 @@
 // The files that a compiler's output depends on, beyond the sources and headers that -MD reports.
-import { readdirSync, readFileSync, realpathSync } from "node:fs";
+import { readdirSync, realpathSync } from "node:fs";
 import { delimiter, dirname, isAbsolute, join, resolve } from "node:path";
 import { isFile, isFolder, statusOf } from "../files/folders.js";
 import { allFinished } from "../process/limit.js";
 import { findExecutable } from "../process/which.js";
 import { flagGroups } from "./flag-groups.js";
+import { textOf, withNamedTools } from "./script-inputs.js";
 import { BuildError, type BuildTools, keepBuildError } from "./tools.js";
 
 /** The flags that change which programs, plug-ins, specs files and libraries a driver uses. */
 const SEARCH_FLAG =
   /^(@|-B|--?specs|-fplugin|-iplugindir|-wrapper|--sysroot|--prefix|--config|--gcc-|-fuse-ld|--ld-path|-fno-integrated-as|-no-integrated-as|-Xclang|-fpass-plugin)/;
-const LONGEST_SCRIPT_BYTES = 1 << 18;
-/** What a script or a specs file may run or read. A log that it writes must not count, or nothing would be found again. */
-const TOOL_ENDING = /\.(so(\.[\d.]+)?|dylib|dll|a|o|specs|cfg|conf|rsp|opt|lds?|x|sh|py|pl|[cm]?js|sed|awk)$/;
+
+export const steeringFlags = (flags: readonly string[]): string[] =>
+  flagGroups(flags)
+    .filter(([flag = ""]) => SEARCH_FLAG.test(flag))
+    .flat();
 
 /** The time of the last change cannot be set back, so a copy that keeps the size and the date still shows. */
 export function fingerprintOf(path: string): unknown {
   const status = statusOf(path);
   return [path, status?.size, status?.mtimeMs, status?.ctimeMs];
-}
-
-/** For a script, a specs file or a response file. */
-function textOf(path: string): string | undefined {
-  if ((statusOf(path)?.size ?? Infinity) > LONGEST_SCRIPT_BYTES) return undefined;
-  try {
-    const bytes = readFileSync(path);
-    return bytes.includes(0) ? undefined : bytes.toString();
-  } catch {
-    return undefined;
-  }
-}
-
-const isTool = (path: string): boolean =>
-  isFile(path) && (TOOL_ENDING.test(path) || ((statusOf(path)?.mode ?? 0) & 0o111) !== 0);
-
-function toolsNamedIn(path: string): string[] {
-  const text = textOf(path) ?? "";
-  const quoted = [...text.matchAll(/"([^"\n]+)"|'([^'\n]+)'/g)].map(([, double, single]) => double ?? single ?? "");
-  const words = new Set([...quoted, ...text.split(/[\s"'`=,;:@(){}<>|&!]+/)]);
-  const folder = dirname(realpathSync(path));
-  return [...words].flatMap((word) => {
-    // A script finds what lies beside it as `$here/name` or `$(dirname "$0")/name`.
-    const name = word.replace(/^(-[BT]|\$\w+)/, "");
-    if (!name) return [];
-    const onPath = text.startsWith("#!") && /^\w[\w.+-]*$/.test(name) ? [findExecutable(name) ?? ""] : [];
-    return [resolve(name), join(folder, name), ...onPath].filter(isTool);
-  });
-}
-
-/** These files, with the tools that the scripts, specs files and response files among them name, to any depth. */
-export function withNamedTools(paths: readonly string[]): string[] {
-  const found = new Set(paths.filter(isFile).map((path) => resolve(path)));
-  for (const path of found) for (const named of toolsNamedIn(path)) found.add(named);
-  return [...found];
 }
 
 /** The libraries that -l flags name, in each of these folders and of those given with -L. */
@@ -86,7 +54,10 @@ function filesInPlan(plan: string): { programs: string[]; others: string[] } {
   );
   const named = words.map((word) => word.replace(/^-[^=]*=/, "")).filter((word) => /[\\/]/.test(word));
   return {
-    programs: commands.flatMap(([program = ""]) => findExecutable(program) ?? []),
+    // A wrapper that is no script does not show which driver it starts, but GCC does.
+    programs: [...commands.map(([program = ""]) => program), ...after(/^COLLECT_GCC=(.*?)\r?$/gm)].flatMap(
+      (program) => findExecutable(program) ?? [],
+    ),
     others: [
       ...after(/^(?:Reading specs from|Configuration file:) (.*?)\r?$/gm),
       ...plugins,
@@ -140,8 +111,7 @@ export async function filesOfDriver(
   flags: readonly string[],
   parts: readonly string[],
 ): Promise<string[]> {
-  const steering = flagGroups(flags).filter(([flag = ""]) => SEARCH_FLAG.test(flag));
-  const driver = [...command, ...steering.flat()];
+  const driver = [...command, ...steeringFlags(flags)];
   const empty = join(await tools.cache.store({ "empty.c": "" }), "empty.c");
   const said = await tools.run([...driver, "-###", empty, "-o", `${empty}.elf`]).catch(keepBuildError);
   const { programs, others } = filesInPlan(said instanceof BuildError ? said.message : said.stderr);

@@ -1,7 +1,8 @@
 import { delimiter } from "node:path";
 import { isFile } from "../files/folders.js";
 import type { Program } from "../program/program.js";
-import { fingerprintOf, librariesNamedBy, withNamedTools } from "./driver-files.js";
+import { fingerprintOf, librariesNamedBy } from "./driver-files.js";
+import { withNamedTools } from "./script-inputs.js";
 
 /** A driver takes these when it links, and the linker itself does not. */
 const FOR_LINKING_DRIVER = /^-(nostartfiles|nostdlib|nodefaultlibs|nolibc)$/;

@@ -1,11 +1,12 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { filesIn, isFile, statusOf } from "../files/folders.js";
+import { filesIn, isFile, isFolder, statusOf } from "../files/folders.js";
 import { readBytes } from "../files/read.js";
 import { toUtf8 } from "../files/text.js";
 import { writeAtomically } from "../files/write.js";
 import { digest } from "./cache.js";
 import { type Compiler, stampOf } from "./compiler.js";
+import { fingerprintOf } from "./driver-files.js";
 import type { BuildTools } from "./tools.js";
 
 export interface ObjectFile {
@@ -34,6 +35,24 @@ export function parseDependencies(rule: string): string[] {
   return words.map((word) => word.replace(/\\([ #])/g, "$1").replaceAll("$$", "$"));
 }
 
+const includeFoldersOf = (flags: readonly string[]): string[] =>
+  flags.flatMap((flag, at) =>
+    /^-(I|iquote)/.test(flag) ? [flag.replace(/^-(I|iquote)/, "") || (flags[at + 1] ?? "")] : [],
+  );
+
+/** The files that .include and .incbin name, to any depth. In C the quotes have a backslash before them. */
+function readByAssembler(text: Buffer, folders: readonly string[], found = new Set<string>()): string[] {
+  if (!text.includes(".inc")) return [];
+  for (const [, directive, name = ""] of text.toString().matchAll(/\.(include|incbin)\s+\\?"([^"\\\n]+)/g)) {
+    for (const path of folders.map((folder) => resolve(folder, name))) {
+      if (found.has(path) || !isFile(path)) continue;
+      found.add(path);
+      if (directive === "include") readByAssembler(readBytes(path, MAX_SOURCE_BYTES), folders, found);
+    }
+  }
+  return [...found];
+}
+
 /**
  * Compiles through the cache. The command and the source find the list of headers that the last compile read; with
  * the contents of those, they name the object.
@@ -55,13 +74,24 @@ export class ObjectCompiler {
     return known;
   }
 
-  /** A new header beside a source can hide one that it used to include, and .incbin can read any file there. */
-  private neighbours(source: string, text: Buffer): unknown {
-    const folder = dirname(source);
-    const names = this.listings.get(folder) ?? filesIn(folder);
+  private namesIn(folder: string): string[] {
+    const names = this.listings.get(folder) ?? (isFolder(folder) ? filesIn(folder) : []);
     this.listings.set(folder, names);
-    if (text.includes(".incbin")) return names.map((name) => stampOf(join(folder, name)));
-    return names.filter((name) => name.endsWith(".h"));
+    return names;
+  }
+
+  /**
+   * What -MD does not report. A new header can hide one that the source used to include; the assembler reads files of
+   * its own; and with a macro for the name, .incbin can read any file beside the source.
+   */
+  private neighbours(source: string, text: Buffer, flags: readonly string[]): unknown {
+    const own = dirname(source);
+    const folders = [own, ...includeFoldersOf(flags)];
+    return [
+      ...folders.map((folder) => this.namesIn(folder).filter((name) => name.endsWith(".h"))),
+      ...readByAssembler(text, [".", ...folders]).map(fingerprintOf),
+      ...(text.includes(".incbin") ? this.namesIn(own).map((name) => stampOf(join(own, name))) : []),
+    ];
   }
 
   /** With `-S` or `-E`, the result is assembly and not an object. */
@@ -69,7 +99,14 @@ export class ObjectCompiler {
     const { cache } = this.tools;
     const text = readBytes(source, MAX_SOURCE_BYTES);
     const options = [...flags, stage];
-    const key = [this.compiler.identity, this.context, options, source, digest(text), this.neighbours(source, text)];
+    const key = [
+      this.compiler.identity,
+      this.context,
+      options,
+      source,
+      digest(text),
+      this.neighbours(source, text, flags),
+    ];
     const listPath = cache.pathOf("headers", key);
     const entryFor = (headers: string[]) =>
       cache.pathOf("objects", [key, headers.map((path) => [path, this.digestOf(path)])]);

@@ -8,12 +8,13 @@ import { otherPlatform } from "./arch/other.js";
 import { riscvPlatform } from "./arch/riscv.js";
 import { type Compiler, findCompiler } from "./compiler.js";
 import { type Config, compilerOf, findConfig } from "./config.js";
+import { filesOfDriver, fingerprintOf, steeringFlags } from "./driver-files.js";
 import { abiFlags, programFlags, usesLto } from "./flag-groups.js";
 import { compilerFlags, contextOf } from "./flags.js";
 import { foreignToolchain } from "./foreign/toolchain.js";
 import type { HardeningPlan } from "./harden/plan.js";
 import { hardenedPlatform } from "./harden/platform.js";
-import { ObjectCompiler, type ObjectFile } from "./objects.js";
+import { ObjectCompiler, type ObjectFile, type ObjectMaker } from "./objects.js";
 import type { Platform } from "./platform.js";
 import type { BuildTools } from "./tools.js";
 
@@ -75,22 +76,32 @@ function toolchainOf(
 ): Toolchain {
   const ownFlags = [...platform.flags, ...COMMON_FLAGS];
   const chosenFlags = [...configFlags, ...usersFlags];
-  const plain = new ObjectCompiler(tools, compiler, contextOf(compilerFlags(chosenFlags)));
-  const objects = platform.objectMaker?.(plain) ?? plain;
+  const context = contextOf(compilerFlags(chosenFlags));
+  const makers = new Map<string, Promise<ObjectMaker>>();
+  /** A program's own flags may bring in more parts of the compiler. */
+  const makerWith = async (steering: readonly string[]): Promise<ObjectMaker> => {
+    const parts = steering.length > 0 ? await filesOfDriver(tools, compiler, steering, []) : [];
+    const plain = new ObjectCompiler(tools, compiler, [context, contextOf(steering), ...parts.map(fingerprintOf)]);
+    return platform.objectMaker?.(plain) ?? plain;
+  };
   const mapsMacros = compiler.family === "clang" || Number(platform.macros.__GNUC__) >= 8;
   return {
     compiler,
     platform,
     flags: [...ownFlags, ...chosenFlags],
     chosenFlags,
-    compile: (source, flags, lastFlags = []) =>
-      objects.compile(source, [
+    async compile(source, flags, lastFlags = []) {
+      const steering = steeringFlags(flags);
+      const maker = makers.get(steering.join()) ?? makerWith(steering);
+      makers.set(steering.join(), maker);
+      return (await maker).compile(source, [
         ...ownFlags,
         ...compilerFlags(configFlags),
         ...flags.filter((flag) => mapsMacros || !flag.startsWith("-fmacro-prefix-map=")),
         ...compilerFlags(usersFlags),
         ...lastFlags,
-      ]),
+      ]);
+    },
   };
 }
 

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { basename, join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { findConfig } from "../../src/build/config.js";
 import { fillTemplate } from "../../src/build/foreign/template.js";
 import { run } from "../../src/run/run.js";
@@ -111,6 +111,56 @@ test("the cache sees a change to a program that -B finds, to a specs file and to
   rmSync(cc1);
   symlinkSync("/bin/false", cc1);
   expect(await status(), "cc1").toBe("build-error");
+});
+
+test("the cache sees the variables and the files that a wrapper reads, and not its log", async (context) => {
+  requireTool(context, CROSS_GCC);
+  const reads =
+    'case " $* " in *chosen.c*) set -- "$@" $WRAPPER_FLAGS $(cat "$(dirname "$0")/wrapper-flags.txt");; esac';
+  const cc = script(
+    "wrapper",
+    `log="${write("calls.txt", "")}"\necho "$*" >> "$log"\n${reads}\nexec ${CROSS_GCC} "$@"`,
+  );
+  const source = write("chosen/chosen.c", "#ifndef CODE\n#define CODE 0\n#endif\nint main(void) { return CODE; }\n");
+  const cached = [];
+  const onCommand = (words, isCached) => words.includes(source) && cached.push(isCached);
+  const code = async () => (await runOne(source, { cc, runtimeCc: "bundled", onCommand })).exitCode ?? 0;
+  write("wrapper-flags.txt", "");
+  expect([await code(), await code(), cached]).toEqual([0, 0, [false, true]]);
+  vi.stubEnv("WRAPPER_FLAGS", "-DCODE=3");
+  expect(await code().finally(vi.unstubAllEnvs)).toBe(3);
+  write("wrapper-flags.txt", "-DCODE=4");
+  expect(await code()).toBe(4);
+});
+
+test("the cache sees a change to what program.toml brings in", async (context) => {
+  requireTool(context, CROSS_GCC);
+  write(
+    "brings/program.toml",
+    'include = ["first", "second"]\nlibraries = ["part"]\ncflags = ["-B{here}/parts/", "-L{here}/parts"]',
+  );
+  write("brings/main.c", "#include <a.h>\nextern const int b, c;\nint main(void) { return A + b + c; }");
+  write("brings/b.S", '.include "b.inc"\n');
+  write("brings/first/other.h", "");
+  write("brings/second/a.h", "#define A 0");
+  const word = (name, value) => `.data\n.balign 4\n.globl ${name}\n${name}: .word ${value}\n`;
+  const archive = (value) => {
+    const [source, object] = [write("brings/parts/c.s", word("c", value)), join(root, "c.o")];
+    execFileSync(CROSS_GCC, ["-march=rv32imc", "-mabi=ilp32", "-c", source, "-o", object]);
+    execFileSync("riscv64-unknown-elf-ar", ["rcs", join(root, "brings", "parts", "libpart.a"), object]);
+  };
+  const result = () => runOne(join(root, "brings"), { cc: CROSS_GCC });
+  write("brings/b.inc", word("b", 0));
+  archive(0);
+  expect(await result()).toMatchObject(PASS);
+  archive(4);
+  expect(await result(), "a library").toMatchObject({ exitCode: 4 });
+  write("brings/b.inc", word("b", 2));
+  expect(await result(), "the assembler's include").toMatchObject({ exitCode: 6 });
+  write("brings/first/a.h", "#define A 1");
+  expect(await result(), "a header that hides another").toMatchObject({ exitCode: 7 });
+  symlinkSync("/bin/false", join(root, "brings", "parts", "cc1"));
+  expect(await result(), "cc1").toMatchObject({ status: "build-error" });
 });
 
 test.for([
