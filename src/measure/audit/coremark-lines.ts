@@ -7,9 +7,9 @@ export interface Field extends Place {
   readonly qualifier?: string;
 }
 
-const QUALIFIER = String.raw`(?:[ _]*(?:\([^()]{1,24}\)|\[[^\]]{1,24}\]|[x*×] ?\d[\d,]*k?|in [a-zµμ]+|[mµμun]?s(?:ecs?)?\b|hex\b)){0,3}`;
+const QUALIFIER = String.raw`(?:[ _]*(?:\([^()]{1,24}\)|\[[^\]]{1,24}\]|[x*×/] ?\d[\de^,]*k?|in [a-zµμ]+|(?:[,/] ?)?(?:[mµμun]|milli|micro)?s(?:ec(?:ond)?s?)?\b|(?:hex|hi|high|lo|low)\b)){0,3}`;
 const figureAfter = (label: string): RegExp =>
-  new RegExp(`(?:${label})(?<qualifier>${QUALIFIER})[ *]*[:=][ *]*(?<text>.*)`, "i");
+  new RegExp(`(?<label>${label})(?<qualifier>${QUALIFIER})[ *]*[:=][ *]*(?<text>.*)`, "i");
 
 /** In the order that they are tried. Ports print several of them under other names. */
 const LABELS = {
@@ -21,10 +21,12 @@ const LABELS = {
   perMHz: figureAfter(String.raw`(?:CoreMarks?|\bIterat(?:ions)?(?: ?/ ?Sec)?) *(?:/|per) *MHz(?: 1\.0| score)?`),
   score: figureAfter(String.raw`CoreMark 1\.0`),
   ownScore: figureAfter(String.raw`CoreMark(?: score|(?= *\(?[x*×] ?10))`),
-  ticks: figureAfter("Total ticks"),
-  cycles: figureAfter("(?:Total|timed|ROI|clock|CoreMark) cycles"),
-  seconds: figureAfter("Total time"),
-  rate: figureAfter(String.raw`\bIterations(?: ?/ ?| per )Sec(?:ond)?`),
+  ticks: figureAfter("Total[ _][kM]?ticks"),
+  cycles: figureAfter("(?:Total|timed|ROI|clock|CPU|CoreMark)[ _][kM]?cycles|Total clocks"),
+  seconds: figureAfter(String.raw`(?:Total|Elapsed)[ _]time|Total(?= [mun]?secs)`),
+  rate: figureAfter(
+    String.raw`\b(?:1000 ?[x*] ?|milli-?)?Iterations(?: ?[x*] ?1000)?(?: ?/ ?| per )(?:1000 ?|k)?Sec(?:ond)?s?`,
+  ),
   iterations: /\bIterations *: *(?<text>.*)/i,
   parallel: /\bParallel (?<text>\S+ *: *\d+)/i,
   seedcrc: /seedcrc *: *(?<text>.*)/i,
@@ -52,9 +54,18 @@ export type Entry = {
   | { readonly kind: "complaint"; readonly key: "complaint" }
 );
 
+/** With the multiplier that some ports put inside the label, as in `Iterations*1000/Sec` and `Total kticks`. */
+function qualifierOf({ label = "", qualifier }: Record<string, string | undefined> = {}): string | undefined {
+  const inside = /1000|milli|ksec/i.test(label) ? "x1000" : /[kM](?:ticks|cycles)/.exec(label)?.[0];
+  return (inside ? `${inside} ${qualifier}` : qualifier)?.trim();
+}
+
+const SCORES: readonly Label[] = ["score", "ownScore", "rate"];
+const IS_PER_MHZ = /^[\d.,]+ *(?:CoreMarks? *)?(?:\/|per ) ?MHz/i;
+
 export function entryOf({ text: whole, ...place }: LogLine): Entry | undefined {
   const found = (match: RegExpExecArray, text = "") => ({
-    field: { ...place, text: text.trim(), qualifier: match.groups?.qualifier?.trim() },
+    field: { ...place, text: text.trim(), qualifier: qualifierOf(match.groups) },
     prefix: whole.slice(0, match.index),
   });
   const [complaint, crc] = [COMPLAINT.exec(whole), CRC.exec(whole)];
@@ -62,7 +73,13 @@ export function entryOf({ text: whole, ...place }: LogLine): Entry | undefined {
   if (crc) return { kind: "crc", key: `${crc[2]?.toLowerCase()} ${Number(crc[1] ?? 0)}`, ...found(crc, crc[3]) };
   for (const [key, pattern] of Object.entries(LABELS) as [Label, RegExp][]) {
     const match = pattern.exec(whole);
-    if (match) return { kind: "label", key, ...found(match, match.groups?.text) };
+    if (!match) continue;
+    const text = match.groups?.text ?? "";
+    return {
+      kind: "label",
+      key: SCORES.includes(key) && IS_PER_MHZ.test(text) ? "perMHz" : key,
+      ...found(match, text),
+    };
   }
   return undefined;
 }

@@ -2,7 +2,7 @@
 import { separateHarts } from "./coremark-harts.js";
 import { type Entry, entryOf, type Field, type Label } from "./coremark-lines.js";
 import { SEED_SETS, type SeedSet } from "./coremark-seeds.js";
-import { crcIn } from "./coremark-values.js";
+import { countFigureIn, countIn, crcIn } from "./coremark-values.js";
 import type { LogLine, Place } from "./log.js";
 
 export interface CoremarkRun extends Place {
@@ -52,10 +52,31 @@ function runsOf(entries: readonly Entry[]): CoremarkRun[] {
   return runs.filter(isEvidence);
 }
 
+/** A port may print its ticks on two lines: the high and the low word, or the same count in two forms. */
+function joinedTicks(first: Field, second: Field): Field {
+  const [high, low] = [/hi|upper/i, /lo(?!ck)|lower/i].map((word) =>
+    [first, second].find(({ qualifier = "" }) => word.test(qualifier)),
+  );
+  if (high && low) return { ...first, qualifier: "", text: `${(countIn(high) ?? 0) * 2 ** 32 + (countIn(low) ?? 0)}` };
+  const count = countFigureIn(first);
+  return (count && count.low === count.high) || !countFigureIn(second) ? first : second;
+}
+
+function withTicksJoined(entries: readonly Entry[]): Entry[] {
+  const joined: Entry[] = [];
+  for (const entry of entries) {
+    const last = joined.at(-1);
+    const isPair = entry.key === "ticks" && last?.key === "ticks" && last.field.qualifier !== entry.field.qualifier;
+    if (isPair) joined[joined.length - 1] = { ...last, field: joinedTicks(last.field, entry.field) };
+    else joined.push(entry);
+  }
+  return joined;
+}
+
 export function parseCoremark(lines: readonly LogLine[]): CoremarkRun[] {
   return [...new Set(lines.map(({ file }) => file))].flatMap((file) => {
     const entries = lines.flatMap((line) => (line.file === file && entryOf(line)) || []);
-    return separateHarts(entries)
+    return separateHarts(withTicksJoined(entries))
       .flatMap(({ entries: own, isMixedUp }) => runsOf(own).map((run) => ({ ...run, isMixedUp })))
       .sort((a, b) => a.line - b.line);
   });

@@ -1,6 +1,7 @@
 // A CoreMark run's ticks, and whether they are the core's cycles.
 import type { CoremarkRun } from "./coremark-log.js";
-import { countFigureIn, countIn, decimalIn, isInCycles, isInTicks } from "./coremark-values.js";
+import { isInCycles, isInTicks } from "./coremark-units.js";
+import { countFigureIn, countIn, decimalIn } from "./coremark-values.js";
 import { agrees, type Figure } from "./figure.js";
 
 /** Cycles an iteration, from a wide core's to that of a plain core with no multiplier. */

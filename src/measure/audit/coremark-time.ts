@@ -9,7 +9,8 @@ import {
   ticksLikeCycles,
   ticksOf,
 } from "./coremark-ticks.js";
-import { countIn, decimalIn, isInTicks, secondsIn, unitsPerSecond } from "./coremark-values.js";
+import { isInTicks, namedUnitsPerSecond, unitsPerSecond } from "./coremark-units.js";
+import { countIn, decimalIn, secondsIn } from "./coremark-values.js";
 import { agrees, type Figure, type Interval, mostExact, overlapOf, scaled, show } from "./figure.js";
 import type { Flag } from "./finding.js";
 import type { Circumstances } from "./record.js";
@@ -188,9 +189,9 @@ function unwrapped(ticks: Figure, hz: number, seconds: Interval): Figure {
 }
 
 export function durationOf(run: CoremarkRun, { clockHz, timerHz }: Circumstances, flag: Flag): Duration | undefined {
-  const { seconds: field } = run.fields;
+  const { seconds: field, ticks } = run.fields;
   const port = portTimer(run);
-  const statedHz = timerHz ?? port?.hz;
+  const statedHz = timerHz ?? port?.hz ?? (ticks && namedUnitsPerSecond(ticks));
   const printed = secondsIn(field);
   if (!printed) return withoutPrintedTime(run, statedHz ?? clockHz, flag);
   const time = new PrintedTime(run, printed, flag);
