@@ -22,6 +22,7 @@ describe("bench timing", () => {
   test.each([
     ["rv32imc", { shift: SERIAL_SHIFTS, indirect_jump: 6, split: 1, split_target: 3, prefetched: 1 }],
     ["rv32imc", { shift: 3, load_use: 2, multiply_use: 3, predictor: "backward", mispredict: 4 }],
+    ["rv32imc", { alu_use: 4 }],
     [
       "rv64gc",
       { atomic: 9, float: 1, float_use: 3, float_divide: 20, alu_use: 1, predictor: "dynamic", mispredict: 7 },

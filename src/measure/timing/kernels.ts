@@ -103,9 +103,10 @@ export function kernelsFor(target: RiscvTarget): Kernel[] {
     skipping("indirect_jump", "auipc t1, 0; jalr zero, 12(t1)"),
     { name: "branch", unit: "beq a2, a3, 1f; nop; 1:", unitsPerTurn: BRANCHES_PER_TURN },
     skipping("taken_branch", "bne a2, a3, 1f"),
-    patterned("never branch", "li t0, 0", w),
-    patterned("always branch", "li t0, -1", w),
-    patterned("random branch", "mv t0, t1", w),
+    // All three read the generator, or a core that waits for its results would seem to mispredict.
+    patterned("never branch", "andi t0, t1, 0", w),
+    patterned("always branch", "ori t0, t1, -1", w),
+    patterned("random branch", "ori t0, t1, 0", w),
     ...only(hasCompressed(isa), [
       { ...skipping("split jump", "j 1f"), isSplit: true },
       { ...straight("split alu", "add {t}, a2, a3"), isSplit: true },
