@@ -13,22 +13,20 @@ import { cacheFolder, SAVED_FORMS, workspace } from "../support/workspace.js";
 const { root, write, program } = workspace();
 
 // At cycle 2000 it is in the loop, with the letter in x18 and its count, short of 1100, on the way to the 1500 in x19.
-const waits = program(
-  "waits",
-  `register unsigned letter __asm__("s2") = 'o';
+const PRINTS_LETTER = `register unsigned letter __asm__("s2") = 'o';
   __asm__ volatile("li s3, 1500; li t0, 0; 1: addi t0, t0, 1; bne t0, s3, 1b" : "+r"(letter) : : "t0", "s3");
   char text[] = {letter, 'k', 0};
-  libmin_puts(text);`,
-);
+  libmin_puts(text);`;
+const waits = program("waits", PRINTS_LETTER);
 const AT_2000 = { exhaustive: true, time: { from: 2000, to: 2001 } };
 
 let made = 0;
-async function campaign(context, settings, options = {}) {
+async function campaign(context, settings, { program = waits, ...options } = {}) {
   const { out = `campaign-${made++}` } = options;
   const core = await verilatedCore(context);
   const target = write(`${out}.toml`, `extends = ${JSON.stringify(core.target)}\n${settings}`);
   const folder = join(root, out);
-  const record = await inject(waits, { target, cacheFolder, ...options, out: folder });
+  const record = await inject(program, { target, cacheFolder, ...options, out: folder });
   const opened = openCampaign(folder);
   return { record, folder, faults: allShards(opened).flatMap((shard) => readShard(opened, shard)) };
 }
@@ -60,6 +58,14 @@ test("each flip ends as the program's text says it must, in the shards and in PU
   for (const key of ["outcomes", "unattributed", "space"]) expect(fromLogs[key]).toEqual(record[key]);
   expect(fromLogs.alerts.any.raised).toEqual(record.alerts.any.raised);
   expect(readFileSync(join(folder, "data", "seu_000001", "log.txt"), "utf8")).toMatch(/mk\n.*bench: flip/s);
+});
+
+test("a flip that changes only a line that varies has no effect", async (context) => {
+  const varying = program("varying", PRINTS_LETTER.replace("'k', 0}", "'k', '#', '\\n', 'o', 'k', 0}"), {
+    "program.toml": 'varies = ["k#"]',
+  });
+  const { record } = await campaign(context, only("x18 4"), { ...AT_2000, program: varying });
+  expect(record.outcomes).toEqual({ ne: 4, sdc: 0, sefi: 0 });
 });
 
 test.for([
