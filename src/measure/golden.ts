@@ -33,8 +33,14 @@ export function twinRunOf(subject: MeasuredProgram): ((trial: Trial) => Promise<
   const { timer } = target;
   const keepsImage = (timer.kind === "csr" || timer.kind === "memory") && timer.bits === 64;
   let twin: Promise<MeasuredProgram> | undefined;
-  return async ({ expected, counted, maxInstructions, parameters }) => {
-    const trial = { expected, counted, maxInstructions, parameters: { ...parameters, findStep: false, contexts: 1 } };
+  return async ({ expected, counted, protectsTimer, maxInstructions, parameters }) => {
+    const trial = {
+      expected,
+      counted,
+      protectsTimer,
+      maxInstructions,
+      parameters: { ...parameters, findStep: false, contexts: 1 },
+    };
     if (keepsImage) return subject.run({ ...trial, target });
     twin ??= subject.rig.withTimer(withWideTimer(target)).then((rig) => MeasuredProgram.build(rig, subject.program));
     return (await twin).run(trial);

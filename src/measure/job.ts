@@ -12,11 +12,11 @@ import { Measurement } from "./measurement.js";
 import { MOST_ITERATIONS, VALIDATION_SEEDS } from "./parameters.js";
 import type { MeasurementPlan } from "./plan.js";
 import { type Reading, Unmeasured } from "./reading.js";
-import type { WorkloadResult } from "./record.js";
+import type { Warning, WorkloadResult } from "./record.js";
 import { verdictsOf } from "./reportable.js";
 import type { Rig } from "./rig.js";
 import { checkLaterIterations, optimisedAway } from "./screen/lost-work.js";
-import { checkLeavesTimerAlone } from "./screen/own-timer.js";
+import { checkLeavesTimerAlone, checkNoHiddenWrites } from "./screen/own-timer.js";
 import { MeasuredProgram, type Trial } from "./subject.js";
 
 /** Where guest/bench/restart.h cannot unwind the stack, each repetition uses more of it. */
@@ -37,7 +37,7 @@ export class Job {
   private measurement: Measurement | undefined;
   private failure: Unmeasured | undefined;
   private validated = false;
-  private lostWork = new Map<string, Unmeasured>();
+  private lostWork = new Map<string, Unmeasured | Warning>();
   /** Its ticks are the instructions in helper routines. */
   private inHelpers: Reading | "none" | undefined;
 
@@ -93,8 +93,11 @@ export class Job {
       );
       await this.measurement.calibrate();
       await this.validate(subject);
-      if (isUsers) await checkLaterIterations(subject, this.measurement, once);
-      if (isUsers) this.lostWork = await optimisedAway(subject, this.measurement, once);
+      if (isUsers) {
+        await checkNoHiddenWrites(golden, once, this.measurement.golden ?? this.measurement.first);
+        await checkLaterIterations(subject, this.measurement, once);
+        this.lostWork = await optimisedAway(subject, this.measurement, once);
+      }
       await this.countHelpers(subject, golden, once);
     });
   }
@@ -162,13 +165,15 @@ export class Job {
     };
     try {
       if (failure) throw failure;
-      if (this.lostWork.has(label)) throw this.lostWork.get(label);
+      const lost = this.lostWork.get(label);
+      if (lost instanceof Unmeasured) throw lost;
       const figures = figuresOf(measurement as Measurement, label);
       const { cyclesPerIteration: cycles, instructionsPerIteration: instructions } = figures;
       const hasRatio = cycles && instructions && this.rig.clock.counts !== "instructions";
       return {
         ...row,
         ...figures,
+        warnings: [...figures.warnings, ...(lost ? [lost] : [])],
         helperInstructionsPerIteration: this.helperInstructions(label),
         cyclesPerInstruction: hasRatio ? cycles / instructions : undefined,
       };

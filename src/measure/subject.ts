@@ -20,7 +20,7 @@ import type { Target } from "../target/load.js";
 import { hasParameters, type Parameters, withParameters } from "./parameters.js";
 import { HARNESS_FAILURES, printedOneOf, type Reading, readProgram, readWorkload, Unmeasured } from "./reading.js";
 import type { Rig } from "./rig.js";
-import { type Counted, runCounting } from "./twin-counter.js";
+import { type Counted, runCounting, runWithProtectedTimer } from "./twin-counter.js";
 
 export interface Trial {
   readonly parameters: Parameters;
@@ -33,6 +33,8 @@ export interface Trial {
   readonly target?: Target;
   /** On the twin: what the timer is to count, in place of its own ticks. */
   readonly counted?: Counted;
+  /** On the twin: the timer ignores the program's writes. */
+  readonly protectsTimer?: boolean;
   /** Only the built-in simulator can count them. */
   readonly maxInstructions?: number;
   /** Instructions to put in the place of the image's own. */
@@ -145,7 +147,9 @@ export class MeasuredProgram {
       writeFileSync(path, bytes, { mode: 0o755 });
       const image = { ...this.image, path, elf: this.image.elf && parseElf(bytes, this.program.name) };
       const limits = { timeLimitMs: FIRST_TIME_LIMIT_MS, maxOutputBytes: MAX_OUTPUT_BYTES };
-      if (counted) return runCounting({ target, mode, image, ...limits, signal: tools.signal }, counted);
+      const onTwin = { target, mode, image, ...limits, signal: tools.signal };
+      if (counted) return runCounting(onTwin, counted);
+      if (trial.protectsTimer) return runWithProtectedTimer(onTwin);
       return runImage({
         ...{ target, mode, image, timeLimitMs, maxInstructions, signal: tools.signal, waitStates: false },
         ...estimateFor(builder, this.program, image),

@@ -1,10 +1,11 @@
-// Runs an image on the twin, and answers its reads of the timer with a count of only some of its instructions.
+// Runs an image on the twin with another timer: one that counts only some instructions, or that it cannot disturb.
 import type { Elf } from "../image/elf.js";
 import type { Observation, RunRequest } from "../run/observation.js";
 import { observe, twinOptions } from "../run/runners/builtin.js";
 import { machineSpecFor } from "../run/twin.js";
 import { Machine } from "../sim/machine.js";
-import { runMachine } from "../sim/simulate.js";
+import { runMachine, simulate } from "../sim/simulate.js";
+import type { RiscvTarget } from "../target/riscv.js";
 import { Unmeasured } from "./reading.js";
 
 /** Whether the instruction at an address counts. */
@@ -16,6 +17,17 @@ const MOST_READS = 5000;
 
 function countSoFar(machine: Machine, elf: Elf, counted: Counted): number {
   return (machine.profile ?? []).reduce((total, { pc, count }) => total + (counted(pc, elf) ? count : 0), 0);
+}
+
+export async function runWithProtectedTimer(request: RunRequest): Promise<Observation> {
+  const [target, elf] = [request.target as RiscvTarget, request.image.elf as Elf];
+  const protectedTimer = target.timer.kind === "csr" ? "mcycle" : "mtime";
+  const { machine, stop } = await simulate(
+    { ...machineSpecFor(target, elf), protectedTimer },
+    elf,
+    twinOptions(request),
+  );
+  return observe(machine, stop, request);
 }
 
 /** Throws `Unmeasured` if the image cannot be counted so. */

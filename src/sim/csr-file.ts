@@ -26,17 +26,24 @@ function floatRegisters({ hart }: CsrParts): CsrEntries {
 
 function counterRegisters(parts: CsrParts): CsrEntries {
   const { spec, counters, timer } = parts;
+  const isProtected = spec.protectedTimer === "mcycle";
   const counter = (name: Counter): CsrRegister =>
     spec.counters === "zero"
       ? ZERO
-      : { read: () => counters.read(name), write: (value) => counters.write(name, value) };
+      : {
+          read: () => counters.read(name),
+          write: (value) => (isProtected && name === "cycle" ? undefined : counters.write(name, value)),
+        };
   return [
     ...[Csr.cycle, Csr.mcycle].flatMap((number) => wide(parts, number, counter("cycle"))),
     ...[Csr.instret, Csr.minstret].flatMap((number) => wide(parts, number, counter("instret"))),
     ...wide(parts, Csr.time, { read: () => timer.time }),
     [
       Csr.mcountinhibit,
-      { read: () => BigInt(counters.state.inhibit), write: (value) => counters.setInhibit(low32(value)) },
+      {
+        read: () => BigInt(counters.state.inhibit),
+        write: (value) => counters.setInhibit(low32(value) & (isProtected ? ~1 : ~0)),
+      },
     ],
     [Csr.mcounteren, storedNumber(counters, "machineEnable")],
   ];

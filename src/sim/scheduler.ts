@@ -71,7 +71,12 @@ export class Scheduler implements DeviceHost {
     this.hart.pc = BigInt(start);
     // Nothing could switch the unit on in a core that has no mstatus, and with Zfinx it is never off.
     if (!spec.privileged || this.core.floatsInX) this.hart.floatStatus = 3;
-    this.timer = new Timer(this.hart, spec.cyclesPerTick ?? 1, spec.interruptDelayCycles);
+    this.timer = new Timer(
+      this.hart,
+      spec.cyclesPerTick ?? 1,
+      spec.interruptDelayCycles,
+      spec.protectedTimer === "mtime",
+    );
     if (spec.resetTimerCompare !== undefined) this.timer.state.compare = BigInt(spec.resetTimerCompare);
     this.privileged = new Privileged(spec, this.hart, this.timer, options.fatalTrapHandler);
     this.privileged.onTrap = (trap, fatal) => {

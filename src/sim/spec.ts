@@ -92,4 +92,6 @@ export interface MachineSpec extends CoreChoices {
   readonly clockHz?: number;
   /** Cycles for each tick of mtime. The default is 1. */
   readonly cyclesPerTick?: number;
+  /** The program can neither write nor stop this one, so it gives the true time. */
+  readonly protectedTimer?: "mcycle" | "mtime";
 }

@@ -11,6 +11,7 @@ export class Timer {
     private readonly hart: HartState,
     private readonly cyclesPerTick: number,
     private readonly delayCycles = 0,
+    private readonly ignoresWrites = false,
   ) {}
 
   private get elapsedTicks(): bigint {
@@ -22,7 +23,7 @@ export class Timer {
   }
 
   set time(ticks: bigint) {
-    this.state.offset = ticks - this.elapsedTicks;
+    if (!this.ignoresWrites) this.state.offset = ticks - this.elapsedTicks;
   }
 
   set compare(ticks: bigint) {

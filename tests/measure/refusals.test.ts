@@ -25,6 +25,21 @@ describe("work that is not done", () => {
     });
   });
 
+  it("is refused when a long span keeps a sliver of it, and only doubted where inlining may be the cause", async () => {
+    const preamble = `static volatile unsigned sink, count = 100;
+      __attribute__((noinline)) static unsigned hash(unsigned n) { unsigned h = 1; while (n--) h += (h << 5) + (h >> 7); return h; }
+      static unsigned same(unsigned x) { return x; }
+      static unsigned add(unsigned a, unsigned b) { return same(same(a)) + same(same(b)); }`;
+    const body = `TIME("hoisted", unsigned n = 30 * count, sum = 0; for (int i = 0; i < 200; i++) sum += hash(n); sink = sum);
+      TIME("inlined", for (unsigned i = 0; i < count; i++) sink = add(add(i, sink), 1));
+      TIME("whole", sink = hash(3000 * count));`;
+    expect(await rowsOf(timedProgram(space, "sliver", body, preamble))).toMatchObject({
+      hoisted: refused(/optimised away: it takes [\d,]{6} instructions/),
+      inlined: { status: "pass", warnings: [{ rule: "lost-work" }] },
+      whole: { status: "pass", warnings: [] },
+    });
+  });
+
   it("is refused when only the first few iterations do it, and no mean of unlike ones is exact", async () => {
     const { workloads } = await benchOf([
       workloadProgram(space, "tires", "work(calls <= 3 ? 2000 : 50); return 1;"),
@@ -52,6 +67,21 @@ describe("a program that touches its timer", () => {
     expect(workloads).toMatchObject([caught, caught, { status: "pass", exact: true }]);
   });
 
+  it("is caught on the twin where no search of its code shows the write", async () => {
+    const hidden = refused(/its time changes when the timer ignores writes/);
+    // csrw mcycle, zero
+    expect((await benchOf(around("word", asm(".word 0xb0001073")))).workloads).toMatchObject([hidden]);
+    const pointer = "static volatile uint32_t *volatile at; at = (void *)0x30000";
+    const { workloads } = await benchOf(
+      [
+        around("pointer", `${pointer}; *at = *at - 20000`),
+        timedProgram(space, "earlier", `${pointer}; *at = 0; TIME("x", ${spin(5000)});`),
+      ],
+      { target: "ibex-model" },
+    );
+    expect(workloads).toMatchObject([hidden, { status: "pass" }]);
+  });
+
   const poke = (type, address, value) => `*(volatile ${type} *)${address} = ${value}`;
   const onBoard = async (target, count, control, stopped, running) => {
     const helper = `__attribute__((noinline)) void put(volatile ${count[0]} *at) { *at = 0; }`;
@@ -63,9 +93,17 @@ describe("a program that touches its timer", () => {
         `TIME("x", ${poke(...control, stopped)}; ${spin(5000)}; ${poke(...control, running)}; ${spin(5000)});`,
       ),
       timedProgram(space, `before-${target}`, `${poke(...count, 0)}; TIME("x", ${spin(5000)});`),
+      around(`loads-${target}`, `static volatile ${count[0]} *volatile at = (void *)${count[1]}; *at = 0`),
       ...(target === "atmega1284p"
         ? []
         : [
+            timedProgram(
+              space,
+              `handle-${target}`,
+              `TIME("x", ${spin(9000)}; clear(&timer); ${spin(5000)});`,
+              `struct handle { int number; volatile ${count[0]} *count; } timer = {1, (void *)${count[1]}};
+              __attribute__((noinline)) void clear(struct handle *it) { *it->count = 0; }`,
+            ),
             timedProgram(
               space,
               `calls-${target}`,

@@ -23,7 +23,7 @@ const LABELS = {
   ownScore: figureAfter(String.raw`CoreMark(?: score|(?= *\(?[x*×] ?10))`),
   ticks: figureAfter("Total[ _][kM]?ticks"),
   cycles: figureAfter("(?:Total|timed|ROI|clock|CPU|CoreMark)[ _][kM]?cycles|Total clocks"),
-  seconds: figureAfter(String.raw`(?:Total|Elapsed)[ _]time|Total(?= [mun]?secs)`),
+  seconds: figureAfter("(?:Total|Elapsed)[ _]time|Total(?= [mun]?secs)"),
   rate: figureAfter(
     String.raw`\b(?:1000 ?[x*] ?|milli-?)?Iterations(?: ?[x*] ?1000)?(?: ?/ ?| per )(?:1000 ?|k)?Sec(?:ond)?s?`,
   ),

@@ -3,6 +3,8 @@ import type { Elf } from "../../image/elf.js";
 import type { Step } from "./steps.js";
 
 const IO_BASE = 0x20;
+/** Where the linker puts the data space. */
+const DATA_BASE = 0x80_0000;
 const POINTERS = { x: 26, y: 28, z: 30 };
 
 /** `lds`, `sts`, `jmp` and `call`. */
@@ -11,9 +13,10 @@ const through = (base: number, offset: number): Pick<Step, "stores"> => ({
   stores: { base, upperBase: base + 1, offset },
 });
 
-function meaningOf(word: number, next: number): Pick<Step, "sets" | "stores" | "spoils"> {
+function meaningOf(word: number, next: number): Pick<Step, "sets" | "loads" | "stores" | "spoils"> {
   const register = (word >> 4) & 31;
   if ((word & 0xfe0f) === 0x9200) return { stores: { offset: next } };
+  if ((word & 0xfe0f) === 0x9000) return { loads: { to: register, offset: DATA_BASE + next, bytes: 1 } };
   if ((word & 0xf800) === 0xb800) return { stores: { offset: IO_BASE + (((word >> 5) & 0x30) | (word & 15)) } };
   if ((word & 0xfe0f) === 0x920c) return through(POINTERS.x, 0);
   if ((word & 0xd200) === 0x8200)

@@ -3,13 +3,23 @@ import { type Clock, instructionsPerTick } from "../clock.js";
 import { twinRunOf } from "../golden.js";
 import type { Measurement } from "../measurement.js";
 import { type Reading, type Spans, Unmeasured } from "../reading.js";
+import type { Warning } from "../record.js";
 import { refusal } from "../sanity.js";
 import { MeasuredProgram, type Trial } from "../subject.js";
 
-/** In instructions. Only a span as short as `suspect` is built again. A shorter one than `least` counts as that long. */
-const SPAN = { suspect: 5000, bare: 100, least: 4 };
-/** Optimisation makes code a few times faster; with vectors and in noisy time, some tens of times. */
-const MOST_GAIN = { counted: 25, timed: 100 };
+/** In instructions. A span under `bare` holds next to nothing, and one under `least` counts as that long. */
+const SPAN = { bare: 100, least: 4 };
+/** Only a program with a span of fewer instructions is built again and run, which may take a hundred times as long. */
+const SUSPECT_SPAN = { twin: 2e7, host: 1e6, other: 5e4 };
+/**
+ * How many times longer a span is at -O0. Optimisation makes code a few times faster, and with vectors some tens of
+ * times. Inlining through many small functions may give more, so a span that still does work is at first only doubted.
+ */
+const GAIN = {
+  counted: { doubted: 15, refusedIfBare: 25, refused: 100 },
+  timed: { doubted: 60, refusedIfBare: 100, refused: 400 },
+};
+const REMEDY = "Read its input from a volatile, and store its result in one";
 /** A delay only ever adds, so the quickest of these runs counts. */
 const TIMED_RUNS = { count: 3, iterations: 32 };
 const UNOPTIMISED_LIMITS = { instructions: 3e8, spareMs: 10_000 };
@@ -40,8 +50,8 @@ async function unoptimised(subject: MeasuredProgram, measurement: Measurement, o
   const isSimulated = !clock || subject.rig.builder.target.runner.kind === "builtin";
   const { totalCycles = 0, hostSeconds } = measurement.golden ?? measurement.first;
   const limit = isSimulated
-    ? { maxInstructions: UNOPTIMISED_LIMITS.instructions + MOST_GAIN.counted * totalCycles }
-    : { timeLimitMs: Math.ceil(UNOPTIMISED_LIMITS.spareMs + 1000 * MOST_GAIN.counted * hostSeconds) };
+    ? { maxInstructions: UNOPTIMISED_LIMITS.instructions + GAIN.counted.refused * totalCycles }
+    : { timeLimitMs: Math.ceil(UNOPTIMISED_LIMITS.spareMs + 1000 * GAIN.counted.refusedIfBare * hostSeconds) };
   const trial = { ...limit, expected: undefined, parameters: { ...once.parameters, iterations, contexts: 1 } };
   const readings: Reading[] = [];
   while (readings.length < (isCounted ? 1 : TIMED_RUNS.count)) readings.push(await run(trial));
@@ -52,11 +62,13 @@ async function unoptimised(subject: MeasuredProgram, measurement: Measurement, o
 export async function optimisedAway(subject: MeasuredProgram, measurement: Measurement, once: Trial) {
   const { clock } = counterFor(subject, measurement);
   const reading = measurement.golden ?? measurement.calibrated;
+  const { arch, runner } = subject.rig.builder.target;
+  const suspect = SUSPECT_SPAN[!clock || runner.kind === "builtin" ? "twin" : arch === "host" ? "host" : "other"];
   const short = reading.rows
     .map((row) => ({ label: row.label, kept: instructionsIn(row, clock, reading.icountShift) }))
-    .filter(({ kept }) => kept < SPAN.suspect);
-  const refusals = new Map<string, Unmeasured>();
-  if (short.length === 0) return refusals;
+    .filter(({ kept }) => kept < suspect);
+  const findings = new Map<string, Unmeasured | Warning>();
+  if (short.length === 0) return findings;
   const slow = await unoptimised(subject, measurement, once).catch((error: unknown) => {
     if (!(error instanceof Unmeasured)) throw error;
     return error;
@@ -64,13 +76,13 @@ export async function optimisedAway(subject: MeasuredProgram, measurement: Measu
   const isCounted = clock?.deterministic ?? true;
   const unit = !clock || clock.counts === "instructions" ? "instructions" : clock.cyclesPerTick ? "cycles" : "ns";
   for (const { label, kept } of short) {
-    const refuse = (asked: string): void => {
-      const reason = `its work was optimised away: it takes ${count(kept)} ${unit}, and at -O0 ${asked}. Read its input from a volatile, and store its result in one`;
-      refusals.set(label, refusal(reason));
+    const report = (isSure: boolean, asked: string): void => {
+      const evidence = `it takes ${count(kept)} ${unit}, and at -O0 ${asked}. ${REMEDY}`;
+      const doubt = { rule: "lost-work", message: `part of its work may have been optimised away: ${evidence}` };
+      findings.set(label, isSure ? refusal(`its work was optimised away: ${evidence}`) : doubt);
     };
     if (slow instanceof Unmeasured) {
-      if (slow.status === "timeout" && (kept < SPAN.bare || reading.timed === "program"))
-        refuse("too long to wait for");
+      if (slow.status === "timeout") report(kept < SPAN.bare || reading.timed === "program", "too long to wait for");
       continue;
     }
     const rows = slow.flatMap((each) => each.rows.filter((row) => row.label === label));
@@ -81,10 +93,11 @@ export async function optimisedAway(subject: MeasuredProgram, measurement: Measu
       clock,
       reading.icountShift,
     );
-    if (asked >= (isCounted ? MOST_GAIN.counted : MOST_GAIN.timed) * Math.max(kept, SPAN.least, tick))
-      refuse(count(asked));
+    const [gain, limits] = [asked / Math.max(kept, SPAN.least, tick), isCounted ? GAIN.counted : GAIN.timed];
+    if (gain >= limits.doubted)
+      report(gain >= (kept < SPAN.bare ? limits.refusedIfBare : limits.refused), count(asked));
   }
-  return refusals;
+  return findings;
 }
 
 /** Two iterations that both work do not show that the third does. Real time has checks of its own. */

@@ -1,7 +1,7 @@
 // Refuses a program that writes or stops the counter that times it.
 import type { Elf } from "../../image/elf.js";
 import { instructionsPerTick } from "../clock.js";
-import { countingTwinOf } from "../golden.js";
+import { countingTwinOf, type GoldenRun } from "../golden.js";
 import { type Reading, Unmeasured } from "../reading.js";
 import { rangeOf, refusal } from "../sanity.js";
 import type { MeasuredProgram, Trial } from "../subject.js";
@@ -9,6 +9,8 @@ import { timerWritesIn } from "./timer-writes.js";
 
 /** A store and the `nop` in its place may take different cycles. */
 const CYCLES_APART = { share: 0.002, ticks: 16 };
+
+const REMEDY = "Leave the timer alone, and take the difference of two readings";
 
 function isSame(a: Reading, b: Reading, allowed: (ticks: number, spans: number) => number): boolean {
   return a.rows.every((row, index) => {
@@ -32,7 +34,7 @@ export async function checkLeavesTimerAlone(
   const writes = timerWritesIn(subject.image.elf as Elf, target);
   const [first] = writes;
   if (!first) return;
-  const reason = `it writes or stops the counter that times it: ${first.where} writes ${first.what}. Leave the timer alone, and take the difference of two readings`;
+  const reason = `it writes or stops the counter that times it: ${first.where} writes ${first.what}. ${REMEDY}`;
   // The twin knows every CSR, and not every register of a board's timer.
   const twin = target.timer.kind === "csr" ? countingTwinOf(target) : undefined;
   if (!twin && !clock.deterministic) throw refusal(reason);
@@ -53,4 +55,17 @@ export async function checkLeavesTimerAlone(
   if (written && alone && isSame(written, alone, allowed)) return;
   const wraps = !twin && written?.rows.some(({ overflowed }) => overflowed);
   throw refusal(wraps ? `${reason}. With that write, a span passes ${rangeOf(clock)}` : reason);
+}
+
+/** Finds the writes that no search of the code shows, by a run on the twin with a timer that ignores them. */
+export async function checkNoHiddenWrites(golden: GoldenRun, once: Trial, known: Reading): Promise<void> {
+  const trial = { ...once, expected: undefined };
+  const alone = await golden({ ...trial, protectsTimer: true });
+  if (!alone || isSame(known, alone, () => 0)) return;
+  // The reading at hand may be the target's, which counts other ticks.
+  const written = await golden(trial);
+  if (!written || isSame(written, alone, () => 0)) return;
+  throw refusal(
+    `it writes or stops the counter that times it: its time changes when the timer ignores writes. ${REMEDY}`,
+  );
 }

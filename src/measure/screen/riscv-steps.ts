@@ -32,6 +32,7 @@ function stepOf(decoded: Decoded, address: number): Step {
       writesCsr: bits >>> 20,
       harmless: littleEndian((bits & CSR_READ.kept) | CSR_READ.rest, 4),
     };
+  if (/^l[wd]$/.test(base.name)) return { address, spoils, loads: { to: rd, base: from, offset: imm, bytes: 4 } };
   const store = kind === "store" ? accesses[0] : undefined;
   if (!store) return { address, spoils };
   return {

@@ -9,6 +9,8 @@ export interface Step {
     readonly offset: number;
     readonly isUpperHalf?: boolean;
   };
+  /** A register is loaded from `offset` plus the register `base`. */
+  readonly loads?: { readonly to: number; readonly base?: number; readonly offset: number; readonly bytes: number };
   /** The registers that it leaves unknown. */
   readonly spoils?: readonly number[];
   /** To `offset` plus the register `base`. On the AVR the address is in a pair of them. */

@@ -7,13 +7,14 @@ const NOP = { 2: littleEndian(0xbf00, 2), 4: littleEndian(0x8000_f3af, 4) };
 /** By the top five bits of a narrow store with an offset: the bytes that it stores. */
 const NARROW_STORES: Readonly<Record<number, number>> = { 12: 4, 14: 1, 16: 2 };
 
-type Meaning = Pick<Step, "sets" | "stores">;
+type Meaning = Pick<Step, "sets" | "loads" | "stores">;
 type Literal = (offset: number) => number;
 
 function narrow(word: number, literal: Literal): Meaning {
   const [low, from, middle, byte] = [word & 7, (word >> 3) & 7, (word >> 8) & 7, word & 0xff];
   const scale = NARROW_STORES[word >> 11];
   if (scale) return { stores: { base: from, offset: scale * ((word >> 6) & 31) } };
+  if (word >> 11 === 0b01101) return { loads: { to: low, base: from, offset: 4 * ((word >> 6) & 31), bytes: 4 } };
   if (word >> 11 === 0b01001) return { sets: { to: middle, offset: literal(4 * byte) } };
   if (word >> 11 === 0b00100) return { sets: { to: middle, offset: byte } };
   if (word >> 12 === 0b0011) return { sets: { to: middle, from: middle, offset: word & 0x800 ? -byte : byte } };
@@ -30,6 +31,7 @@ function wide(first: number, second: number, literal: Literal): Meaning {
     return { stores: { base, offset: (second & 0x200 ? 1 : -1) * (second & 0xff) } };
   if ((first & 0xff70) === 0xe940) return { stores: { base, offset: (first & 0x80 ? 4 : -4) * (second & 0xff) } };
   if (first === 0xf8df) return { sets: { to: second >> 12, offset: literal(second & 0xfff) } };
+  if ((first & 0xfff0) === 0xf8d0) return { loads: { to: second >> 12, base, offset: second & 0xfff, bytes: 4 } };
   if (second & 0x8000 || to === PC) return {};
   if ((first & 0xfb70) === 0xf240)
     return { sets: { to, offset: (base << 12) | small, isUpperHalf: (first & 0x80) !== 0 } };

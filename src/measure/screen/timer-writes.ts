@@ -26,6 +26,9 @@ const LARGEST_DEVICE_BYTES = 4096;
 /** How many calls deep a constant argument is followed. */
 const MOST_DEPTH = 2;
 
+/** Where a driver's handle may keep the address of its device. */
+const HANDLE_OFFSETS = [0, 4, 8, 12];
+
 /** A device's registers lie together, and the target file names only some: not the one that stops it, for example. */
 function timerAddresses(target: BareTarget): (address: number) => boolean {
   const { address, bits, setup, latch, overflow, coarse } = counterOf(target);
@@ -52,7 +55,22 @@ function addressOf({ base, upperBase, offset }: NonNullable<Step["stores"]>, kno
   return Number.isNaN(address) ? address : address >>> 0;
 }
 
-function advance({ sets, spoils = [] }: Step, known: Known): void {
+/** What the image starts with. A program seldom changes a pointer to a device. */
+function initialValue({ sections }: Elf, address: number, bytes: number): number | undefined {
+  const section = sections.find(
+    (each) => each.allocated && address >= each.address && address + bytes <= each.address + each.bytes.length,
+  );
+  const held = section?.bytes.subarray(address - section.address, address - section.address + bytes);
+  return held?.reduceRight((value, byte) => 0x100 * value + byte, 0);
+}
+
+function advance({ sets, loads, spoils = [] }: Step, known: Known, elf: Elf): void {
+  if (loads) {
+    const value = initialValue(elf, addressOf(loads, known), loads.bytes);
+    if (value === undefined) known.delete(loads.to);
+    else known.set(loads.to, value);
+    return;
+  }
   const from = sets?.isUpperHalf ? known.get(sets.to) : sets?.from === undefined ? 0 : known.get(sets.from);
   for (const register of [...spoils, ...(sets ? [sets.to] : [])]) known.delete(register);
   if (!sets || from === undefined) return;
@@ -66,7 +84,7 @@ function isPortCode(name: string, path: string | undefined, { port }: BareTarget
   return SHIPPED_PORT.test(path) || ownFiles.includes(basename(path));
 }
 
-/** It follows constants down each function in the order of its code, and into the functions that they are passed to. */
+/** It follows constants and initial data down each function in the order of its code, and into the functions that they are passed to. */
 export function timerWritesIn(elf: Elf, target: BareTarget): TimerWrite[] {
   const functions = new Map<number | undefined, Step[]>();
   for (const step of stepsOf(elf, target)) {
@@ -74,6 +92,9 @@ export function timerWritesIn(elf: Elf, target: BareTarget): TimerWrite[] {
     functions.get(start)?.push(step) ?? functions.set(start, [step]);
   }
   const isTimer = timerAddresses(target);
+  const leadsToTimer = (value: number): boolean =>
+    isTimer(value >>> 0) ||
+    HANDLE_OFFSETS.some((at) => isTimer(initialValue(elf, (value >>> 0) + at, 4) ?? Number.NaN));
   const found = new Map<Step, string>();
   function follow(start: number | undefined, known: Known, depth: number): void {
     for (const step of functions.get(start) ?? []) {
@@ -81,10 +102,9 @@ export function timerWritesIn(elf: Elf, target: BareTarget): TimerWrite[] {
       if (stores && isTimer(addressOf(stores, known)))
         found.set(step, `its register at ${hex(addressOf(stores, known))}`);
       if (target.timer.kind === "csr" && COUNTER_CSRS.includes(writesCsr)) found.set(step, csrName(writesCsr));
-      const isNearTimer = [...known.values()].some((value) => isTimer(value >>> 0));
-      if (calls !== undefined && calls !== start && isNearTimer && depth < MOST_DEPTH)
+      if (calls !== undefined && calls !== start && depth < MOST_DEPTH && [...known.values()].some(leadsToTimer))
         follow(calls, new Map(known), depth + 1);
-      advance(step, known);
+      advance(step, known, elf);
     }
   }
   for (const start of functions.keys()) follow(start, new Map(), 0);
