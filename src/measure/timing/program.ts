@@ -63,15 +63,19 @@ static const struct {
 } spans[] = {
 ${rows.join("")}};
 
+__attribute__((noinline)) static void time_span(bench_t *b, Kernel *run, unsigned long turns, long argument) {
+  bench_start(b);
+  run(turns, argument);
+  bench_stop(b);
+}
+
 int main(void) {
   bench_t b;
   bench_init(&b);
   for (unsigned i = 0; i < sizeof spans / sizeof *spans; i++) {
-    /* It fills the caches and trains the predictor, with another seed than the timed run's. */
-    spans[i].run(${WARM_UP_TURNS}, spans[i].argument ^ 1);
-    bench_start(&b);
-    spans[i].run(spans[i].turns, spans[i].argument);
-    bench_stop(&b);
+    /* The first run trains the predictor with another seed, and fills the caches, with the timer's code too. */
+    time_span(&b, spans[i].run, ${WARM_UP_TURNS}, spans[i].argument ^ 1);
+    time_span(&b, spans[i].run, spans[i].turns, spans[i].argument);
     bench_report(&b, "%s", spans[i].label);
   }
   libmin_puts("done");
