@@ -2,6 +2,7 @@ import { setFlagsFromString } from "node:v8";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { UsageError } from "../errors.js";
 import { type InjectOptions, inject } from "../faults/inject.js";
+import type { FirmwareOptions } from "../faults/options.js";
 import { FAULT_KINDS } from "../faults/sim/setup.js";
 import { formatAnalysis } from "../report/analysis.js";
 import { count } from "../report/text.js";
@@ -14,9 +15,22 @@ import { ADDS_TO_FOLDER, declareOutput } from "./overwrite.js";
 import type { ReplayFlags } from "./replay.js";
 
 type AsInLibrary =
-  "faults" | "margin" | "confidence" | "seed" | "exhaustive" | "time" | "burst" | "hangFactor" | "prune";
+  | "faults"
+  | "margin"
+  | "confidence"
+  | "seed"
+  | "exhaustive"
+  | "time"
+  | "burst"
+  | "hangFactor"
+  | "prune"
+  | "selfChecking";
 
-interface Flags extends ReplayFlags, EngineFlags, Pick<InjectOptions, AsInLibrary | "simulator" | "golden"> {
+interface Flags
+  extends ReplayFlags,
+    EngineFlags,
+    FirmwareOptions,
+    Pick<InjectOptions, AsInLibrary | "simulator" | "golden"> {
   readonly kind?: string[];
   readonly register?: string[];
   readonly symbol?: string[];
@@ -86,6 +100,12 @@ export function define(command: Command): void {
     .option("--symbol <names>", "only the memory of these variables, functions or sections; or stack, heap", collect)
     .option("--function <names>", "only while the pc is in one of these", collect)
     .option("--time <from..to>", "only after this many retired instructions; on RTL, cycles", parseTime)
+    .option("--from <symbols>", "strike only once one of these is reached; tick:3 is the third visit", collect)
+    .option("--until <symbols>", "end the run at one of these, for firmware that never exits; idle:3 likewise", collect)
+    .option("--result <symbols>", "variables that are the output; buffer:16 gives a size in bytes", collect)
+    .option("--detected <symbols>", "the firmware's own alarms: a run that reaches one counts as detected", collect)
+    .option("--goal <symbols>", "what an attacker wants reached: lists the faults that get there", collect)
+    .option("--self-checking", "accept a program that prints nothing, since its exit status shows a wrong result")
     .option(
       "--hang-factor <times>",
       "a run this many times as long as the golden one has hung (default: 2)",
@@ -114,7 +134,8 @@ export function define(command: Command): void {
     command,
     "inject core --faults 10000 --seed 1 --out campaign",
     "inject sha256 --kind memory,code --margin 1% --out in-memory",
-    "inject firmware.elf --exhaustive --function check_pin --kind skip --out skips",
+    "inject firmware.elf --until idle --result answer --detected alarm --faults 3000 --out firmware",
+    "inject firmware.elf --from check_pin --until idle --goal unlock --kind skip --exhaustive --out skips",
     "inject --out campaign --replay 17 --gdb",
     'inject core --faults 50M --engine slurm --sbatch "--partition=short --time=30" --out big',
   );

@@ -24,9 +24,11 @@ import type { Sampling } from "./campaign/plan-file.js";
 import { sourceDigest } from "./campaign/same-program.js";
 import { type SamplingOptions, samplingFor } from "./campaign/sampling.js";
 import { campaignSource } from "./campaign/source.js";
-import { type FaultOptions, hangFactorOf, windowOf } from "./options.js";
+import { checkObserved, nothingToObserve, ONLY_STATUS } from "./observed.js";
+import { type FaultOptions, FIRMWARE_KEYS, hangFactorOf, windowOf } from "./options.js";
 import { prepare, prepared } from "./sim/experiment.js";
-import { requestOf } from "./sim/setup.js";
+import { inliningWarnings, landmarksIn } from "./sim/landmarks.js";
+import { REVISION, requestOf, type SimSetup } from "./sim/setup.js";
 
 export interface InjectOptions extends Omit<SessionOptions, "programs" | "onProgress">, SamplingOptions, FaultOptions {
   /** The campaign's folder: a new one, an empty one, or that of the same campaign. */
@@ -47,23 +49,63 @@ function requireRightOutput({ built, image }: InjectedProgram, seen: Pick<Observ
     throw new UsageError(`Even without a fault, the output is wrong: ${reason}. \`firstlight run\` shows more.`);
 }
 
-function establish(design: Design, { target, image, built }: InjectedProgram, options: InjectOptions): Campaign {
+function establish(
+  design: Design,
+  { target, image, built }: InjectedProgram,
+  options: InjectOptions,
+  warnings: readonly string[],
+): Campaign {
   const about = built
     ? { program: built.program.name, target: target.name, config: built.builder.config.name }
     : { program: basename(image.path), ...(options.target !== undefined && { target: target.name }) };
-  return establishCampaign(options.out, planOf(design, about, built ? sourceDigest(built) : design.image), image.path);
+  return establishCampaign(
+    options.out,
+    planOf(design, about, built ? sourceDigest(built) : design.image, warnings),
+    image.path,
+  );
+}
+
+/** What a run that --until cuts short has printed is only the start of the expected output. */
+function requireRightStart({ built }: InjectedProgram, output: Buffer): void {
+  const outputs = (built && readExpected(built.program)?.outputs) ?? [];
+  if (outputs.length > 0 && !outputs.some((each) => each.subarray(0, output.length).equals(output)))
+    throw new UsageError(
+      "Even without a fault, the output up to --until is not how the program's .out file starts. Mend one of them.",
+    );
+}
+
+const storedPlan = ({ out }: InjectOptions) =>
+  isCampaign(out) ? openCampaign<Partial<SimSetup>>(out).plan : undefined;
+
+/** A campaign that is already there was accepted, perhaps by a release that asked less of it. */
+const mayBeSilent = (options: InjectOptions): boolean => options.selfChecking === true || isCampaign(options.out);
+
+/** A flag takes the place of the same key of program.toml. */
+function withStored(options: InjectOptions, { built }: InjectedProgram): InjectOptions {
+  const stored = built?.program.inject;
+  const lists = FIRMWARE_KEYS.map((key) => [key, options[key] ?? stored?.[key]]);
+  return { ...options, ...Object.fromEntries(lists), selfChecking: options.selfChecking ?? stored?.self_checking };
 }
 
 async function planOnBuiltin(subject: InjectedProgram, sampling: Sampling, options: InjectOptions): Promise<Campaign> {
   const elf = subject.image.elf as Elf;
   const hasTarget = subject.built !== undefined || options.target !== undefined;
   const spec = hasTarget ? machineSpecFor(subject.target, elf) : campaignSpecFor(elf);
-  const experiment = await prepare(elf, requestOf(spec, options), sampling, options.signal);
-  const { seen } = experiment.golden.facts;
+  // A campaign goes on by the rules that it started with.
+  const request = requestOf(spec, options, Math.min(REVISION, storedPlan(options)?.setup.revision ?? REVISION));
+  const experiment = await prepare(elf, request, sampling, options.signal);
+  const { facts } = experiment.golden;
+  const { seen } = facts;
   // Only the target says whether its console escapes what it prints.
   const isConsole = subject.built?.builder.mode === "console";
-  requireRightOutput(subject, isConsole ? readConsole(seen.output as Buffer, false, subject.target) : seen);
-  const campaign = establish(experiment.design, subject, options);
+  const shown = isConsole ? readConsole(seen.output as Buffer, false, subject.target) : seen;
+  if (!options.until?.length) requireRightOutput(subject, shown);
+  else if (isConsole) requireRightStart(subject, readConsole(facts.output, false, subject.target).output as Buffer);
+  const warnings = [
+    ...checkObserved(facts, mayBeSilent(options)),
+    ...inliningWarnings(elf, landmarksIn(elf, request.firmware)),
+  ];
+  const campaign = establish(experiment.design, subject, options, warnings);
   if (designDigest(experiment.design) === campaign.plan.digest) prepared.set(campaign, experiment);
   return campaign;
 }
@@ -77,14 +119,24 @@ async function planOnRtl(subject: InjectedProgram, sampling: Sampling, options: 
     throw new UsageError(
       `--${foreign[0]} needs the built-in simulator. On RTL use --register and --time, or add --golden.`,
     );
+  const named = FIRMWARE_KEYS.find((key) => options[key]?.length);
+  if (named)
+    throw new UsageError(
+      `--${named} needs the built-in simulator, since a bench shows only its console. Add --golden, or leave it out.`,
+    );
   const { from, to } = windowOf(options);
   const { designOnRtl } = await import("./rtl/plan.js");
   const design = await designOnRtl(subject.target, subject.image, {
     ...{ sampling, registers, signal, hangFactor: hangFactorOf(options) },
     window: { from, to: to ?? undefined },
-    onOutput: (output) => requireRightOutput(subject, { output }),
+    onOutput(output) {
+      requireRightOutput(subject, { output });
+      if (output.length === 0 && !mayBeSilent(options)) throw nothingToObserve("Print its result.");
+    },
   });
-  return establish(design, subject, options);
+  const campaign = establish(design, subject, options, design.setup.golden.outputBytes === 0 ? [ONLY_STATUS] : []);
+  await (await import("./rtl/same-design.js")).requireSameOutcomes(campaign, signal);
+  return campaign;
 }
 
 /** Makes a campaign's folder with its plan, or checks that the folder is that of the same campaign. */
@@ -94,8 +146,8 @@ async function planCampaign(name: string, options: InjectOptions): Promise<Campa
   const image = isCampaign(options.out) ? imageFor(openCampaign(options.out), made.image, made.built) : made.image;
   const subject = { ...made, image };
   const { runner, name: targetName, arch } = subject.target;
-  if (runner.kind === "builtin") return planOnBuiltin(subject, sampling, options);
-  if (runner.kind === "command" && runner.inject) return planOnRtl(subject, sampling, options);
+  if (runner.kind === "builtin") return planOnBuiltin(subject, sampling, withStored(options, subject));
+  if (runner.kind === "command" && runner.inject) return planOnRtl(subject, sampling, withStored(options, subject));
   const remedy = arch === "riscv" ? "Add --golden to use its twin on the built-in simulator" : "Choose a RISC-V target";
   const own = runner.kind === "command" ? ", or give it a [runner.inject] table" : "";
   throw new UsageError(`${targetName}'s runner cannot flip bits. ${remedy}${own}.`);

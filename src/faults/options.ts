@@ -1,7 +1,25 @@
 // Which faults a campaign is asked for, wherever they run.
 import { UsageError } from "../errors.js";
 
-export interface FaultOptions {
+/** Each place is a function, a label or an address, and `idle:3` is the third visit to one. */
+export interface FirmwareOptions {
+  /** Faults strike once one of these places has been reached. */
+  readonly from?: readonly string[];
+  /** Reaching one of these ends the run. */
+  readonly until?: readonly string[];
+  /** Variables that are the output. `buffer:16` gives a size in bytes. */
+  readonly result?: readonly string[];
+  /** The firmware's own alarms. */
+  readonly detected?: readonly string[];
+  /** What an attacker wants reached. */
+  readonly goal?: readonly string[];
+}
+
+export const FIRMWARE_KEYS = ["from", "until", "result", "detected", "goal"] as const;
+
+export interface FaultOptions extends FirmwareOptions {
+  /** The program prints nothing, and shows a wrong result by its exit status. */
+  readonly selfChecking?: boolean;
   /** The default is `register` and `pc`, or whatever `registers` and `symbols` name. */
   readonly kinds?: readonly string[];
   /** Such as a0, x10, fa0, pc or mstatus. */

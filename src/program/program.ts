@@ -49,6 +49,21 @@ const macros = z.record(
   z.union([z.string(), z.number(), z.boolean()], { error: "must be a string or a number" }),
 );
 
+const symbolNames = z
+  .union(
+    [
+      z
+        .string()
+        .min(1)
+        .transform((name) => [name]),
+      z.array(z.string().min(1)),
+    ],
+    {
+      error: 'must be a name or a list of names, such as ["idle"]',
+    },
+  )
+  .optional();
+
 const programSchema = strictTable({
   description: z.string().default(""),
   points_to: z.string().optional(),
@@ -91,6 +106,14 @@ const programSchema = strictTable({
   }).prefault({}),
   attack: strictTable({ stopped_by: z.enum(DEFENCES), stopped_output: z.string() }).optional(),
   embed: z.record(identifier.refine(isFreeName, "already has a meaning in C"), z.string()).default({}),
+  inject: strictTable({
+    from: symbolNames,
+    until: symbolNames,
+    result: symbolNames,
+    detected: symbolNames,
+    goal: symbolNames,
+    self_checking: z.boolean().optional(),
+  }).optional(),
   bench: strictTable({
     unit: z.string().min(1).default("iterations"),
     small_heap: sizeSchema.optional(),
@@ -147,6 +170,8 @@ export interface Program {
   /** Files to embed, by the name that the program knows each by. */
   readonly embed: Readonly<Record<string, string>>;
   readonly bench: ProgramFile["bench"];
+  /** Defaults for the flags of `inject`. */
+  readonly inject?: ProgramFile["inject"];
   /** For a demonstration of an attack, whose .out file holds what it prints when the hijack succeeds. */
   readonly attack?: ProgramFile["attack"];
   readonly outFile: string | undefined;
@@ -234,6 +259,7 @@ export function loadProgram(path: string, suite?: string): Program {
       stackIsGuessed: settings.needs.stack === undefined && !folder.startsWith(shippedPath("guest") + sep),
     },
     bench: settings.bench,
+    ...(settings.inject && { inject: settings.inject }),
     embed: Object.fromEntries(Object.entries(settings.embed).map(([name, file]) => [name, existing(file)])),
     attack: settings.attack,
     outFile: findExpectation(folder, files, ".out"),

@@ -1,4 +1,13 @@
-import type { AlertRow, AnalysisRecord, RankedRow, Tally, TreeNode } from "../faults/analysis/record.js";
+import {
+  type AlertRow,
+  type AnalysisRecord,
+  type GoalFault,
+  LIMITS,
+  type RankedRow,
+  type Share,
+  type Tally,
+  type TreeNode,
+} from "../faults/analysis/record.js";
 import type { Listing } from "../faults/analysis/source.js";
 import { cells, countCells, percent, roughly } from "./rates.js";
 import { count, type Paint, printable, table } from "./text.js";
@@ -8,9 +17,12 @@ export const OUTCOME_TITLES = {
   sdc: "silent corruption (sdc)",
   sefi: "functional interrupt (sefi)",
   failure: "failure (sdc or sefi)",
+  detected: "detected (among the sefi)",
+  undetected: "undetected failure",
+  goal: "goal reached (among the sdc)",
 } as const;
 
-const BRIEF = { treeRows: 40, ranked: 8, windows: 10, bits: 8, unreadable: 5 };
+const BRIEF = { goals: 20, treeRows: 40, ranked: 8, windows: 10, bits: 8, unreadable: 5 };
 const TALLY_TITLES = ["faults", "ne", "sdc", "sefi", "failure", ""];
 
 const tallyCells = ({ faults, ne, sdc, sefi, rates }: Tally): string[] => [
@@ -45,7 +57,42 @@ export function headline(record: AnalysisRecord): string {
   return printable(`${campaign.path}: ${what}; ${intervalMethod(record)}`);
 }
 
-function outcomeLines({ outcomes, rates, absolute, causes }: AnalysisRecord, paint: Paint): string[] {
+/** The outcomes that only firmware has, by their titles. */
+export function firmwareShares({ detection, goals }: AnalysisRecord): (readonly [string, Share])[] {
+  const all = { detected: detection?.detected, undetected: detection?.undetected, goal: goals };
+  return (["detected", "undetected", "goal"] as const).flatMap((name) =>
+    all[name] ? [[OUTCOME_TITLES[name], all[name]] as const] : [],
+  );
+}
+
+/** What a fault hit, such as `cpu.x.a0 bit 3`. */
+export const whatWasHit = ({ register, address, bit }: GoalFault): string =>
+  [register, address && `at ${address}`, bit !== null && `bit ${bit}`].filter(Boolean).join(" ");
+
+function goalLines({ goals }: AnalysisRecord, verbose: boolean, paint: Paint): string[] {
+  if (!goals) return [];
+  if (goals.count === 0) return ["", "None of these faults reaches a goal."];
+  const shown = goals.first.slice(0, verbose ? undefined : BRIEF.goals);
+  const rows = shown.map((fault) =>
+    [
+      fault.goal,
+      whatWasHit(fault),
+      count(fault.time),
+      fault.function ?? "",
+      fault.line ?? fault.pc ?? "",
+      fault.replay,
+    ].map(printable),
+  );
+  const more = goals.count - shown.length;
+  const hint = `(${count(more)} more: ${verbose ? "" : `--verbose shows up to ${count(LIMITS.goals)}, and `}analyze --csv lists all)`;
+  return [
+    ...section(["goal", "fault", "time", "function", "source line", "replay"], rows, "llrlll", paint),
+    ...(more > 0 ? [hint] : []),
+  ];
+}
+
+function outcomeLines(record: AnalysisRecord, paint: Paint): string[] {
+  const { outcomes, rates, absolute, causes } = record;
   const counts = { ...outcomes, failure: outcomes.sdc + outcomes.sefi };
   const rows = (["ne", "sdc", "sefi", "failure"] as const).flatMap((name) => [
     [
@@ -56,6 +103,13 @@ function outcomeLines({ outcomes, rates, absolute, causes }: AnalysisRecord, pai
     ],
     ...Object.entries(name === "sefi" ? causes : {}).map(([cause, faults]) => [`  ${printable(cause)}`, count(faults)]),
   ]);
+  for (const [title, share] of firmwareShares(record))
+    rows.push([
+      title,
+      count(share.faults),
+      ...cells(share.rate),
+      ...(share.absolute ? countCells(share.absolute) : []),
+    ]);
   return section(["outcome", "faults", "rate", "", absolute ? "in the whole space" : ""], rows, "lrrlrl", paint);
 }
 
@@ -162,6 +216,7 @@ export function formatAnalysis(record: AnalysisRecord, paint: Paint, verbose = f
   const lines = [
     headline(record),
     ...outcomeLines(record, paint),
+    ...goalLines(record, verbose, paint),
     ...treeLines(record, verbose, paint),
     ...rankedLines("protect first", record.ranking, verbose, paint),
     ...rankedLines("function", record.functions, verbose, paint),

@@ -46,10 +46,14 @@ export function formatReplay(record: ReplayRecord, paint: Paint = plain): string
     ["", `after ${count(fault.time)} instructions, ${where(fault)}`],
     ...(controlFlow ? controlFlowRows(controlFlow, fault) : [["control flow", "never changes"]]),
     ...(output ? outputRows(output, fault) : [["output", "the console is unchanged"]]),
+    ...(record.results ?? []).map(({ name, offset, expected, actual }) => [
+      "result",
+      `${printable(name)}${offset > 0 ? ` + ${offset}` : ""} is ${actual}, not ${expected}`,
+    ]),
     ["end", `after ${count(instructions.actual)} instructions; the golden run has ${count(instructions.expected)}`],
   ];
   return `${[
-    `Fault ${id}: ${title}${cause ? `, ${cause}: ${detail}` : ""}`,
+    `Fault ${id}: ${title}${cause ? `, ${cause}: ${printable(detail ?? "")}` : ""}`,
     "",
     ...table(rows, "ll"),
     ...(record.agrees === false ? ["", paint("red", "The campaign's own record of this fault differs.")] : []),

@@ -37,6 +37,9 @@ export class Bus {
   /** These have virtual addresses, as `HartState.signedAddress` gives them. */
   breakpoints: readonly number[] = [];
   watchpoints: readonly Watchpoint[] = [];
+  /** Each fetch from one of these is reported. They have no translations, so other code may still be translated. */
+  landmarks: readonly number[] = [];
+  onLandmark: (address: number) => void = () => {};
   /** Told of each load from memory and each store to it. No window opens for them meanwhile. */
   onAccess: AccessWatcher | undefined;
   readonly tlb: SoftwareTlb;
@@ -75,6 +78,10 @@ export class Bus {
     return this.breakpoints.length > 0 || this.watchpoints.length > 0 || this.onAccess !== undefined;
   }
 
+  get isAtLandmark(): boolean {
+    return this.landmarks.includes(this.board.hart.signedAddress(State.pc));
+  }
+
   closeWindows(): void {
     for (const window of WINDOWS) this.board.hart.setCount(window + Window.span, 0);
   }
@@ -97,11 +104,12 @@ export class Bus {
       }
       bits |= memory.view.getUint16(at, true) << (8 * skip);
       if (skip > 0) continue;
-      const holes = this.breakpoints.map((address) => ({ address, length: 1 }));
+      const holes = [...this.breakpoints, ...this.landmarks].map((address) => ({ address, length: 1 }));
       this.open(Control.fetchWindow, 4, part, holes);
     }
     // A slice cannot end between a fetch and its instruction, so it ends before both.
     if (hart.isYielding) hart.abort(hart.pc);
+    else if (this.isAtLandmark) this.onLandmark(hart.signedAddress(State.pc));
     return bits;
   }
 

@@ -1,11 +1,21 @@
-import { GRANULE } from "./layout.js";
+import type { Stateful } from "./devices/device.js";
+import { GRANULE, State } from "./layout.js";
 import type { PlacedRegion } from "./placement.js";
 import type { Scheduler } from "./scheduler.js";
 import type { Snapshot, Snapshots } from "./snapshots.js";
+import type { Trap } from "./stop.js";
 
 export interface Range {
   readonly address: number;
   readonly size: number;
+}
+
+/** Follows a run at full speed. Its `state` is part of every snapshot. */
+export interface RunWatcher extends Stateful {
+  readonly addresses: readonly number[];
+  /** The instruction at one of them is about to run. True ends the run there, with a `breakpoint` stop. */
+  arrive(address: number): boolean;
+  noteTrap(trap: Trap): void;
 }
 
 /** What fault injection needs of a machine beyond reading and writing it. */
@@ -14,6 +24,24 @@ export class Injector {
     private readonly scheduler: Scheduler,
     private readonly snapshots: Snapshots,
   ) {}
+
+  /** To be called once, on a machine that has not run. */
+  watchRun(watcher: RunWatcher): void {
+    const { scheduler } = this;
+    const { bus, hart, privileged } = scheduler;
+    scheduler.stateful.push(watcher);
+    bus.landmarks = watcher.addresses;
+    bus.onLandmark = (address) => {
+      if (!watcher.arrive(address)) return;
+      hart.abort(hart.pc);
+      scheduler.state.halt = { kind: "breakpoint" };
+    };
+    const { onTrap } = privileged;
+    privileged.onTrap = (trap, fatal) => {
+      watcher.noteTrap(trap);
+      onTrap(trap, fatal);
+    };
+  }
 
   /** From now on, a change to translated code only suspends translation, until a restore undoes the change. */
   keepTranslations(): void {
@@ -26,9 +54,11 @@ export class Injector {
     this.scheduler.memory.watchCode(start, length + address - start);
   }
 
-  /** Counts an instruction that was skipped. */
+  /** Counts the instruction at the pc, which is being skipped, as reached and retired. */
   retireNothing(): void {
-    this.scheduler.hart.retiredBeforeSlice++;
+    const { bus, hart } = this.scheduler;
+    if (bus.isAtLandmark) bus.onLandmark(hart.signedAddress(State.pc));
+    hart.retiredBeforeSlice++;
   }
 
   isDevice(address: number): boolean {

@@ -70,6 +70,11 @@ export class Protection {
     return !this.isWatched && !(tables && mmu.standIn);
   }
 
+  /** Whether every fetch from this pc must go through the bus. */
+  isLandmark(pc: number): boolean {
+    return this.bus.landmarks.includes(pc);
+  }
+
   /** The range around a pc that a fetch would reach with nothing else to do. The guest can see no effect of this. */
   codeRangeAt(pc: number): CodeRange | undefined {
     const { privileged, hart } = this.board;

@@ -39,7 +39,7 @@ export class Scheduler implements DeviceHost {
   readonly bus: Bus;
   readonly csrs: ReadonlyMap<number, CsrRegister>;
   readonly engine: SliceRunner;
-  readonly stateful: readonly Stateful[];
+  readonly stateful: Stateful[];
   /** `halt` is a stop that the machine cannot go on from. */
   state: { halt: Stop | undefined } = { halt: undefined };
   /** What the last call to `advance` came across. */
@@ -214,7 +214,7 @@ export class Scheduler implements DeviceHost {
     const { hart } = this;
     const cycles = this.cyclesUntilInterrupt;
     if (cycles === Infinity) this.pause = { kind: "spin", pc: hart.pc };
-    else if (!this.options.profile && this.bus.breakpoints.length === 0) {
+    else if (!this.options.profile && this.bus.breakpoints.length === 0 && !this.bus.isAtLandmark) {
       const stall = stallCycles(this.core.costs, this.lastKind === "branch" ? "taken_branch" : "jump");
       const turns = Math.min(limit, Math.ceil(cycles / (1 + stall)));
       hart.retiredBeforeSlice += turns;

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { footprintOf } from "../../src/diagnose/suspects/evidence.js";
 import { weighEvidence } from "../../src/diagnose/suspects.js";
 import { Golden } from "../../src/faults/sim/golden.js";
+import { requestOf } from "../../src/faults/sim/setup.js";
 import { oneImage } from "../../src/run/one-image.js";
 import { openSession } from "../../src/run/session.js";
 import { machineSpecFor } from "../../src/run/twin.js";
@@ -82,7 +83,7 @@ test.for([
 test("RAM that is only cleared is no place for a fault", async () => {
   const writtenBy = async (target) => {
     const { image } = await oneImage("13-printf", { target, cacheFolder });
-    const { written } = await Golden.record(machineSpecFor(loadTarget(target), image.elf), image.elf, 2);
+    const { written } = await Golden.record(requestOf(machineSpecFor(loadTarget(target), image.elf), {}), image.elf);
     return written.filter(({ address }) => address >= image.elf.symbol("__heap_end").address);
   };
   const plain = await writtenBy("rv32imc");

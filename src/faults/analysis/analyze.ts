@@ -5,9 +5,9 @@ import { byName, countsAt, failuresIn, faultsIn } from "./counts.js";
 import { Gatherer } from "./gatherer.js";
 import { Estimator, expectedRepeats, scaled } from "./intervals.js";
 import { openSource } from "./open.js";
-import type { Counts, Estimate } from "./record.js";
+import type { Counts, Estimate, Share } from "./record.js";
 import { type AnalysisRecord, LIMITS } from "./record.js";
-import type { ReadOptions, Run, Source } from "./source.js";
+import { Causes, type ReadOptions, type Run, type Source } from "./source.js";
 import { type Node, RegisterTree } from "./tree.js";
 import { heatMapOf, treeView } from "./tree-views.js";
 
@@ -29,18 +29,33 @@ function estimatorFor({ sampling, space }: Source, faults: number, confidence: n
 }
 
 /** A subtree's failures are taken as a share of all the draws, so its own number of bits need not be known. */
-function absoluteCounts(
-  { space }: Source,
-  counts: Counts,
-  draws: number,
-  estimator: Estimator,
-): AnalysisRecord["absolute"] {
+function inWholeSpace({ space }: Source, hits: number, draws: number, estimator: Estimator): Estimate | null {
   if (!space || draws === 0) return null;
-  const scale = (hits: number): Estimate =>
-    estimator.method === "exact"
-      ? { value: hits, low: hits, high: hits }
-      : scaled(estimator.rate(hits, draws) as Estimate, space.size);
-  return { sdc: scale(counts.sdc), sefi: scale(counts.sefi), failure: scale(failuresIn(counts)) };
+  if (estimator.method === "exact") return { value: hits, low: hits, high: hits };
+  return scaled(estimator.rate(hits, draws) as Estimate, space.size);
+}
+
+function absoluteCounts(counts: Counts, shareOf: (faults: number) => Share): AnalysisRecord["absolute"] {
+  const [sdc, sefi, failure] = [counts.sdc, counts.sefi, failuresIn(counts)].map((faults) => shareOf(faults).absolute);
+  return sdc && sefi && failure ? { sdc, sefi, failure } : null;
+}
+
+function firmwareCounts(
+  { hasAlarms, goalFaultOf }: Source,
+  { causes, goals }: Gatherer,
+  outcomes: Counts,
+  shareOf: (faults: number) => Share,
+): Pick<AnalysisRecord, "detected" | "detection" | "goals"> {
+  const detected = hasAlarms ? (causes.get(Causes.detected) ?? 0) : 0;
+  return {
+    detected,
+    ...(hasAlarms && {
+      detection: { detected: shareOf(detected), undetected: shareOf(failuresIn(outcomes) - detected) },
+    }),
+    ...(goalFaultOf && {
+      goals: { ...shareOf(goals.faults), count: goals.count, first: goals.first.map(goalFaultOf) },
+    }),
+  };
 }
 
 function warningsAbout(hit: readonly Node[], { untimed, runs }: Gatherer): string[] {
@@ -80,6 +95,11 @@ export async function analyze(campaign: string | Source, options: AnalyzeOptions
   const hit = nodes.filter(({ own }) => faultsIn(own) > 0);
   const missed = nodes.filter(({ own, isListed }) => isListed && faultsIn(own) === 0).map((each) => each.path);
   const alert = (name: string, raised: Counts) => alertRow(name, raised, outcomes, estimator);
+  const shareOf = (faults: number): Share => ({
+    faults,
+    rate: estimator.rate(faults, faultsIn(outcomes)),
+    absolute: inWholeSpace(source, faults, draws, estimator),
+  });
   const causes = [...gathered.causes].sort(([aName, a], [bName, b]) => b - a || byName(aName, bName));
   return {
     schema: 1,
@@ -99,10 +119,12 @@ export async function analyze(campaign: string | Source, options: AnalyzeOptions
     outcomes,
     rates: estimator.tally(outcomes).rates,
     causes: Object.fromEntries(causes.slice(0, LIMITS.causes)),
+    ...firmwareCounts(source, gathered, outcomes, shareOf),
     unattributed: gathered.unattributed,
     unreadable,
     space: space ?? null,
-    absolute: absoluteCounts(source, outcomes, draws, estimator),
+    ...(source.faultModel && { faultModel: source.faultModel }),
+    absolute: absoluteCounts(outcomes, shareOf),
     repeats: space && sampling === "random" ? { draws, expected: expectedRepeats(draws, space.size) } : null,
     registers: {
       count: top.registers,

@@ -2,7 +2,7 @@ import { countsAt, noCounts } from "./counts.js";
 import { Histogram } from "./histogram.js";
 import type { Counts } from "./record.js";
 import { LIMITS } from "./record.js";
-import type { Run } from "./source.js";
+import { Causes, type Run } from "./source.js";
 import { Spans } from "./spans.js";
 import type { Node, RegisterTree } from "./tree.js";
 
@@ -14,6 +14,7 @@ export class Gatherer {
   runs = 0;
   untimed = 0;
   readonly causes = new Map<string, number>();
+  readonly goals = { faults: 0, count: 0, first: [] as Run[] };
   readonly bits = new Map<number, Counts>();
   readonly functions = new Map<string, Counts>();
   readonly lines = new Map<string, Counts>();
@@ -43,7 +44,8 @@ export class Gatherer {
     if (run.time === undefined) this.untimed++;
     this.overTime.add(null, run);
     this.heat.add(node, run);
-    if (cause !== undefined) this.causes.set(cause, (this.causes.get(cause) ?? 0) + weight);
+    if (cause === Causes.goal && outcome === "sdc") this.addGoal(run);
+    else if (cause !== undefined) this.causes.set(cause, (this.causes.get(cause) ?? 0) + weight);
     if (run.bit !== undefined) countsAt(this.bits, run.bit)[outcome] += weight;
     if (this.tracesCode && (run.span ?? 1) > 1) this.spans.add(run);
     else {
@@ -53,5 +55,11 @@ export class Gatherer {
     if (run.alerts.length > 0) this.anyAlert[outcome] += weight;
     for (const name of run.alerts) countsAt(this.alerts, name)[outcome] += weight;
     return true;
+  }
+
+  private addGoal(run: Run): void {
+    const { goals } = this;
+    goals.faults += run.weight;
+    if (goals.count++ < LIMITS.goals) goals.first.push(run);
   }
 }

@@ -11,6 +11,7 @@ export const LIMITS = {
   ranked: 100,
   causes: 20,
   names: 20,
+  goals: 1000,
 } as const;
 
 export type Estimate = z.infer<typeof estimate>;
@@ -121,6 +122,38 @@ export const faultSpace = fields({
 });
 export type FaultSpace = z.infer<typeof faultSpace>;
 
+const faultModel = fields({
+  /** Such as `register` and `pc`. On RTL there is only `rtl`. */
+  kinds: texts,
+  burst: amount,
+  /** The flags that leave out part of the program's bits or moments, with their values. */
+  narrowedBy: texts,
+});
+export type FaultModel = z.infer<typeof faultModel>;
+
+const goalFault = fields({
+  id: amount,
+  goal: text,
+  register: text,
+  bit: amount.nullable(),
+  address: text.nullable(),
+  time: amount,
+  /** It stands for the same fault at this many moments in a row. */
+  weight: amount,
+  /** Where the program was when the fault struck. */
+  pc: text.nullable(),
+  function: text.nullable(),
+  line: text.nullable(),
+  /** The command that runs it again. */
+  replay: text,
+});
+/** A fault that reaches what an attacker wants reached. */
+export type GoalFault = z.infer<typeof goalFault>;
+
+const share = fields({ faults: amount, rate, absolute: estimate.nullable() });
+/** Some of the faults: how many were seen, their rate, and how many the whole space would have. */
+export type Share = z.infer<typeof share>;
+
 const intervalMethod = z.enum(["wilson", "exact", "bounds"]);
 /**
  * `wilson` is for random draws. `exact` is for a whole exhaustive campaign. Part of one is no random sample, so it only
@@ -157,9 +190,15 @@ export const analysisRecord = fields({
   rates,
   /** Of functional interrupts. */
   causes: z.record(text, amount),
+  detected: amount.optional().describe("Faults that reached the firmware's own alarm. They are among the sefi."),
+  /** With --detected: those faults, and the failures that raised no alarm. */
+  detection: fields({ detected: share, undetected: share }).optional(),
+  /** With --goal. They are among the sdc. `count` is of records, and `first` has the lowest ids. */
+  goals: fields({ ...fieldsOf(share), count: amount, first: list(goalFault) }).optional(),
   unattributed: amount,
   unreadable: listing(fields({ id: text, reason: text })),
   space: faultSpace.nullable(),
+  faultModel: faultModel.optional(),
   /** How many faults of the whole space would fail. Unlike a rate, it grows with the program's length. */
   absolute: byFailure(estimate).nullable().describe("How many faults of the whole space would fail."),
   /** Random draws that are expected to repeat an earlier one. */

@@ -1,8 +1,11 @@
 // What the analysis needs of a campaign, whoever ran it.
-import type { AboutCampaign, FaultSpace } from "./record.js";
+import type { AboutCampaign, FaultModel, FaultSpace, GoalFault } from "./record.js";
 
 export const OUTCOMES = ["ne", "sdc", "sefi"] as const;
 export type Outcome = (typeof OUTCOMES)[number];
+
+/** The causes of runs that ended at the firmware's alarm, which are sefi, and at an attacker's goal, which are sdc. */
+export const Causes = { detected: "detected", goal: "goal" } as const;
 
 export type Detail = string | number | undefined;
 
@@ -61,6 +64,11 @@ export interface Source extends AboutCampaign {
   readonly delimiter: string;
   readonly alertNames: readonly string[];
   readonly detailNames: readonly string[];
+  readonly faultModel?: FaultModel;
+  /** Only where runs can end at the firmware's own alarm. */
+  readonly hasAlarms?: boolean;
+  /** Only where runs can end at a goal: describes one that did. */
+  readonly goalFaultOf?: (run: Run) => GoalFault;
   /** For runs that last several moments, whose own function and line are only those of the first. */
   readonly traceCode?: CodeTrace;
   read(visit: (run: Run) => void, options: ReadOptions): Promise<Reading>;

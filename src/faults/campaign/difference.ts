@@ -1,9 +1,13 @@
 // Whether a stored plan is the one that is asked for, though another version of Firstlight made it.
+import { basename } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { isTable, type Table } from "../../files/toml.js";
 import type { Extension } from "../../isa/extensions.js";
 import { makeIsa, type Xlen } from "../../isa/isa.js";
+import { FIRMWARE_KEYS } from "../options.js";
+import type { SimSetup } from "../sim/setup.js";
 import type { CampaignPlan } from "./plan.js";
+import type { DesignFiles, RtlSetup } from "./plan-file.js";
 
 /** Settings that the first release leaves out of a plan when they are not set. Any other that it lacks came later. */
 const OPTIONAL_AT_FIRST = new Set([
@@ -35,6 +39,18 @@ function isSameSetting(name: string, stored: unknown, wanted: unknown, isFromFir
   return keys.every((key) => (isFromFirstRelease && !bothKnow(key)) || isSame(key, stored[key], wanted[key]));
 }
 
+/** The name of the first of the planned files that is no longer as it was. */
+export function changedFile(planned: DesignFiles, present: DesignFiles): string | undefined {
+  const changed = planned.find(({ sha256 }) => !present.some((each) => each.sha256 === sha256));
+  return changed && basename(changed.path);
+}
+
+function designChange(stored: RtlSetup, wanted: RtlSetup): string | undefined {
+  if (stored.simulator !== wanted.simulator) return "the simulator or its sources have changed";
+  const name = changedFile(stored.files ?? [], wanted.files ?? []);
+  return name && `${name} has changed`;
+}
+
 /** In words for a message; undefined if the two plans ask for the same faults. The rest of a plan follows from these. */
 export function differenceOf(stored: CampaignPlan, wanted: CampaignPlan): string | undefined {
   const { sampling } = stored;
@@ -42,6 +58,13 @@ export function differenceOf(stored: CampaignPlan, wanted: CampaignPlan): string
     return "a different image (to finish it, name its own image.elf in place of the program)";
   if (!isDeepStrictEqual(sampling, wanted.sampling))
     return `a different plan (${sampling.method === "random" ? `--faults ${sampling.faults} --seed ${sampling.seed}` : "--exhaustive"})`;
+  const isOnRtl = stored.runner === "rtl" && wanted.runner === "rtl";
+  const change = isOnRtl && designChange(stored.setup as RtlSetup, wanted.setup as RtlSetup);
+  if (change) return `a different plan, for another design (${change})`;
+  const [before, now] = [stored, wanted].map(({ setup }) => (setup as Partial<SimSetup>).firmware);
+  const changed = FIRMWARE_KEYS.find((key) => !isDeepStrictEqual(before?.[key] ?? [], now?.[key] ?? []));
+  if (changed)
+    return `a different plan (${before?.[changed].length ? `--${changed} ${before[changed].join(",")}` : `no --${changed}`})`;
   const setup: unknown = JSON.parse(JSON.stringify(wanted.setup));
   return stored.runner === wanted.runner &&
     isSameSetting("setup", stored.setup, setup, stored.sourceDigest === undefined)

@@ -36,6 +36,8 @@ export const anyPlan = fields({
   digest: text,
   /** Of the sources and flags that the image was built from, or else of the image. The first release did not write it. */
   sourceDigest: text.optional(),
+  /** Doubts that arose in planning. Every analysis repeats them. */
+  warnings: texts.optional(),
   ...fieldsOf(design),
 });
 
@@ -50,6 +52,10 @@ const selection = fields({
 });
 export type Selection = z.infer<typeof selection>;
 
+const firmware = fields({ from: texts, until: texts, result: texts, detected: texts, goal: texts });
+/** The values of the flags of these names. */
+export type Firmware = z.infer<typeof firmware>;
+
 export const simSetup = fields({
   /** Goes up when the same plan would give other records, so that two versions never share a folder. */
   revision: whole,
@@ -63,6 +69,7 @@ export const simSetup = fields({
   selection,
   hangFactor: amount,
   prune: z.boolean(),
+  firmware: firmware.optional(),
   golden: fields({ instructions: whole, result: text }),
 });
 
@@ -83,6 +90,8 @@ const rtlSetup = fields({
   programName: text,
   /** A digest of its executable. */
   simulator: text,
+  /** The other files that its command names. The first release did not write them. */
+  files: list(fields({ path: text, sha256: text })).optional(),
   golden: rtlGolden,
   /** The registers to hit, by their places in the list. */
   chosen: list(whole),
@@ -90,6 +99,8 @@ const rtlSetup = fields({
 });
 /** What a campaign on RTL keeps in its plan, so that any machine can make any shard. */
 export type RtlSetup = z.infer<typeof rtlSetup>;
+
+export type DesignFiles = NonNullable<RtlSetup["files"]>;
 
 export const RUNNERS = ["builtin", "rtl"];
 

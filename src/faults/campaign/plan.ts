@@ -36,6 +36,7 @@ export function planOf<Setup>(
   design: Design<Setup>,
   about: CampaignPlan["about"],
   sourceDigest: string,
+  warnings: readonly string[] = [],
 ): CampaignPlan<Setup> {
   const platform = `${process.platform}-${process.arch}`;
   return {
@@ -46,6 +47,7 @@ export function planOf<Setup>(
     about,
     digest: designDigest(design),
     sourceDigest,
+    ...(warnings.length > 0 && { warnings }),
     ...design,
   };
 }

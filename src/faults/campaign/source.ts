@@ -3,10 +3,14 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Arrivals } from "../../jobs/arrivals.js";
 import { allShards } from "../../jobs/job.js";
 import { readShard, shardPath } from "../../jobs/shard.js";
-import { LIMITS } from "../analysis/record.js";
+import { joinWords } from "../../process/words.js";
+import { type FaultModel, type GoalFault, LIMITS } from "../analysis/record.js";
 import type { Reading, ReadOptions, Run, Source } from "../analysis/source.js";
+import type { SimSetup } from "../sim/setup.js";
 import { openCampaign } from "./folder.js";
 import type { Campaign } from "./kind.js";
+import type { CampaignPlan } from "./plan.js";
+import type { RtlSetup } from "./plan-file.js";
 import type { FaultRecord } from "./shard.js";
 
 const DETAILS = ["detail", "before", "after", "address", "pc"] as const;
@@ -27,6 +31,50 @@ function runOf(record: FaultRecord): Run {
     alerts,
     details: () => DETAILS.map((name) => record[name] ?? undefined),
   };
+}
+
+function goalFaultOf(path: string, run: Run): GoalFault {
+  const [goal, , , address, pc] = run.details() as (string | undefined)[];
+  return {
+    id: Number(run.id),
+    goal: goal ?? "",
+    register: run.register ?? "",
+    bit: run.bit ?? null,
+    address: address ?? null,
+    time: run.time ?? 0,
+    weight: run.weight,
+    pc: pc ?? null,
+    function: run.function ?? null,
+    line: run.line ?? null,
+    replay: joinWords(["firstlight", "inject", path.startsWith("-") ? `./${path}` : path, "--replay", run.id]),
+  };
+}
+
+function faultModelOf({ runner, setup, registers }: CampaignPlan): FaultModel | undefined {
+  if (runner === "rtl") {
+    const { window, golden, target } = setup as RtlSetup;
+    const listed = (target.runner.inject as { registers?: unknown[] } | undefined)?.registers?.length ?? 0;
+    const narrowedBy = [
+      ...(registers.length < listed ? [`--register (${registers.length} of ${listed})`] : []),
+      ...(window.to - window.from < golden.cycles ? [`--time ${window.from}..${window.to}`] : []),
+    ];
+    return { kinds: ["rtl"], burst: 1, narrowedBy };
+  }
+  if (runner !== "builtin") return undefined;
+  const { selection, firmware } = setup as SimSetup;
+  const { kinds, burst, from, to } = selection;
+  const flags = {
+    register: selection.registers,
+    symbol: selection.symbols,
+    function: selection.functions,
+    time: from > 0 || to !== null ? [`${from}..${to ?? ""}`] : [],
+    from: firmware?.from ?? [],
+    until: firmware?.until ?? [],
+  };
+  const narrowedBy = Object.entries(flags).flatMap(([flag, names]) =>
+    names.length > 0 ? `--${flag} ${names.join(",")}` : [],
+  );
+  return { kinds, burst, narrowedBy };
 }
 
 async function read(
@@ -56,7 +104,7 @@ async function read(
   return {
     complete: runs === planned,
     unreadable: { count: damaged.length, first },
-    warnings: runs === planned ? [] : [unfinished],
+    warnings: [...(runs === planned ? [] : [unfinished]), ...(campaign.plan.warnings ?? [])],
   };
 }
 
@@ -64,6 +112,7 @@ async function read(
 export function campaignSource(path: string, arrivals?: Arrivals): Source {
   const campaign = openCampaign(path);
   const { about, sampling, space, registers, alerts, digest, runner } = campaign.plan;
+  const firmware = runner === "builtin" ? (campaign.plan.setup as SimSetup).firmware : undefined;
   return {
     path,
     format: "firstlight",
@@ -74,6 +123,9 @@ export function campaignSource(path: string, arrivals?: Arrivals): Source {
     delimiter: ".",
     alertNames: alerts,
     detailNames: DETAILS,
+    faultModel: faultModelOf(campaign.plan),
+    hasAlarms: Boolean(firmware?.detected.length),
+    goalFaultOf: firmware?.goal.length ? (run) => goalFaultOf(path, run) : undefined,
     traceCode:
       runner === "builtin"
         ? async (...request) => (await import("../sim/code-trace.js")).traceCode(campaign, ...request)

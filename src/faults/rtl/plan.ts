@@ -8,6 +8,7 @@ import { type Design, imageDigest } from "../campaign/plan.js";
 import type { RtlGolden, RtlSetup, Sampling } from "../campaign/plan-file.js";
 import { MOST_RECORDS } from "../campaign/sampling.js";
 import { Bench, type Limits } from "./bench.js";
+import { filesReadIn } from "./design-files.js";
 import { findGolden, firstMatch, repeatGolden } from "./golden.js";
 import { savedBench, simulatorDigest } from "./setup.js";
 
@@ -74,7 +75,9 @@ export async function designOnRtl(target: Target, image: Image, choice: RtlChoic
   if (records > MOST_RECORDS)
     throw new UsageError(`On RTL, --exhaustive takes a run for each of ${size} faults. Narrow them, or use --faults.`);
   const setup = { ...savedBench(bench), simulator: await simulatorDigest(bench), golden, chosen, window };
-  await tryOneFlip(bench, setup, (await repeatGolden(bench, golden, signal)).limits, signal);
+  const files = await filesReadIn(bench, async () =>
+    tryOneFlip(bench, setup, (await repeatGolden(bench, golden, signal)).limits, signal),
+  );
   return {
     runner: "rtl",
     image: imageDigest(image.elf as Elf),
@@ -84,6 +87,6 @@ export async function designOnRtl(target: Target, image: Image, choice: RtlChoic
     alerts: Object.keys(bench.injection.alerts),
     records,
     shardSize: shardSizeFor(records, 1, MOST_RUNS_IN_A_SHARD),
-    setup,
+    setup: { ...setup, files },
   };
 }

@@ -1,4 +1,3 @@
-import { UsageError } from "../../errors.js";
 import type { Campaign, FaultRunner } from "../campaign/kind.js";
 import type { CampaignPlan } from "../campaign/plan.js";
 import type { RtlSetup } from "../campaign/plan-file.js";
@@ -8,7 +7,8 @@ import type { Flip } from "./bench.js";
 import { repeatGolden } from "./golden.js";
 import { judgeFlip, ranOutOfTime } from "./judge.js";
 import { writeLayout, writeRunLog } from "./logs.js";
-import { restoredBench, simulatorDigest } from "./setup.js";
+import { requireSameSimulator } from "./same-design.js";
+import { restoredBench } from "./setup.js";
 
 /** Uniform over bits and cycles, so a wide register is hit more often than a narrow one. */
 function flipOf({ sampling, setup }: CampaignPlan<RtlSetup>, bits: Spread, id: number): Flip {
@@ -23,10 +23,9 @@ function flipOf({ sampling, setup }: CampaignPlan<RtlSetup>, bits: Spread, id: n
 export async function openRtl(opened: Campaign, signal?: AbortSignal): Promise<FaultRunner> {
   const campaign = opened as Campaign<RtlSetup>;
   const { folder, plan } = campaign;
-  const { golden, chosen, window, simulator } = plan.setup;
+  const { golden, chosen, window } = plan.setup;
   const bench = restoredBench(campaign);
-  if ((await simulatorDigest(bench)) !== simulator)
-    throw new UsageError(`The simulator has changed since ${folder} was planned. Restore it, or choose another --out.`);
+  await requireSameSimulator(campaign, bench);
   const { run, limits } = await repeatGolden(bench, golden, signal);
   const registers = chosen.flatMap((index) => bench.registers[index] ?? []);
   writeLayout(folder, { registers, cycles: window.to - window.from, alerts: plan.alerts, golden: run });
@@ -45,6 +44,7 @@ export async function openRtl(opened: Campaign, signal?: AbortSignal): Promise<F
       writeRunLog(folder, record, bench.argumentsFor(flip, limits.cycles), simulated);
       records.push(record);
     }
+    await requireSameSimulator(campaign, bench);
     return records;
   };
 }

@@ -5,7 +5,7 @@ import type { Campaign } from "../campaign/kind.js";
 import { Golden, keepStepping } from "./golden.js";
 import { addressIn } from "./moments.js";
 import { placesIn } from "./places.js";
-import { type SimSetup, specOf } from "./setup.js";
+import type { SimSetup } from "./setup.js";
 
 /** Repeats the golden run from the campaign's own image. */
 export async function traceCode(
@@ -13,7 +13,7 @@ export async function traceCode(
   ...[{ from, to, signal }, visit]: Parameters<CodeTrace>
 ): Promise<void> {
   const { setup } = (campaign as Campaign<SimSetup>).plan;
-  const golden = await Golden.record(specOf(setup), imageOf(campaign), setup.hangFactor, signal);
+  const golden = await Golden.record(setup, imageOf(campaign), signal);
   const { machine, elf, spec } = golden;
   await golden.goTo(from, signal);
   const [stepper, placeOf] = [machine.stepper(), placesIn(elf)];

@@ -25,7 +25,7 @@ export async function debugFault(folder: string, id: number, options: DebugFault
   const { port, commands = [], batch, onOutput, onListening, signal } = options;
   const gdb = port === undefined ? findGdb("riscv") : "";
   const replay = await openReplay(folder, id, signal);
-  const machine = await struckMachine(replay, signal);
+  const machine = await struckMachine(replay, signal, true);
   if (port !== undefined) {
     const { kind } = await serveGdb(machine, { port, onOutput, onListening, signal });
     const maxInstructions = Math.max(0, replay.golden.limit - machine.instructions);

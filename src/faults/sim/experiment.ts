@@ -14,7 +14,7 @@ import { allFaults, type FaultList, randomFaults, type Space } from "./fault-lis
 import { Golden } from "./golden.js";
 import { joined, memorySites } from "./memory-sites.js";
 import { selectMoments } from "./moments.js";
-import { REVISION, type Request, type SimSetup, specOf } from "./setup.js";
+import { REVISION, type Request, type SimSetup } from "./setup.js";
 import { faultsAtOnce, isInMemory, selectSites } from "./sites.js";
 
 export interface Experiment {
@@ -44,8 +44,8 @@ export async function prepare(
   sampling: Sampling,
   signal?: AbortSignal,
 ): Promise<Experiment> {
-  const { machine, selection, hangFactor, prune } = request;
-  const golden = await Golden.record(specOf(request), elf, hangFactor, signal);
+  const { revision, machine, selection, hangFactor, prune, firmware } = request;
+  const golden = await Golden.record(request, elf, signal);
   const [sites, moments] = [selectSites(golden, selection), await selectMoments(golden, selection, signal)];
   const space = { sites, moments, burst: selection.burst };
   let followed: Promise<Accesses> | undefined;
@@ -58,7 +58,8 @@ export async function prepare(
       ? randomFaults(space, sampling.faults, sampling.seed)
       : allFaults(space, await accesses());
 
-  const { instructions, result } = golden.facts;
+  const { instructions, output, variables } = golden.facts;
+  const result = Buffer.concat([output, ...variables.map(({ last }) => last)]);
   const affordable = Math.min(SHARD.most, Math.ceil(SHARD.instructions / instructions));
   const most = Math.max(affordable, Math.ceil(faults.length / SHARD.mostFiles));
   const design: Design<SimSetup> = {
@@ -71,11 +72,12 @@ export async function prepare(
     records: faults.length,
     shardSize: shardSizeFor(faults.length, SHARD.least, most),
     setup: {
-      revision: REVISION,
+      revision,
       machine,
       selection,
       hangFactor,
       prune,
+      ...(firmware && { firmware }),
       golden: { instructions, result: digest(result) },
     },
   };
@@ -88,9 +90,10 @@ export const prepared = new WeakMap<Campaign, Experiment>();
 export async function experimentOf(campaign: Campaign, signal?: AbortSignal): Promise<Experiment> {
   const { plan, folder } = campaign as Campaign<SimSetup>;
   const elf = imageOf(campaign);
-  const known = prepared.get(campaign);
-  const experiment = known ?? (await prepare(elf, plan.setup, plan.sampling, signal));
-  if (designDigest(experiment.design) === plan.digest) return experiment;
+  if (plan.setup.revision <= REVISION) {
+    const experiment = prepared.get(campaign) ?? (await prepare(elf, plan.setup, plan.sampling, signal));
+    if (designDigest(experiment.design) === plan.digest) return experiment;
+  }
   throw new UsageError(
     `${folder} was planned by Firstlight ${plan.provenance.firstlight}, whose runs differ. Use that one.`,
   );

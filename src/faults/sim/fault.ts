@@ -60,8 +60,8 @@ function skip(machine: Machine): Change {
   const { pc, spec } = machine;
   const at = machine.codeAddress(Number(pc));
   const isFull = !machine.isMemory(at, 1) || ((machine.readMemory(at, 1)[0] as number) & 3) === 3;
-  machine.pc = pc + (isFull ? 4n : 2n);
   machine.injector().retireNothing();
+  machine.pc = pc + (isFull ? 4n : 2n);
   return { before: hex(pc, spec.isa.xlen / 4), after: hex(machine.pc, spec.isa.xlen / 4) };
 }
 

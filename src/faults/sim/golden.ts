@@ -1,22 +1,18 @@
 // The run without a fault, with checkpoints from which any moment of it is soon reached.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { UsageError } from "../../errors.js";
 import type { Elf } from "../../image/elf.js";
 import { Symbols } from "../../image/symbols.js";
-import type { Observation } from "../../run/observation.js";
-import { readEvidence, reportingOf } from "../../run/twin-ending.js";
-import { judgeEnding } from "../../run/verdict.js";
 import type { Injector, Range } from "../../sim/injector.js";
-import { Machine, type Snapshot } from "../../sim/machine.js";
+import type { Machine, Snapshot } from "../../sim/machine.js";
 import { runMachine } from "../../sim/simulate.js";
 import type { MachineSpec } from "../../sim/spec.js";
 import type { Stop } from "../../sim/stop.js";
 import { lastAtMost } from "../campaign/sampling.js";
-import { ResultReader } from "./judge.js";
+import { Course } from "./course.js";
+import { type Facts, firstRun, newMachine } from "./first-run.js";
+import { type Request, specOf } from "./setup.js";
 
-const MOST_INSTRUCTIONS = 4e9;
-const MOST_OUTPUT_BYTES = 16 << 20;
 /** What a faulty run may do beyond its multiple of the golden one, so that a tiny program has room too. */
 const SPARE = { instructions: 10_000, outputBytes: 4096 };
 const CHECKPOINTS = { most: 1024, leastApart: 128, mostBytes: 32 << 20 };
@@ -46,40 +42,15 @@ export async function keepStepping(
   }
 }
 
-function newMachine(spec: MachineSpec, elf: Elf, maxOutputBytes: number): Machine {
-  return new Machine(spec, elf, { maxOutputBytes, fatalTrapHandler: elf.symbol(Symbols.trapHandler)?.address });
-}
-
-interface Facts {
-  readonly instructions: number;
-  readonly printed: Buffer;
-  readonly result: Buffer;
-  /** Memory that is read after the end, to find the result. */
-  readonly resultRanges: readonly Range[];
-  readonly reader: ResultReader;
-  /** As `run` would see it. */
-  readonly seen: Partial<Observation>;
-}
-
-async function runOnce(spec: MachineSpec, elf: Elf, signal?: AbortSignal): Promise<Facts> {
-  const [machine, reader] = [newMachine(spec, elf, MOST_OUTPUT_BYTES), new ResultReader(elf)];
-  const stop = await runMachine(machine, { maxInstructions: MOST_INSTRUCTIONS, signal });
-  const [{ instructions }, printed] = [machine, Buffer.from(machine.output())];
-  reader.learnFrom(printed);
-  const { ending, bytes } = reader.read(machine, stop);
-  const seen = await readEvidence(machine, elf, reportingOf(elf));
-  if (ending.kind === "success")
-    return { instructions, printed, result: bytes, resultRanges: reader.rangesRead(machine), reader, seen };
-  throw new UsageError(
-    `The program fails even without a fault: ${judgeEnding(ending, elf).reason}, after ${instructions} instructions. Make it pass first.`,
-  );
-}
-
 export class Golden {
   readonly machine: Machine;
   readonly injector: Injector;
+  /** Of `machine`. */
+  readonly course: Course;
   /** A run that is not over after this many instructions has hung. */
   readonly limit: number;
+  /** A run that sleeps retires nothing, so where time matters it has hung after this many cycles too. */
+  readonly cycleLimit: number;
   readonly checkpoints: Snapshot[] = [];
   /** How much had been printed at each. */
   readonly printedAt: number[] = [];
@@ -93,22 +64,34 @@ export class Golden {
     readonly spec: MachineSpec,
     readonly elf: Elf,
     readonly facts: Facts,
-    private readonly hangFactor: number,
+    private readonly request: Request,
   ) {
-    this.machine = this.freshMachine();
+    const { hangFactor, revision, firmware } = request;
+    this.course = this.freshCourse();
+    this.machine = this.freshMachine(this.course);
     this.injector = this.machine.injector();
     this.limit = hangLimit(facts.instructions, hangFactor);
+    const maySleep = revision > 1 && (facts.interrupts > 0 || firmware !== undefined);
+    this.cycleLimit = maySleep ? hangLimit(facts.cycles, hangFactor) : Infinity;
   }
 
-  static async record(spec: MachineSpec, elf: Elf, hangFactor: number, signal?: AbortSignal): Promise<Golden> {
-    const golden = new Golden(spec, elf, await runOnce(spec, elf, signal), hangFactor);
+  static async record(request: Request, elf: Elf, signal?: AbortSignal): Promise<Golden> {
+    const spec = specOf(request);
+    const golden = new Golden(spec, elf, await firstRun(spec, elf, request.firmware, signal), request);
     await golden.takeCheckpoints(signal);
     if (elf.symbol(Symbols.clearedStack)) await golden.forgetClearing(signal);
     return golden;
   }
 
-  freshMachine(): Machine {
-    return newMachine(this.spec, this.elf, Math.ceil(this.hangFactor * this.facts.printed.length) + SPARE.outputBytes);
+  freshCourse(): Course {
+    const { endings, routineTraps } = this.facts;
+    return new Course(endings, (trap) => this.request.revision > 1 && !routineTraps.has(trap));
+  }
+
+  /** Without a course, it runs on past every landmark. */
+  freshMachine(course?: Course): Machine {
+    const maxOutputBytes = Math.ceil(this.request.hangFactor * this.facts.printed.length) + SPARE.outputBytes;
+    return newMachine(this.spec, this.elf, maxOutputBytes, course);
   }
 
   /** The number of the last checkpoint at or before a moment. */

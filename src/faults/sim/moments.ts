@@ -46,8 +46,11 @@ function checkFunctions({ symbols }: Elf, wanted: readonly string[]): void {
 
 export async function selectMoments(golden: Golden, selection: Selection, signal?: AbortSignal): Promise<Moments> {
   const { machine, elf, facts, spec } = golden;
-  const { from, functions } = selection;
+  const { functions } = selection;
+  const from = Math.max(selection.from, facts.start);
   const to = Math.min(selection.to ?? Infinity, facts.instructions);
+  if (from >= to && from === facts.start)
+    throw new UsageError(`--from is only reached after ${from} instructions. End --time after that.`);
   if (from >= to)
     throw new UsageError(`The program ends after ${facts.instructions} instructions. Start --time before that.`);
   if (functions.length === 0) return new Moments([from], [to]);

@@ -18,3 +18,10 @@ export function placesIn(elf: Elf): (pc: number | bigint) => Place {
     return place;
   };
 }
+
+/** For an instruction that the compiler gave no line: that of the nearest before it in its function. */
+export function lineBefore(elf: Elf, placeOf: (pc: number) => Place, pc: number): string | null {
+  const start = elf.functionAt(pc)?.address ?? pc;
+  for (let at = pc - 2; at >= start; at -= 2) if (placeOf(at).line !== null) return placeOf(at).line;
+  return null;
+}

@@ -33,6 +33,10 @@ const controlFlowChange = fields({
 });
 export type ControlFlowChange = z.infer<typeof controlFlowChange>;
 
+const wrongResult = fields({ name: text, offset: whole, expected: hex, actual: hex });
+/** Up to eight bytes of a variable, as a little-endian number: the first such group that is wrong. */
+export type WrongResult = z.infer<typeof wrongResult>;
+
 export const replayRecord = fields({
   schema: version,
   kind: z.literal("replay"),
@@ -44,6 +48,8 @@ export const replayRecord = fields({
   controlFlow: controlFlowChange.nullable(),
   /** The first byte of output that is wrong. `printedBy` is null if it is only missing. */
   output: fields({ ...fieldsOf(difference), printedBy: moment.nullable() }).nullable(),
+  /** With --result: the variables that are wrong when the run ends. */
+  results: list(wrongResult).optional(),
   /** Of the faulty run and of the golden one. */
   instructions: fields({ expected: whole, actual: whole }),
 });

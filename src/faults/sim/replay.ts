@@ -15,9 +15,10 @@ import { openCampaign } from "../campaign/folder.js";
 import type { Campaign } from "../campaign/kind.js";
 import { experimentOf } from "./experiment.js";
 import { type Fault, strike } from "./fault.js";
+import { bytesIn, type Variable } from "./first-run.js";
 import { type Golden, keepStepping, runFor } from "./golden.js";
 import { placesIn } from "./places.js";
-import type { ControlFlowChange, Moment, ReplayRecord } from "./replay-record.js";
+import type { ControlFlowChange, Moment, ReplayRecord, WrongResult } from "./replay-record.js";
 import { Trials } from "./trials.js";
 
 export interface Replay {
@@ -37,9 +38,13 @@ export async function openReplay(folder: string, id: number, signal?: AbortSigna
   return { campaign, golden, fault: faults.at(id) };
 }
 
-/** A machine of its own, just after the fault. */
-export async function struckMachine({ golden, fault }: Replay, signal?: AbortSignal): Promise<Machine> {
-  const machine = golden.freshMachine();
+/** A machine of its own, just after the fault. A debugger must be able to go on past the end of the run. */
+export async function struckMachine(
+  { golden, fault }: Replay,
+  signal?: AbortSignal,
+  forDebugger = false,
+): Promise<Machine> {
+  const machine = golden.freshMachine(forDebugger ? undefined : golden.freshCourse());
   await runFor(machine, fault.time, signal);
   strike(machine, fault);
   return machine;
@@ -125,6 +130,18 @@ async function findPrinter(replay: Replay, offset: number, signal?: AbortSignal)
   }
 }
 
+const SHOWN_BYTES = 8;
+
+function wrongBytesOf({ name, last }: Variable, found: Buffer): WrongResult[] {
+  if (found.equals(last)) return [];
+  const offset = SHOWN_BYTES * Math.floor(commonLength(last, found) / SHOWN_BYTES);
+  const shown = (bytes: Buffer): string =>
+    `0x${Buffer.from(bytes.subarray(offset, offset + SHOWN_BYTES))
+      .reverse()
+      .toString("hex")}`;
+  return [{ name, offset, expected: shown(last), actual: shown(found) }];
+}
+
 export interface ReplayOptions {
   readonly signal?: AbortSignal;
 }
@@ -139,6 +156,7 @@ export async function replayFault(folder: string, id: number, { signal }: Replay
     Buffer.from(machine.output()),
     { expected: facts.instructions, actual: machine.instructions },
   ];
+  const results = facts.variables.flatMap((variable) => wrongBytesOf(variable, bytesIn(machine, variable)));
   const offset = commonLength(facts.printed, printed);
   const printedBy = offset < printed.length ? await findPrinter(replay, offset, signal) : null;
   const { shardSize } = campaign.plan;
@@ -151,6 +169,7 @@ export async function replayFault(folder: string, id: number, { signal }: Replay
     agrees: typeof recorded === "string" ? null : isDeepStrictEqual(recorded[id % shardSize], fault),
     controlFlow: await findControlFlow(replay, signal),
     output: printed.equals(facts.printed) ? null : { ...firstDifference(facts.printed, printed), printedBy },
+    ...(facts.variables.length > 0 && { results }),
     instructions,
   };
 }

@@ -5,9 +5,9 @@ import type { Extension } from "../../isa/extensions.js";
 import { type Isa, makeIsa } from "../../isa/isa.js";
 import type { MachineSpec } from "../../sim/spec.js";
 import { didYouMean } from "../../suggest.js";
-import type { simSetup } from "../campaign/plan-file.js";
+import type { Firmware, simSetup } from "../campaign/plan-file.js";
 import { FAULT_KINDS, type FaultKind } from "../campaign/plan-file.js";
-import { type FaultOptions, hangFactorOf, windowOf } from "../options.js";
+import { type FaultOptions, FIRMWARE_KEYS, type FirmwareOptions, hangFactorOf, windowOf } from "../options.js";
 
 export { FAULT_KINDS, type FaultKind, type Selection } from "../campaign/plan-file.js";
 
@@ -16,9 +16,10 @@ type StoredSpec = Omit<MachineSpec, "isa"> & {
 };
 
 export type SimSetup = Omit<z.infer<typeof simSetup>, "machine"> & { readonly machine: StoredSpec };
-export type Request = Omit<SimSetup, "revision" | "golden">;
+export type Request = Omit<SimSetup, "golden">;
 
-export const REVISION = 1;
+/** In revision 1, a run that ends badly in the program's own trap handler is a hang or a failure. */
+export const REVISION = 2;
 const MOST_BURST_BITS = 64;
 
 /** In one order, so that the order of flags makes no other plan. */
@@ -36,17 +37,27 @@ function kindsOf({ kinds, registers = [], symbols = [] }: FaultOptions): FaultKi
   throw new UsageError(`There is no kind of fault called ${JSON.stringify(unknown)}.${hint}`);
 }
 
-export function requestOf(spec: MachineSpec, options: FaultOptions): Request {
+function firmwareOf(options: FirmwareOptions): Firmware | undefined {
+  const entries = FIRMWARE_KEYS.map((key) => [key, canonical(options[key]?.map((name) => name.trim()))] as const);
+  return entries.some(([, names]) => names.length > 0)
+    ? (Object.fromEntries(entries) as unknown as Firmware)
+    : undefined;
+}
+
+export function requestOf(spec: MachineSpec, options: FaultOptions, revision = REVISION): Request {
   const { burst = 1, prune = true } = options;
   if (!(Number.isInteger(burst) && burst >= 1 && burst <= MOST_BURST_BITS))
     throw new UsageError(`A burst cannot have ${burst} bits. Give 1 to ${MOST_BURST_BITS}.`);
   const [kinds, symbols, functions] = [kindsOf(options), canonical(options.symbols), canonical(options.functions)];
   const registers = canonical(options.registers?.map((name) => name.toLowerCase()));
+  const firmware = firmwareOf(options);
   return {
+    revision,
     machine: { ...spec, isa: { ...spec.isa, extensions: [...spec.isa.extensions].sort() } },
     selection: { kinds, registers, symbols, functions, ...windowOf(options), burst },
     hangFactor: hangFactorOf(options),
     prune,
+    ...(firmware && { firmware }),
   };
 }
 

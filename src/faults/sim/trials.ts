@@ -1,12 +1,13 @@
 // Finds the outcome of one fault after another, by the shortest way that is sure to give it.
 import { hex } from "../../hex.js";
 import type { Stop } from "../../sim/stop.js";
+import { Causes } from "../analysis/source.js";
 import type { FaultRecord } from "../campaign/shard.js";
 import type { Accesses } from "./accesses.js";
 import { cellOfFault, type Fault, isDead, strike } from "./fault.js";
 import { type Golden, runFor } from "./golden.js";
 import { type Judgement, judge, NO_EFFECT } from "./judge.js";
-import { placesIn } from "./places.js";
+import { lineBefore, placesIn } from "./places.js";
 import type { Place } from "./replay-record.js";
 import { isInMemory } from "./sites.js";
 
@@ -22,7 +23,7 @@ export class Trials {
   private readonly byClass = new Map<number, Judgement>();
   /** One copy of each interrupt's judgement, for the classes to share. */
   private readonly byDetail = new Map<string | null, Judgement>();
-  private readonly placeOf: (pc: bigint) => Place;
+  private readonly placeOf: (pc: number | bigint) => Place;
 
   /** Without `accesses` there is no shortcut: each fault runs from reset to its end. */
   constructor(
@@ -55,7 +56,7 @@ export class Trials {
       address: isInMemory(site) ? hex(this.golden.machine.guestAddress(fault.address), 8) : null,
       pc: place.pc,
       function: place.function,
-      line: place.line,
+      line: place.line ?? (cause === Causes.goal ? lineBefore(golden.elf, this.placeOf, Number(place.pc)) : null),
       alerts: NO_ALERTS,
     };
   }
@@ -113,8 +114,7 @@ export class Trials {
   }
 
   private ended(stop: Stop): Judgement {
-    const { machine, facts } = this.golden;
     this.counts.ran++;
-    return judge(facts.reader.read(machine, stop), facts.result);
+    return judge(this.golden, stop);
   }
 }

@@ -1,6 +1,6 @@
-import type { AlertRow, AnalysisRecord, RankedRow } from "../../faults/analysis/record.js";
+import type { AlertRow, AnalysisRecord, GoalFault, RankedRow } from "../../faults/analysis/record.js";
 import type { Listing } from "../../faults/analysis/source.js";
-import { caveats, coverageLines, intervalMethod, OUTCOME_TITLES } from "../analysis.js";
+import { caveats, coverageLines, firmwareShares, intervalMethod, OUTCOME_TITLES, whatWasHit } from "../analysis.js";
 import { percent, roughly } from "../rates.js";
 import { count } from "../text.js";
 import type { Panel, Section, Tile } from "./blocks.js";
@@ -74,6 +74,23 @@ function rankingPanel(title: string, noun: string, { first }: Listing<RankedRow>
     figures: tableOf(first, columns, 2 * RANKS_DRAWN),
   };
   return [panel];
+}
+
+function goalPanel({ goals }: AnalysisRecord): Panel[] {
+  if (!goals || goals.count === 0) return [];
+  const listed =
+    goals.count > goals.first.length
+      ? ` These are the first ${count(goals.first.length)} of ${count(goals.count)}.`
+      : "";
+  const columns: Column<GoalFault>[] = [
+    ["goal", "l", ({ goal }) => goal],
+    ["fault", "l", whatWasHit],
+    ["time", "r", ({ time }) => numberCell(time)],
+    ["source line", "l", ({ line, pc }) => line ?? pc ?? ""],
+    ["replay", "l", ({ replay }) => replay],
+  ];
+  const caption = `Each takes the program where an attacker wants it.${listed}`;
+  return [{ title: "Faults that reach a goal", caption, blocks: [tableOf(goals.first, columns, 2 * RANKS_DRAWN)] }];
 }
 
 function alertPanel({ alerts }: AnalysisRecord): Panel[] {
@@ -150,10 +167,15 @@ export function campaignSection(record: AnalysisRecord): Section {
       rateTile("Silent corruption", "sdc"),
       rateTile("Functional interrupt", "sefi"),
       ...(absolute ? [{ title: "Failures in the whole space", ...estimateCell(absolute.failure, roughly) }] : []),
+      ...firmwareShares(record).map(([title, { rate }]) => ({
+        title: title.replace(/^./, (first) => first.toUpperCase()),
+        ...estimateCell(rate),
+      })),
     ],
     cautions: caveats(record, false),
     panels: [
       outcomePanel(record),
+      ...goalPanel(record),
       ...rankingPanel("Registers to protect first", "register", record.ranking, true),
       ...heatPanel(record),
       ...timelinePanel(record),

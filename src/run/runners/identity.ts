@@ -28,13 +28,13 @@ function hashOf(path: string): string {
   return hashes.set(key, hash.digest("hex")).get(key) as string;
 }
 
-/** Undefined but for a command runner. Its files are the tool, and those that its arguments name. */
-export function simulatorIdentity(target: Target): RunRecord["simulator"] {
+/** Undefined but for a command runner. Its files are the tool, and those that its arguments, or `more`, name. */
+export function simulatorIdentity(target: Target, more: readonly string[] = []): RunRecord["simulator"] {
   if (target.runner.kind !== "command") return undefined;
   const command = simulatorCommand(target.runner);
   const [tool = "", ...words] = command.map(unescapeBraces);
-  const named = words
-    .flatMap((word) => [word, ...word.split(/[=,]/)])
+  const named = [...words, ...more.map(unescapeBraces)]
+    .flatMap((word) => [word, ...word.split(/[=,]/), ...word.split(/[=,\s"';<]+/), word.replace(/^(-\w+|@)/, "")])
     .filter((word) => isAbsolute(word) && isFile(word));
   const files = [...new Set([findExecutable(tool) ?? [], named].flat())].flatMap((path) => {
     try {

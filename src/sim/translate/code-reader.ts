@@ -49,6 +49,7 @@ export class CodeReader {
 
   /** Undefined where only the interpreter can go. */
   instructionAt(pc: number): Decoded | undefined {
+    if (this.protection.isLandmark(pc)) return undefined;
     const low = this.halfwordAt(pc);
     const high = low !== undefined && (low & 3) === 3 ? this.halfwordAt(pc + 2) : 0;
     if (low === undefined || high === undefined) return undefined;
