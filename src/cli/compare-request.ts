@@ -1,7 +1,8 @@
-// What the words after `compare` name: saved records, or configs and targets to measure.
+// What the words after `compare` name: saved records or campaigns, or configs and targets to measure.
 import { allConfigs, findConfig } from "../build/config.js";
 import { UsageError } from "../errors.js";
-import { isFile, isFolder } from "../files/folders.js";
+import { hasCampaignPlan } from "../faults/campaign/layout.js";
+import { filesIn, isFile, isFolder } from "../files/folders.js";
 import type { Setup } from "../measure/compare-setups.js";
 import { shippedTargetNames } from "../target/load.js";
 
@@ -19,6 +20,13 @@ interface Lists {
 }
 
 type WordKind = "config" | "target" | "record" | "other";
+
+const isIni = (name: string): boolean => /\.ini$/i.test(name);
+
+/** A folder that `inject` made, a PULSE INI file, or a folder with one. */
+export function namesCampaign(word: string): boolean {
+  return isFolder(word) ? hasCampaignPlan(word) || filesIn(word).some(isIni) : isIni(word);
+}
 
 function kindOf(word: string): WordKind {
   const name = word.toLowerCase();
@@ -43,6 +51,9 @@ export function readRequest(words: readonly string[], lists: Lists): CompareRequ
   if (a === undefined) return { kind: "records", paths: [] };
   if (b === undefined)
     throw new UsageError("There is nothing to compare with. Name two or more records, configs or targets.");
+  // A config or a target keeps its meaning beside another, even if folders of campaigns have their names.
+  const areSetups = kinds[0] === kinds[1] && (kinds[0] === "config" || kinds[0] === "target");
+  if (!areSetups && [a, b].some(namesCampaign)) return { kind: "records", paths: words };
   if (kinds[0] !== kinds[1] || kinds[0] === "other") {
     if (!kinds.slice(0, 2).includes("record"))
       for (const word of [a, b]) if (kindOf(word) === "other") findConfig(word);

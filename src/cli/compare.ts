@@ -7,7 +7,8 @@ import { compareSetups } from "../measure/compare-setups.js";
 import { readBenchRecord } from "../records/read.js";
 import { formatCompare, measuredIn } from "../report/compare.js";
 import { isFault } from "../run/record.js";
-import { readRequest, type SetupsRequest } from "./compare-request.js";
+import { compareCampaigns, isCampaignSide } from "./compare-campaigns.js";
+import { namesCampaign, readRequest, type SetupsRequest } from "./compare-request.js";
 import { compareSavedRuns, isRunRecord } from "./compare-runs.js";
 import { EXIT_UNABLE, EXIT_WRONG } from "./exit.js";
 import { withExamples } from "./help.js";
@@ -57,6 +58,7 @@ function compareSaved(paths: readonly string[], flags: CompareFlags): Promise<vo
   } = flags;
   if (Object.keys(measuring).length > 0)
     throw new UsageError("Records are compared as they stand. Leave out the flags for measuring.");
+  if (paths.some(isCampaignSide)) return compareCampaigns(paths, flags);
   if (paths.length === 0 || paths.some(isRunRecord)) return compareSavedRuns(paths, flags);
   return showBenches(flags, async () => {
     const sides = paths.map((name) => ({ name, record: readBenchRecord(name) }));
@@ -71,6 +73,8 @@ function action(a: string | undefined, b: string | undefined, rest: string[], fl
     case "records":
       return compareSaved(request.paths, flags);
     case "setups":
+      if (a && b && [a, b].every(namesCampaign))
+        note(`measuring ${a} and ${b}. For the campaigns, name ./${a} and ./${b}.`);
       return compareMeasured(request, flags);
   }
 }
@@ -78,14 +82,14 @@ function action(a: string | undefined, b: string | undefined, rest: string[], fl
 export function define(command: Command): void {
   addToolchainFlags(command, { several: true })
     .description(
-      "Says what changed between two runs; with no arguments, the last two. Or compares bench records, or measures configs or targets in turns, and gives the ratios to the first with their intervals.",
+      "Says what changed between two runs; with no arguments, the last two. Or compares bench records, or measures configs or targets in turns, and gives the ratios to the first with their intervals. Or says which of two fault campaigns expects fewer failures.",
     )
-    .argument("[a]", "a record that run --json or bench --json printed, a config or a target")
+    .argument("[a]", "a record that run --json or bench --json printed, a config, a target or a campaign")
     .argument("[b]", "another of the same kind")
     .argument("[program|suite|dir...]", "any further sides of that kind, and then what to measure (default: apps)")
     .option(
       "--fail-over <percentage>",
-      "exit with 1 if a side is slower than A by more than this, such as 3%",
+      "exit with 1 if a side is slower than A, or fails more often, by more than this, such as 3%",
       parsePercentage,
     )
     .option(
@@ -100,6 +104,7 @@ export function define(command: Command): void {
     "compare --fail-over 1%",
     "compare baseline size debug apps --target lm3s6965",
     "compare rv32i rv32im rv32imc core",
+    "compare plain-campaign protected-campaign",
     "compare yesterday.json today.json --fail-over 3% --fail-over-size 1%",
   );
 }

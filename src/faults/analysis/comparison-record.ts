@@ -1,4 +1,4 @@
-// What `analyze` gives for two campaigns.
+// What `compare` and `analyze` give for two campaigns.
 import { z } from "zod";
 import { amount, estimate, fields, fieldsOf, header, list, text, texts } from "../../fields.js";
 import { analysisRecord, byFailure } from "./record.js";
@@ -15,6 +15,14 @@ const change = fields({
 }).meta({ id: "change" });
 export type Change = z.infer<typeof change>;
 
+const expectedFailures = fields({
+  ...fieldsOf(change),
+  /** Of the ratio. Null for `high` means that it has no upper limit, since A may have no failures. */
+  ratioInterval: fields({ low: amount, high: amount.nullable() }),
+});
+/** How many faults of each whole space would fail without raising the firmware's alarm. */
+export type ExpectedFailures = z.infer<typeof expectedFailures>;
+
 export const analysisComparison = fields({
   ...header("analysis-comparison"),
   a: analysisRecord,
@@ -23,6 +31,8 @@ export const analysisComparison = fields({
   rates: byFailure(change).nullable(),
   /** Null, with a warning, when the two cannot be counted in one unit. */
   absolute: byFailure(change).nullable(),
+  /** What says whether B's protection helps. Null, with a warning, when the two spaces cannot be compared. */
+  expectedFailures: expectedFailures.nullable().optional(),
   /** The failure rates of the registers that were hit in both, the largest changes first. */
   registers: list(fields({ ...fieldsOf(change), path: text })),
   warnings: texts,

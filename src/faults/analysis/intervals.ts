@@ -44,6 +44,22 @@ export function difference(a: Estimate, b: Estimate, areBounds: boolean): Estima
   };
 }
 
+/**
+ * The limits of b / a for independent estimates: the ratios r at which `difference` of r * a and b just reaches zero
+ * (Donner and Zou's MOVER-R). So they exclude 1 exactly when the difference excludes 0.
+ */
+export function ratioLimits(a: Estimate, b: Estimate, areBounds: boolean): { low: number; high: number | null } {
+  const lowest = (under: Estimate, over: Estimate): number => {
+    if (over.low === 0) return 0;
+    if (areBounds) return over.low / under.high;
+    const [product, constant] = [under.value * over.value, over.low * (2 * over.value - over.low)];
+    const square = under.high * (2 * under.value - under.high);
+    return constant / (product + Math.sqrt(Math.max(0, product ** 2 - square * constant)));
+  };
+  const [low, high] = [lowest(a, b), 1 / lowest(b, a)];
+  return { low: Number.isFinite(low) ? low : 0, high: Number.isFinite(high) ? high : null };
+}
+
 export function scaled({ value, low, high }: Estimate, factor: number): Estimate {
   return { value: value * factor, low: low * factor, high: high * factor };
 }

@@ -1,9 +1,11 @@
 // Two campaigns side by side.
 import type { AnalysisComparison, Change } from "../../faults/analysis/comparison-record.js";
-import { conclusion, VERDICTS } from "../analysis-comparison.js";
-import { briefly, percent } from "../rates.js";
+import type { AnalysisRecord } from "../../faults/analysis/record.js";
+import { answer, conclusion, expectedTitle, ratioCells, VERDICTS } from "../analysis-comparison.js";
+import { briefly, percent, roughly } from "../rates.js";
+import { count } from "../text.js";
 import type { Panel, Section, Tile } from "./blocks.js";
-import { estimateCell, labelled, numberCell, tableOf } from "./cells.js";
+import { type Column, estimateCell, labelled, numberCell, tableOf } from "./cells.js";
 import { type Axis, nthSeries } from "./chart.js";
 import { OUTCOME_SERIES, sharedStart } from "./tallies.js";
 
@@ -44,6 +46,48 @@ function changeTile(title: string, changes: AnalysisComparison["rates"]): Tile[]
   return [{ title, text: ratio === null ? "-" : times(ratio), note: `B is ${VERDICTS[verdict]}` }];
 }
 
+function expectedTile(comparison: AnalysisComparison): Tile[] {
+  const { expectedFailures, absolute } = comparison;
+  if (expectedFailures === undefined) return changeTile("B / A, count of failures", absolute);
+  if (expectedFailures === null) return [];
+  const [text, interval] = ratioCells(expectedFailures);
+  const note = `${interval} B is ${VERDICTS[expectedFailures.verdict]}`.trim();
+  return [{ title: `B / A, count of ${expectedTitle(comparison)}`, text, note }];
+}
+
+type Measure = readonly [title: string, cell: (record: AnalysisRecord) => ReturnType<Column<AnalysisRecord>[2]>];
+
+function sideBySidePanel({ a, b }: AnalysisComparison): Panel {
+  const expected = (estimate: Change["a"] | null | undefined) => (estimate ? estimateCell(estimate, roughly) : "");
+  const measures: Measure[] = [
+    ["campaign", ({ campaign }) => campaign.path],
+    ["fault space", ({ space }) => (space ? `${count(space.size)} bits times ${space.timeUnit}` : "")],
+    ["faults", ({ faults }) => numberCell(faults)],
+    ["failure rate", ({ rates }) => estimateCell(rates.failure)],
+    ["expected failures", ({ absolute }) => expected(absolute?.failure)],
+    ["of those, detected", ({ detection }) => expected(detection?.detected.absolute)],
+    [
+      "of those, undetected",
+      ({ detection, absolute }) =>
+        a.detection || b.detection ? expected(detection?.undetected.absolute ?? absolute?.failure) : "",
+    ],
+    ["of those, reaching a goal", ({ goals }) => expected(goals?.absolute)],
+  ];
+  const table = tableOf(
+    measures.filter(([, cell]) => cell(a) !== "" || cell(b) !== ""),
+    [
+      ["what", "l", ([title]) => title],
+      ["A", "r", ([, cell]) => cell(a)],
+      ["B", "r", ([, cell]) => cell(b)],
+    ],
+  );
+  return {
+    title: "Side by side",
+    caption: "Expected failures are the failure rate times the fault space.",
+    blocks: [table],
+  };
+}
+
 export function campaignsSection(comparison: AnalysisComparison): Section {
   const { a, b, rates, absolute, registers, warnings } = comparison;
   const start = sharedStart(registers.map(({ path }) => path));
@@ -52,10 +96,11 @@ export function campaignsSection(comparison: AnalysisComparison): Section {
   return {
     topic: "Two campaigns",
     title: `${b.campaign.path} (B) against ${a.campaign.path} (A)`,
-    subtitle: conclusion(comparison).join(" "),
-    tiles: [...changeTile("B / A, failure rate", rates), ...changeTile("B / A, count of failures", absolute)],
+    subtitle: [...answer(comparison), ...conclusion(comparison)].join(" "),
+    tiles: [...expectedTile(comparison), ...changeTile("B / A, failure rate", rates)],
     cautions: warnings,
     panels: [
+      sideBySidePanel(comparison),
       ...changePanel("Rates", "Idle time lowers a rate, and saves nothing.", byOutcome(rates), share),
       ...changePanel(
         "Counts in the whole space",
