@@ -136,7 +136,10 @@ test.each([
   [{ until: ["idel"] }, 'Did you mean "idle"'],
   [{ until: ["idle:0"] }, "such as idle:3"],
   [{ until: ["answer"] }, "is data"],
-  [{ until: ["unused"] }, "never reaches --until unused: after 9 instructions it is stuck in a jump to itself, in idle"],
+  [
+    { until: ["unused"] },
+    "never reaches --until unused: after 9 instructions it is stuck in a jump to itself, in idle",
+  ],
   [{ until: ["check:2"] }, "The last visit to check is check:1"],
   [{ until: ["_start"] }, "No instruction runs"],
   [{ ...GUARDED, from: ["unused"] }, "never reaches --from"],

@@ -150,7 +150,7 @@ test("floating-point registers and CSRs, at 64 bits", async () => {
 test("a wrong count of ticks is no corruption", async () => {
   const text = (line) => [...line].map((each) => `li a1, ${each.charCodeAt(0)}; ${PRINT("a1")}`).join(";");
   const elf = assemble(`li a0, '5'; ${text("@@bench ")}; ${PRINT("a0")}; ${text("\n")}; ${EXIT}`, "rv32imc");
-  const { records } = await all(elf, { registers: ["a0"], ...at(1) });
+  const { records } = await all(elf, { registers: ["a0"], selfChecking: true, ...at(1) });
   expect(bitsWith(records, "ne")).toEqual(range(0, 32));
 });
 
