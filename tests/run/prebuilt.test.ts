@@ -13,7 +13,7 @@ import { cacheFolder, runAll, runOne, SAVED_FORMS, workspace } from "../support/
 const { root, write, cli } = workspace();
 const RV32 = ["--target=riscv32-unknown-elf", "-march=rv32imafc_zicsr", "-mabi=ilp32", "-mno-relax"];
 
-function link(name, source, { at = 0x8000_0000, flags = RV32 } = {}) {
+function link(name, source, { at = 0x8000_0000, flags = RV32, linking = [] } = {}) {
   const [object, elf] = [write(`objects/${name}.o`, ""), write(name, "")];
   execFileSync(bundle().zig, [
     "clang",
@@ -27,7 +27,7 @@ function link(name, source, { at = 0x8000_0000, flags = RV32 } = {}) {
     "objects/link.ld",
     `SECTIONS { . = ${at}; .text : { *(.text) } .data : ALIGN(64) { *(.data) } }`,
   );
-  execFileSync(bundle().zig, ["ld.lld", "-T", script, object, "-o", elf]);
+  execFileSync(bundle().zig, ["ld.lld", ...linking, "-T", script, object, "-o", elf]);
   return elf;
 }
 
@@ -91,6 +91,8 @@ test("a folder of ELF files is judged by HTIF, and each that does not fit says w
   ]);
   expect(await runOne(failing, { target: "rv64gc" })).toMatchObject({ reason: "is RV32, and rv64gc is RV64" });
   expect(cli(["exec", failing])).toMatchObject({ status: 3, stderr: expect.stringContaining("case 3 failed") });
+  const stripped = link("stripped", "_start: j .", { linking: ["-s"] });
+  expect(await runOne(stripped)).toMatchObject({ status: "timeout", detail: expect.stringContaining("no symbols") });
   await expect(runOne(write("empty.elf", ""))).rejects.toThrow("empty.elf is empty");
 });
 

@@ -39,6 +39,8 @@ interface Plan {
   readonly traps?: boolean;
 }
 
+const STRIPPED = "It has no symbols, so a write to `tohost` cannot be seen. If it ends through HTIF, do not strip it.";
+
 const skip = (reason: string): Skip => ({ status: "skipped", reason });
 
 const reportsAsOurs = (elf: Elf): boolean =>
@@ -169,6 +171,8 @@ export async function attemptPrebuilt(
     return skip(`needs the symbols begin_signature and end_signature, to be compared with ${basename(signatureFile)}`);
   const reference = signatureFile ? readSignatureFile(signatureFile) : onTwin?.signature;
   const judged = (seen: Observation): Observation => {
+    if (seen.ending.kind === "hang" && image.elf?.symbols.length === 0)
+      return { ...withoutTimings(seen), log: [seen.log, STRIPPED].filter(Boolean).join("\n") };
     if (!range || seen.ending.kind !== "success") return withoutTimings(seen);
     const unknown = {
       status: "skipped",
