@@ -118,7 +118,8 @@ export async function filesOfDriver(
   // collect2 and lto-wrapper start these, so the plan does not show them.
   const hidden =
     family === "gcc" ? await allFinished(["ld", "lto1"].map((part) => partOfGcc(tools, driver, part))) : [];
-  const own = command.flatMap((word) => findExecutable(word) ?? []);
+  // In `sh wrapper.sh`, the script need not be executable.
+  const own = command.flatMap((word) => [findExecutable(word) ?? [], word].flat());
   const started = withNamedTools([...own, ...parts, ...programs, ...hidden.filter((path) => path !== undefined)]);
   const read = withNamedTools(others.filter((path) => !(isAbsolute(path) && path.startsWith(tools.cache.folder))));
   return [...new Set([...started, ...read, ...(await sharedLibrariesOf(tools, started))])];

@@ -28,7 +28,9 @@ const isTool = (path: string): boolean => TOOL_ENDING.test(path) || ((statusOf(p
 function filesNamedIn(path: string): string[] {
   const whole = textOf(path) ?? "";
   const text = whole
-    .replace(/>\s*(?:"[^"\n]*"|\$\([^)\n]*\)|[^\s;&|)])+/g, (target) => (whole.startsWith("#!") ? " " : target))
+    .replace(/(?:>+|\btee(?: -a)? )\s*(?:"[^"\n]*"|\$\([^)\n]*\)|[^\s;&|)])+/g, (target) =>
+      whole.startsWith("#!") ? " " : target,
+    )
     .replace(/\$\{?([A-Z]\w*)\}?(?=\/)/g, (variable, name: string) => process.env[name] ?? variable);
   const quoted = [...text.matchAll(/"([^"\n]+)"|'([^'\n]+)'/g)].map(([, double, single]) => double ?? single ?? "");
   const words = new Set([...quoted, ...text.split(/[\s"'`=,;:@(){}<>|&!]+/)]);

@@ -131,6 +131,10 @@ test("the cache sees the variables and the files that a wrapper reads, and not i
   expect(await code().finally(vi.unstubAllEnvs)).toBe(3);
   write("wrapper-flags.txt", "-DCODE=4");
   expect(await code()).toBe(4);
+  for (const exitCode of [5, 6]) {
+    const unmarked = write("unmarked.sh", `exec ${CROSS_GCC} "$@" -Wp,-DCODE=$(($# > 9 ? ${exitCode} : 0))\n`);
+    expect(await runOne(source, { cc: `sh '${unmarked}'`, runtimeCc: "bundled" })).toMatchObject({ exitCode });
+  }
 });
 
 test("the cache sees a change to what program.toml brings in", async (context) => {
