@@ -52,6 +52,8 @@ export async function bundleExec(common) {
     format: "cjs",
     charset: "ascii",
     minifyWhitespace: true,
+    // Fields that are assigned rather than defined make an object much cheaper before V8 has optimised its constructor.
+    tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
     external: ["zod", "smol-toml"],
     plugins: [otherCommands, lateChildProcess, readyMade(readyMadeModules())],
     // Node loads a dozen modules for `performance`.

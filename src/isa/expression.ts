@@ -32,8 +32,19 @@ export function node<T extends ValueType>(
   return value as ValueOf<T>;
 }
 
+const NO_ARGS: readonly Expr[] = [];
+
 export function int(type: IntType, value: bigint | number): Int {
-  return new Int(type, "const", [], BigInt.asIntN(type === "i32" ? 32 : 64, BigInt(value)));
+  return new Int(type, "const", NO_ARGS, BigInt.asIntN(type === "i32" ? 32 : 64, BigInt(value)));
+}
+
+const operators: Record<ValueType, Record<string, string>> = { i32: {}, i64: {}, f32: {}, f64: {} };
+
+/** `${type}.${name}`, made once: a new string would have to be hashed each time that it is looked up. */
+export function operator(type: ValueType, name: string): string {
+  const known = operators[type];
+  known[name] ??= `${type}.${name}`;
+  return known[name];
 }
 
 export const i32 = (value: bigint | number): Int => int("i32", value);
@@ -69,7 +80,7 @@ export class Int extends Expr {
   }
   /** This value as `base + offset`. */
   get split(): { base: Int; offset: bigint } {
-    const offset = this.op.endsWith(".add") ? (this.args[1] as Int).constant : undefined;
+    const offset = this.op === "i32.add" || this.op === "i64.add" ? (this.args[1] as Int).constant : undefined;
     return offset === undefined ? { base: this, offset: 0n } : { base: this.args[0] as Int, offset };
   }
 
@@ -212,10 +223,10 @@ export class Int extends Expr {
     return this.word ?? new Int(type, type === "i32" ? "i32.wrap_i64" : `i64.extend_i32_${sign}`, [this]);
   }
   private unary(name: string): Int {
-    return new Int(this.type, `${this.type}.${name}`, [this]);
+    return new Int(this.type, operator(this.type, name), [this]);
   }
   private binary(name: string, other: IntLike): Int {
-    return new Int(this.type, `${this.type}.${name}`, [this, this.like(other)]);
+    return new Int(this.type, operator(this.type, name), [this, this.like(other)]);
   }
   // Words stay words, which saves RV64 their sign extensions and lets V8 see a rotation in two shifts and an `or`.
   private bitwise(name: string, other: IntLike): Int {
@@ -225,7 +236,7 @@ export class Int extends Expr {
   private compare(name: string, other: IntLike): Int {
     const [left, right] = [this.word, this.like(other).word];
     if (left && right) return left.compare(name, right);
-    return new Int("i32", `${this.type}.${name}`, [this, this.like(other)]);
+    return new Int("i32", operator(this.type, name), [this, this.like(other)]);
   }
 }
 
@@ -311,12 +322,12 @@ export class Float extends Expr {
   }
 
   private unary(name: string): Float {
-    return new Float(this.type, `${this.type}.${name}`, [this]);
+    return new Float(this.type, operator(this.type, name), [this]);
   }
   private binary(name: string, other: FloatLike): Float {
-    return new Float(this.type, `${this.type}.${name}`, [this, this.like(other)]);
+    return new Float(this.type, operator(this.type, name), [this, this.like(other)]);
   }
   private compare(name: string, other: FloatLike): Int {
-    return new Int("i32", `${this.type}.${name}`, [this, this.like(other)]);
+    return new Int("i32", operator(this.type, name), [this, this.like(other)]);
   }
 }

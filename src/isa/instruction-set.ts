@@ -65,7 +65,7 @@ export class InstructionSet {
     this.byName = new Map(this.instructions.map((entry) => [entry.name, entry]));
     for (const entry of this.instructions) {
       const opcode = Number.parseInt(entry.pattern.slice(entry.pattern.endsWith("11") ? -7 : -2), 2);
-      this.byOpcode.set(opcode, [...(this.byOpcode.get(opcode) ?? []), entry]);
+      if (!this.byOpcode.get(opcode)?.push(entry)) this.byOpcode.set(opcode, [entry]);
     }
   }
 
@@ -92,15 +92,16 @@ export class InstructionSet {
   decode(word: number): Decoded | undefined {
     const compressed = (word & 3) !== 3;
     const bits = compressed ? word & 0xffff : word >>> 0;
-    for (const instruction of this.byOpcode.get(bits & (compressed ? 3 : 0x7f)) ?? []) {
+    const candidates = this.byOpcode.get(bits & (compressed ? 3 : 0x7f)) ?? [];
+    for (let index = 0; index < candidates.length; index++) {
+      const instruction = candidates[index] as Instruction;
       const { mask, match, fields, length } = this.encodingOf(instruction);
       if ((bits & mask) !== match) continue;
       const own = noOperands();
       for (const field of fields) own[field.name] = extractField(field, bits);
       if (fields.some(({ name, excluded }) => excluded.includes(own[name]))) continue;
-      const [base, { rd, rs1, rs2, rs3, rm, imm }] = isCompressed(instruction)
-        ? this.expand(instruction, own)
-        : [instruction, own];
+      const { base, operands } = isCompressed(instruction) ? this.expand(instruction, own) : { base: instruction, operands: own };
+      const { rd, rs1, rs2, rs3, rm, imm } = operands;
       const decoded = { instruction, base, bits, length, rd, rs1, rs2, rs3, rm, imm };
       if (base.steps) return this.withSteps(decoded, base.steps(own, this.isa.xlen));
       return this.isa.embedded && namesHighRegister(decoded) ? undefined : decoded;
@@ -127,11 +128,11 @@ export class InstructionSet {
     return steps?.every((step) => step !== undefined) ? { ...whole, steps } : undefined;
   }
 
-  private expand(instruction: CompressedInstruction, own: Operands): [BaseInstruction, Operands] {
+  private expand(instruction: CompressedInstruction, own: Operands): { base: BaseInstruction; operands: Operands } {
     const { base, sources } = this.expansions.get(instruction) ?? this.parseExpansion(instruction);
     const operands = noOperands();
     for (const { operand, source } of sources) operands[operand] = typeof source === "number" ? source : own[source];
-    return [base, operands];
+    return { base, operands };
   }
 
   private parseExpansion(instruction: CompressedInstruction): Expansion {

@@ -3,6 +3,7 @@ import type { CycleCosts } from "../isa/costs.js";
 import { type Float, type FloatType, type Int, type IntType, i32, type Value } from "../isa/expression.js";
 import { FloatFlag } from "../isa/float-format.js";
 import type { RoundedOperation } from "../isa/hart.js";
+import type { Decoded } from "../isa/instruction.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
 import { hasCompressed } from "../isa/isa.js";
 import { conversionName, type FloatOperation, floatOperation } from "./float/operations.js";
@@ -27,6 +28,7 @@ export class CompiledCore {
   readonly regionSignature: Signature;
   /** The interpreter: (pc, budget, depth, until) -> (pc, budget). It returns on a jump to `until`, or with no budget. */
   readonly interpret: Callee;
+  private readonly decoded = new Map<number, Decoded | undefined>();
 
   constructor(
     readonly set: InstructionSet,
@@ -43,6 +45,14 @@ export class CompiledCore {
       name: "interpret",
       signature: { params: [xType, "i32", "i32", xType], results: [xType, "i32"] },
     };
+  }
+
+  /** The interpreter, the scheduler and the translator all ask for the same bits. */
+  decode(bits: number): Decoded | undefined {
+    const known = this.decoded.get(bits);
+    if (known) return known;
+    if (this.decoded.size > 2 ** 16) this.decoded.clear();
+    return this.decoded.set(bits, this.set.decode(bits)).get(bits);
   }
 
   isAligned(pc: number): boolean {

@@ -52,7 +52,6 @@ export class Scheduler implements DeviceHost {
   private pause: Stop | undefined;
   private waiting: "sleep" | "spin" | undefined;
   private readonly protection: Protection;
-  private readonly decodedByBits = new Map<number, Decoded | undefined>();
 
   constructor(
     spec: MachineSpec,
@@ -136,11 +135,7 @@ export class Scheduler implements DeviceHost {
   }
 
   get lastDecoded(): Decoded | undefined {
-    const { bits } = this.hart;
-    const known = this.decodedByBits.get(bits);
-    if (known) return known;
-    if (this.decodedByBits.size > 2 ** 16) this.decodedByBits.clear();
-    return this.decodedByBits.set(bits, this.core.set.decode(bits)).get(bits);
+    return this.core.decode(this.hart.bits);
   }
 
   exit(code: number): void {

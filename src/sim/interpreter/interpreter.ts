@@ -40,18 +40,20 @@ export class Interpreter {
     this.loaded.add(group);
   }
 
-  fillDecodeEntry(entry: number, bits: number, decoded = this.core.set.decode(bits)): void {
-    const [{ view }, { set }] = [this.memory, this.core];
+  fillDecodeEntry(entry: number, bits: number, decoded = this.core.decode(bits)): void {
+    const { view } = this.memory;
     const at = DecodeCache.start + entry;
     view.setUint32(at + DecodeCache.bits, bits, true);
-    view.setUint16(at + DecodeCache.handler, decoded ? slotOf(decoded.base, set) : 0, true);
+    view.setUint16(at + DecodeCache.handler, decoded ? slotOf(decoded.base, this.core.set) : 0, true);
     if (!decoded) return;
     this.prepare(decoded.base);
     const { steps } = decoded;
     view.setInt32(at + DecodeCache.imm, steps ? this.entriesFor(bits, steps) : decoded.imm, true);
     view.setUint8(at + DecodeCache.rm, steps ? steps.length : decoded.rm);
-    for (const register of ["rd", "rs1", "rs2", "rs3"] as const)
-      view.setUint8(at + DecodeCache[register], decoded[register] * 8);
+    view.setUint8(at + DecodeCache.rd, decoded.rd * 8);
+    view.setUint8(at + DecodeCache.rs1, decoded.rs1 * 8);
+    view.setUint8(at + DecodeCache.rs2, decoded.rs2 * 8);
+    view.setUint8(at + DecodeCache.rs3, decoded.rs3 * 8);
   }
 
   private entriesFor(bits: number, steps: readonly Decoded[]): number {

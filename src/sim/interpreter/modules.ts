@@ -55,7 +55,9 @@ export function encodePart(core: CompiledCore, part: string): Buffer<ArrayBuffer
 }
 
 /** All that a part's code depends on, beside the meanings in the instruction table. */
-export function fingerprintOf({ set, ...facts }: CompiledCore, part: string): string {
+export function fingerprintOf(core: CompiledCore, part: string): string {
+  const { set, xType, hasDouble, hasCompressed, floatsInX, trapsMisaligned, costs } = core;
+  const facts = [xType, hasDouble, hasCompressed, floatsInX, trapsMisaligned, costs];
   return JSON.stringify([part, facts, membersOf(part, set).map((each) => `${slotOf(each, set)} ${each.name}`)]);
 }
 

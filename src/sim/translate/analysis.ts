@@ -1,5 +1,6 @@
 // What the emitter needs to know ahead of a node: which registers a loop keeps in locals, and how much budget a path takes.
 import { traitsOf } from "../../isa/effects.js";
+import type { Decoded } from "../../isa/instruction.js";
 import type { Node } from "./structure.js";
 
 /** One bit a register, for the three ways in which a register can sit in a local. */
@@ -25,9 +26,22 @@ export interface Analysis {
   readonly overwritten: ReadonlyMap<Node, number>;
 }
 
-export function registersOf({ step: { decoded } }: Node): { reads: RegisterSets; writes: RegisterSets } {
-  const [reads, writes] = [noRegisters(), noRegisters()];
-  if (!decoded) return { reads, writes };
+interface RegisterUse {
+  readonly reads: Readonly<RegisterSets>;
+  readonly writes: Readonly<RegisterSets>;
+}
+
+const NO_USE: RegisterUse = { reads: noRegisters(), writes: noRegisters() };
+const uses = new WeakMap<Decoded, RegisterUse>();
+
+export function registersOf({ step: { decoded } }: Node): RegisterUse {
+  if (!decoded) return NO_USE;
+  return uses.get(decoded) ?? (uses.set(decoded, findUse(decoded)).get(decoded) as RegisterUse);
+}
+
+function findUse(decoded: Decoded): RegisterUse {
+  const reads = noRegisters();
+  const writes = noRegisters();
   const { sources, destination } = traitsOf(decoded.base);
   for (const { file, operand, floatType = "f32" } of sources)
     reads[file === "x" ? "x" : floatType] |= 1 << decoded[operand];
@@ -35,6 +49,12 @@ export function registersOf({ step: { decoded } }: Node): { reads: RegisterSets;
   if (destination?.file === "f") writes.f32 = writes.f64 = 1 << decoded.rd;
   reads.x &= ~1;
   return { reads, writes };
+}
+
+function include(sets: RegisterSets, more: RegisterSets, but: RegisterSets): void {
+  sets.x |= more.x & ~but.x;
+  sets.f32 |= more.f32 & ~but.f32;
+  sets.f64 |= more.f64 & ~but.f64;
 }
 
 function planLoops(nodes: readonly Node[]): Map<Node, LoopPlan> {
@@ -51,9 +71,9 @@ function planLoops(nodes: readonly Node[]): Map<Node, LoopPlan> {
     const own = exposed[node.order] as RegisterSets;
     for (const successor of isCall ? [] : node.next) {
       if (successor.order <= node.order || !successor.isInLoop(node.loop)) continue;
-      for (const view of VIEWS) own[view] |= (exposed[successor.order] as RegisterSets)[view] & ~writes[view];
+      include(own, exposed[successor.order] as RegisterSets, writes);
     }
-    for (const view of VIEWS) own[view] |= reads[view];
+    include(own, reads, NO_USE.writes);
     for (let loop: Node | undefined = node.loop; loop; loop = loop.outerLoop)
       (plans.get(loop) as LoopPlan).written |= isCall ? -1 : writes.x;
     if (!node.isHeader) continue;

@@ -35,16 +35,14 @@ export class Assumptions {
 
 export class CodeReader {
   readonly assumptions: Assumptions;
-  private readonly found: CodeRange[];
+  private last: CodeRange | undefined;
 
   constructor(
     private readonly core: CompiledCore,
     private readonly memory: Memory,
     private readonly protection: Protection,
-    private readonly decoded: Map<number, Decoded | undefined>,
   ) {
     this.assumptions = new Assumptions(protection.bank);
-    this.found = protection.bank === undefined ? [EVERYWHERE] : [];
   }
 
   /** Undefined where only the interpreter can go. */
@@ -53,9 +51,8 @@ export class CodeReader {
     const low = this.halfwordAt(pc);
     const high = low !== undefined && (low & 3) === 3 ? this.halfwordAt(pc + 2) : 0;
     if (low === undefined || high === undefined) return undefined;
-    const bits = low | (high << 16);
-    if (!this.decoded.has(bits)) this.decoded.set(bits, this.core.set.decode(bits));
-    const decoded = this.decoded.get(bits);
+    const bits = (low | (high << 16)) >>> 0;
+    const decoded = this.core.decode(bits);
     if (!decoded || decoded.base.interpretOnly) return undefined;
     // The interpreter notices a spin, and raises the trap for a misaligned target.
     const isOdd = isRelative(kindOf(decoded)) && (decoded.imm === 0 || !this.core.isAligned(pc + decoded.imm));
@@ -77,9 +74,9 @@ export class CodeReader {
   }
 
   private rangeAt(pc: number): CodeRange | undefined {
-    for (const range of this.found) if (pc >= range.start && pc < range.end) return range;
-    const range = this.protection.codeRangeAt(pc);
-    if (range) this.found.push(range);
-    return range;
+    if (this.assumptions.bank === undefined) return pc < 0 ? undefined : EVERYWHERE;
+    if (this.last && pc >= this.last.start && pc < this.last.end) return this.last;
+    this.last = this.protection.codeRangeAt(pc);
+    return this.last;
   }
 }

@@ -117,7 +117,7 @@ class RegionEmitter {
     const hart = new RegionHart(this.frame, this.accesses, node);
     hart.emit();
     if (hart.target) return this.emitJump(node, hart.target);
-    const [fallThrough, taken] = node.next as [Node, Node];
+    const { 0: fallThrough, 1: taken } = node.next as [Node, Node];
     // With costs, the two sides would differ in their stalls as well.
     const choice = hart.condition && !this.frame.core.costs && findChoice(node);
     if (choice) {

@@ -16,6 +16,7 @@ export class RegionFrame {
   /** Holds `Control.ramOrigin`, where that is of use. */
   readonly ramOrigin: Int | undefined;
   known = new Knowledge();
+  private readonly registerLocals: Record<View | "word", Value[]> = { x: [], word: [], f32: [], f64: [] };
   private readonly locals = new Map<string, Value>();
 
   constructor(
@@ -173,10 +174,16 @@ export class RegionFrame {
   }
 
   private wordLocal(register: number): Int {
-    return this.namedLocal(`word:${register}`, "i32") as Int;
+    return this.registerLocal("word", register, "i32") as Int;
   }
 
   private localFor(view: View, register: number): Value {
-    return this.namedLocal(`${view}:${register}`, view === "x" ? this.core.xType : view);
+    return this.registerLocal(view, register, view === "x" ? this.core.xType : view);
+  }
+
+  private registerLocal(form: View | "word", register: number, type: Value["type"]): Value {
+    const locals = this.registerLocals[form];
+    locals[register] ??= this.f.local(type);
+    return locals[register];
   }
 }

@@ -62,7 +62,10 @@ export class Knowledge {
   isWithholding = false;
 
   fork(): Knowledge {
-    return Object.assign(new Knowledge(), this, { cached: { ...this.cached }, facts: new Map(this.facts) });
+    const copy = Object.assign(new Knowledge(), this);
+    copy.cached = { ...this.cached };
+    copy.facts = new Map(this.facts);
+    return copy;
   }
 
   learn(register: number, facts: Facts): void {
@@ -70,10 +73,10 @@ export class Knowledge {
   }
 
   rangeCovering(register: number, offset: number, bytes: number, writing: boolean): CheckedRange | undefined {
-    const { readable, writable } = this.facts.get(register) ?? {};
-    return (writing ? [writable] : [readable, writable]).find(
-      (range) => range && range.low <= offset && offset + bytes <= range.high,
-    );
+    const facts = this.facts.get(register);
+    const ifCovering = (range?: CheckedRange): CheckedRange | undefined =>
+      range && range.low <= offset && offset + bytes <= range.high ? range : undefined;
+    return (writing ? undefined : ifCovering(facts?.readable)) ?? ifCovering(facts?.writable);
   }
 
   /** Keeps what also holds on another path to the same place. */

@@ -57,6 +57,11 @@ interface Frame {
   readonly depth: number;
 }
 
+interface Pending {
+  readonly step: Step;
+  readonly frame: Frame;
+}
+
 const MAX_INSTRUCTIONS = 1200;
 const MAX_INLINED_INSTRUCTIONS = 64;
 const MAX_INLINE_DEPTH = 2;
@@ -71,9 +76,9 @@ const lastStepOf = (whole: Decoded): Decoded =>
   whole.steps ? { ...(whole.steps.at(-1) as Decoded), length: whole.length } : whole;
 
 /** Puts a sequence's other steps in a row from `first`, and returns the step that follows them. */
-function unfold(first: Step, { steps }: Decoded): Step {
-  const earlier = steps?.slice(0, -1);
-  const last = (earlier ?? []).reduce((step, decoded) => {
+function unfold(first: Step, steps: readonly Decoded[]): Step {
+  const earlier = steps.slice(0, -1);
+  const last = earlier.reduce((step, decoded) => {
     const next: Step = { kind: "plain", pc: first.pc, next: [] };
     Object.assign(step, { kind: "plain", decoded, isUnfinished: true, next: [next] });
     return next;
@@ -82,7 +87,7 @@ function unfold(first: Step, { steps }: Decoded): Step {
 }
 
 class RegionFinder {
-  private readonly pending: [Step, Frame][] = [];
+  private readonly pending: Pending[] = [];
   private readonly dispatches: Step[] = [];
 
   constructor(private readonly code: CodeSource) {}
@@ -90,8 +95,10 @@ class RegionFinder {
   find(entry: number): Step {
     const first = this.stepAt(entry, { steps: new Map(), depth: 0 });
     // Breadth first, so that what is cut off at the limit is what lies furthest from the entry.
-    for (let index = 0; index < Math.min(this.pending.length, MAX_INSTRUCTIONS); index++)
-      this.expand(...(this.pending[index] as [Step, Frame]));
+    for (let index = 0; index < Math.min(this.pending.length, MAX_INSTRUCTIONS); index++) {
+      const { step, frame } = this.pending[index] as Pending;
+      this.expand(step, frame);
+    }
     return first;
   }
 
@@ -100,7 +107,7 @@ class RegionFinder {
     if (!step) {
       step = { kind: "chain", pc, next: [] };
       frame.steps.set(pc, step);
-      this.pending.push([step, frame]);
+      this.pending.push({ step, frame });
     }
     return step;
   }
@@ -111,7 +118,8 @@ class RegionFinder {
       first.kind = "interpret";
       return;
     }
-    const [step, decoded] = [unfold(first, whole), lastStepOf(whole)];
+    const step = whole.steps ? unfold(first, whole.steps) : first;
+    const decoded = lastStepOf(whole);
     step.decoded = decoded;
     if (isJump(kindOf(decoded))) {
       this.expandJump(step, decoded, frame);
@@ -167,7 +175,8 @@ class RegionFinder {
       const whole = this.code.instructionAt(pc);
       if (!whole || seen.size > MAX_INLINED_INSTRUCTIONS) return false;
       const decoded = lastStepOf(whole);
-      const [kind, { rd, imm, length }] = [kindOf(decoded), decoded];
+      const kind = kindOf(decoded);
+      const { rd, imm, length } = decoded;
       if (kind === "branch") {
         for (const side of [pc + length, pc + imm]) if (this.code.isReached(side)) seen.add(side);
       } else if (!isJump(kind)) seen.add(pc + length);

@@ -35,7 +35,6 @@ export class Translator implements CodeSource, Linker {
   private readonly regions = new Map<number, Region[]>();
   private readonly displacements = new Map<number, number>();
   private readonly jumpTargets = new Map<number, number[]>();
-  private readonly decoded = new Map<number, Decoded | undefined>();
   private reader!: CodeReader;
   /** The slot of each pc that is being translated. */
   private batch = new Map<number, number>();
@@ -80,7 +79,7 @@ export class Translator implements CodeSource, Linker {
       this.displacements.set(pc, count % MOST_DISPLACEMENTS);
       if (count < MOST_DISPLACEMENTS) return false;
     }
-    this.reader = new CodeReader(this.core, this.memory, this.protection, this.decoded);
+    this.reader = new CodeReader(this.core, this.memory, this.protection);
     if (!this.instructionAt(pc)) {
       view.setInt16(entryOf(pc) + Entry.heat, NEVER_HOT, true);
       return false;

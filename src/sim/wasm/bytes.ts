@@ -1,13 +1,14 @@
 /** Bytes in WebAssembly's encodings. A plain array, because most of these are tiny and typed arrays are slow to make. */
 export class ByteWriter {
-  readonly bytes: number[] = [];
+  bytes: number[] = [];
 
   byte(value: number): void {
     this.bytes.push(value);
   }
 
   append(bytes: ArrayLike<number>): void {
-    for (let index = 0; index < bytes.length; index++) this.bytes.push(bytes[index] as number);
+    if (bytes.length > 64 && Array.isArray(bytes)) this.bytes = this.bytes.concat(bytes);
+    else for (let index = 0; index < bytes.length; index++) this.bytes.push(bytes[index] as number);
   }
 
   unsigned(value: number): void {
@@ -17,9 +18,11 @@ export class ByteWriter {
   }
 
   signed(value: bigint): void {
-    let large = value;
-    for (; large !== BigInt.asIntN(32, large); large >>= 7n) this.bytes.push(Number(large & 0x7fn) | 0x80);
-    let rest = Number(large);
+    let rest = Number(value);
+    for (let large = value; rest !== (rest | 0); rest = Number(large)) {
+      this.bytes.push(Number(large & 0x7fn) | 0x80);
+      large >>= 7n;
+    }
     for (; rest < -0x40 || rest > 0x3f; rest >>= 7) this.bytes.push((rest & 0x7f) | 0x80);
     this.bytes.push(rest & 0x7f);
   }

@@ -3,7 +3,7 @@ import {
   type FloatType,
   type Int,
   i32,
-  node,
+  node, operator,
   type Value,
   type ValueOf,
   type ValueType,
@@ -46,8 +46,8 @@ export function loadFrom<T extends ValueType>(
   bytes = sizeOf(type),
   unsigned = true,
 ): ValueOf<T> {
-  const narrow = bytes < sizeOf(type) ? `${bytes * 8}_${unsigned ? "u" : "s"}` : "";
-  return node(type, `${type}.load${narrow}`, [address], offset);
+  const name = bytes < sizeOf(type) ? `load${bytes * 8}_${unsigned ? "u" : "s"}` : "load";
+  return node(type, operator(type, name), [address], offset);
 }
 
 /** Loads from a fixed place. */
@@ -99,8 +99,9 @@ export class FunctionBuilder implements Callee {
   }
 
   storeTo(address: Int, offset: number, value: Value, bytes = sizeOf(value.type)): void {
-    const narrow = bytes < sizeOf(value.type) ? bytes * 8 : "";
-    this.push(node(value.type, `${value.type}.store${narrow}`, [address, value], offset));
+    this.push(address);
+    this.push(value);
+    this.operate(operator(value.type, bytes < sizeOf(value.type) ? `store${bytes * 8}` : "store"), offset);
   }
 
   /** Stores to a fixed place. */
@@ -179,7 +180,8 @@ export class FunctionBuilder implements Callee {
     const start = this.declarations().length;
     out.vector(this.hints, ({ at, odds }) => {
       out.unsigned(start + at);
-      out.sized([odds === "usual" ? 1 : 0]);
+      const size = 1;
+      out.bytes.push(size, odds === "usual" ? 1 : 0);
     });
   }
 
@@ -246,11 +248,16 @@ export class FunctionBuilder implements Callee {
       code.append([...multiplyAdd, ...firstLane]);
     } else {
       for (let index = 0; index < args.length; index++) this.push(args[index] as Expr);
-      code.byte(opcodeOf(op));
-      if (immediate === undefined) return;
-      const noAlignmentHint = 0;
-      code.byte(noAlignmentHint);
-      code.unsigned(immediate as number);
+      this.operate(op, immediate as number | undefined);
     }
+  }
+
+  private operate(op: string, offset: number | undefined): void {
+    const { code } = this;
+    code.byte(opcodeOf(op));
+    if (offset === undefined) return;
+    const noAlignmentHint = 0;
+    code.byte(noAlignmentHint);
+    code.unsigned(offset);
   }
 }
