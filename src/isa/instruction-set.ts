@@ -100,7 +100,9 @@ export class InstructionSet {
       const own = noOperands();
       for (const field of fields) own[field.name] = extractField(field, bits);
       if (fields.some(({ name, excluded }) => excluded.includes(own[name]))) continue;
-      const { base, operands } = isCompressed(instruction) ? this.expand(instruction, own) : { base: instruction, operands: own };
+      const { base, operands } = isCompressed(instruction)
+        ? this.expand(instruction, own)
+        : { base: instruction, operands: own };
       const { rd, rs1, rs2, rs3, rm, imm } = operands;
       const decoded = { instruction, base, bits, length, rd, rs1, rs2, rs3, rm, imm };
       if (base.steps) return this.withSteps(decoded, base.steps(own, this.isa.xlen));

@@ -3,7 +3,7 @@
 import { PAGE_BITS, PAGE_BYTES } from "../isa/paging.js";
 import type { Device, DeviceHost } from "./devices/device.js";
 import type { Range } from "./injector.js";
-import { Atomicity, Control, State, Window } from "./layout.js";
+import { Atomicity, Control, State, TLB_REACH, Window } from "./layout.js";
 import type { Mapping, Mmu } from "./mmu.js";
 import type { WalkFault } from "./page-walk.js";
 import { Permission, type Zone } from "./pmp.js";
@@ -253,9 +253,10 @@ export class Bus {
   private open(
     window: number,
     reach: number,
-    { address, zone, mapping, bytes }: Admitted,
+    admitted: Admitted,
     holes: readonly { address: number; length: number }[],
   ): void {
+    const { address, zone, mapping, bytes } = admitted;
     const { hart, memory } = this.board;
     const isFetch = window === Control.fetchWindow;
     const source = isFetch ? State.pc : Control.accessAddress;
@@ -280,18 +281,28 @@ export class Bus {
     else hart.setCount(window + Window.base, address - below);
     hart.setCount(window + Window.span, Math.max(0, below + above - reach + 1));
     hart.view.setUint32(window + Window.offset, piece.offset + (address - below - base), true);
-    if (!isFetch && this.tlb.isInUse && hart.isTranslating)
-      this.fillTlb(window === Control.storeWindow, piece.offset + (address - base), below, above);
+    if (!isFetch && this.tlb.isInUse && hart.isTranslating) this.fillTlb(window === Control.storeWindow, admitted);
   }
 
-  /** Adds what a window has of the page of the access, which lies `at` this offset in the arena. */
-  private fillTlb(isStore: boolean, at: number, below: number, above: number): void {
+  private fillTlb(isStore: boolean, { address, zone, mapping }: Admitted): void {
     const { hart, memory } = this.board;
-    const within = hart.view.getUint16(Control.accessAddress, true) % PAGE_BYTES;
-    const inPage = { from: at - Math.min(below, within), to: at + Math.min(above, PAGE_BYTES - within) };
-    const { from, to } = isStore ? memory.openPartOf(inPage, at) : inPage;
-    if (from >= to) return;
-    const base = hart.word(Control.accessAddress) - BigInt(at - from);
-    this.tlb.add(isStore, { base, size: to - from, offset: from });
+    const { mmu, tlb } = this;
+    const { generation } = mmu;
+    const page = hart.page(Control.accessAddress);
+    const frame = address - (address % PAGE_BYTES);
+    const most = tlb.takeWideRange() ? TLB_REACH / PAGE_BYTES : 0;
+    const needs = isStore ? Permission.write : Permission.read;
+    const reach = (step: 1 | -1): number =>
+      PAGE_BYTES * (mapping ? mmu.neighbours(page, frame, needs, step, most) : most);
+    const piece = memory.placement.pieceAt(address);
+    const shift = piece.offset - piece.base;
+    const allowed = {
+      from: Math.max(piece.base, zone.start, frame - reach(-1)) + shift,
+      to: Math.min(piece.base + piece.size, zone.end, frame + PAGE_BYTES + reach(1)) + shift,
+    };
+    const { from, to } = isStore ? memory.openPartOf(allowed, address + shift) : allowed;
+    if (from >= to || mmu.generation !== generation) return;
+    const base = hart.word(Control.accessAddress) - BigInt(address + shift - from);
+    tlb.add(isStore, page, { base, size: to - from, offset: from });
   }
 }

@@ -107,8 +107,9 @@ export const CaseTables = { start: 9 * MEGABYTE, size: 6 * MEGABYTE } as const;
 
 /**
  * The software TLB: a bank for each privilege level, and in it a set for each page, modulo 8 MB. A set has two ways for
- * loads and two for stores. A way is a range of virtual addresses within the page: its first address, what to add to the
- * low half of an address for its offset in the arena, and for accesses of 1, 2, 4 and 8 bytes, 16 bits each, at how many addresses one may start.
+ * loads and two for stores. A way is a range of virtual addresses that lie side by side in the arena: its first address,
+ * what to add to an address's low half for its offset there, and at how many addresses an access of 1, 2, 4 or 8 bytes
+ * may start.
  */
 export const Tlb = {
   start: 15 * MEGABYTE,
@@ -120,6 +121,8 @@ export const Tlb = {
   shift: 8,
   spans: 16,
 } as const;
+/** A way reaches at most this far to either side of the page that it is for. */
+export const TLB_REACH = 2 ** 16;
 export const tlbBank = (privilege: number): number => Tlb.start + privilege * (Tlb.sets << Tlb.setBits);
 
 /** One byte for each granule of a 32-bit offset from the main RAM: 1 if a store there needs no help from the host. */

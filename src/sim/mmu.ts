@@ -107,6 +107,18 @@ export class Mmu {
     return { frame: leaf.frame, permissions: isClean ? permissions & ~Permission.write : permissions };
   }
 
+  /** How many pages in a row, upwards or downwards from one, have the frames beside its own and allow an access as they are. */
+  neighbours(page: number, frame: number, needs: number, step: 1 | -1, most: number): number {
+    for (let count = 0; count < most; count++) {
+      const distance = step * (count + 1);
+      const next = page + distance;
+      const leaf = next < 0 || next >= 2 ** (this.xlen - PAGE_BITS) ? "page-fault" : this.leafAt(next);
+      if (typeof leaf === "string" || leaf.frame !== frame + distance * 2 ** PAGE_BITS) return count;
+      if (!(permissionsOf(leaf.flags, this.accessor(needs)) & needs) || missingFlags(leaf.flags, needs)) return count;
+    }
+    return most;
+  }
+
   /** What the tables say of a page, whoever asks. The guest can see no effect of this. */
   leafAt(page: number): Leaf | WalkFault {
     const tables = this.tables as PageTables;

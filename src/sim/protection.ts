@@ -67,6 +67,7 @@ export class Protection {
       if (isFree || this.isWatched) tlb.setAside();
       else tlb.use(privileged.dataPrivilege, accessor);
     }
+    if (tlb.isInUse) tlb.age(this.board.hart.retired);
     return !this.isWatched && !(tables && mmu.standIn);
   }
 

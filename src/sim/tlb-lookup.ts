@@ -17,12 +17,12 @@ export function probeWay(address: Int, set: Int, way: number, span: Int | number
   const distance = address.sub(loadFrom(address.type, set, way + Tlb.base));
   const [at, offset] = typeof span === "number" ? [set, way + span] : [set.add(span), way];
   return {
-    misses: distance.geUnsigned(loadFrom(address.type, at, offset, 2)),
+    misses: distance.geUnsigned(loadFrom(address.type, at, offset, 4)),
     pointer: address.low32().add(loadFrom("i32", set, way + Tlb.shift)),
   };
 }
 
-export const spanFor = (bytes: number): number => Tlb.spans + 2 * Math.log2(bytes);
+export const spanFor = (bytes: number): number => Tlb.spans + 4 * Math.log2(bytes);
 
 /** For the interpreter: (address, 0 or `Tlb.stores`, `spanFor` the access) -> its place in the memory, or 0. */
 export const tlbLookup = ({ xType }: CompiledCore): Callee => ({

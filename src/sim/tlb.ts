@@ -1,14 +1,16 @@
 // The software TLB, through which translated code reaches memory under paging or PMP. It holds only accesses that the
 // bus has just allowed, and is emptied as soon as one might not be allowed again, so no program can tell that it exists.
-import { PAGE_BITS } from "../isa/paging.js";
 import { Tlb, tlbBank } from "./layout.js";
 
-/** Virtual addresses within one page, which lie side by side in the arena. */
+/** Virtual addresses that lie side by side in the arena. */
 export interface TlbRange {
   readonly base: bigint;
   readonly size: number;
   readonly offset: number;
 }
+
+/** A range that goes beyond its page lets a loop be checked ahead, but is slow to find. So it is only for a TLB that lasts. */
+const [SETTLED_INSTRUCTIONS, MOST_WIDE_RANGES] = [2 ** 19, 256];
 
 class Bank {
   /** Where the first way of each filled set is. */
@@ -22,6 +24,10 @@ class Bank {
 export class SoftwareTlb {
   private readonly banks = [0, 1, 2, 3].map((privilege) => new Bank(tlbBank(privilege)));
   private current: Bank | undefined;
+  /** The count of retired instructions when it was first used after a flush. */
+  private usedSince: number | undefined;
+  /** Undefined until it has lasted. */
+  private wideRangesLeft: number | undefined;
 
   constructor(
     private readonly bytes: Uint8Array,
@@ -40,25 +46,39 @@ export class SoftwareTlb {
     this.current = bank;
   }
 
+  /** To be called between slices. Once it has lasted, it starts again with wide ranges. */
+  age(retired: number): void {
+    this.usedSince ??= retired;
+    if (this.wideRangesLeft !== undefined || retired - this.usedSince < SETTLED_INSTRUCTIONS) return;
+    this.flush();
+    this.wideRangesLeft = MOST_WIDE_RANGES;
+  }
+
+  /** Whether the next range is to go beyond its page. */
+  takeWideRange(): boolean {
+    return this.wideRangesLeft !== undefined && this.wideRangesLeft-- > 0;
+  }
+
   /** Stops filling it. What it holds stays. */
   setAside(): void {
     this.current = undefined;
   }
 
-  add(isStore: boolean, { base, size, offset }: TlbRange): void {
+  add(isStore: boolean, page: number, { base, size, offset }: TlbRange): void {
     const { bytes, view } = this;
     const bank = this.current as Bank;
-    const set = Number(base >> BigInt(PAGE_BITS)) % Tlb.sets;
+    const set = page % Tlb.sets;
     const way = bank.start + (set << Tlb.setBits) + (isStore ? Tlb.stores : 0);
     if (view.getBigUint64(way + Tlb.base, true) !== base) bytes.copyWithin(way + Tlb.wayBytes, way, way + Tlb.wayBytes);
     view.setBigUint64(way + Tlb.base, base, true);
     view.setUint32(way + Tlb.shift, offset - view.getUint32(way + Tlb.base, true), true);
     for (let width = 0; width < 4; width++)
-      view.setUint16(way + Tlb.spans + 2 * width, Math.max(0, size - 2 ** width + 1), true);
+      view.setUint32(way + Tlb.spans + 4 * width, Math.max(0, size - 2 ** width + 1), true);
     (isStore ? bank.stores : bank.loads).add(way);
   }
 
   flush(): void {
+    this.usedSince = this.wideRangesLeft = undefined;
     for (const { loads } of this.banks) this.empty(loads);
     this.flushStores();
   }

@@ -30,7 +30,9 @@ function program(is64) {
   return `handler: csrr t6, mcause; add s11, s11, t6; csrr t5, mtval; xor s11, s11, t5; csrr t5, mepc; add s11, s11, t5
     andi t6, t6, 15; addi t6, t6, -1; beqz t6, 1f; addi t6, t6, -11; beqz t6, 1f; addi t5, t5, 4; csrw mepc, t5; mret
     1: li t6, 100; 2: addi t6, t6, -1; bnez t6, 2b; mret; enter: mret
-    ${main(1)}; ${main(64)}; ${callee(5)}; ${callee(320)}`;
+    ${main(1)}
+    sweep: mv a0, s4; 1: lw a1, 0(a0); addi a1, a1, 1; sw a1, 0(a0); addi a0, a0, 4; bltu a0, s5, 1b; j sweep
+    ${main(64)}; ${callee(5)}; ${callee(320)}`;
 }
 
 describe.for(["rv32ima_zicsr", "rv64ima_zicsr"])("on %s", (isa) => {
@@ -137,6 +139,28 @@ describe.for(["rv32ima_zicsr", "rv64ima_zicsr"])("on %s", (isa) => {
         run(random.pick([random.below(30), random.below(4000)]));
       }
     }
+  });
+
+  test.for([
+    ["is missing", 0],
+    ["is read-only", V | R | A | D],
+    ["is clean", V | R | W | A],
+    ["is the user's", V | R | W | U | A | D],
+  ])("a loop that has long swept pages in a row stops at one that %s", ([, flags]) => {
+    const machine = boot("auto", true, "trap");
+    const last = Frame.data.at(-1);
+    setEntry(machine, Frame.leaves, last, entryFor(last, flags));
+    const [first, end] = [Frame.data[0], last].map((page) => WINDOW + BigInt(page * PAGE));
+    machine.writeRegister("x", 20, first);
+    machine.writeRegister("x", 21, end);
+    machine.writeCsr(Csr.mepc, WINDOW + BigInt(addressOf(elf, "sweep") - RAM));
+    machine.run(1_500_000);
+    expect(machine.readCsr(Csr.mcause)).toBe(0n);
+    machine.writeRegister("x", 21, end + 4000n);
+    machine.run(25_000);
+    // The handler skips each access that fails, so only a store that got through could change the page.
+    expect(machine.readMemory(frameAt(last), PAGE).every((byte) => byte === 0)).toBe(true);
+    expect(machine.readCsr(Csr.mtval) >> 12n).toBe(BigInt.asUintN(is64 ? 64 : 32, end) >> 12n);
   });
 
   test("code that is hot in supervisor mode cannot be fetched in user mode", () => {

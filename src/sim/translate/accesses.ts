@@ -3,7 +3,9 @@
 import type { Int } from "../../isa/expression.js";
 import type { Access } from "../../isa/hart.js";
 import type { Decoded } from "../../isa/instruction.js";
+import type { Label } from "../wasm/function.js";
 import type { RegionFrame } from "./frame.js";
+import type { Sweep } from "./stretch.js";
 import type { Node } from "./structure.js";
 
 /** An offset in the arena, as a value and a constant to add to it. */
@@ -13,6 +15,9 @@ export interface Location {
 }
 
 export abstract class Accesses {
+  /** While a stretch is being emitted: its `covered`. */
+  checkedAhead: ReadonlyMap<Node, number> | undefined;
+
   constructor(protected readonly frame: RegionFrame) {}
 
   /** Emits the checks that a node's access needs. */
@@ -21,6 +26,12 @@ export abstract class Accesses {
     if (this.frame.core.trapsMisaligned || access.atomic) this.requireAligned(node, base, access.bytes);
     return this.find(node, base, access.bytes, writing);
   }
+
+  /** A sweep of more bytes would seldom fit. */
+  abstract widestSweep(isStore: boolean): number;
+
+  /** Goes to `unfit` unless the sweep's bytes, past each of these values, lie together where its accesses may go. */
+  abstract checkSweep(sweep: Sweep, index: number, ends: readonly [Int, ...Int[]], unfit: Label): void;
 
   protected abstract find(node: Node, base: Int, bytes: number, writing: boolean): Location;
 

@@ -6,10 +6,11 @@ import type { Decoded } from "../../isa/instruction.js";
 import { GRANULE, GRANULE_BITS, STORE_MAP } from "../layout.js";
 import type { Memory, PlacedRegion } from "../memory.js";
 import type { Extent } from "../plain-range.js";
-import { loadFrom } from "../wasm/function.js";
+import { type Label, loadFrom } from "../wasm/function.js";
 import { Accesses, type Location } from "./accesses.js";
 import type { RegionFrame } from "./frame.js";
 import type { CheckedRange } from "./knowledge.js";
+import type { Sweep } from "./stretch.js";
 import type { Node } from "./structure.js";
 
 const LOOKAHEAD = 48;
@@ -37,8 +38,6 @@ function spanAhead(first: Node, kind: InstructionKind): CheckedRange | undefined
 }
 
 export class DirectAccesses extends Accesses {
-  /** The accesses that were checked before the loop that is being emitted. */
-  checkedAhead: ReadonlySet<Node> | undefined;
   private readonly main: PlacedRegion;
   private readonly plain: Extent | undefined;
 
@@ -51,13 +50,22 @@ export class DirectAccesses extends Accesses {
     this.plain = memory.promisePlainRange();
   }
 
+  widestSweep(isStore: boolean): number {
+    const extent = this.extentFor(isStore);
+    return extent ? (extent.to - extent.from) / 8 : 0;
+  }
+
+  checkSweep({ bytes, isStore }: Sweep, _index: number, ends: readonly Int[], unfit: Label): void {
+    for (const end of ends) this.frame.f.brIf(this.isOutside(end, bytes, this.extentFor(isStore) as Extent), unfit);
+  }
+
   /** The part of the main RAM in which an access needs nothing but a check of its address. */
-  extentFor(writing: boolean): Extent | undefined {
+  private extentFor(writing: boolean): Extent | undefined {
     return writing ? this.plain : { from: 0, to: this.main.size };
   }
 
   /** Whether any of the bytes from `low` up to `high` past a base lies outside an extent of the main RAM. */
-  isOutside(base: Int, { low, high }: CheckedRange, { from, to }: Extent): Int {
+  private isOutside(base: Int, { low, high }: CheckedRange, { from, to }: Extent): Int {
     const starts = Math.max(0, to - from - (high - low) + 1);
     const first = this.main.base + from - low;
     if (base.constant !== undefined) {

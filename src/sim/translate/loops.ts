@@ -3,7 +3,6 @@ import type { Int } from "../../isa/expression.js";
 import type { Label } from "../wasm/function.js";
 import type { Accesses } from "./accesses.js";
 import { type Analysis, type LoopPlan, VIEWS } from "./analysis.js";
-import { DirectAccesses } from "./direct-accesses.js";
 import type { RegionFrame } from "./frame.js";
 import { forEachRegister } from "./knowledge.js";
 import type { Linear } from "./linear.js";
@@ -105,20 +104,16 @@ export class LoopEmitter {
     for (const view of VIEWS) forEachRegister(cached[view], (register) => this.frame.read(view, register));
   }
 
-  private get direct(): DirectAccesses | undefined {
-    return this.accesses instanceof DirectAccesses ? this.accesses : undefined;
-  }
-
   private stretchFor(header: Node): Stretch | undefined {
     const plan = this.planOf(header);
     if (!plan.innermost || plan.written === -1) return undefined;
     const { set, trapsMisaligned } = this.frame.core;
-    const extentFor = (writing: boolean) => this.direct?.extentFor(writing);
-    return planStretch(plan.nodes, plan, { xlen: set.isa.xlen, trapsMisaligned, extentFor });
+    const widestSweep = (isStore: boolean): number => this.accesses.widestSweep(isStore);
+    return planStretch(plan.nodes, plan, { xlen: set.isa.xlen, trapsMisaligned, widestSweep });
   }
 
   private emitStretches(header: Node, stretch: Stretch, unfit: Label, body: () => void): void {
-    const { frame, direct } = this;
+    const { frame, accesses } = this;
     const { f } = frame;
     // A turn starts while this is not used up, so there are at most `turns` of them.
     const allowance = (stretch.turns - 1) * stretch.shortestTurn;
@@ -128,30 +123,28 @@ export class LoopEmitter {
     });
     f.loop((again) => {
       f.brIf(frame.budget.lt(allowance + (this.analysis.budgetNeeded[header.order] as number)), unfit);
-      for (const sweep of stretch.sweeps) this.checkSweep(sweep, stretch.turns, unfit);
+      for (const [index, sweep] of stretch.sweeps.entries()) this.checkSweep(sweep, index, stretch.turns, unfit);
       frame.withholdAllBut(allowance);
       frame.narrowOnly(stretch.words);
       frame.known.dropped = stretch.overwritten.get(header) as number;
       f.loop((turn) => {
         this.running = { header, stretch, turn, again };
-        if (direct) direct.checkedAhead = stretch.covered;
+        accesses.checkedAhead = stretch.covered;
         body();
-        if (direct) direct.checkedAhead = undefined;
+        accesses.checkedAhead = undefined;
         this.running = undefined;
       });
     });
   }
 
-  private checkSweep({ bytes, stride, extent }: Sweep, turns: number, unfit: Label): void {
-    const { f } = this.frame;
-    const requireInside = (start: Int): void =>
-      f.brIf((this.direct as DirectAccesses).isOutside(start, bytes, extent), unfit);
-    const start = this.valueOf(bytes.factors);
-    requireInside(start);
-    if (stride.size === 0) return;
-    const step = this.valueOf(stride);
-    f.brIf(step.add(LONGEST_STRIDE).geUnsigned(2 * LONGEST_STRIDE), unfit);
-    requireInside(start.add(step.mul(turns - 1)));
+  private checkSweep(sweep: Sweep, index: number, turns: number, unfit: Label): void {
+    const ends: [Int, ...Int[]] = [this.valueOf(sweep.bytes.factors)];
+    if (sweep.stride.size > 0) {
+      const step = this.valueOf(sweep.stride);
+      this.frame.f.brIf(step.add(LONGEST_STRIDE).geUnsigned(2 * LONGEST_STRIDE), unfit);
+      ends.push(ends[0].add(step.mul(turns - 1)));
+    }
+    this.accesses.checkSweep(sweep, index, ends, unfit);
   }
 
   private valueOf(factors: Linear["factors"]): Int {

@@ -1,7 +1,6 @@
 // A stretch is a bounded number of turns of an innermost loop. Where an address moves by a bounded step in each turn,
 // one check before the stretch covers all its accesses, and the budget needs only to be counted down.
 import { traitsOf } from "../../isa/effects.js";
-import type { Extent } from "../plain-range.js";
 import { findOverwritten, isQuiet, type LoopPlan, registersOf } from "./analysis.js";
 import { between, either, haveSameFactors, type Linear, ofRegister, plus, resultOf } from "./linear.js";
 import type { Node } from "./structure.js";
@@ -12,7 +11,9 @@ export interface Sweep {
   readonly bytes: Linear;
   /** The rest of each turn's step, from registers that the loop leaves alone. */
   readonly stride: Linear["factors"];
-  readonly extent: Extent;
+  /** Past the sum of the registers in `bytes`, a place that the first turn is likely to touch. */
+  readonly anchor: number;
+  readonly isStore: boolean;
 }
 
 export interface Stretch {
@@ -20,8 +21,8 @@ export interface Stretch {
   /** The fewest instructions that a whole turn takes. */
   readonly shortestTurn: number;
   readonly sweeps: readonly Sweep[];
-  /** The accesses that the sweeps cover. */
-  readonly covered: ReadonlySet<Node>;
+  /** For each access that a sweep covers, its index. */
+  readonly covered: ReadonlyMap<Node, number>;
   /** On RV64: the running values that stay sign-extended words, if they start so. */
   readonly words: number;
   /** For each node of the loop: see `findOverwritten`. */
@@ -31,7 +32,7 @@ export interface Stretch {
 export interface StretchContext {
   readonly xlen: number;
   readonly trapsMisaligned: boolean;
-  extentFor(writing: boolean): Extent | undefined;
+  widestSweep(isStore: boolean): number;
 }
 
 /** The loop is emitted twice, so its size is limited. */
@@ -108,17 +109,18 @@ function stepOf({ factors }: Linear, after: Values, written: number): Linear | u
   return step;
 }
 
-function addSweep(sweeps: Sweep[], sweep: Sweep): void {
-  const { bytes, extent } = sweep;
+/** Returns its index. */
+function addSweep(sweeps: Sweep[], sweep: Sweep): number {
+  const { bytes, isStore } = sweep;
   const index = sweeps.findIndex(
     (other) =>
-      other.extent.from === extent.from &&
-      other.extent.to === extent.to &&
+      other.isStore === isStore &&
       haveSameFactors(other.bytes, bytes) &&
       Math.max(other.bytes.low - bytes.high, bytes.low - other.bytes.high) <= NEAR_BYTES,
   );
-  if (index < 0) sweeps.push(sweep);
-  else sweeps[index] = { ...sweep, bytes: either(bytes, sweeps[index]?.bytes) as Linear };
+  if (index < 0) return sweeps.push(sweep) - 1;
+  sweeps[index] = { ...sweep, bytes: either(bytes, sweeps[index]?.bytes) as Linear };
+  return index;
 }
 
 /** `body` is the nodes of an innermost loop without calls, in order. Undefined where nothing would be gained. */
@@ -130,15 +132,13 @@ export function planStretch(body: readonly Node[], loop: LoopPlan, context: Stre
   const turns = Math.max(FEWEST_TURNS, Math.min(MOST_TURNS, Math.ceil(WANTED_INSTRUCTIONS / shortestTurn)));
 
   const { addresses, after } = traceValues(body, context.xlen);
-  const [sweeps, covered] = [[] as Sweep[], new Set<Node>()];
+  const [sweeps, covered] = [[] as Sweep[], new Map<Node, number>()];
   for (const [node, address] of addresses) {
-    const extent = context.extentFor(node.step.decoded !== undefined && traitsOf(node.step.decoded.base).stores);
+    const isStore = node.step.decoded !== undefined && traitsOf(node.step.decoded.base).stores;
     const step = stepOf(address, after, loop.written);
     const bytes = step && plus(address, between(Math.min(0, step.low), Math.max(0, step.high)), turns - 1);
-    // A wider sweep would seldom fit.
-    if (!extent || !bytes || bytes.high - bytes.low > (extent.to - extent.from) / 8) continue;
-    addSweep(sweeps, { bytes, stride: step.factors, extent });
-    covered.add(node);
+    if (!bytes || bytes.high - bytes.low > context.widestSweep(isStore)) continue;
+    covered.set(node, addSweep(sweeps, { bytes, stride: step.factors, anchor: address.low, isStore }));
   }
   const staysInside = (node: Node): boolean =>
     isQuiet(node) || (covered.has(node) && !context.trapsMisaligned && isQuiet(node, true));

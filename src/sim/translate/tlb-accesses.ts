@@ -1,16 +1,34 @@
 // Loads and stores under paging or PMP. Each one looks in the software TLB, which the interpreter fills after a miss.
 import { type Int, int } from "../../isa/expression.js";
 import type { Decoded } from "../../isa/instruction.js";
-import { Control, Tlb, Window } from "../layout.js";
+import { Control, TLB_REACH, Tlb, Window } from "../layout.js";
 import { probeWay, spanFor, tlbSetOf } from "../tlb-lookup.js";
+import { type Label, loadFrom } from "../wasm/function.js";
 import { Accesses, type Location } from "./accesses.js";
+import type { Sweep } from "./stretch.js";
 import type { Node } from "./structure.js";
 
 export class TlbAccesses extends Accesses {
+  widestSweep(): number {
+    return TLB_REACH;
+  }
+
+  checkSweep({ bytes, anchor, isStore }: Sweep, index: number, ends: readonly [Int, ...Int[]], unfit: Label): void {
+    const { f } = this.frame;
+    const set = f.hold(tlbSetOf(ends[0].add(anchor)));
+    const way = this.wayAt(isStore, 0);
+    for (const end of ends)
+      for (const edge of [bytes.low, bytes.high - 1])
+        f.brIf(probeWay(end.add(edge), set, way, spanFor(1)).misses, unfit);
+    f.set(this.shiftOf(index), loadFrom("i32", set, way + Tlb.shift));
+  }
+
   protected find(node: Node, base: Int, bytes: number, writing: boolean): Location {
     const { frame } = this;
     const { f } = frame;
     const { rs1, imm } = node.step.decoded as Decoded;
+    const sweep = this.checkedAhead?.get(node);
+    if (sweep !== undefined) return { pointer: base.low32().add(this.shiftOf(sweep)).add(imm), offset: 0 };
     const known = frame.known.rangeCovering(rs1, imm, bytes, writing);
     if (known?.pointer) return { pointer: known.pointer, offset: imm - known.low };
 
@@ -19,8 +37,7 @@ export class TlbAccesses extends Accesses {
     const address = f.hold(base.add(imm));
     const set = f.hold(tlbSetOf(address));
     const tryWay = (index: number, onMiss: () => void): void => {
-      const way = (frame.bank as number) + (writing ? Tlb.stores : 0) + index * Tlb.wayBytes;
-      const probe = probeWay(address, set, way, spanFor(bytes));
+      const probe = probeWay(address, set, this.wayAt(writing, index), spanFor(bytes));
       f.set(pointer, probe.pointer);
       frame.divert(probe.misses, onMiss, "rare");
     };
@@ -33,5 +50,13 @@ export class TlbAccesses extends Accesses {
     );
     frame.known.learn(rs1, { [kind]: { low: imm, high: imm + bytes, pointer } });
     return { pointer, offset: 0 };
+  }
+
+  private wayAt(isStore: boolean, index: number): number {
+    return (this.frame.bank as number) + (isStore ? Tlb.stores : 0) + index * Tlb.wayBytes;
+  }
+
+  private shiftOf(sweep: number): Int {
+    return this.frame.namedLocal(`shift:${sweep}`, "i32") as Int;
   }
 }
