@@ -41,7 +41,8 @@ const writtenBy = (nodes: readonly Node[]): number =>
   nodes.reduce((set, node) => set | registersOf(node).writes.x, 0) & ~1;
 
 export function findChoice(branch: Node): Choice | undefined {
-  if (!branch.step.isErratic) return undefined;
+  // The host predicts a steady branch for nothing.
+  if (branch.step.timesTaken === 0 || branch.step.timesTaken === 8) return undefined;
   const [first, second] = [sideFrom(branch, branch.next[0] as Node), sideFrom(branch, branch.next[1] as Node)];
   const both = [...first.nodes, ...second.nodes];
   let registers = 0;

@@ -3,6 +3,7 @@
 import { isJump, kindOf } from "../../isa/effects.js";
 import type { Decoded } from "../../isa/instruction.js";
 import { LINK_REGISTERS } from "../codegen.js";
+import { innerLoopAround, type PcRange } from "./inner-loop.js";
 
 export interface CodeSource {
   /** Undefined where only the interpreter can go. */
@@ -12,8 +13,8 @@ export interface CodeSource {
   hasRun(pc: number): boolean;
   /** Whether a branch has ever led to this pc. */
   isReached(pc: number): boolean;
-  /** Whether the branch at this pc has lately gone both ways. */
-  isErratic(pc: number): boolean;
+  /** In how many of its last eight runs the branch at this pc was taken. Undefined if nothing is known. */
+  timesTaken(pc: number): number | undefined;
 }
 
 export type StepKind =
@@ -43,8 +44,8 @@ export interface Step {
   earlier?: readonly Decoded[];
   /** Where a jump or call is expected to go. */
   target?: number;
-  /** For a branch that has lately gone both ways. */
-  isErratic?: boolean;
+  /** For a branch: see `CodeSource`. */
+  timesTaken?: number;
   /** For the side of a branch that has never been taken. */
   isUnreached?: boolean;
   next: Step[];
@@ -90,10 +91,20 @@ class RegionFinder {
   private readonly pending: Pending[] = [];
   private readonly dispatches: Step[] = [];
 
-  constructor(private readonly code: CodeSource) {}
+  private readonly own: Frame = { steps: new Map(), depth: 0 };
+
+  constructor(
+    private readonly code: CodeSource,
+    private readonly bounds?: PcRange,
+  ) {}
+
+  /** The steps of the region's own code. None if it has a jump table, whose cases may lie anywhere. */
+  get ownSteps(): ReadonlyMap<number, Step> {
+    return this.dispatches.length === 0 ? this.own.steps : new Map();
+  }
 
   find(entry: number): Step {
-    const first = this.stepAt(entry, { steps: new Map(), depth: 0 });
+    const first = this.stepAt(entry, this.own);
     // Breadth first, so that what is cut off at the limit is what lies furthest from the entry.
     for (let index = 0; index < Math.min(this.pending.length, MAX_INSTRUCTIONS); index++) {
       const { step, frame } = this.pending[index] as Pending;
@@ -107,7 +118,8 @@ class RegionFinder {
     if (!step) {
       step = { kind: "chain", pc, next: [] };
       frame.steps.set(pc, step);
-      this.pending.push({ step, frame });
+      const isCutOff = frame === this.own && this.bounds && (pc < this.bounds.first || pc > this.bounds.last);
+      if (!isCutOff) this.pending.push({ step, frame });
     }
     return step;
   }
@@ -128,7 +140,7 @@ class RegionFinder {
       const side = (pc: number): Step =>
         this.code.isReached(pc) ? this.stepAt(pc, frame) : { kind: "chain", pc, isUnreached: true, next: [] };
       step.kind = "branch";
-      step.isErratic = this.code.isErratic(step.pc);
+      step.timesTaken = this.code.timesTaken(step.pc);
       step.next = [side(step.pc + decoded.length), side(step.pc + decoded.imm)];
     } else {
       step.kind = "plain";
@@ -204,5 +216,8 @@ class RegionFinder {
 
 /** Follows branches, jumps, return sites and small callees from an entry. Returns the entry's step. */
 export function findRegion(entry: number, code: CodeSource): Step {
-  return new RegionFinder(code).find(entry);
+  const finder = new RegionFinder(code);
+  const whole = finder.find(entry);
+  const inner = innerLoopAround(entry, finder.ownSteps);
+  return inner ? new RegionFinder(code, inner).find(entry) : whole;
 }

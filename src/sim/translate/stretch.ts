@@ -123,11 +123,20 @@ function addSweep(sweeps: Sweep[], sweep: Sweep): number {
   return index;
 }
 
+/** A loop of a few turns would not repay the checks before it. */
+function oftenLeaves({ step: { timesTaken }, next }: Node, header: Node): boolean {
+  if (timesTaken === undefined) return false;
+  // A branch that has run fewer than eight times seems not to have been taken, so "never" tells nothing.
+  const times = [timesTaken === 0 ? 0 : 8 - timesTaken, timesTaken];
+  return next.some((to, side) => to.loop !== header && (times[side] as number) >= 3);
+}
+
 /** `body` is the nodes of an innermost loop without calls, in order. Undefined where nothing would be gained. */
 export function planStretch(body: readonly Node[], loop: LoopPlan, context: StretchContext): Stretch | undefined {
   const header = body[0] as Node;
   const isSimple = ({ step }: Node): boolean => ["plain", "branch", "jump"].includes(step.kind);
-  if (body.length > MOST_NODES || !body.every(isSimple)) return undefined;
+  if (body.length > MOST_NODES || !body.every(isSimple) || body.some((node) => oftenLeaves(node, header)))
+    return undefined;
   const shortestTurn = throughTurn(body, 0, ({ step }, count) => count + (step.isUnfinished ? 0 : 1), Math.min);
   const turns = Math.max(FEWEST_TURNS, Math.min(MOST_TURNS, Math.ceil(WANTED_INSTRUCTIONS / shortestTurn)));
 

@@ -105,9 +105,12 @@ export class Translator implements CodeSource, Linker {
     return this.nothingIsInterpreted || this.memory.bytes[entryOf(pc) + Entry.reached] === 1;
   }
 
-  isErratic(pc: number): boolean {
-    const outcomes = this.memory.bytes[entryOf(pc) + Entry.outcomes];
-    return this.nothingIsInterpreted || (outcomes !== 0 && outcomes !== 0xff);
+  timesTaken(pc: number): number | undefined {
+    if (this.nothingIsInterpreted) return undefined;
+    let count = 0;
+    for (let outcomes = this.memory.bytes[entryOf(pc) + Entry.outcomes] as number; outcomes; outcomes >>= 1)
+      count += outcomes & 1;
+    return count;
   }
 
   regionAt(pc: number): Callee | undefined {
