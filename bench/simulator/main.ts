@@ -1,7 +1,7 @@
 // Times `firstlight exec` beside QEMU on the same ELFs, and the same C built for the host: whole processes, in turns.
 // Usage: npm run bench -- [--rounds N] [--scale N] [--target rv32imc] [--under pmp|pages] [PROGRAM...]
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -37,8 +37,15 @@ const programs =
 // Node reads this whole file at every start, which has nothing to do with either simulator.
 const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
 
-function timed(command: string[]): { ms: number; stdout: string; stderr: string } {
-  const started = performance.now();
+/** The processor time of all the children that have ended, with all their threads. Only Linux tells it, in ticks of 10 ms. */
+function childrenMs(): number {
+  if (process.platform !== "linux") return Number.NaN;
+  const fields = readFileSync("/proc/self/stat", "latin1").split(") ").at(-1)?.split(" ") ?? [];
+  return 10 * (Number(fields[13]) + Number(fields[14]));
+}
+
+function timed(command: string[]): { ms: number; processorMs: number; stdout: string; stderr: string } {
+  const [started, used] = [performance.now(), childrenMs()];
   const [file = "", ...args] = command;
   const { status, stdout, stderr, error } = spawnSync(file, args, {
     env,
@@ -47,19 +54,23 @@ function timed(command: string[]): { ms: number; stdout: string; stderr: string 
     timeout: 300_000,
   });
   if (status !== 0) throw new Error(`${command.join(" ")} failed: ${error?.message ?? stderr}`);
-  return { ms: performance.now() - started, stdout, stderr };
+  return { ms: performance.now() - started, processorMs: childrenMs() - used, stdout, stderr };
 }
 
 /** Alternates the commands, so that a change in the machine's load falls on them all. */
 function inTurns<Name extends string>(
   commands: Record<Name, string[]>,
   rounds: number,
-): Record<Name, { ms: number; stdout: string }> {
+): Record<Name, { ms: number; processorMs: number; stdout: string }> {
   const entries = Object.entries<string[]>(commands);
   const runs = Array.from({ length: rounds }, () => entries.map(([, command]) => timed(command)));
   const results = entries.map(([name], index) => [
     name,
-    { ms: median(runs.map((round) => round[index]?.ms as number)), stdout: runs[0]?.[index]?.stdout },
+    {
+      ms: median(runs.map((round) => round[index]?.ms as number)),
+      processorMs: median(runs.map((round) => round[index]?.processorMs as number)),
+      stdout: runs[0]?.[index]?.stdout,
+    },
   ]);
   return Object.fromEntries(results);
 }
@@ -74,7 +85,7 @@ async function buildFor(target: string, names: readonly string[], flags: string[
 
 function compareWithQemu(target: string, elves: readonly string[], natives: readonly string[]): void {
   const qemu = [`qemu-system-riscv${target.slice(2, 4)}`, "-M", "virt", "-bios", "none", "-nographic", "-kernel"];
-  const [ratios, limits]: [number[], number[]] = [[], []];
+  const ratios: number[][] = [];
   const rows = programs.map((program, index) => {
     process.stderr.write(`${target} ${program}\n`);
     const elf = elves[index] as string;
@@ -85,15 +96,20 @@ function compareWithQemu(target: string, elves: readonly string[], natives: read
     );
     const { output, instructions } = JSON.parse(ours.stdout) as { output: string; instructions: number };
     if (output !== theirs.stdout) throw new Error(`${program} printed ${output} here and ${theirs.stdout} on QEMU`);
-    const [ratio, limit] = [theirs.ms / ours.ms, theirs.ms / native.ms];
-    ratios.push(ratio);
-    limits.push(limit);
-    const times = [ours, theirs, native].map(({ ms }) => ms.toFixed(0));
-    return [program, (instructions / 1e9).toFixed(2), ...times, ratio.toFixed(2), limit.toFixed(2)];
+    const own = [theirs.ms / ours.ms, theirs.processorMs / ours.processorMs, theirs.ms / native.ms];
+    ratios.push(own);
+    const times = [ours.ms, theirs.ms, native.ms, ours.processorMs, theirs.processorMs].map((ms) => ms.toFixed(0));
+    return [program, (instructions / 1e9).toFixed(2), ...times, ...own.map((ratio) => ratio.toFixed(2))];
   });
-  const header = [target, "G instructions", "exec ms", "QEMU ms", "native ms", "speed-up", "native speed-up"];
-  const means = ["geometric mean", "", "", "", "", ...[ratios, limits].map((all) => geometricMean(all).toFixed(2))];
-  console.log(`\n${table([header, ...rows, means], "lrrrrrr").join("\n")}`);
+  const timeNames = ["exec ms", "QEMU ms", "native ms", "exec CPU ms", "QEMU CPU ms"];
+  const ratioNames = ["speed-up", "by CPU", "native"];
+  const means = ratioNames.map((_, column) => geometricMean(ratios.map((own) => own[column] as number)).toFixed(2));
+  const lines = [
+    [target, "G instructions", ...timeNames, ...ratioNames],
+    ...rows,
+    ["geometric mean", "", ...timeNames.map(() => ""), ...means],
+  ];
+  console.log(`\n${table(lines, "lrrrrrrrrr").join("\n")}`);
 }
 
 function measureFootprint(folder: string): void {
