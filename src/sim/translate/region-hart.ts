@@ -70,8 +70,8 @@ export class RegionHart extends FloatHart implements Hart {
   setRd(value: Int): void {
     const { frame } = this;
     const { base, rd, rs1, rs2, imm } = this.decoded;
-    const copied = base.name === "addi" ? rs1 : base.name === "add" && rs1 === 0 ? rs2 : 0;
-    const facts = frame.known.facts.get(copied);
+    const copied = base.name === "addi" ? rs1 : base.name === "add" && rs1 === 0 ? rs2 : undefined;
+    const facts = copied === undefined ? undefined : frame.known.facts.get(copied);
     frame.writeX(rd, value.signedTo(this.xType));
     if (facts && rd !== 0) frame.known.learn(rd, movedBy(facts, base.name === "addi" ? imm : 0));
   }
