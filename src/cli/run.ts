@@ -1,12 +1,6 @@
 import { relative } from "node:path";
 import { type Command, Option } from "commander";
-import {
-  type DiagnoseMatrixOptions,
-  type DiagnoseOptions,
-  diagnoseMatrix,
-  diagnoseRun,
-  withTraceChecks,
-} from "../diagnose/run.js";
+import { type DiagnoseOptions, diagnoseMatrix, diagnoseRun, withTraceChecks } from "../diagnose/run.js";
 import type { SavedRun } from "../diagnose/run-schema.js";
 import { UsageError } from "../errors.js";
 import { formatMatrix } from "../report/matrix.js";
@@ -52,23 +46,10 @@ function noteUnchecked(results: SavedRun["results"]): void {
   process.exitCode ||= EXIT_UNABLE;
 }
 
-async function matrixAction(options: DiagnoseMatrixOptions, flags: RunFlags): Promise<void> {
-  if (flags.bless) throw new UsageError("--bless records one output. Give it one target and one config.");
-
-  const record = await keeping<MatrixRecord>(flags, (onPartial) =>
-    withProgress((onProgress) => diagnoseMatrix({ ...options, onProgress, onPartial })),
-  );
-  if (flags.json) printJson(record);
-  else print(formatMatrix(record, { paint: paint(), verbose: flags.verbose }));
-  // A pair that skipped everything has shown nothing, however well the others did.
-  const empty = record.runs.find(({ summary }) => summary.pass === 0);
-  setExitStatus(empty && !record.results.some(isFault) ? runOf(record, empty).results : record.results);
-  noteUnchecked(record.results);
-}
-
-async function action(programs: string[], flags: RunFlags): Promise<void> {
+/** It may refuse the request, so it is called only once the JUnit file no longer holds an earlier pass. */
+function optionsOf(programs: string[], flags: RunFlags): Omit<DiagnoseOptions, "onPartial"> {
   const { target: targets = [], config: configs = [] } = flags;
-  const options: Omit<DiagnoseOptions, "onPartial"> = {
+  return {
     ...sessionOptions(programs, { ...flags, target: targets[0], config: configs[0] }),
     ...selectionOptions(programs, flags),
     timeLimitMs: flags.timeout && Math.ceil(flags.timeout * 1000),
@@ -81,17 +62,38 @@ async function action(programs: string[], flags: RunFlags): Promise<void> {
     onExpectedTime: noteExpectedTime,
     onCommand: flags.verbose ? commandShower(flags.json || flags.print || flags.interactive) : undefined,
   };
+}
+
+async function matrixAction(programs: string[], flags: RunFlags): Promise<void> {
+  if (flags.bless) throw new UsageError("--bless records one output. Give it one target and one config.");
+  const { target: targets, config: configs } = flags;
+  const record = await keeping<MatrixRecord>(flags, (onPartial) =>
+    withProgress((onProgress) =>
+      diagnoseMatrix({ ...optionsOf(programs, flags), targets, configs, onProgress, onPartial }),
+    ),
+  );
+  if (flags.json) printJson(record);
+  else print(formatMatrix(record, { paint: paint(), verbose: flags.verbose }));
+  // A pair that skipped everything has shown nothing, however well the others did.
+  const empty = record.runs.find(({ summary }) => summary.pass === 0);
+  setExitStatus(empty && !record.results.some(isFault) ? runOf(record, empty).results : record.results);
+  noteUnchecked(record.results);
+}
+
+async function action(programs: string[], flags: RunFlags): Promise<void> {
+  const { target: targets = [], config: configs = [] } = flags;
   const isMatrix = targets.length > 1 || configs.length > 1;
   if ((flags.interactive || flags.print) && isMatrix)
     throw new UsageError(
       `--${flags.print ? "print" : "interactive"} runs one program. Give it one target and one config.`,
     );
   if (flags.wave && isMatrix) throw new UsageError("--wave shows one failure. Give it one target and one config.");
-  if (flags.wave) requireWave(options);
-  if (flags.print) return printOutput(options);
-  if (flags.interactive) return interact(options);
-  if (isMatrix) return matrixAction({ ...options, targets, configs }, flags);
+  if (flags.print) return printOutput(optionsOf(programs, flags));
+  if (flags.interactive) return interact(optionsOf(programs, flags));
+  if (isMatrix) return matrixAction(programs, flags);
   const record = await keeping<SavedRun>(flags, async (onPartial) => {
+    const options = optionsOf(programs, flags);
+    if (flags.wave) requireWave(options);
     const ran = await withProgress((onProgress) =>
       (flags.bless ? bless : run)({ ...withTraceChecks(options), onProgress, onPartial }),
     );

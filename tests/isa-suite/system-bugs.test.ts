@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { SYSTEM_BUGS_BY_KIND } from "../../bench/bugs/system/catalogue.js";
+import { MACHINE_BUGS_BY_KIND, SYSTEM_BUGS_BY_KIND } from "../../bench/bugs/system/catalogue.js";
 import { checkingWith } from "../../bench/bugs/system/pmp-model.js";
 import { changesBehaviour, Trials } from "../../bench/bugs/system/trials.js";
 import { targetFor } from "../../bench/bugs/targets.js";
@@ -23,7 +23,7 @@ describe("the planted system bugs", () => {
   });
 
   // The benchmark shows this of every bug: by a program that fails, or else by these trials.
-  test.for(Object.entries(SYSTEM_BUGS_BY_KIND))("in %s change what a program can see", ([, [first]]) => {
+  test.for(Object.entries(MACHINE_BUGS_BY_KIND))("in %s change what a program can see", ([, [first]]) => {
     expect(changesBehaviour(first)).toBe(true);
   });
 });

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { SUPERVISOR_BUGS_BY_KIND } from "../../bench/bugs/system/catalogue.js";
 import { FaultyCore } from "../../bench/bugs/system/faulty-core.js";
 import { PAGE_WALKS, TLBS } from "../../bench/bugs/system/paging-bugs.js";
 import { pagingWith } from "../../bench/bugs/system/paging-model.js";
@@ -62,6 +63,16 @@ test.for([
 ])("%s: %s names the rule", async ([name, program, rule]) => {
   const { fault } = [...PAGE_WALKS, ...TLBS, ...DELEGATION].find((bug) => bug.name === name);
   expect(complaints(await runOn(only(new RegExp(program)), {}, withFault(fault))).join()).toContain(`(${rule})`);
+});
+
+test.for([
+  ["supervisor mode", /supervisor-/],
+  ["supervisor CSRs", /csrs/],
+  ["page permissions", /^page-/],
+  ["page faults", /^page-/],
+])("the first planted bug in %s is caught", async ([kind, pattern]) => {
+  const [{ fault }] = SUPERVISOR_BUGS_BY_KIND[kind];
+  expect(complaints(await runOn(only(pattern), {}, withFault(fault)))).not.toEqual([]);
 });
 
 test("a PLIC whose input is wired to another source fails", async () => {

@@ -10,7 +10,7 @@ import { DELEGATION, SUPERVISOR_CSRS, SUPERVISOR_MODE } from "./supervisor-bugs.
 import { PRECISION, TRAPS } from "./trap-bugs.js";
 import { USER_MODE } from "./user-bugs.js";
 
-export const SYSTEM_BUGS_BY_KIND: Record<string, readonly Bug[]> = {
+export const MACHINE_BUGS_BY_KIND: Record<string, readonly Bug[]> = {
   "illegal and legal encodings": SYSTEM_DECODING,
   "fence.i": FENCE_I,
   CSRs: CSRS,
@@ -22,6 +22,10 @@ export const SYSTEM_BUGS_BY_KIND: Record<string, readonly Bug[]> = {
   "where interrupts land": LANDING,
   "user mode": USER_MODE,
   PMP,
+};
+
+/** Random trials set up no page tables and no delegation, so only a program that fails shows one of these. */
+export const SUPERVISOR_BUGS_BY_KIND: Record<string, readonly Bug[]> = {
   "supervisor mode": SUPERVISOR_MODE,
   "supervisor CSRs": SUPERVISOR_CSRS,
   delegation: DELEGATION,
@@ -30,3 +34,5 @@ export const SYSTEM_BUGS_BY_KIND: Record<string, readonly Bug[]> = {
   "page faults": PAGE_FAULT_REPORTS,
   TLBs: TLBS,
 };
+
+export const SYSTEM_BUGS_BY_KIND = { ...MACHINE_BUGS_BY_KIND, ...SUPERVISOR_BUGS_BY_KIND };
