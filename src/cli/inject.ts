@@ -6,6 +6,7 @@ import type { FirmwareOptions } from "../faults/options.js";
 import { FAULT_KINDS } from "../faults/sim/setup.js";
 import { formatAnalysis } from "../report/analysis.js";
 import { count } from "../report/text.js";
+import { allowUncheckedStack } from "../sim/wasm/v8-features.js";
 import { addEngineFlags, chooseEngine, type EngineFlags } from "./engines.js";
 import { withExamples } from "./help.js";
 import { parseConfidence, parseCount, parsePort, parseWhole } from "./numbers.js";
@@ -64,6 +65,7 @@ async function action(program: string | undefined, flags: Flags): Promise<void> 
   if (out === undefined) throw new UsageError("A campaign needs a folder. Add --out DIR.");
   // Records are garbage once written, and V8 would let each thread's heap grow to four times what is in use.
   setFlagsFromString("--heap-growing-percent=40");
+  allowUncheckedStack();
   const narrowing = { kinds: flags.kind, registers: flags.register, symbols: flags.symbol, functions: flags.function };
   const record = await withTimeLeft((showLine) => {
     const { engine, show } = chooseEngine(flags, showLine);

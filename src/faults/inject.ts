@@ -159,7 +159,7 @@ export async function inject(name: string, options: InjectOptions): Promise<Anal
   const campaign = await planCampaign(name, options);
   // The analysis keeps up with the shards, so that it does not leave the other processors idle at the end.
   const arrivals = new Arrivals();
-  const analysis = analyze(campaignSource(options.out, arrivals), { confidence, signal });
+  const analysis = analyze(campaignSource(options.out, { campaign, arrivals }), { confidence, signal });
   // Its failure is thrown below, once the engine has stopped.
   analysis.catch(() => {});
   await completeJob(campaign, engine, { signal, onProgress, onShard: (shard) => arrivals.add(shard) });

@@ -13,6 +13,8 @@ import { SoftwareTlb } from "./tlb.js";
 const WINDOWS = [Control.fetchWindow, Control.loadWindow, Control.storeWindow];
 const NOTHING: Device = { address: 0, size: 0 };
 
+const BYTES = Array.from({ length: 256 }, (_, byte) => BigInt(byte));
+
 const FAULTS = {
   fetch: { "access-fault": Cause.fetchFault, "page-fault": Cause.fetchPageFault },
   load: { "access-fault": Cause.loadFault, "page-fault": Cause.loadPageFault },
@@ -135,7 +137,8 @@ export class Bus {
         }
         piece = device.read?.(address - device.address, count) ?? 0n;
       }
-      value |= BigInt.asUintN(8 * count, piece) << BigInt(8 * skip);
+      // The caller reads only `bytes` of the value, and each operation on a bigint allocates.
+      value = count === bytes ? piece : value | (BigInt.asUintN(8 * count, piece) << BigInt(8 * skip));
     }
     hart.view.setBigUint64(Control.accessValue, value, true);
     return Control.accessValue;
@@ -145,7 +148,7 @@ export class Bus {
     const { hart, memory } = this.board;
     const parts = this.admit(bytes, atomicity, Permission.write);
     if (!parts) return;
-    const refused = parts.find((part) => !this.takesStore(part));
+    const refused = parts.find(this.refusesStore);
     if (refused) this.fault(Control.accessAddress, refused.skip, Permission.write);
     else for (const part of parts) this.storePart(part);
     if (memory.codeIsStale || memory.codeIsAltered) hart.yield();
@@ -164,17 +167,16 @@ export class Bus {
     this.tlb.flush();
   }
 
-  private takesStore({ address, bytes }: Admitted): boolean {
-    return (
-      this.deviceAt(address) !== undefined || (this.board.memory.dataRegionAt(address, bytes)?.writable ?? this.isOpen)
-    );
-  }
+  private readonly refusesStore = ({ address, bytes }: Admitted): boolean =>
+    this.deviceAt(address) === undefined && !(this.board.memory.dataRegionAt(address, bytes)?.writable ?? this.isOpen);
 
   private storePart(part: Admitted): void {
     const { hart, memory } = this.board;
     const { address, bytes, skip } = part;
     const device = this.deviceAt(address);
-    if (device) {
+    if (device && bytes === 1)
+      device.write?.(address - device.address, 1, BYTES[hart.view.getUint8(Control.accessValue + skip)] as bigint);
+    else if (device) {
       const value = hart.view.getBigUint64(Control.accessValue, true) >> BigInt(8 * skip);
       device.write?.(address - device.address, bytes, BigInt.asUintN(8 * bytes, value));
     } else if (memory.dataRegionAt(address, bytes)) {

@@ -11,6 +11,9 @@ const WASM_PAGE = 2 ** 16;
 const OPENED_TOGETHER = 256;
 /** Copying this many granules back costs less than finding out, one slow store each, which were written again. */
 const ALWAYS_DIRTY_LIMIT = 64;
+/** Of those, this many may be ones that only a damaged run has written. */
+const STRAY_GRANULES = 8;
+const RUNAWAY_GRANULES = 32;
 
 const granuleAt = (at: number): number => (at - ARENA) >>> GRANULE_BITS;
 
@@ -51,6 +54,7 @@ export class Memory {
   private readonly plain: PlainRange;
   private readonly opened = new Set<number>();
   private pagesInSnapshots = 0;
+  private dirtyInImage = 0;
   history: MemoryHistory | undefined;
 
   constructor(regions: readonly MemoryRegion[], entry: number) {
@@ -222,7 +226,10 @@ export class Memory {
       this.codeIsStale = true;
       this.rewritten.add(at - (at % 2));
     }
-    if (history.dirty.length > ALWAYS_DIRTY_LIMIT) history.clean((granule) => !history.isInImage(granule), this.close);
+    if (history.dirty.length > Math.min(ALWAYS_DIRTY_LIMIT, this.dirtyInImage + STRAY_GRANULES)) {
+      history.clean((granule) => !history.isInImage(granule), this.close);
+      this.dirtyInImage = history.dirty.length;
+    }
     if (history.dirty.length > ALWAYS_DIRTY_LIMIT) history.clean(() => true, this.close);
     // No snapshot has the later pages, so they are zero again. A campaign's stray stores would otherwise use up the arena.
     if (this.placement.pageCount > this.pagesInSnapshots) {
@@ -251,6 +258,20 @@ export class Memory {
       this.refresh(granule);
     }
     this.bytes.set(data, at);
+    if (byGuest && this.keepsTranslations) this.openForRunaway(granuleAt(at));
+  }
+
+  /** A fault may send a loop through much of RAM, at one slow store for each granule. */
+  private openForRunaway(granule: number): void {
+    const history = this.history as MemoryHistory;
+    if (history.dirty.length <= ALWAYS_DIRTY_LIMIT || !(history.isDirty(granule - 1) || history.isDirty(granule + 1)))
+      return;
+    const first = granule - (granule % RUNAWAY_GRANULES);
+    for (let each = first; each < Math.min(first + RUNAWAY_GRANULES, this.fastGranules); each++) {
+      if (history.isDirty(each)) continue;
+      history.beforeWrite(each);
+      this.refresh(each);
+    }
   }
 
   private openAround(granule: number): void {
@@ -271,7 +292,7 @@ export class Memory {
   private readonly putBack = (granule: number, content: Int32Array): true => {
     if (this.code.has(granule))
       this.noticeCodeChange(granule, ARENA + granule * GRANULE, new Uint8Array(content.buffer), false);
-    if (this.tables.has(granule))
+    if (this.tables.size > 0 && this.tables.has(granule))
       this.noticeTableChange(granule, ARENA + granule * GRANULE, new Uint8Array(content.buffer));
     (this.history as MemoryHistory).words.set(content, granule * GRANULE_WORDS);
     return true;

@@ -33,6 +33,11 @@ function sameFields(a: Fields, b: Fields): boolean {
   return true;
 }
 
+/** In place, since V8 is slow to copy objects of many shapes, and few fields differ. */
+function copyChanged(from: Fields, to: Fields): void {
+  for (const key in from) if (to[key] !== from[key]) to[key] = from[key];
+}
+
 export class Snapshots {
   private readonly contents = new WeakMap<Snapshot, Contents>();
   private readonly registers: Int32Array;
@@ -60,9 +65,8 @@ export class Snapshots {
     memory.restore(contents.memory);
     console.restore(contents.printed);
     hart.retiredBeforeSlice = snapshot.instructions;
-    stateful.forEach((part, index) => {
-      part.state = { ...contents.parts[index] };
-    });
+    for (let index = 0; index < stateful.length; index++)
+      copyChanged(contents.parts[index] as Fields, stateful[index]?.state as Fields);
     bus.forgetDebugStop();
   }
 

@@ -1,7 +1,7 @@
 // Reads a campaign for the analysis, one shard at a time.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Arrivals } from "../../jobs/arrivals.js";
-import { allShards } from "../../jobs/job.js";
+import { allShards, idsOfShard } from "../../jobs/job.js";
 import { readShard, shardPath } from "../../jobs/shard.js";
 import { joinWords } from "../../process/words.js";
 import { type FaultModel, type GoalFault, LIMITS } from "../analysis/record.js";
@@ -77,6 +77,9 @@ function faultModelOf({ runner, setup, registers }: CampaignPlan): FaultModel | 
   return { kinds, burst, narrowedBy };
 }
 
+/** For a campaign that is being analysed as it runs: this thread's shards by their first ids, which need no reading back. */
+export const justMade = new WeakMap<Campaign, Map<number, FaultRecord[]>>();
+
 async function read(
   campaign: Campaign,
   visit: (run: Run) => void,
@@ -89,7 +92,9 @@ async function read(
     await arrivals?.waitFor(shard);
     await nextTurn();
     options.signal?.throwIfAborted();
-    const records = readShard(campaign, shard);
+    const [made, { first }] = [justMade.get(campaign), idsOfShard(campaign.plan, shard)];
+    const records = made?.get(first) ?? readShard(campaign, shard);
+    made?.delete(first);
     if (records === "damaged") damaged.push(shardPath(campaign, shard));
     if (typeof records === "string") continue;
     for (const record of records) visit(runOf(record));
@@ -108,9 +113,10 @@ async function read(
   };
 }
 
-/** With `arrivals`, it follows a campaign that is still running. */
-export function campaignSource(path: string, arrivals?: Arrivals): Source {
-  const campaign = openCampaign(path);
+/** With `running`, it follows that campaign as its shards arrive. */
+export function campaignSource(path: string, running?: { campaign: Campaign; arrivals: Arrivals }): Source {
+  const { campaign = openCampaign(path), arrivals } = running ?? {};
+  if (running) justMade.set(campaign, new Map());
   const { about, sampling, space, registers, alerts, digest, runner } = campaign.plan;
   const firmware = runner === "builtin" ? (campaign.plan.setup as SimSetup).firmware : undefined;
   return {

@@ -37,6 +37,7 @@ function endingOf(stop: Stop, machine: Machine, needsWord: boolean): Ending {
   return ending.kind === "unreported" ? { kind: "unreported", how: "exit without success" } : ending;
 }
 
+const [NOTHING, MARKER_SIGN] = [Buffer.alloc(0), "@".charCodeAt(0)];
 const WORDS = { __exitstatus: 4, __hashval: 8, __outbuf_length: 4 };
 
 export class ResultReader {
@@ -105,7 +106,11 @@ export class ResultReader {
       };
     }
     if (!this.inMemory) {
-      const { output, ending } = readConsole(Buffer.from(machine.output()), this.marksEnd, this.dialect);
+      const printed = machine.outputLength === 0 ? NOTHING : Buffer.from(machine.output());
+      // Most runs print no marker and no timing line, and looking for each kind costs as much as a short run.
+      if (!printed.includes(MARKER_SIGN))
+        return { ending: endingOf(stop, machine, this.marksEnd), bytes: steadyPart(printed, this.varies) };
+      const { output, ending } = readConsole(printed, this.marksEnd, this.dialect);
       const seen = withoutTimings({ ending: ending ?? endingOf(stop, machine, this.marksEnd), output });
       return { ending: seen.ending, bytes: steadyPart(seen.output as Buffer, this.varies) };
     }

@@ -2,6 +2,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Campaign, FaultRunner } from "../campaign/kind.js";
 import type { FaultRecord } from "../campaign/shard.js";
+import { justMade } from "../campaign/source.js";
 import { experimentOf } from "./experiment.js";
 import type { Fault } from "./fault.js";
 import { Trials } from "./trials.js";
@@ -18,17 +19,19 @@ export async function openRunner(campaign: Campaign, signal?: AbortSignal): Prom
     const byTime = Array.from({ length: count }, (_, index) => faults.at(first + index)).sort(
       (a, b) => a.time - b.time,
     );
-    const [foreseen, others]: [Fault[], Fault[]] = [[], []];
-    for (const fault of byTime) (trials.foresee(fault) ? foreseen : others).push(fault);
+    const foreseen = byTime.map((fault) => trials.foresee(fault));
+    const indices = [...byTime.keys()];
     let turnEnds = 0;
-    for (const fault of [...foreseen, ...others]) {
+    for (const index of [...indices.filter((each) => foreseen[each]), ...indices.filter((each) => !foreseen[each])]) {
+      const fault = byTime[index] as Fault;
       if (performance.now() > turnEnds) {
         await nextTurn();
         signal?.throwIfAborted();
         turnEnds = performance.now() + TURN_MS;
       }
-      records[fault.id - first] = await trials.run(fault, signal);
+      records[fault.id - first] = await trials.run(fault, signal, foreseen[index]);
     }
+    justMade.get(campaign)?.set(first, records);
     return records;
   };
 }

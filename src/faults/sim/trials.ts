@@ -14,7 +14,7 @@ import { isInMemory } from "./sites.js";
 /** Stopping to compare costs as much as thousands of instructions, so each look is this much further off than the last. */
 const LOOKS = { first: 256, growth: 8 };
 /** A short class is seldom drawn twice. */
-const REMEMBERED = { leastMoments: 128, most: 65_536 };
+const REMEMBERED = { leastMoments: 16, most: 2 ** 19 };
 const NO_ALERTS: readonly string[] = [];
 
 export class Trials {
@@ -33,12 +33,11 @@ export class Trials {
     this.placeOf = placesIn(golden.elf);
   }
 
-  async run(fault: Fault, signal?: AbortSignal): Promise<FaultRecord> {
+  async run(fault: Fault, signal?: AbortSignal, known = this.foresee(fault)): Promise<FaultRecord> {
     const { golden, accesses } = this;
     const { id, site, time, weight } = fault;
     await golden.goTo(time, signal, !accesses);
     const place = this.placeOf(golden.machine.pc);
-    const known = this.foresee(fault);
     const { before, after } = strike(golden.machine, fault, !known);
     if (known) this.counts.foreseen++;
     const { outcome, cause, detail } = known ?? this.remember(fault, await this.finish(signal));
