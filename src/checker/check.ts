@@ -6,7 +6,7 @@ import { hex } from "../hex.js";
 import { sourceLines } from "../image/dwarf-lines.js";
 import { type Elf, requireMachine } from "../image/elf.js";
 import { Symbols } from "../image/symbols.js";
-import { hasLabelCheck, hasStackCheck, isBoundedTable, isShadowAccess } from "./guards.js";
+import { hasLabelCheck, hasStackCheck, isBoundedTable, isPush, isShadowAccess } from "./guards.js";
 import { Listing, type Step } from "./listing.js";
 import { DEFENCES, type Hardening, hardeningOf, LABEL } from "./marks.js";
 import {
@@ -33,7 +33,7 @@ function kindOf(
 ): FindingKind | undefined {
   const { kind, writes } = step;
   if (isShadow) return undefined;
-  if (kind === "store") return "privileged-store";
+  if (kind === "store") return isPush(step) && hardening?.defences.includes("shadow-stack") ? undefined : "privileged-store";
   if (kind === "system") return "system-instruction";
   if (writes & (1 << PC)) return step.popsStack ? "unprotected-return" : "unchecked-branch";
   if (writes & (1 << SP) && !(hardening && hasStackCheck(listing, step, hardening))) return "unchecked-stack-pointer";

@@ -43,6 +43,12 @@ export function isShadowAccess(listing: Listing, step: Step, { stackBytes }: Har
   return (value === LR || value === PC) && height === stackBytes - 4 && popsLink(listing.before(start));
 }
 
+/** `push` or `vpush`, in any encoding. It writes below sp, which `hasStackCheck` keeps below the shadow stack. */
+export function isPush({ size, first, second }: Step): boolean {
+  if (size === 2) return first >> 9 === 0b1011_010;
+  return first === 0xe92d || (first & 0xffbf) === 0xed2d || (first === 0xf84d && (second & 0xfff) === 0xd04);
+}
+
 function leavesOn(listing: Listing, step: Step | undefined, condition: number, check: Check): boolean {
   const target = step?.condition === condition ? listing.steps.get(listing.targetsOf(step)[0] ?? -1) : undefined;
   return target?.kind === "udf" && target.constant === CHECKS[check];

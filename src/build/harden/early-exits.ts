@@ -103,19 +103,16 @@ function findExits(routine: Routine, push: ThumbInstruction, pops: readonly Thum
   return exits;
 }
 
-export function deferSaves(routine: Routine, hardening: Hardening, dropsCopy: boolean): Routine {
+export function deferSaves(routine: Routine, hardening: Hardening, splitsPushes: boolean): Routine {
   const frame = findFrame(routine);
   const saved = frame ? listed(frame.push) : [];
   if (!frame || bitsOf(...saved) & ~(frame.push.unstored ?? 0) & ~bitsOf(LR, ...CALLEE_SAVED)) return routine;
   const { push, pops } = frame;
-  const [shadow, stores] = [
-    hardening.defences.includes("shadow-stack"),
-    hardening.defences.includes("store-hardening"),
-  ];
-  const stored = saved.filter((each) => !((push.unstored ?? 0) & bitsOf(each)) && !(dropsCopy && each === LR));
+  const shadow = hardening.defences.includes("shadow-stack");
+  const stored = saved.filter((each) => !((push.unstored ?? 0) & bitsOf(each)));
   const among = (set: number): number[] => stored.filter((each) => set & bitsOf(each));
   const saving = (changed: number): number =>
-    (stores ? among(~changed).length : 0) + (shadow ? shadowCost(hardening) : 0) - among(changed).length;
+    (splitsPushes ? among(~changed).length : 0) + (shadow ? shadowCost(hardening) : 0) - among(changed).length;
   const live = liveness(routine);
   if (live(push).after & bitsOf(LR)) return routine;
   const found = findExits(routine, push, pops);
@@ -157,7 +154,7 @@ export function deferSaves(routine: Routine, hardening: Hardening, dropsCopy: bo
   const lateSaves = isFrameless
     ? [push, ...steps].map((each) => ({ ...each }))
     : [
-        ...(stores
+        ...(splitsPushes
           ? among(~changed).map((each) => like(push, "str", nameOf(each), at(SP, slot(each, last.depth))))
           : []),
         ...(shadow

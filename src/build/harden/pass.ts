@@ -14,10 +14,10 @@ import { parseAssembly } from "./parse.js";
 import { joinFrameToPush, placeStores } from "./placement.js";
 import { extendReach } from "./reach.js";
 import { labeller, type Routine } from "./routine.js";
-import { addShadowStack, dropStackCopy, restoresReturn, savesReturn, setsStackPointer } from "./shadow.js";
+import { addShadowStack, restoresReturn, savesReturn, setsStackPointer } from "./shadow.js";
 import { shareSums } from "./shared-sums.js";
 import { mergeSteps } from "./steps.js";
-import { hardenStores } from "./stores.js";
+import { hardenStores, keepPushes } from "./stores.js";
 import { immediateOf, registerOf, SP, type Statement, type ThumbInstruction } from "./syntax.js";
 import { exposeSystemStores, looseSystemAddress } from "./system-stores.js";
 import { resolveJumps } from "./tables.js";
@@ -41,17 +41,17 @@ function hardenRoutine(original: Routine, { isCompiled, hasLooseAddress, wanted 
     (hasSetjmp && (isCall(each) || restoresReturn(each))) ||
     Boolean(cfi && indirectTarget(each) !== undefined) ||
     Boolean(shadow && (savesReturn(each) || restoresReturn(each) || setsStackPointer(each)));
-  const dropsCopy = Boolean(shadow && stores && isCompiled);
+  // With sp checked, a push cannot reach the shadow stack. Without that, each saved register is a store of its own.
+  const splitsPushes = Boolean(stores && !shadow);
   let routine = original;
-  if (stores && isCompiled) routine = dropNeedlessSaves(routine, wanted.get(routine.name) as number);
+  if (splitsPushes && isCompiled) routine = dropNeedlessSaves(routine, wanted.get(routine.name) as number);
   routine = branchAround(routine, "guard", (run) => run.some(getsGuard));
   if (hasSetjmp) routine = listForLongJumps(routine);
-  else if (shadow || stores) routine = deferSaves(routine, hardening, dropsCopy);
+  else if (shadow || stores) routine = deferSaves(routine, hardening, splitsPushes);
   if (cfi) routine = checkBranches(routine);
   if (shadow) routine = addShadowStack(routine, hardening);
-  if (dropsCopy) routine = dropStackCopy(routine, hardening);
   if (stores) {
-    routine = placeStores(shareSums(joinFrameToPush(routine)));
+    routine = placeStores(shareSums(splitsPushes ? joinFrameToPush(routine) : keepPushes(routine)));
     routine = exposeSystemStores(mergeSteps(hardenStores(routine)), hasLooseAddress);
   }
   const hasGrown = (run: ThumbInstruction[]): boolean => new Set(run.map(({ origin }) => origin)).size < run.length;

@@ -125,15 +125,3 @@ export function addShadowStack(routine: Routine, hardening: Hardening): Routine 
   });
   return withFailure(shadowed, "stack");
 }
-
-/** Once the shadow stack has it, compiled code never reads the return address in its own frame. Only a debugger does. */
-export function dropStackCopy(routine: Routine, { stackBytes }: Hardening): Routine {
-  const body = routine.body.map((each) => {
-    if (each.kind === "instruction" && savesReturn(each))
-      return { ...each, unstored: (each.unstored ?? 0) | bitsOf(LR) };
-    if (each.kind !== "directive" || each.name !== ".cfi_offset") return each;
-    const offset = immediateOf(/^(?:lr|14),\s*(.*)/.exec(each.rest)?.[1]);
-    return offset === undefined ? each : { ...each, rest: `14, ${offset + stackBytes}` };
-  });
-  return { ...routine, body };
-}

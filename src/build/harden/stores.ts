@@ -3,7 +3,7 @@ import { effectsOf, isCall, valueCount } from "./effects.js";
 import { floatWords } from "./forms.js";
 import { type Live, liveness } from "./liveness.js";
 import { shapeOf } from "./mnemonics.js";
-import { addConstant, freeRegister, type Routine, rewrite, straightRuns, withScratch } from "./routine.js";
+import { addConstant, freeRegister, guarded, type Routine, rewrite, straightRuns, withScratch } from "./routine.js";
 import { stackStep } from "./shadow.js";
 import {
   type Address,
@@ -44,7 +44,7 @@ function describe(model: ThumbInstruction): Store | undefined {
     const address = addressOf(operands.slice(valueCount(model))) as Address;
     return { ...address, model, values, op: op === "strb" || op === "strh" ? `${op}t` : "strt" };
   }
-  if (shapeOf(model) !== "storeMany") return undefined;
+  if (shapeOf(model) !== "storeMany" || model.guard) return undefined;
   const [base = "", list = ""] = op.endsWith("push") ? ["sp!", ...operands] : operands;
   const [values, down, updates] = [words(list), /db|push/.test(op), base.endsWith("!")];
   const bytes = 4 * values.length;
@@ -146,6 +146,11 @@ class StoreRewriter {
       ]),
     );
   }
+}
+
+/** Leaves each `push` privileged. It writes below sp, and the shadow stack lies above any sp that passes its check. */
+export function keepPushes(routine: Routine): Routine {
+  return rewrite(routine, (each) => (/^v?push$/.test(each.op) ? guarded([each]) : undefined));
 }
 
 export function hardenStores(routine: Routine): Routine {
