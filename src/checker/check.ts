@@ -17,6 +17,7 @@ import {
   type TrustedFunction,
 } from "./record.js";
 import { findTaintedReturns } from "./returns.js";
+import { isHeldToFrame } from "./stack-moves.js";
 import { LR, PC, SP } from "./thumb.js";
 import { unguardedHandlers } from "./vectors.js";
 
@@ -29,14 +30,19 @@ function kindOf(
   listing: Listing,
   step: Step,
   hardening: Hardening | undefined,
-  isShadow: boolean,
+  isShadow: (step: Step) => boolean,
 ): FindingKind | undefined {
   const { kind, writes } = step;
-  if (isShadow) return undefined;
-  if (kind === "store") return isPush(step) && hardening?.defences.includes("shadow-stack") ? undefined : "privileged-store";
+  if (isShadow(step)) return undefined;
+  if (kind === "store")
+    return isPush(step) && hardening?.defences.includes("shadow-stack") ? undefined : "privileged-store";
   if (kind === "system") return "system-instruction";
   if (writes & (1 << PC)) return step.popsStack ? "unprotected-return" : "unchecked-branch";
-  if (writes & (1 << SP) && !(hardening && hasStackCheck(listing, step, hardening))) return "unchecked-stack-pointer";
+  if (
+    writes & (1 << SP) &&
+    !(hardening && hasStackCheck(listing, step, hardening) && isHeldToFrame(listing, step, isShadow))
+  )
+    return "unchecked-stack-pointer";
   if (kind === "table") return isBoundedTable(listing, step) ? undefined : "unchecked-branch";
   const isIndirect = kind === "register-call" || (kind === "register-branch" && step.register !== LR);
   if (isIndirect) return hasLabelCheck(listing, step) ? undefined : "unchecked-branch";
@@ -73,7 +79,7 @@ export function checkHardening(elf: Elf, { all = false }: CheckOptions = {}): Ha
   const strays = labels.filter((address) => !listing.entries.has(address + 4));
   const handlers = hardening ? unguardedHandlers(elf, listing) : [];
   const open = [
-    ...steps.map((step) => ({ address: step.address, kind: kindOf(listing, step, hardening, isShadow(step)) })),
+    ...steps.map((step) => ({ address: step.address, kind: kindOf(listing, step, hardening, isShadow) })),
     ...[...tainted].map(({ address }) => ({ address, kind: "unprotected-return" as const })),
     ...handlers.map((address) => ({ address, kind: "unprotected-return" as const })),
     ...strays.map((address) => ({ address, kind: "stray-label" as const })),

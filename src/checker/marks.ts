@@ -13,7 +13,15 @@ export const LABEL = 0xde00_de00;
 export const LABEL_OFFSET = -5;
 
 /** The operand of the `udf` that a failed check goes to. */
-export const CHECKS = { label: 0xc1, table: 0xc2, stack: 0xc3, mpu: 0xc4, frame: 0xc5, jump: 0xc6 } as const;
+export const CHECKS = {
+  label: 0xc1,
+  table: 0xc2,
+  stack: 0xc3,
+  mpu: 0xc4,
+  frame: 0xc5,
+  jump: 0xc6,
+  vectors: 0xc7,
+} as const;
 export type Check = keyof typeof CHECKS;
 
 /** FreeRTOS-MPU's section for the functions that keep their privileged stores. */

@@ -38,6 +38,10 @@ export const Symbols = {
   trustedEnd: "__trusted_end",
   /** The entries of exception handlers lie between the trusted code and this. */
   entriesEnd: "__handler_entries_end",
+  /** The routines of guest/ports/arm/frame-list.S. */
+  listFrame: "__list_frame",
+  unlistFrame: "__unlist_frame",
+  checkStack: "__check_stack",
   /** FreeRTOS's names for the bounds of the privileged functions. */
   privilegedStart: "__privileged_functions_start__",
   privilegedEnd: "__privileged_functions_end__",

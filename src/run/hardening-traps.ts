@@ -24,13 +24,20 @@ interface Meaning {
 const FAILED_CHECKS: Record<Check, Meaning> = {
   label: { name: "indirect call or jump to an address with no label", defence: "cfi" },
   table: { name: "index outside a jump table", defence: "cfi" },
-  stack: { name: "stack pointer set outside the stack", defence: "shadow-stack" },
+  stack: { name: "stack pointer set outside the stack, or outside its function's frame", defence: "shadow-stack" },
   frame: { name: "an exception handler changed the frame that holds its return address", defence: "shadow-stack" },
   jump: { name: "longjmp with a jmp_buf that was changed, or whose function has returned", defence: "shadow-stack" },
+  vectors: {
+    name: "VTOR points at a vector table in RAM, which any store could change",
+    defence: "shadow-stack",
+    remedy: "Make the table const.",
+  },
   mpu: { name: "the core lacks the MPU that a hardened image needs" },
 };
 
 const UDF = 0xde;
+/** A push that faults leaves sp as it was, so the core may still find room to save the pc. */
+const LONGEST_PUSH_BYTES = 64;
 /** In CFSR. */
 const [DATA_ACCESS_VIOLATION, PRECISE_BUS_ERROR, UNDEFINED_INSTRUCTION] = [1n << 1n, 1n << 9n, 1n << 16n];
 
@@ -80,7 +87,7 @@ export function hardeningTrap(report: TrapReport, elf: Elf): Meaning | undefined
   if (cause & DATA_ACCESS_VIOLATION && value !== undefined) {
     const region = Math.floor((Number(value) - stackBase) / stackBytes);
     if (region === 1) return { name: "unprivileged store into the shadow stack", defence: "store-hardening" };
-    if (region === -1 && pc === undefined)
+    if (region === -1 && (pc === undefined || stackBase - Number(value) <= LONGEST_PUSH_BYTES))
       return { name: `stack overflow: raise needs.stack, or hardened_stack, above ${formatSize(stackBytes)}` };
   }
   // The core could not save the pc, since sp points at no RAM.

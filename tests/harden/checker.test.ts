@@ -47,12 +47,16 @@ test("in an ordinary image, it finds what objdump shows", (context) => {
   expect(addresses(record, "unchecked-branch")).toEqual(expect.arrayContaining(branches));
 });
 
-test("in a hardened image, objdump shows no privileged store but those of lr, and only helpers are trusted", (context) => {
+test("in a hardened image, objdump shows no privileged store but pushes and those of lr, and only helpers are trusted", (context) => {
   requireTool(context, OBJDUMP);
   const elf = readElf(image("hardened"));
   const own = disassemble(image("hardened")).filter(({ address }) => address >= elf.symbol("__trusted_end").address);
   expect(own.length).toBeGreaterThan(1000);
-  expect(own.filter(({ text }) => PRIVILEGED_STORE.test(text) && !/^str.w lr, /.test(text))).toEqual([]);
+  expect(
+    own.filter(
+      ({ text }) => PRIVILEGED_STORE.test(text) && !/^(str.w lr, |push|stmdb sp!|str.w \w+, \[sp, #-4]!)/.test(text),
+    ),
+  ).toEqual([]);
   const { findings, trusted, labelled } = checkHardening(elf);
   expect(findings).toEqual([]);
   expect(
@@ -66,6 +70,8 @@ describe("it notices one changed instruction:", () => {
   const NOP = [0xf3af, 0x8000];
   test.for([
     ["strt made str", /^strt /, ([first, second]) => [first | 0x80, second & 0xf0ff], "privileged-store"],
+    ["a push on another register", /^stmdb sp!/, ([first, second]) => [first ^ 8, second], "privileged-store"],
+    ["a push made to go upwards", /^stmdb sp!/, ([first, second]) => [first ^ 0x180, second], "privileged-store"],
     [
       "another register into the shadow stack",
       /^str.w lr, \[sp, #4092]/,

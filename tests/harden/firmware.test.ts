@@ -64,6 +64,99 @@ describe("exception handlers", { timeout: 300_000 }, () => {
   });
 });
 
+describe("a vector table", { timeout: 300_000 }, () => {
+  const SET = `__attribute__((section("privileged_functions"))) void set(volatile unsigned *at, void *to) { *at = (unsigned)to; }`;
+  const moveTo = (table, files) =>
+    program(
+      "vectors",
+      'extern char table[]; void set(void *, void *); set((void *)0xe000ed08, table); libmin_puts("ok"); return 0;',
+      {
+        ...SMALL_STACK,
+        "set.c": SET,
+        "table.c": table,
+        ...files,
+      },
+    );
+
+  test("in RAM is noticed when a function of another file sets VTOR", async (context) => {
+    requireTool(context, QEMU);
+    const table = `void __trap_handler(void); __attribute__((aligned(256))) void (*table[16])(void) = {[3] = __trap_handler};`;
+    expect(await runOne(moveTo(table), HARDENED)).toMatchObject({
+      status: "trap",
+      reason: expect.stringMatching(/vector table in RAM.*const/),
+    });
+  });
+
+  test("in ROM has its handlers checked then too", async () => {
+    const table = "void on_tick(void); __attribute__((aligned(256))) void (*const table[16])(void) = {[15] = on_tick};";
+    expect(await buildOne(moveTo(table, { "tick.c": "void on_tick(void) {}" }), HARDENED)).toMatchObject({
+      reason: expect.stringMatching(/unprotected return .* in on_tick/),
+    });
+  });
+
+  test("in ROM may share its file with an aligned buffer", async (context) => {
+    requireTool(context, QEMU);
+    const folder = program("buffer", 'void move(void); move(); libmin_puts("ok"); return 0;', {
+      ...SMALL_STACK,
+      "table.c": `__attribute__((aligned(1024))) char dma[1024];
+        __attribute__((aligned(256))) void (*const table[16])(void) = {0};
+        __attribute__((section("privileged_functions"))) void move(void) { *(volatile unsigned *)0xe000ed08 = (unsigned)table; }`,
+    });
+    expect(await runOne(folder, HARDENED)).toMatchObject({ status: "pass" });
+  });
+});
+
+describe("a function that sets sp from a register", { timeout: 300_000 }, () => {
+  const COMPILERS = [WITH_CLANG, WITH_GCC];
+  test.for(COMPILERS)("works among interrupts and long jumps with $cc", async (options, context) => {
+    requireTool(context, QEMU, WITH_GCC.cc);
+    const result = await runOne(fixture("moving-stack", "0 wrong\n"), { ...options, config: "hardened" });
+    expect(result).toMatchObject({ status: "pass" });
+  });
+
+  // The frame pointer is r7, and `bend` changes it as a stray store to its saved copy would.
+  const bent = (change) =>
+    program("bent", 'void outer(void); outer(); libmin_puts("ok"); return 0;', {
+      ...SMALL_STACK,
+      "frames.c": `volatile int count = 8;
+        __attribute__((naked)) void bend(void) { __asm__("${change}; bx lr"); }
+        __attribute__((noinline)) void inner(void) { volatile char array[count]; array[0] = 1; bend(); count++; }
+        __attribute__((noinline)) void outer(void) { inner(); count++; }`,
+    });
+  test.for(COMPILERS.flatMap((options) => ["add r7, #8", "sub r7, #8"].map((change) => [change, options.cc, options])))(
+    "cannot return through another slot after `%s` with %s",
+    async ([change, , options], context) => {
+      requireTool(context, QEMU, WITH_GCC.cc);
+      expect(await runOne(bent(change), { ...options, config: "hardened" })).toMatchObject({
+        status: "trap",
+        reason: expect.stringMatching(/^stack pointer set outside .* frame/),
+      });
+    },
+  );
+
+  test.for(["__check_stack", "__unlist_frame"])("is a finding without %s", async (name) => {
+    await build({ ...HARDENED, programs: [bent("nop")], out: join(root, "bent-out"), cacheFolder });
+    const elf = readElf(join(root, "bent-out", "bent.elf"));
+    expect(checkHardening(elf).findings).toEqual([]);
+    elf.symbol(name).address += 2;
+    expect(checkHardening(elf).findings).toContainEqual(
+      expect.objectContaining({ kind: "unchecked-stack-pointer", symbol: "inner" }),
+    );
+  });
+});
+
+test("a compiler's own C library is not protected, and the remedy names the key", async (context) => {
+  requireTool(context, WITH_GCC.cc);
+  const folder = program("newlib", 'int puts(const char *); return puts("ok");', {
+    "program.toml": 'needs.stack = "4K"\nlibc = "toolchain"',
+  });
+  const result = await buildOne(folder, { ...WITH_GCC, config: "hardened" });
+  expect(result).toMatchObject({
+    status: "build-error",
+    detail: expect.stringMatching(/not protected.*libc = "libmin"/s),
+  });
+});
+
 describe("a hardened store to a system register is named, with the remedy,", { timeout: 300_000 }, () => {
   const POKE = "__attribute__((noinline)) void poke(volatile unsigned *at, unsigned value) { *at = value; }";
   const CALL = "void poke(volatile unsigned *, unsigned); poke((void *)0xe000e014, 9);";

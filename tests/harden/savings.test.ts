@@ -1,13 +1,12 @@
 // What the pass leaves out. That the results are still right is for programs.test.ts.
 import { expect, test } from "vitest";
 import { hardenAssembly } from "../../src/build/harden/pass.js";
-import { DEFENCES } from "../../src/checker/marks.js";
 
-const HARDENING = { defences: DEFENCES, stackBase: 0x2000_0000, stackBytes: 4096 };
+const STACK = { stackBase: 0x2000_0000, stackBytes: 4096 };
 
 /** The instructions of `f`, which is local unless the text says otherwise. */
-function hardened(body, others = "", fileName = "f.c") {
-  const text = hardenAssembly(`${others}\n.type f, %function\nf: ${body}\n`, fileName, HARDENING);
+function hardened(body, others = "", fileName = "f.c", defences = ["store-hardening"]) {
+  const text = hardenAssembly(`${others}\n.type f, %function\nf: ${body}\n`, fileName, { ...STACK, defences });
   return text
     .slice(text.indexOf("\nf:"))
     .match(/(?<=^\t)[a-z].*/gm)
@@ -20,6 +19,13 @@ const USES_TWO =
 const CALLER =
   ".globl h; .type h, %function; h: push {r4, r5, lr}; mov r5, r0; mov r4, #1; bl f; mov r0, r4; pop {r4, r5, pc}";
 const savedIn = (text) => text.match(/(?<=strt )r\d+(?=, \[sp)/g);
+
+const BOTH = ["shadow-stack", "store-hardening"];
+
+test("a push stays whole only where sp is checked", () => {
+  expect(hardened(USES_TWO, OPEN, "f.c", BOTH)).toMatch(/^str lr, \[sp, #4092]; push {r4, r5, r6, lr}; mov/);
+  expect(hardened(USES_TWO, OPEN)).not.toContain("push");
+});
 
 test("a local function saves only what a caller, or a caller's caller, wants back", () => {
   expect(savedIn(hardened(USES_TWO, CALLER))).toEqual(["r4", "r6"]);
@@ -41,7 +47,7 @@ test("r3 is stored as a variable argument, and not as padding", () => {
 
 test("an early exit reads an argument where it arrived, unless it has been overwritten", () => {
   const withExit = (first) =>
-    hardened(`push {r4, lr}; mov r4, r0; ${first}; cbz r1, 1f; bl g; 1: ldr r0, [r4]; pop {r4, pc}`, OPEN);
+    hardened(`push {r4, lr}; mov r4, r0; ${first}; cbz r1, 1f; bl g; 1: ldr r0, [r4]; pop {r4, pc}`, OPEN, "f.c", BOTH);
   expect(withExit("nop")).toMatch(/^nop ; cbnz r1, \S+; ldr r0, \[r0]; bx lr; str lr.*; mov r4, r0; bl g/);
   expect(withExit("mov r0, #1")).not.toContain("ldr r0, [r0]");
 });

@@ -59,6 +59,14 @@ __run_handler:
   sub sp, #SAVED_BYTES + FRAME_BYTES
   /* After a stack overflow the copies would lie on the ordinary stack, and this faults first. */
   ldr r0, [sp]
+  /* The exception may have come between a move of sp and its check. */
+  ldr r0, =__shadow_start
+  mov r1, sp
+  subs r0, r1
+  cmp r0, #SHADOW_DISTANCE
+  bls 5f
+  udf #CHECK_STACK
+5:
   add r0, sp, #SHADOW_DISTANCE
   add r0, #FRAME_BYTES
   stm r0, {r4-r11, lr}

@@ -1,70 +1,14 @@
 /* setjmp and longjmp for a hardened build. Any store can change a jmp_buf, so longjmp goes only to a call
-   of setjmp in a function that is still running, with the sp that it had there.
-
-   Such functions form a list in the shadow stack. An entry is one word: in its low SHADOW_BITS the
-   depth of the next entry, measured from the stack's top, and above them the low bits of its owner's
-   address. The depth of the first is in the shadow stack's first word, and a depth of 0 ends the list.
-
-   src/build/harden/long-jumps.ts puts a note after each call of __list_frame and of setjmp. Its words are
-   the call's own return address, the owner, and how far the entry lies above sp, or -1 if that varies. */
+   of setjmp in a function that is on the list of frame-list.S, with the sp that it had there. */
+#include "frame-list.h"
   .syntax unified
   .thumb
 
 #define BUFFER_SP 32
 #define BUFFER_FLOATS 40
 
-.macro function name
-  .globl \name
-  .type \name, %function
-\name:
-.endm
-
-/* The note lies at the first whole word after a short branch. */
-.macro find_note to, return_address
-  add \to, \return_address, #4
-  bic \to, #3
-.endm
-
-/* The shadow stack starts at the top of the stack, which is in `top`. */
-.macro load_entry to, top, depth
-  sub \to, \top, \depth
-  add \to, #SHADOW_DISTANCE
-  ldr \to, [\to]
-.endm
-
   .section .firstlight.trusted.jumps, "ax", %progbits
   .p2align 2
-  /* These two change no register but lr, and no flag. */
-  function __list_frame
-  push {r0-r3}
-  find_note r0, lr
-  ldrd r1, r2, [r0, #4]
-  add r2, sp
-  add r2, #16
-  ldr r3, =__shadow_start
-  ldr r0, [r3]
-  lsl r1, #SHADOW_BITS - 1
-  bfi r1, r0, #0, #SHADOW_BITS
-  add r0, r2, #SHADOW_DISTANCE
-  str r1, [r0]
-  sub r2, r3, r2
-  str r2, [r3]
-  pop {r0-r3}
-  bx lr
-  .size __list_frame, . - __list_frame
-
-  function __unlist_frame
-  push {r0, r1}
-  ldr r0, =__shadow_start
-  ldr r1, [r0]
-  load_entry r1, r0, r1
-  ubfx r1, r1, #0, #SHADOW_BITS
-  str r1, [r0]
-  pop {r0, r1}
-  bx lr
-  .ltorg
-  .size __unlist_frame, . - __unlist_frame
-
   function __checked_setjmp
   mov r1, sp
   .set .Loffset, 0

@@ -4,6 +4,8 @@
   .thumb
 
 #define MPU_TYPE 0xe000ed90
+#define CCR -0x7c
+#define STKALIGN 0x200
 #define CTRL 4
 #define RNR 8
 #define RBAR 12
@@ -26,7 +28,7 @@ __protect_memory:
   /* A boot loader or a debugger may have left regions of its own. */
   movs r2, #0
   str r2, [r0, #CTRL]
-  /* The list of long-jump.S starts empty. */
+  /* The list of frame-list.S starts empty. */
   ldr r3, =__shadow_start
   str r2, [r3]
 2:
@@ -34,6 +36,11 @@ __protect_memory:
   str r1, [r0, #RNR]
   str r2, [r0, #RASR]
   bne 2b
+
+  /* The pass relies on the core to align sp for a handler, which an early Cortex-M3 does only if asked. */
+  ldr r1, [r0, #CCR]
+  orr r1, #STKALIGN
+  str r1, [r0, #CCR]
 
   adr r1, regions
   adds r3, r1, #8 * MPU_REGION_COUNT

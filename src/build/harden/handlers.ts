@@ -1,10 +1,13 @@
 // Exception handlers. Each gets an entry that runs it under guest/ports/arm/guard-handler.S.
-import { VECTOR_ALIGNMENT } from "../../checker/marks.js";
+
 import { Symbols } from "../../image/symbols.js";
+import { holdsValues } from "./directives.js";
+import { withSavedReturn } from "./frame-list.js";
 import type { Unit } from "./parse.js";
-import type { Routine } from "./routine.js";
-import { type Directive, refuse, splitOperands } from "./syntax.js";
-import { storeToVtor } from "./system-stores.js";
+import { callService, type Routine, rewrite } from "./routine.js";
+import { restoresReturn } from "./shadow.js";
+import { type Directive, refuse, splitOperands, symbolsIn } from "./syntax.js";
+import { makesVtorAddress, storeToVtor } from "./system-stores.js";
 
 /** CMSIS's names for the handlers of system exceptions and of a device's interrupts. */
 const HANDLER_NAME = /_(IRQ)?Handler$/;
@@ -48,13 +51,32 @@ export function sizingBody(directive: Directive, handlers: ReadonlySet<string>):
   return { ...directive, rest: `${bodyName(name)}, ${ofBody}` };
 }
 
+/** The symbols that a function's instructions and constants name, other than its own labels. */
+function namesIn({ body }: Routine): Set<string> {
+  const texts = body.flatMap((each) => {
+    if (each.kind === "directive") return holdsValues(each.name) ? [each.rest] : [];
+    return each.kind === "instruction" && /^mov[wt]$/.test(each.op) ? each.operands.slice(1) : [];
+  });
+  return new Set(texts.flatMap(symbolsIn).filter((name) => !name.startsWith(".L")));
+}
+
 /** Tells the checker to look for more vector tables than the start-up code's. */
-export function vectorTableLines({ items, hasWritableTable }: Unit): string[] {
-  const [store] = items.flatMap((item) => (item.kind === "routine" && item.isPrivileged && storeToVtor(item)) || []);
-  if (!store) return [];
-  if (hasWritableTable) {
-    const table = `it sets VTOR, and the file has a variable that is aligned to ${VECTOR_ALIGNMENT} bytes or more`;
-    throw refuse(store.origin, `${table}. Any store could change a vector table in RAM, so make it const.`);
+export function vectorTableLines({ items, writableTables }: Unit): string[] {
+  const routines = items.filter((item) => item.kind === "routine");
+  for (const routine of routines.filter(({ isPrivileged }) => isPrivileged)) {
+    const [store, [table = "", other]] = [storeToVtor(routine), namesIn(routine)];
+    // Anything less plain is left to `checkVectors`.
+    if (store && writableTables.has(table) && other === undefined) {
+      throw refuse(store.origin, `any store could change a vector table in RAM. Make ${table} const.`);
+    }
   }
-  return [`.weak ${Symbols.movesVectors}`, `.set ${Symbols.movesVectors}, 1`];
+  const moves = routines.some((each) => storeToVtor(each) || makesVtorAddress(each));
+  return moves ? [`.weak ${Symbols.movesVectors}`, `.set ${Symbols.movesVectors}, 1`] : [];
+}
+
+/** Only a privileged function can set VTOR, so each checks on its way out that the table is not in RAM. */
+export function checkVectors(routine: Routine): Routine {
+  return rewrite(withSavedReturn(routine), (each) =>
+    restoresReturn(each) ? [callService(each, "__check_vectors"), each] : undefined,
+  );
 }

@@ -39,9 +39,9 @@ export interface Unit {
   readonly exported: ReadonlySet<string>;
   /** Each second name of a symbol, with the first. */
   readonly aliases: ReadonlyMap<string, string>;
-  /** The symbols in data that is aligned as a vector table must be, and whether any such data lies in RAM. */
+  /** The symbols in data that is aligned as a vector table must be, and the names of such data in RAM. */
   readonly inVectorTables: ReadonlySet<string>;
-  readonly hasWritableTable: boolean;
+  readonly writableTables: ReadonlySet<string>;
 }
 
 /** The encodings that compilers write for `__builtin_trap`. */
@@ -56,7 +56,7 @@ class Parser {
   readonly exported = new Set<string>();
   readonly aliases = new Map<string, string>();
   readonly inVectorTables = new Set<string>();
-  hasWritableTable = false;
+  readonly writableTables = new Set<string>();
   private isTableAligned = false;
   private readonly sections = new Sections();
   private readonly functions = new Set<string>();
@@ -109,6 +109,7 @@ class Parser {
     const isEntry = current.isCode && (this.functions.has(name) || this.thumbFunctionNext);
     this.thumbFunctionNext = false;
     if (!isEntry) {
+      if (this.isTableAligned && /^\.(data|bss)\b/.test(current.name)) this.writableTables.add(name);
       this.add(label(name));
       return;
     }
@@ -150,7 +151,7 @@ class Parser {
     if (alignment !== undefined || SECTION_CHANGES.has(name))
       this.isTableAligned = (alignment ?? 0) >= VECTOR_ALIGNMENT;
     if (!this.isTableAligned) return;
-    this.hasWritableTable ||= name === ".comm" || /^\.(data|bss)\b/.test(this.sections.current.name);
+    if (name === ".comm") this.writableTables.add(splitOperands(rest)[0] as string);
     if (holdsValues(name)) for (const symbol of symbolsIn(rest)) this.inVectorTables.add(symbol);
   }
 

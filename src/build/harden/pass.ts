@@ -7,14 +7,15 @@ import { branchAround, itBlocks } from "./conditions.js";
 import { deferSaves } from "./early-exits.js";
 import { indirectTarget, isCall } from "./effects.js";
 import { trimFrame } from "./frame.js";
-import { bodyName, entryLines, isHandler, sizingBody, vectorTableLines } from "./handlers.js";
-import { callsSetjmp, listForLongJumps, noteLines } from "./long-jumps.js";
+import { listFrame, mayLeave, noteLines } from "./frame-list.js";
+import { bodyName, checkVectors, entryLines, isHandler, sizingBody, vectorTableLines } from "./handlers.js";
+import { isSetjmp } from "./long-jumps.js";
 import { dropNeedlessSaves, wantedByCallers } from "./needless-saves.js";
 import { parseAssembly } from "./parse.js";
 import { joinFrameToPush, placeStores } from "./placement.js";
 import { extendReach } from "./reach.js";
-import { labeller, type Routine } from "./routine.js";
-import { addShadowStack, restoresReturn, savesReturn, setsStackPointer } from "./shadow.js";
+import { instructionsOf, labeller, type Routine } from "./routine.js";
+import { addShadowStack, dropRealignment, restoresReturn, savesReturn, setsStackPointer } from "./shadow.js";
 import { shareSums } from "./shared-sums.js";
 import { mergeSteps } from "./steps.js";
 import { hardenStores, keepPushes } from "./stores.js";
@@ -36,18 +37,22 @@ function hardenRoutine(original: Routine, { isCompiled, hasLooseAddress, wanted 
   const defences = asked.defences.filter((defence) => !original.isPrivileged || defence !== "store-hardening");
   const hardening = { ...asked, defences };
   const [shadow, stores, cfi] = DEFENCES.map((defence) => defences.includes(defence));
-  const hasSetjmp = callsSetjmp(original);
+  let routine = shadow && isCompiled ? dropRealignment(original) : original;
+  const movesStack = (each: ThumbInstruction): boolean =>
+    Boolean(shadow) && setsStackPointer(each) && mayLeave(routine);
+  const listedFor = instructionsOf(routine).find((each) => isSetjmp(each) || movesStack(each));
   const getsGuard = (each: ThumbInstruction): boolean =>
-    (hasSetjmp && (isCall(each) || restoresReturn(each))) ||
+    (listedFor !== undefined && (isCall(each) || savesReturn(each) || restoresReturn(each))) ||
     Boolean(cfi && indirectTarget(each) !== undefined) ||
     Boolean(shadow && (savesReturn(each) || restoresReturn(each) || setsStackPointer(each)));
   // With sp checked, a push cannot reach the shadow stack. Without that, each saved register is a store of its own.
   const splitsPushes = Boolean(stores && !shadow);
-  let routine = original;
   if (splitsPushes && isCompiled) routine = dropNeedlessSaves(routine, wanted.get(routine.name) as number);
   routine = branchAround(routine, "guard", (run) => run.some(getsGuard));
-  if (hasSetjmp) routine = listForLongJumps(routine);
-  else if (shadow || stores) routine = deferSaves(routine, hardening, splitsPushes);
+  const mayMoveVectors = shadow && routine.isPrivileged && mayLeave(routine);
+  if (mayMoveVectors) routine = checkVectors(routine);
+  if (listedFor) routine = listFrame(routine, listedFor);
+  else if ((shadow || stores) && !mayMoveVectors) routine = deferSaves(routine, hardening, splitsPushes);
   if (cfi) routine = checkBranches(routine);
   if (shadow) routine = addShadowStack(routine, hardening);
   if (stores) {

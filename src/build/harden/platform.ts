@@ -29,7 +29,7 @@ const PLAIN_CALLS = { gcc: [], clang: ["-mno-outline"], other: [] };
 
 const MOST_FINDINGS_SHOWN = 10;
 const REMEDY =
-  "Only sources are hardened: give the program a library's sources in place of its archive. An exception handler's name must end in _Handler or _IRQHandler.";
+  'Only sources are hardened: use a library\'s sources in place of its archive, and libc = "libmin" in place of "toolchain". An exception handler\'s name must end in _Handler or _IRQHandler.';
 
 /** Of the code that is running: the pass's sources in a checkout, and the bundle's chunks otherwise. */
 export function passDigest(folder = dirname(fileURLToPath(import.meta.url))): string {
@@ -107,6 +107,10 @@ export async function hardenedPlatform(tools: BuildTools, plan: HardeningPlan, c
     HARDENED: true,
     CHECK_MPU: CHECKS.mpu,
     CHECK_FRAME: CHECKS.frame,
+    CHECK_STACK: CHECKS.stack,
+    CHECK_VECTORS: CHECKS.vectors,
+    RAM_BASE: hex(target.memory.ram.base),
+    RAM_BYTES: hex(target.memory.ram.size),
     CHECK_JUMP: CHECKS.jump,
     SHADOW_BITS: Math.log2(hardening.stackBytes),
     SHADOW_DISTANCE: hardening.stackBytes,
@@ -120,7 +124,9 @@ export async function hardenedPlatform(tools: BuildTools, plan: HardeningPlan, c
       const port = plain.port(mode);
       const library = [
         ...port.library,
-        ...["mpu.S", "start-timer.c", "guard-handler.S", "long-jump.S"].map((name) => join(TRUSTED_SOURCES, name)),
+        ...["mpu.S", "start-timer.c", "guard-handler.S", "check-vectors.S", "frame-list.S", "long-jump.S"].map((name) =>
+          join(TRUSTED_SOURCES, name),
+        ),
       ];
       return { ...port, library, defines: { ...port.defines, ...defines } };
     },

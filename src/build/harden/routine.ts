@@ -98,7 +98,22 @@ const SCRATCH_ORDER = [IP, LR, 3, 2, 1, 0, 4, 5, 6, 7, 8, 9, 10, 11];
 export const freeRegister = (busy: number): number | undefined => SCRATCH_ORDER.find((each) => !(busy & bitsOf(each)));
 
 /** It keeps the stack aligned. */
-const SPILL_BYTES = 8;
+export const SPILL_BYTES = 8;
+
+/** A call of trusted code that changes no register but lr, and no flag. */
+export function callService(model: ThumbInstruction, name: string): ThumbInstruction {
+  return { ...like(model, "bl", name), condition: undefined, keepsRegisters: true };
+}
+
+/** Keeps lr on the stack during such a call, with sp `lowered` meanwhile. */
+export function parkingLink(call: ThumbInstruction, lowered: number): ThumbInstruction[] {
+  return [
+    like(call, "sub", "sp", `#${lowered}`),
+    like(call, "strt", "lr", at(SP, 0)),
+    call,
+    like(call, "ldr", "lr", at(SP, 0), `#${lowered}`),
+  ];
+}
 
 /**
  * Lends `use` a register that is not `busy`. When there is none, one that is not `needed` is parked on the stack, and

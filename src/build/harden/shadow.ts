@@ -1,16 +1,21 @@
 // The shadow stack: a copy of each saved return address, a fixed distance above its place on the stack.
 import type { Hardening } from "../../checker/marks.js";
-import { effectsOf } from "./effects.js";
+import { Symbols } from "../../image/symbols.js";
+import { effectsOf, fallsThrough, isCall } from "./effects.js";
+import { follower } from "./flow.js";
 import { type Live, liveness } from "./liveness.js";
 import { shapeOf } from "./mnemonics.js";
 import {
+  callService,
   failIf,
   guarded,
   instructionsOf,
   keepingFlags,
   loadConstant,
+  parkingLink,
   type Routine,
   rewrite,
+  SPILL_BYTES,
   withFailure,
   withScratch,
 } from "./routine.js";
@@ -109,13 +114,35 @@ function checkStackPointer(
   );
 }
 
+/**
+ * GCC's `interrupt` attribute aligns sp, and takes the old value back from the stack. The core has aligned it already,
+ * so both moves can go.
+ */
+export function dropRealignment(routine: Routine): Routine {
+  const [instructions, next] = [instructionsOf(routine), follower(routine)];
+  const textOf = ({ op, operands }: ThumbInstruction): string => `${op} ${operands.join(",")}`;
+  if (instructions.slice(0, 3).map(textOf).join(";") !== "mov r0,sp;bic r1,r0,#7;mov sp,r1") return routine;
+  const undoes = (each: ThumbInstruction): boolean => textOf(each) === "mov sp,r0" && !fallsThrough(next(each) ?? each);
+  return rewrite(routine, (each) => (each === instructions[2] || undoes(each) ? [] : undefined));
+}
+
 export function addShadowStack(routine: Routine, hardening: Hardening): Routine {
   const live = liveness(routine);
   const saves = instructionsOf(routine).some((each) => each.op === "push" && listed(each).includes(LR));
+  const [next, makesCalls] = [
+    follower(routine),
+    instructionsOf(routine).some((each) => isCall(each) && !each.keepsRegisters),
+  ];
   const shadowed = rewrite(routine, (instruction) => {
     if (savesReturn(instruction)) return save(instruction, live(instruction), hardening);
     if (setsStackPointer(instruction)) {
-      return [instruction, ...checkStackPointer(routine, instruction, live(instruction).after, hardening)];
+      // A callee uses the slots from sp down, and an exception leaves the first two alone.
+      const mayCall = makesCalls && !next(instruction)?.keepsRegisters;
+      return [
+        instruction,
+        ...checkStackPointer(routine, instruction, live(instruction).after, hardening),
+        ...parkingLink(callService(instruction, Symbols.checkStack), (mayCall ? 1 : 2) * SPILL_BYTES),
+      ];
     }
     if (!restoresReturn(instruction)) return undefined;
     if (!saves || bitsOf(LR, PC) === (bitsOf(...listed(instruction)) & bitsOf(LR, PC))) {

@@ -121,3 +121,8 @@ export function storeToVtor(routine: Routine): ThumbInstruction | undefined {
   }
   return undefined;
 }
+
+/** It may hand the address to a privileged function that stores anywhere. */
+export function makesVtorAddress(routine: Routine): boolean {
+  return [...likelyConstants(routine).values()].some(({ result }) => result === VTOR);
+}

@@ -73,7 +73,7 @@ class StandardLibrary implements CLibrary {
   private async objectsFor(program: Program, name: string, needsMuslsFormats: boolean): Promise<string[]> {
     if (/^(_|sig)?(set|long)jmp$/.test(name) && this.context.platform.port(this.context.mode).defines.HARDENED) {
       throw new BuildError(
-        `error: ${name} cannot be hardened, since a jmp_buf holds a return address that any store may change. Use another config.`,
+        `error: code that was not hardened calls ${name}. Give the program that library's sources in place of its archive.`,
       );
     }
     for (const listed of this.names.get(name) ?? []) {
