@@ -93,7 +93,8 @@ typedef uintptr_t Stack;
 #define JUMP "mv sp, %0\n\tjr %1"
 #else
 #define READ_SP "mov %0, sp"
-#define JUMP "mov sp, %0\n\tbx %1"
+/* A call, because hardening takes a jump for a tail call, which must leave sp as it found it. */
+#define JUMP "mov sp, %0\n\tblx %1"
 #endif
 #define mark_stack_and_call(stack, function)                                                       \
   __asm__ volatile(READ_SP : "=r"(*(stack)));                                                      \

@@ -42,6 +42,7 @@ export const Symbols = {
   listFrame: "__list_frame",
   unlistFrame: "__unlist_frame",
   checkStack: "__check_stack",
+  dropFrames: "__drop_frames",
   /** FreeRTOS's names for the bounds of the privileged functions. */
   privilegedStart: "__privileged_functions_start__",
   privilegedEnd: "__privileged_functions_end__",

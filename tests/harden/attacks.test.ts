@@ -120,7 +120,7 @@ describe("a hardened program", { timeout: 300_000 }, () => {
 
   test("cannot return through a slot that deep calls have moved out of the shadow stack", async (context) => {
     requireTool(context, "qemu-system-arm");
-    // Each frame is 8 bytes, of which none is written.
+    // Each frame is 8 bytes.
     const deep = `volatile int left = 600, returns;
       __attribute__((noinline)) void descend(void) { if (left--) descend(); returns++; }`;
     const { status } = await hardened('void descend(void); descend(); libmin_puts("ok"); return 0;', {

@@ -153,7 +153,7 @@ test("a compiler's own C library is not protected, and the remedy names the key"
   const result = await buildOne(folder, { ...WITH_GCC, config: "hardened" });
   expect(result).toMatchObject({
     status: "build-error",
-    detail: expect.stringMatching(/not protected.*libc = "libmin"/s),
+    message: expect.stringMatching(/not protected.*libc = "libmin"/s),
   });
 });
 

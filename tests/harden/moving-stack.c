@@ -1,4 +1,5 @@
-/* Functions that set sp from a register, under interrupts. It prints the same whether it is hardened or not. */
+/* Functions that set sp from a register, under interrupts. It prints the same whether it is
+ * hardened or not. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdint.h>

@@ -10,7 +10,10 @@
   .globl __check_vectors
   .type __check_vectors, %function
 __check_vectors:
-  push {r0, r1}
+  /* Not a push, since sp may have yet to pass __unlist_frame. */
+  sub sp, #8
+  strt r0, [sp]
+  strt r1, [sp, #4]
   ldr r0, =VTOR
   ldr r0, [r0]
   ldr r1, =RAM_BASE

@@ -34,7 +34,12 @@
 
   /* The function is about to return through the slot above its entry, so sp must be exactly right. */
   function __unlist_frame
-  push {r0-r3}
+  /* Not a push: pops since the last check may have taken a wrong sp into the shadow stack. */
+  sub sp, #16
+  strt r0, [sp]
+  strt r1, [sp, #4]
+  strt r2, [sp, #8]
+  strt r3, [sp, #12]
   find_note r2, lr
   ldr r2, [r2, #8]
   add r2, sp
@@ -68,5 +73,25 @@
 1:
   pop {r0, r1}
   bx lr
-  .ltorg
   .size __check_stack, . - __check_stack
+
+  /* In its place for a function that never returns, and so may give up its callers' frames. */
+  function __drop_frames
+  push {r0-r2}
+  ldr r0, =__shadow_start
+1:
+  ldr r1, [r0]
+  add r2, sp, #20
+  add r2, r1
+  sub r2, r0, r2
+  lsr r2, #31
+  cbz r2, 2f
+  load_entry r1, r0, r1
+  ubfx r1, r1, #0, #SHADOW_BITS
+  str r1, [r0]
+  b 1b
+2:
+  pop {r0-r2}
+  bx lr
+  .ltorg
+  .size __drop_frames, . - __drop_frames

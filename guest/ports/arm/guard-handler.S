@@ -60,7 +60,7 @@ __run_handler:
   /* After a stack overflow the copies would lie on the ordinary stack, and this faults first. */
   ldr r0, [sp]
   /* The exception may have come between a move of sp and its check. */
-  ldr r0, =__shadow_start
+  ldr r0, =__shadow_start - SAVED_BYTES - 2 * FRAME_BYTES
   mov r1, sp
   subs r0, r1
   cmp r0, #SHADOW_DISTANCE

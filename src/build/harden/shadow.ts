@@ -133,6 +133,7 @@ export function addShadowStack(routine: Routine, hardening: Hardening): Routine 
     follower(routine),
     instructionsOf(routine).some((each) => isCall(each) && !each.keepsRegisters),
   ];
+  const isListed = instructionsOf(routine).some(({ note }) => note);
   const shadowed = rewrite(routine, (instruction) => {
     if (savesReturn(instruction)) return save(instruction, live(instruction), hardening);
     if (setsStackPointer(instruction)) {
@@ -141,7 +142,10 @@ export function addShadowStack(routine: Routine, hardening: Hardening): Routine 
       return [
         instruction,
         ...checkStackPointer(routine, instruction, live(instruction).after, hardening),
-        ...parkingLink(callService(instruction, Symbols.checkStack), (mayCall ? 1 : 2) * SPILL_BYTES),
+        ...parkingLink(
+          callService(instruction, isListed ? Symbols.checkStack : Symbols.dropFrames),
+          (mayCall ? 1 : 2) * SPILL_BYTES,
+        ),
       ];
     }
     if (!restoresReturn(instruction)) return undefined;
