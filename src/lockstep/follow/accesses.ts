@@ -190,7 +190,10 @@ export class Accesses {
     // A store-conditional may fail at any time.
     if (shape.kind === "store-conditional") {
       const failed = entry.wrote === Shown.yes ? entry.value.low !== 0 : entry.stored === Shown.no;
-      if (failed) twin.core.dropReservation();
+      if (failed) {
+        twin.core.dropReservation();
+        twin.translations.allowFlagsForFailedStore(twin.virtualAddress(shape));
+      }
     }
   }
 

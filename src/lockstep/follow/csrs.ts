@@ -424,7 +424,7 @@ export class CsrLedger {
     if (number === Csr.mie) return known & ~this.enables;
     const isSupervisors = privilegeOfCsr(number) === Privilege.supervisor || isDelegation(number);
     if (isSupervisors && !(this.modes.hasSupervisorMode && this.twin.machine.readCsr(number) !== undefined)) return 0n;
-    // The hypervisor extension ties some bits of mideleg to 1.
+    // The hypervisor extension ties its own bits of mideleg to 1.
     if (isDelegation(number)) return ~this.delegation.mayBeSet(number) & (number === Csr.mideleg ? ~0x1444n : ALL);
     // What a trap gave these is certain, though what software writes is not.
     if (CAUSE_CSRS.includes(number)) return known;

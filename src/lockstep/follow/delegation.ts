@@ -1,6 +1,6 @@
-// medeleg and mideleg. A core may tie any of their bits to 0, and need not reset them. So until a read shows a bit,
-// the handler that a trap goes to does.
-import { Csr } from "../../isa/csrs.js";
+// medeleg and mideleg. A core may tie any of their bits to 0, or a supervisor interrupt's to 1, and need not reset them
+// (privileged manual, section 3.1.8). So until a read shows a bit, the handler that a trap goes to does.
+import { Csr, SupervisorInterrupt } from "../../isa/csrs.js";
 import { type HandlerMode, Privilege } from "../../sim/privileged.js";
 import type { Trap } from "../../sim/stop.js";
 import type { Twin } from "./twin.js";
@@ -9,6 +9,7 @@ import { type CsrWrite, requested, type WarlLedger } from "./warl.js";
 type Kind = Pick<Trap, "cause" | "interrupt">;
 
 const ALL = -1n;
+const MAY_BE_TIED_TO_ONE = Object.values(SupervisorInterrupt).reduce((bits, cause) => bits | (1n << BigInt(cause)), 0n);
 const csrFor = ({ interrupt }: Kind): number => (interrupt ? Csr.mideleg : Csr.medeleg);
 
 export const isDelegation = (number: number): boolean => number === Csr.medeleg || number === Csr.mideleg;
@@ -29,7 +30,8 @@ export class Delegation {
 
   /** To be called before the ledger hears of the write. */
   noteWrite(number: number, write: CsrWrite | undefined): void {
-    this.maybeSet.set(number, (write && requested(write, ALL, this.mayBeSet(number))) ?? ALL);
+    const asked = (write && requested(write, ALL, this.mayBeSet(number))) ?? ALL;
+    this.maybeSet.set(number, number === Csr.mideleg ? asked | MAY_BE_TIED_TO_ONE : asked);
   }
 
   /** The modes that this trap may go to now. */

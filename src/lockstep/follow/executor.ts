@@ -17,6 +17,7 @@ import { Recent } from "./recent.js";
 import type { ResetPmp } from "./reset-pmp.js";
 import { Sequences } from "./sequences.js";
 import type { Shape } from "./shape.js";
+import type { StalePmp } from "./stale-pmp.js";
 import type { Twin } from "./twin.js";
 import { isPmpAddress, isPmpConfig } from "./warl.js";
 
@@ -43,6 +44,7 @@ export class Executor {
     private readonly twin: Twin,
     private readonly csrs: CsrLedger,
     private readonly pmp: ResetPmp,
+    private readonly stalePmp: StalePmp,
     private readonly format: TraceFormat,
   ) {
     this.accesses = new Accesses(twin);
@@ -193,6 +195,7 @@ export class Executor {
     const result = shape.rd === NONE || !isAllowed ? undefined : csrs.read(shape, entry);
     this.trap = csrs.write(shape, entry.line, () => (isPassedOver ? void this.passOver(shape, pc) : core.step()));
     if (this.trap) return;
+    this.stalePmp.noteUse();
     csrs.notePresence(shape, true, entry.line);
     csrs.noteAccess(shape, result);
     this.resultIsKnown = result !== undefined;
@@ -210,12 +213,14 @@ export class Executor {
       return;
     }
     if (name === "sret") this.sawOperands = csrs.isKnown(Csr.sepc);
-    if (name === "sret" && !this.trap) csrs.noteSupervisorReturn();
-    if (name === "sfence.vma" && !this.trap) twin.translations.noteFence(shape);
     if (name === "wfi") csrs.cycles.forget();
     if (name === "mret") this.sawOperands = csrs.isKnown(Csr.mepc);
     this.trap = name === "mret" ? csrs.returnFromTrap(() => twin.core.step()) : twin.core.step();
-    if (name !== "ebreak" || this.trap) return;
+    if (this.trap) return;
+    if (name === "sret") csrs.noteSupervisorReturn();
+    if (name === "sfence.vma") for (const cache of [twin.translations, this.stalePmp]) cache.noteFence(shape);
+    this.stalePmp.noteUse();
+    if (name !== "ebreak") return;
     // It was a semihosting call. The answer is the host's, and so is whether the call counts as an instruction.
     twin.registers.setKnown(A0, false);
     csrs.count.forget();

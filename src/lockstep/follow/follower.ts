@@ -12,6 +12,7 @@ import { Executor } from "./executor.js";
 import { type FirstDifference, foundAt, type Mismatch, undefinedMismatch, valueMismatch } from "./finding.js";
 import { ResetPmp } from "./reset-pmp.js";
 import type { Shape } from "./shape.js";
+import { StalePmp } from "./stale-pmp.js";
 import { type Interrupts, Traps } from "./traps.js";
 import type { Twin } from "./twin.js";
 
@@ -39,6 +40,7 @@ export class TraceFollower {
   readonly pmp: ResetPmp;
   readonly traps: Traps;
   readonly executor: Executor;
+  private readonly stalePmp: StalePmp;
   /** Where else the core may go next, because the twin does not know the values that decide it. */
   private mayGo: ((address: number) => boolean) | readonly number[] | undefined;
   /** The last line may show an instruction that trapped, or one that retired just before an interrupt. */
@@ -53,8 +55,9 @@ export class TraceFollower {
   ) {
     this.csrs = new CsrLedger(twin);
     this.pmp = new ResetPmp(twin);
-    this.traps = new Traps(twin, this.csrs, this.pmp);
-    this.executor = new Executor(twin, this.csrs, this.pmp, format);
+    this.stalePmp = new StalePmp(twin, () => this.csrs.modes.hasSupervisorMode);
+    this.traps = new Traps(twin, this.csrs, this.pmp, this.stalePmp);
+    this.executor = new Executor(twin, this.csrs, this.pmp, this.stalePmp, format);
   }
 
   /** Whether the core may go on elsewhere than at the twin's pc. */
@@ -165,13 +168,21 @@ export class TraceFollower {
       return undefined;
     if (entry.trapped === Shown.yes)
       return { kind: "unexpected-trap", expected: undefined, actual: undefined, bits: twin.xlen };
-    const mismatch = executor.compareOperands(shape, entry) ?? executor.run(shape, entry, pc);
+    const mismatch = executor.compareOperands(shape, entry) ?? this.run(shape, entry, next, pc);
     if (mismatch) return mismatch;
     if (executor.trap) return this.compareTrap(executor.trap, shape, entry, next);
     if (shape.bytes > 1 && executor.sawOperands && !this.mayHaveTrapped)
       this.noteAlignment(shape, executor.accesses.address, false, entry.line);
     this.afterRetiring(shape, pc, next);
     return undefined;
+  }
+
+  /** Where the trace shows that the instruction retired, it runs under any PMP setting that the core may have kept. */
+  private run(shape: Shape, entry: Entry, next: Entry | undefined, pc: number): Mismatch | undefined {
+    const { stalePmp, executor } = this;
+    const hasRetired = entry.trapped === Shown.no || entry.wrote === Shown.yes || next?.afterGap === false;
+    const earlier = hasRetired ? stalePmp.allowing(shape) : undefined;
+    return earlier ? stalePmp.under(earlier, () => executor.run(shape, entry, pc)) : executor.run(shape, entry, pc);
   }
 
   private noteAlignment(shape: Shape, address: number, traps: boolean, line: number): void {

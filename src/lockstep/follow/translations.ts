@@ -150,6 +150,14 @@ export class Translations {
     if (isLeaf && shownByte === (flags | Pte.accessed)) machine.writeMemory(address, Uint8Array.of(shownByte));
   }
 
+  /** The manual leaves open whether a store-conditional that fails sets A and D. The twin's does not. */
+  allowFlagsForFailedStore(virtual: bigint): void {
+    if (this.updates === false || !this.mmu.isPaged(Permission.write)) return;
+    const leaf = this.mmu.leafAt(pageOf(virtual));
+    if (typeof leaf !== "string" && this.allows(leaf, Permission.write) && missingFlags(leaf.flags, Permission.write))
+      this.twin.memory.forget(leaf.entryAddress, 1);
+  }
+
   private setUpdates(updates: boolean | undefined): void {
     const { state } = this.twin.core.privileged;
     this.updates = updates;

@@ -6,6 +6,7 @@ import { Cause, type Trap } from "../../sim/stop.js";
 import { type CsrLedger, TRAP_CSRS } from "./csrs.js";
 import type { ResetPmp } from "./reset-pmp.js";
 import type { Shape } from "./shape.js";
+import type { StalePmp } from "./stale-pmp.js";
 import { type Exception, needsOf } from "./translations.js";
 import type { Twin } from "./twin.js";
 
@@ -32,6 +33,7 @@ export class Traps {
     private readonly twin: Twin,
     private readonly csrs: CsrLedger,
     private readonly pmp: ResetPmp,
+    private readonly stalePmp: StalePmp,
   ) {
     this.refresh();
   }
@@ -90,6 +92,10 @@ export class Traps {
 
   /** The exception that a correct core may take at this instruction, although the twin would not. */
   optionalException(shape: Shape): Exception | undefined {
+    return this.exceptionByChoice(shape) ?? this.stalePmp.optionalFault;
+  }
+
+  private exceptionByChoice(shape: Shape): Exception | undefined {
     const { twin, csrs } = this;
     const fetchFault = twin.translations.optionalFault(twin.machine.pc, shape.length, Permission.execute);
     if (fetchFault) return fetchFault;
@@ -106,7 +112,7 @@ export class Traps {
     if (shape.name === "ebreak") return twin.spec.semihosting ? [Cause.breakpoint, twin.machine.pc] : undefined;
     // The first access of a sequence stands for them all: they are as aligned as each other, and side by side.
     const [first] = shape.decoded?.steps ?? [];
-    if (first) return this.optionalException(twin.shapes.of(first.bits | 0));
+    if (first) return this.exceptionByChoice(twin.shapes.of(first.bits | 0));
     if (shape.bytes === 0) return undefined;
     const address = twin.accessAddress(shape);
     const value = twin.virtualAddress(shape);
