@@ -90,9 +90,11 @@ function withStored(options: InjectOptions, { built }: InjectedProgram): InjectO
 async function planOnBuiltin(subject: InjectedProgram, sampling: Sampling, options: InjectOptions): Promise<Campaign> {
   const elf = subject.image.elf as Elf;
   const hasTarget = subject.built !== undefined || options.target !== undefined;
-  const spec = hasTarget ? machineSpecFor(subject.target, elf) : campaignSpecFor(elf);
-  // A campaign goes on by the rules that it started with.
-  const request = requestOf(spec, options, Math.min(REVISION, storedPlan(options)?.setup.revision ?? REVISION));
+  // A campaign goes on with the processor and by the rules that it started with.
+  const { machine, revision = REVISION } = storedPlan(options)?.setup ?? {};
+  const mayHaveSupervisorMode = !machine || (machine.isa.others?.includes("s") ?? false);
+  const spec = hasTarget ? machineSpecFor(subject.target, elf) : campaignSpecFor(elf, mayHaveSupervisorMode);
+  const request = requestOf(spec, options, Math.min(REVISION, revision));
   const experiment = await prepare(elf, request, sampling, options.signal);
   const { facts } = experiment.golden;
   const { seen } = facts;

@@ -50,9 +50,9 @@ export async function specForElf(elf: Elf, target?: string): Promise<MachineSpec
 }
 
 /** The virt board has supervisor mode here only for an image that uses it, so that older campaigns keep their plans. */
-export function campaignSpecFor(elf: Elf): MachineSpec {
+export function campaignSpecFor(elf: Elf, mayHaveSupervisorMode: boolean): MachineSpec {
   requireMachine(elf, "riscv");
-  const board = usesSupervisorInstructions(elf) ? virtSpec : machineModeVirtSpec;
+  const board = mayHaveSupervisorMode && usesSupervisorInstructions(elf) ? virtSpec : machineModeVirtSpec;
   return withRoomForStack(board(isaOfElf(elf), elf), elf);
 }
 
