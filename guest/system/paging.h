@@ -94,12 +94,16 @@ begin_paging:
   ori t1, t1, 0x10
   STORE t1, (CODE_INDEX + 1) * ENTRY_BYTES(t0)
   csrw satp, a1
-  sfence.vma
+  .rept 3
+    nop
+  .endr
   csrr t0, satp
   mv t1, a1
   beq t0, t1, 3f
   jr a3
 3:
+  /* A core without paging need not have this instruction. */
+  sfence.vma
   jr s1
 lacks_stated_mode:
   lla t2, .Lsatp
@@ -172,6 +176,9 @@ try_paged_load:
   j 1f
 try_paged_reserve:
   lla a2, paged_reserve
+  j 1f
+try_paged_conditional:
+  lla a2, paged_conditional
   j 1f
 try_paged_fetch:
   lla a2, paged_jump

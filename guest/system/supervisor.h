@@ -43,6 +43,11 @@ paged_reserve:
 paged_swap:
   .4byte 0x08b527af /* amoswap.w a5, a1, (a0) */
   ecall
+/* For a page that refuses it. The access that may trap is not the first. */
+paged_conditional:
+  .4byte 0x1005232f /* lr.w t1, (a0) */
+  .4byte 0x18a5232f /* sc.w t1, a0, (a0) */
+  j paged_landing
 paged_store:
   sw a1, 0(a0)
 paged_landing:

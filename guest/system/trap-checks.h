@@ -64,13 +64,13 @@ open_memory:
 /* A core with paging may cache PMP's answers until sfence.vma. */
 synchronise_protection:
   lla tp, forget_trap
+#if !SUPERVISOR_MODE
   LOAD t0, MISA
-  beqz t0, 1f
   srli t0, t0, 18
   andi t0, t0, 1
   beqz t0, forget_trap
+#endif
   .4byte 0x12000073
-1:
   j forget_trap
 
 /* Locks the first PMP entry, with no permission, over the NAPOT range in t1. Leaves the case if that does not hold. */

@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { SUPERVISOR_BUGS_BY_KIND } from "../../bench/bugs/system/catalogue.js";
 import { FaultyCore } from "../../bench/bugs/system/faulty-core.js";
-import { PAGE_WALKS, TLBS } from "../../bench/bugs/system/paging-bugs.js";
+import { PAGE_EXTENSIONS, PAGE_PERMISSIONS, PAGE_WALKS, TLBS } from "../../bench/bugs/system/paging-bugs.js";
 import { pagingWith } from "../../bench/bugs/system/paging-model.js";
 import { DELEGATION } from "../../bench/bugs/system/supervisor-bugs.js";
+import { executes, illegal } from "../../bench/bugs/system/system-bug.js";
 import { Csr } from "../../src/isa/csrs.js";
 import { SUPERVISOR_TOPICS } from "../../src/program/system/topics.js";
 import { loadTarget } from "../../src/target/load.js";
@@ -18,7 +19,9 @@ const DEVICES = `devices = [
   { kind = "interrupt", address = 0x300_0000, source = 63 },
 ]`;
 const target = write("s.toml", `extends = "rv32imc"\nisa = "rv32imac_zicsr_zicntr_zifencei_s_sstc"\n${DEVICES}`);
-const programs = [...SUPERVISOR_TOPICS.map(({ name }) => name), "user-mode", "plic"].map((name) => `system/${name}`);
+const programs = [...SUPERVISOR_TOPICS.map(({ name }) => name), "user-mode", "plic"]
+  .filter((name) => name !== "page-extensions")
+  .map((name) => `system/${name}`);
 const suite = await buildSuite({ target, programs });
 
 const only = (pattern) => ({ ...suite, built: suite.built.filter(({ program }) => pattern.test(program.name)) });
@@ -51,17 +54,46 @@ test("so does one that leaves reset with everything delegated", async () => {
   expect(complaints(await runOn(only(/-mode/), {}, { drive }))).toEqual([]);
 });
 
-test("a core without paging has the programs that need it skipped, with the key that says so", async () => {
-  const [result] = await runOn(only(/tlb/), { paging: "none" });
+test("so does one that ties the supervisor's bits of mideleg to one", async () => {
+  const tied = withFault(() => ({ after: (core, { kind }) => kind === "csr" && core.setCsr(Csr.mideleg, -1n) }));
+  expect(complaints(await runOn(only(/supervisor-(csrs|interrupts)/), {}, tied))).toEqual([]);
+});
+
+test("so does one whose misa is zero, and which keeps to its old PMP settings until sfence.vma", async () => {
+  const keeping = withFault(() => {
+    let kept = null;
+    return {
+      execute({ machine, next }) {
+        const { state } = machine.stepper().privileged;
+        if (next.name === "sfence.vma") kept = state.pmp;
+        kept ??= state.pmp;
+        if (next.privilege !== 0) return undefined;
+        const { pmp } = state;
+        state.pmp = kept;
+        const outcome = machine.step();
+        state.pmp = pmp;
+        return outcome;
+      },
+    };
+  });
+  expect(complaints(await runOn(only(/user-mode/), { misa: "zero" }, keeping))).toEqual([]);
+});
+
+test("a core without paging or sfence.vma has the programs that need them skipped, with the key that says so", async () => {
+  const { fault } = executes("", (core, { name }) => name === "sfence.vma" && illegal(core));
+  const [result] = await runOn(only(/tlb/), { paging: "none" }, withFault(fault));
   expect([result.status, result.reason]).toEqual(["skipped", expect.stringContaining('core.paging = "none"')]);
 });
 
 test.for([
   ["a superpage's alignment is not checked", "page-tables", "superpage-alignment"],
   ["a fence misses the instruction TLB", "tlb", "sfence"],
+  ["a fence takes its ASID from satp", "tlb", "sfence"],
+  ["a hit in a superpage gives the 4 KB that missed", "tlb", "tlb-superpages"],
+  ["a store-conditional needs only R", "page-permissions", "page-fault-amo"],
   ["a delegated trap always sets SPP", "delegation", "delegated-status"],
 ])("%s: %s names the rule", async ([name, program, rule]) => {
-  const { fault } = [...PAGE_WALKS, ...TLBS, ...DELEGATION].find((bug) => bug.name === name);
+  const { fault } = [...PAGE_WALKS, ...PAGE_PERMISSIONS, ...TLBS, ...DELEGATION].find((bug) => bug.name === name);
   expect(complaints(await runOn(only(new RegExp(program)), {}, withFault(fault))).join()).toContain(`(${rule})`);
 });
 
@@ -73,6 +105,14 @@ test.for([
 ])("the first planted bug in %s is caught", async ([kind, pattern]) => {
   const [{ fault }] = SUPERVISOR_BUGS_BY_KIND[kind];
   expect(complaints(await runOn(only(pattern), {}, withFault(fault)))).not.toEqual([]);
+});
+
+test("Svnapot and Svpbmt pass on the twin, and each bug in them fails", async () => {
+  const wide = write("wide.toml", 'extends = "rv64imac"\nisa = "rv64imac_zicsr_sv39_svnapot_svpbmt"');
+  const extensions = await buildSuite({ target: wide, programs: ["system/page-extensions"] });
+  expect(complaints(await runOn(extensions, {}))).toEqual([]);
+  for (const { name, fault } of PAGE_EXTENSIONS)
+    expect(complaints(await runOn(extensions, {}, withFault(fault))).join(), name).toMatch(/\((napot|memory-types)/);
 });
 
 test("a PLIC whose input is wired to another source fails", async () => {

@@ -4,7 +4,7 @@ import { COUNTER_BUGS } from "./counter-bugs.js";
 import { CSR_HAZARDS, CSRS } from "./csr-bugs.js";
 import { FENCE_I, SYSTEM_DECODING } from "./decoding-bugs.js";
 import { INTERRUPTS, LANDING } from "./interrupt-bugs.js";
-import { PAGE_FAULT_REPORTS, PAGE_PERMISSIONS, PAGE_WALKS, TLBS } from "./paging-bugs.js";
+import { PAGE_EXTENSIONS, PAGE_FAULT_REPORTS, PAGE_PERMISSIONS, PAGE_WALKS, TLBS } from "./paging-bugs.js";
 import { PMP } from "./pmp-bugs.js";
 import { DELEGATION, SUPERVISOR_CSRS, SUPERVISOR_MODE } from "./supervisor-bugs.js";
 import { PRECISION, TRAPS } from "./trap-bugs.js";
@@ -33,6 +33,7 @@ export const SUPERVISOR_BUGS_BY_KIND: Record<string, readonly Bug[]> = {
   "page permissions": PAGE_PERMISSIONS,
   "page faults": PAGE_FAULT_REPORTS,
   TLBs: TLBS,
+  "Svnapot and Svpbmt": PAGE_EXTENSIONS,
 };
 
 export const SYSTEM_BUGS_BY_KIND = { ...MACHINE_BUGS_BY_KIND, ...SUPERVISOR_BUGS_BY_KIND };

@@ -1,5 +1,5 @@
 // Each breaks one rule of the privileged manual's sections 12.2.1 and 12.3.
-import { Cause, Csr, Status } from "../../../src/isa/csrs.js";
+import { Cause, Csr, Envcfg, Status } from "../../../src/isa/csrs.js";
 import { PAGE_BYTES, Pte, pagesAt } from "../../../src/isa/paging.js";
 import { Accessor, permissionsOf } from "../../../src/sim/page-walk.js";
 import { Permission } from "../../../src/sim/pmp.js";
@@ -82,6 +82,23 @@ export const PAGE_WALKS: Bug[] = [
   ].map(onSv48),
 ];
 
+const [NAPOT, MEMORY_TYPE] = [1n << 63n, 3n << 61n];
+
+export const PAGE_EXTENSIONS: Bug[] = [
+  sees("N is ignored", (entry) => entry & ~NAPOT),
+  sees("N is ignored in a pointer", (entry) => (isLeaf(entry) ? entry : entry & ~NAPOT)),
+  sees("N makes a 64 KB page whatever size the entry gives", (entry) =>
+    entry & NAPOT ? (entry & ~0x3c00n) | 0x2000n : entry,
+  ),
+  sees("a page with a memory type faults", (entry) => (entry & MEMORY_TYPE ? 0n : entry)),
+  sees("the reserved memory type is allowed", (entry) =>
+    (entry & MEMORY_TYPE) === MEMORY_TYPE ? entry ^ MEMORY_TYPE : entry,
+  ),
+  sees("a memory type needs no PBMTE", (entry, _, { core }) =>
+    core.csr(Csr.menvcfg) & Envcfg.pbmte ? entry : entry & ~MEMORY_TYPE,
+  ),
+].map(onSv48);
+
 const hasMprv = ({ core }: Request): boolean => core.machine.privilege === 3;
 
 export const PAGE_PERMISSIONS: Bug[] = [
@@ -118,6 +135,15 @@ export const PAGE_PERMISSIONS: Bug[] = [
       core.next.kind === "atomic" && flags & Pte.read ? flags | Pte.write : flags,
       accessor,
     ]),
+    judgesAs("a store-conditional needs only R", (flags, { core, accessor }) => [
+      core.next.kind === "store-conditional" && flags & Pte.read ? flags | Pte.write : flags,
+      accessor,
+    ]),
+    executes("MPRV translates when MPP is machine mode too", (core, { privilege, kind }) => {
+      const status = core.csr(Csr.mstatus);
+      const isOwn = privilege === 3 && core.hasStatus(Status.mprv) && (Number(status) & Status.mpp) === Status.mpp;
+      return isOwn && kind === "load" && core.stepWithCsr(Csr.mstatus, status ^ (1n << 12n));
+    }),
     executes("MPRV does not translate", (core, { privilege, kind }) => {
       const isModified = privilege === 3 && core.hasStatus(Status.mprv) && (kind === "load" || kind === "store");
       return isModified && core.stepWithCsr(Csr.satp, 0n);
@@ -193,6 +219,17 @@ export const TLBS: Bug[] = [
     }),
     flawed("a fence with x0 as its ASID covers only ASID 0", {
       drops: (right, { asid }, fence) => right && (asid === 0 || fence.asid !== undefined),
+    }),
+    flawed("a fence takes its ASID from satp", {
+      drops: (right, _, { asid, asidInUse }) => right && (asid === undefined || asid === asidInUse),
+    }),
+    flawed("a hit in a superpage gives the 4 KB that missed", {
+      matches: (right, { found, page }, request) =>
+        right || (typeof found !== "string" && found.level > 0 && found.flags >= 0xc0 && page + 1 === request.page),
+    }),
+    flawed("a superpage's tag lacks its lowest bit", {
+      matches: (right, { found, page }, request) =>
+        right || (typeof found !== "string" && found.level > 0 && page === (request.page ^ (1 << 10))),
     }),
     flawed("no fence empties the cache of pointers", { keepsPointers: true }),
     flawed("the TLB ignores the ASID", { matches: (_, kept, { page }) => kept.page === page }),

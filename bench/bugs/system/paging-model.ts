@@ -35,6 +35,8 @@ export interface Kept {
 export interface Fence {
   readonly page: number | undefined;
   readonly asid: number | undefined;
+  /** That of satp. */
+  readonly asidInUse: number;
 }
 
 /** Each is given the right answer, and returns the one that the core takes. */
@@ -76,7 +78,11 @@ class PagingModel {
   fence({ decoded }: Finished): void {
     const { core, flaws, mode } = this;
     const { rs1 = 0, rs2 = 0 } = decoded ?? {};
-    const fence = { page: rs1 ? Number(core.x(rs1) >> 12n) : undefined, asid: rs2 ? Number(core.x(rs2)) : undefined };
+    const fence = {
+      page: rs1 ? Number(core.x(rs1) >> 12n) : undefined,
+      asid: rs2 ? Number(core.x(rs2)) : undefined,
+      asidInUse: addressSpaceOf(core.csr(Csr.satp), core.machine.spec.isa.xlen).asid,
+    };
     this.kept = this.kept.filter((kept) => {
       // A fault is kept for one page, and may have come from a superpage's entry.
       const pages = typeof kept.found === "string" ? Infinity : pagesAt(mode as PagingMode, kept.found.level);

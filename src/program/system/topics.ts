@@ -10,6 +10,7 @@ import { FENCE_FIELDS, FENCE_I, HINTS } from "./rules/harmless.js";
 import { ILLEGAL, ILLEGAL_COMPRESSED } from "./rules/illegal.js";
 import { INTERRUPTS, WAITING_FOR_INTERRUPTS } from "./rules/interrupts.js";
 import { MISALIGNED } from "./rules/misaligned.js";
+import { PAGE_EXTENSIONS } from "./rules/page-extensions.js";
 import { PAGE_FLAGS, PAGE_PERMISSIONS } from "./rules/page-permissions.js";
 import { PAGE_FAULTS, PAGE_TABLES } from "./rules/page-tables.js";
 import { PLIC_TOPIC } from "./rules/plic.js";
@@ -37,6 +38,7 @@ export const SUPERVISOR_TOPICS: readonly Topic[] = [
   PAGE_FLAGS,
   PAGE_FAULTS,
   TLB,
+  PAGE_EXTENSIONS,
 ];
 
 /** In the order that they run. Each relies mostly on what those before it have tested. */

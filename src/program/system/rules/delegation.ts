@@ -34,6 +34,7 @@ import {
   SUPERVISOR_STACK,
   setOrSkip,
   USER,
+  unlessDelegated,
 } from "./supervisor.js";
 
 /** Every standard cause, but for the one by which a case comes back from supervisor mode. */
@@ -134,6 +135,7 @@ const INTERRUPTS = (["external", "software", "timer"] as const).map((name) => ({
 }));
 
 const pend = (bits: number, delegated = bits): Code => [
+  delegated !== bits && unlessDelegated(bits & ~delegated),
   delegated !== 0 && setOrSkip("mideleg", delegated),
   [setOrSkip("mie", bits), setOrSkip("mip", bits)],
 ];

@@ -8,6 +8,7 @@ import {
   ACCESSES,
   type Access,
   type Accessor,
+  ANY_ADDRESS,
   APPLICATION,
   accessor,
   EVERYTHING,
@@ -71,7 +72,25 @@ const superpageCases = (tables: Tables): Case[] =>
 
 function atomicCases(tables: Tables, core: SystemCore): Case[] {
   const accesses = [...when<Access>(core.has("zalrsc"), "reserve"), ...when<Access>(core.has("zaamo"), "swap")];
-  return accesses.length === 0 ? [] : matrix(tables, [R, R | W, X, R | W | U], accesses, [KERNEL]);
+  if (accesses.length === 0) return [];
+  return [
+    ...matrix(tables, [R, R | W, X, R | W | U], accesses, [KERNEL]),
+    // It may fail for no reason, and then need not fault. Either way the word stays.
+    ...when(
+      core.has("zalrsc"),
+      attempt(`${nameOf(R)}, reserved by lr.w`, tables.map({ flags: USED | R }), FENCE, [
+        tries("conditional", ACCESSES.conditional.pageFault + MAY_PASS + ANY_ADDRESS),
+      ]),
+    ),
+  ];
+}
+
+function untranslatedCase(tables: Tables): Case {
+  const machine = { name: "MPRV for machine mode", status: Status.mprv | Status.mpp };
+  return attempt("a physical address", [
+    [tables.map({ flags: 0 }), FENCE, "LOAD t0, TARGET; STORE t0, PLACE"],
+    [tries("load", true, machine), tries("store", true, machine)],
+  ]);
 }
 
 /** An access to a page that lacks bits either faults and changes nothing, or sets them. `updates` says which, if it is known. */
@@ -195,18 +214,19 @@ export const PAGE_PERMISSIONS: Topic = {
     rule(
       "paging-mprv",
       "Under MPRV, loads and stores are translated as those of the mode in MPP",
-      inFirstMode((tables) =>
-        matrix(
+      inFirstMode((tables) => [
+        untranslatedCase(tables),
+        ...matrix(
           tables,
           [R, R | W, R | W | U, X],
           ["load", "store"],
           [accessor(false, "mprv"), accessor(true, "mprv"), accessor(false, "mprv", "sum", "mxr")],
         ),
-      ),
+      ]),
     ),
     rule(
       "page-fault-amo",
-      "lr needs R, and an atomic operation needs W and faults as a store",
+      "lr needs R; sc and an atomic operation need W, and fault as a store",
       inFirstMode(atomicCases),
     ),
   ],

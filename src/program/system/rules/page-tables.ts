@@ -27,7 +27,7 @@ const [WORKS, FAULTS] = [() => true, () => false];
 const SOFTWARE_BITS = 0x300;
 
 /** A page that is reached through the test's entry at a level above, which has these flags. */
-function throughPointer(tables: Tables, level: number, flags: number | bigint, works: boolean): Code {
+export function throughPointer(tables: Tables, level: number, flags: number | bigint, works: boolean): Code {
   const path = [...Array(tables.top - level).fill(Index.spine), Index.test];
   return [
     tables.point({ level, flags, page: tableAt(level - 1) }),
@@ -78,7 +78,8 @@ function invalidCases(tables: Tables): Case[] {
     ...tables.levels
       .slice(1)
       .map((level) => attempt(`a pointer at level ${level} without V`, throughPointer(tables, level, 0, false))),
-    attempt("a pointer in the last level", tables.triesEach({ flags: Pte.valid }, FAULTS)),
+    // A walker that finds neither a leaf nor a fault here may start again for ever, as VexRiscv's does.
+    { ...attempt("a pointer in the last level", tables.triesEach({ flags: Pte.valid }, FAULTS)), mayHang: true },
   ];
 }
 

@@ -52,6 +52,7 @@ export const ACCESSES = {
   load: { text: "a load", pageFault: Cause.loadPageFault, accessFault: Cause.loadFault },
   reserve: { text: "lr.w", pageFault: Cause.loadPageFault, accessFault: Cause.loadFault },
   store: { text: "a store", pageFault: Cause.storePageFault, accessFault: Cause.storeFault },
+  conditional: { text: "sc.w", pageFault: Cause.storePageFault, accessFault: Cause.storeFault },
   swap: { text: "amoswap.w", pageFault: Cause.storePageFault, accessFault: Cause.storeFault },
   fetch: { text: "a fetch", pageFault: Cause.fetchPageFault, accessFault: Cause.fetchFault },
 } as const;
@@ -71,6 +72,8 @@ export interface Mapping {
   /** The page of the arena that it leads to, and the offset there. */
   readonly page?: number;
   readonly offset?: number;
+  /** How many bits of the address it leaves as they are, if that is not what its level says. */
+  readonly offsetBits?: number;
   /** The index at each level above, from the root down. The default is the spine's. */
   readonly path?: readonly number[];
   /** The page of the arena that holds the entry. The default is its level's table. */
@@ -127,9 +130,9 @@ export class Tables {
 
   /** Neither of these fences. A fetch is aimed at the paged code, and any other access at a word of data. */
   map(mapping: Mapping, access: Access = "load"): Code {
-    const { page = Page.first, offset = WORD_OFFSET, level = 0 } = mapping;
+    const { page = Page.first, offset = WORD_OFFSET, level = 0, offsetBits = this.offsetBits(level) } = mapping;
     return [
-      [this.entry(mapping), `li a3, ${this.offsetBits(level)}; li a4, ${this.addressOf(mapping)}`],
+      [this.entry(mapping), `li a3, ${offsetBits}; li a4, ${this.addressOf(mapping)}`],
       access === "fetch" ? "jal map_code" : `li a0, ${page * PAGE_BYTES + offset}; jal map_data`,
     ];
   }

@@ -6,7 +6,7 @@ import { type Code, catching, clearBits, expect, expectBits, expectCsr, SETTLE, 
 import type { SystemCore } from "../core.js";
 import { attempt, type Case, rule, type Topic, when } from "../rule.js";
 import { expectRefusal } from "./csr-instructions.js";
-import { expectDelegated, forSupervisor, inMode, SUPERVISOR, setOrSkip, USER } from "./supervisor.js";
+import { expectDelegated, forSupervisor, inMode, SUPERVISOR, setOrSkip, USER, unlessDelegated } from "./supervisor.js";
 
 const [SOFTWARE, TIMER, EXTERNAL] = [
   1 << SupervisorInterrupt.software,
@@ -62,7 +62,7 @@ function interruptViewCases(): Case[] {
   return NAMED_BITS.flatMap(([name, bit]) => [
     attempt(
       `the ${name} interrupt's enable, while it is not delegated`,
-      [setBits("sie", bit), expectCsrBits("mie", bit, 0, "mie after a write to sie")],
+      [unlessDelegated(bit), setBits("sie", bit), expectCsrBits("mie", bit, 0, "mie after a write to sie")],
       [setOrSkip("mie", bit), expectCsrBits("sie", bit, 0, "sie")],
       ["csrw sie, zero", expectCsrBits("mie", bit, bit, "mie after sie is cleared")],
     ),
@@ -73,11 +73,19 @@ function interruptViewCases(): Case[] {
       [setBits("sie", bit), expectCsrBits("mie", bit, bit, "mie after sie is set")],
     ),
     attempt(
-      `the ${name} interrupt's pending bit`,
-      [setOrSkip("mie", bit), setBits("mip", bit), expectCsrBits("mip", bit, bit, "mip after a write")],
-      expectCsrBits("sip", bit, 0, "sip while it is not delegated"),
-      ["csrw sip, zero", expectCsrBits("mip", bit, bit, "mip after sip is cleared, while it is not delegated")],
-      [setOrSkip("mideleg", bit), expectCsrBits("sip", bit, bit, "sip while it is delegated")],
+      `the ${name} interrupt's pending bit, while it is not delegated`,
+      [
+        unlessDelegated(bit),
+        setOrSkip("mie", bit),
+        setBits("mip", bit),
+        expectCsrBits("mip", bit, bit, "mip after a write"),
+      ],
+      expectCsrBits("sip", bit, 0, "sip"),
+      ["csrw sip, zero", expectCsrBits("mip", bit, bit, "mip after sip is cleared")],
+    ),
+    attempt(
+      `the ${name} interrupt's pending bit, while it is delegated`,
+      [setOrSkip("mideleg", bit), setOrSkip("mie", bit), setBits("mip", bit), expectCsrBits("sip", bit, bit, "sip")],
       [clearBits("sip", bit), expectCsrBits("mip", bit, bit === SOFTWARE ? 0 : bit, "mip after sip is cleared")],
     ),
   ]);

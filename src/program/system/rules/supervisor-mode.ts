@@ -93,13 +93,7 @@ function csrCases(core: SystemCore): Case[] {
   // senvcfg is newer than many cores, and stimecmp has rules of its own.
   const own = ofLevel(1).filter(({ name }) => !/envcfg|timecmp/.test(name));
   return [
-    attempt(
-      "csrr of each supervisor CSR in supervisor mode",
-      inMode(
-        SUPERVISOR,
-        own.map(({ number }) => read(number)),
-      ),
-    ),
+    ...own.map(({ name, number }) => attempt(`csrr of ${name} in supervisor mode`, inMode(SUPERVISOR, read(number)))),
     ...ofLevel(3)
       .filter(({ isUniversal, name }) => isUniversal || /deleg|^mi[ep]$|hartid|pmpcfg|^mcycle$/.test(name))
       .map(({ name, number }) => attempt(`csrr of ${name} in supervisor mode`, refusedIn(SUPERVISOR, read(number)))),

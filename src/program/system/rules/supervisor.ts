@@ -48,6 +48,9 @@ export const setOrSkip = (csr: string, bits: number | bigint): Code => [
   skipIf("bne t0, t1"),
 ];
 
+/** Leaves the case on a core that ties these bits of mideleg to one, as it may for the supervisor's interrupts. */
+export const unlessDelegated = (bits: number): Code => [`csrr t0, mideleg; andi t0, t0, ${bits}`, skipIf("bnez t0")];
+
 /** Checks the trap that `catching` took by way of stvec. `value` is what stval held unless it was zero. */
 export const expectDelegated = (cause: Value, at: Value, value?: Value): Code => [
   [put("t1", cause), put("t0", at), "jal expect_delegated"],

@@ -87,6 +87,21 @@ function fenceCases(tables: Tables): Case[] {
   });
 }
 
+/** A kernel fences one address space while another is in use. */
+function otherSpaceCases(tables: Tables): Case[] {
+  const asid = `li t0, 1; slli t0, t0, ${SATP_FIELDS[tables.mode.xlen].asid}`;
+  return ["zero", "a0"].map((address) =>
+    attempt(
+      `a page that moves, and sfence.vma for ${address === "a0" ? "the address and " : ""}its ASID while satp has another`,
+      useAsid(tables),
+      change(tables, "load", { flags: EVERYTHING }, { page: Page.second }, [
+        [asidInto("a1", tables), asid, "csrc satp, t0", SETTLE],
+        [`LOAD a0, PLACE; ${FENCE} ${address}, a1`, "csrs satp, t0", SETTLE],
+      ]),
+    ),
+  );
+}
+
 function levelCases(tables: Tables): Case[] {
   const elsewhere = `LOAD a0, PLACE; li t0, ${5 * PAGE_BYTES}; xor a0, a0, t0; ${FENCE} a0`;
   return tables.levels.slice(1).flatMap((level) => {
@@ -198,16 +213,36 @@ function hitCases(tables: Tables): Case[] {
   ];
 }
 
+/** Extends the sign of the address in a0. */
+function canonical({ mode, width }: Tables): Code {
+  const spare = mode.xlen - width;
+  return spare > 0 && `slli a0, a0, ${spare}; srai a0, a0, ${spare}`;
+}
+
 function tagCases(tables: Tables): Case[] {
-  const spare = tables.mode.xlen - tables.width;
-  const canonical = spare > 0 && `slli a0, a0, ${spare}; srai a0, a0, ${spare}`;
   return (["load", "fetch"] as const).map((access) => {
     // The page is used again each time, since a small TLB may have dropped it.
     const again = ["csrr t0, sscratch; STORE t0, PLACE", tries(access, true)];
     return attempt(
       `a ${access} at each address that differs from a page's in one bit`,
       [tables.map({ flags: EVERYTHING }, access), FENCE, tries(access, true)],
-      flippingBits(PAGE_BITS, tables.width, canonical, [tries(access, false), again]),
+      flippingBits(PAGE_BITS, tables.width, canonical(tables), [tries(access, false), again]),
+    );
+  });
+}
+
+function superpageHitCases(tables: Tables): Case[] {
+  return tables.levels.slice(1).map((level) => {
+    const mapping = { level, flags: EVERYTHING };
+    const again = ["csrr t0, sscratch; STORE t0, PLACE", tries("load", true)];
+    // Both pages of data lie in the superpage, unless its end parts them. Then the entry changes, and the case is left.
+    const second = ["LOAD t0, ENTRY; LOAD sp, 0(t0)", tables.map({ ...mapping, page: Page.second })];
+    return attempt(
+      pageName(level),
+      [tables.map(mapping), FENCE, tries("load", true)],
+      flippingBits(tables.offsetBits(level), tables.width, canonical(tables), [tries("load", false), again]),
+      [second, "LOAD t0, ENTRY; LOAD t0, 0(t0)", skipIf("bne t0, sp")],
+      tries("load", true, KERNEL, ", after one from the 4 KB before"),
     );
   });
 }
@@ -221,11 +256,16 @@ export const TLB: Topic = {
     rule(
       "sfence",
       "After sfence.vma, no access uses an old entry that it covers",
-      inFirstMode((tables) => [...fenceCases(tables), ...kernelCases(tables)]),
+      inFirstMode((tables) => [...fenceCases(tables), ...otherSpaceCases(tables), ...kernelCases(tables)]),
     ),
     rule("sfence-levels", "sfence.vma also covers superpages, and with x0 pointers", inEachMode(levelCases)),
     rule("address-spaces", "A change of satp's mode or ASID takes effect at once", inFirstMode(spaceCases)),
     rule("tlb-permissions", "A page that was just used is checked again for each access", inFirstMode(hitCases)),
     rule("tlb-tags", "A page that was just used answers for no other address", inEachMode(tagCases)),
+    rule(
+      "tlb-superpages",
+      "A superpage that was just used answers for each of its own addresses, and for no other",
+      inEachMode(superpageHitCases),
+    ),
   ],
 };
