@@ -14,7 +14,8 @@ export function nothingToObserve(remedy: string): UsageError {
 export const ONLY_STATUS =
   "Only the exit status is observed, so a wrong result that the program does not notice counts as no effect.";
 
-function printsNothing({ output, seen }: Facts): boolean {
+function printsNothing({ output, seen, reader }: Facts): boolean {
+  if (reader.readsChecks) return false;
   return (
     output.length === 0 || (seen.hash === undefined ? seen.output?.length === 0 : seen.hash === fnv64a(Buffer.alloc(0)))
   );

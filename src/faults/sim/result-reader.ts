@@ -69,6 +69,11 @@ export class ResultReader {
     this.marksEnd &&= readConsole(Buffer.from(goldenOutput), true, this.dialect).ending !== undefined;
   }
 
+  /** Whether it reads words that a minimal program leaves, in place of anything printed. */
+  get readsChecks(): boolean {
+    return this.expected !== undefined;
+  }
+
   /** The integer registers that `read` looks at. */
   get registersRead(): number[] {
     return this.expected?.checks.flatMap(({ register }) => register ?? []) ?? [];
