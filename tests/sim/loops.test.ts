@@ -104,11 +104,11 @@ describe.for(["rv32im_zicsr", "rv64im_zicsr"])("on %s", (isa) => {
 
   test("a check of an address near 0 says nothing of other registers", () => {
     const source =
-      "li s3, 9000; 1: sw s3, 1024(zero); srli a0, s3, 12; seqz a0, a0; slli a0, a0, 20; j 2f; nop; 2: lw a1, 1024(a0); addi s3, s3, -1; j 1b";
+      "li s3, 9000; 1: sw s3, 1024(zero); srli a0, s3, 12; seqz a0, a0; slli a0, a0, 21; j 2f; nop; 2: lw a1, 1024(a0); addi s3, s3, -1; j 1b";
     const machine = machineFor(assemble(source, isa, 0), {
       spec: { memory: [{ base: 0, size: RAM_BYTES, writable: true }], privileged: false },
     });
-    expect([machine.run(1e6).trap?.value, x(machine, 19)]).toEqual([2n ** 20n + 1024n, 4095n]);
+    expect([machine.run(1e6).trap?.value, x(machine, 19)]).toEqual([2n ** 21n + 1024n, 4095n]);
   });
 
   test("a call through a pointer follows the pointer when it changes", () => {
