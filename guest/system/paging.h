@@ -1,5 +1,6 @@
 /* Tries accesses through page tables, which are built in an arena of free RAM.
-   src/program/system/rules/paging.ts describes the arena, and gives the indices that the macros name. */
+   src/program/system/rules/paging.ts describes the arena, and gives the indices that the macros
+   name. */
 /* clang-format off */
 
 #define TABLES OWN_STATE + 24(gp) /* the arena */

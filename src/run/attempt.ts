@@ -10,7 +10,7 @@ import { estimateFor } from "./golden.js";
 import type { Observation, RunExtras } from "./observation.js";
 import { attemptPrebuilt } from "./prebuilt/attempt.js";
 import { isFault, type ProgramResult, type Verdict } from "./record.js";
-import { judgeRules } from "./rules-verdict.js";
+import { judgeRules, SET_UP_POINTS_TO, trapsInSetUp } from "./rules-verdict.js";
 import { type ImageRun, runImage } from "./run-image.js";
 import { BREACH_POINTS_TO, isBreach } from "./runners/breach.js";
 import { checkRunner } from "./runners/check.js";
@@ -72,6 +72,11 @@ function verdictOf({ attack, suite }: Program, tried: Attempt, expected: Expecte
   return { ...verdict, detail: [verdict.detail, ...warnings].filter(Boolean).join("\n") || undefined };
 }
 
+function pointsToOf(program: Program, verdict: Verdict): string | undefined {
+  if (isBreach(verdict)) return BREACH_POINTS_TO;
+  return suiteOf(program).checksRules && trapsInSetUp(verdict) ? SET_UP_POINTS_TO : program.pointsTo;
+}
+
 export function resultOf(program: Program, tried: Attempt, expected: Expected): ProgramResult {
   const ran = tried.status === "ran" ? tried : undefined;
   const verdict = verdictOf(program, tried, expected);
@@ -90,6 +95,6 @@ export function resultOf(program: Program, tried: Attempt, expected: Expected): 
       !ran?.observation.signature?.length && { outputUnchecked: true as const }),
     casesLeftOut: program.casesLeftOut,
     folder: ran?.observation.folder,
-    pointsTo: ran && isFault(verdict) ? (isBreach(verdict) ? BREACH_POINTS_TO : program.pointsTo) : undefined,
+    pointsTo: ran && isFault(verdict) ? pointsToOf(program, verdict) : undefined,
   };
 }

@@ -13,3 +13,9 @@ export function judgeRules({ ending, output }: Observation): Verdict | undefined
   if (first === undefined) return undefined;
   return { status: "failed", reason: first, exitCode: ending.code, detail: others.join("\n") || undefined };
 }
+
+/** A trap in the code that every such program starts with says nothing of this one's own rules. */
+export const trapsInSetUp = ({ trap }: Verdict): boolean => trap?.function === "trap_setup";
+
+export const SET_UP_POINTS_TO = `The CSRs that every program of the suite needs: mtvec, mstatus and mcause must be readable and writable.
+On a core with no machine mode, set core.csrs = false.`;

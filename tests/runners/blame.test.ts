@@ -121,7 +121,7 @@ describe("slow is not hung", () => {
   });
 
   test.concurrent("a silent first program is tried again once the simulator has been timed", async ({ expect }) => {
-    const loop = "for i in $(seq 16); do echo .; sleep 0.08; done";
+    const loop = `for i in ${"1 ".repeat(16)}; do echo .; sleep 0.08; done`;
     const text = `if test $1 = plain-loop; then ${loop}; else sleep 1.2; echo ok; fi; ${MARKER}`;
     expect(await statusOf(programs.ok, text)).toBe("pass");
   });

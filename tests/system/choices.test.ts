@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { FaultyCore, firstOf } from "../../bench/bugs/system/faulty-core.js";
-import { afterRead, csrWrittenBy, valueToWrite } from "../../bench/bugs/system/system-bug.js";
+import { afterRead, csrWrittenBy, illegal, valueToWrite } from "../../bench/bugs/system/system-bug.js";
 import { Csr, Interrupt } from "../../src/isa/csrs.js";
 import { InstructionSet } from "../../src/isa/instruction-set.js";
 import { INSTRUCTIONS } from "../../src/isa/table/index.js";
@@ -195,6 +195,13 @@ describe("a broken core", () => {
   ])("is caught if its external interrupt %s", async ([, rule, fault]) => {
     const [first] = complaints(await runOn(only("interrupts"), {}, withFault(fault)));
     expect(first).toContain(`(${rule}): `);
+  });
+
+  test("is pointed to mtvec, and not to a program's own rules, if that cannot be read", async () => {
+    const isRead = ({ kind, decoded }) => kind === "csr" && decoded.imm === Csr.mtvec && decoded.rd !== 0;
+    const writeOnly = withFault({ execute: (core) => (isRead(core.next) ? illegal(core) : undefined) });
+    const [{ pointsTo }] = await runOn(only("mret"), {}, writeOnly);
+    expect(pointsTo).toContain("mtvec, mstatus and mcause must be readable");
   });
 
   test("is caught if timeh stays zero", async () => {
