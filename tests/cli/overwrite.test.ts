@@ -30,7 +30,7 @@ const WRITING = PARAMETERS.filter(({ parameter }) => outputOf(parameter));
 /** What help calls the values that are never an output's path. `file`, `dir` and `path` must not be among them. */
 const NEVER_WRITTEN =
   `target config compiler flags count seconds hz text port size level percentage command share number
-  kinds bits names from..to times id options figure isa cpu base:size address where how which elf log... a b what other
+  kinds bits names symbols from..to times id options figure isa cpu base:size address where how which elf log... a b what other
   campaign|ini record|campaign|ini... program|suite|dir... program|suite|dir program|dir|elf elf|program|suite...`.split(
     /\s+/,
   );

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { runAndDiagnose } from "../../src/diagnose/run.js";
 import { findSuspects } from "../../src/diagnose/suspects.js";
 import { checkTimer } from "../../src/doctor/timer.js";
-import { ResultReader } from "../../src/faults/sim/judge.js";
+import { ResultReader } from "../../src/faults/sim/result-reader.js";
 import { readVmem } from "../../src/image/dump.js";
 import { tagOf } from "../../src/image/tag.js";
 import { formatRun } from "../../src/report/terminal.js";
