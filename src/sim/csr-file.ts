@@ -1,6 +1,7 @@
 // Where the twin keeps each CSR's value. src/isa/csrs.ts says which a core has, and which bits a write reaches.
 import { Csr, csrsOf, Envcfg, isFloatCsr, isReadOnlyCsr, isUserCounter, privilegeOfCsr, Status } from "../isa/csrs.js";
 import { hasSupervisorMode } from "../isa/supervisor.js";
+import { upTo } from "../whole-numbers.js";
 import type { Counter } from "./counters.js";
 import { type CsrEntries, type CsrParts, type CsrRegister, low32, storedNumber, wide } from "./csr-register.js";
 import { Privilege } from "./privileged.js";
@@ -8,7 +9,6 @@ import type { MachineSpec } from "./spec.js";
 import { supervisorRegisters } from "./supervisor-csrs.js";
 
 const ZERO: CsrRegister = { read: () => 0n };
-const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
 
 function floatRegisters({ hart }: CsrParts): CsrEntries {
   return [

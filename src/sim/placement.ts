@@ -3,6 +3,7 @@
 import { UsageError } from "../errors.js";
 import { formatSize } from "../files/size.js";
 import { hex } from "../hex.js";
+import { roundDown } from "../whole-numbers.js";
 import { GRANULE } from "./layout.js";
 import type { MemoryRegion } from "./spec.js";
 
@@ -18,8 +19,6 @@ const MAX_ARENA_BYTES = 3072 * MEGABYTE;
 /** Shared equally among the regions, when they are too large to place whole. */
 const [BOTTOM_BYTES, TOP_BYTES] = [1024 * MEGABYTE, 64 * MEGABYTE];
 const PAGE_BYTES = 4096;
-
-const roundDown = (value: number, unit: number): number => value - (value % unit);
 
 /** With a granule to spare, in which no store is ever fast. */
 const roomFor = (size: number): number => Math.ceil(size / GRANULE + 1) * GRANULE;

@@ -5,6 +5,7 @@ import { hex } from "../hex.js";
 import { contains, describeRegion, overlap } from "../target/region.js";
 import { CLINT_BYTES } from "../target/riscv.js";
 import type { Region } from "../target/schema.js";
+import { roundDown } from "../whole-numbers.js";
 import { addressOf, type StyledBus } from "./recognise/protocols.js";
 
 export interface MapRequest {
@@ -38,8 +39,6 @@ const CONSOLE_CODE_BYTES = 2048;
 const DEVICE_BYTES = 16;
 const CONSOLE_PLACES = [0x1000_0000, 0x3000_0000, 0x5000_0000];
 const CLINT_PLACES = [0x0200_0000, 0x2200_0000, 0x4200_0000];
-
-const roundDown = (address: number, unit: number): number => address - (address % unit);
 
 /** The addresses that a port of this width tells apart, around one that it must reach. */
 export function windowOf(bus: StyledBus, around: number, mostBits = 52): Region {

@@ -4,6 +4,7 @@ import { aboutCsr, Csr, csrName } from "../../isa/csrs.js";
 import { F_NAMES, X_NAMES } from "../../isa/registers.js";
 import type { Machine } from "../../sim/machine.js";
 import { didYouMean } from "../../suggest.js";
+import { upTo } from "../../whole-numbers.js";
 import type { Golden } from "./golden.js";
 import { memorySites } from "./memory-sites.js";
 import type { FaultKind, Selection } from "./setup.js";
@@ -34,7 +35,6 @@ export const isInMemory = (site: Site): site is MemorySite => site.kind === "mem
 /** How many different faults it can suffer at one moment. */
 export const faultsAtOnce = (site: Site): number => (isInMemory(site) ? 8 * site.size : site.starts.length);
 
-const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
 const FRAME_POINTER = 8;
 
 /** The bits that hold state: those that a write can change. */

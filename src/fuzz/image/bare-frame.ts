@@ -9,6 +9,7 @@ import { hasCompressed } from "../../isa/isa.js";
 import { minimalCoreOf, needsMinimalPrograms } from "../../program/minimal/core.js";
 import type { RiscvTarget } from "../../target/riscv.js";
 import type { Region } from "../../target/schema.js";
+import { roundDown } from "../../whole-numbers.js";
 import type { Emitter } from "../code/emitter.js";
 import { Devices, Mailbox, needsMailbox } from "./devices.js";
 import { type Frame, MOST_RESULT_BYTES } from "./frame.js";
@@ -21,8 +22,6 @@ const MOST_DATA_BYTES = 68 << 10;
 const PAGE_BYTES = 4096;
 const LEAST_PRINTING_BYTES = 2048;
 const T0 = 5;
-
-const roundDown = (value: number, unit: number): number => value - (value % unit);
 
 /** In one memory, data starts on a page of its own if it can: QEMU is very slow when stores share a page with code. */
 function divide({ isa, memory: { rom, ram }, reset }: RiscvTarget): { code: Region; ram: Region } {

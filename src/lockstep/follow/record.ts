@@ -21,7 +21,6 @@ const shownOperand = fields({
   value: value.nullable(),
   writtenAtLine: amount.nullable(),
 });
-export type ShownOperand = z.infer<typeof shownOperand>;
 
 const hint = fields({ rule: text, message: text });
 export type Hint = z.infer<typeof hint>;

@@ -2,8 +2,8 @@
 import { disassemble } from "../../isa/disassemble.js";
 import type { Operands } from "../../isa/encoding.js";
 import { type RegisterRef, registerNameOf, X_NAMES } from "../../isa/registers.js";
+import { upTo } from "../../whole-numbers.js";
 import { type Datum, Draft, HARNESS_REGISTERS, Messages, shown } from "./draft.js";
-import { upTo } from "./integers.js";
 import { shortJump } from "./operand-cases.js";
 import { ORACLE_PC } from "./oracle.js";
 import { layPath } from "./path.js";

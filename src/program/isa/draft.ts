@@ -1,6 +1,6 @@
 // The pieces that a case's assembly is put together from. The macros and labels are those of guest/isa/harness.h.
 import { type RegisterFile, type RegisterRef, registerNameOf } from "../../isa/registers.js";
-import { upTo } from "./integers.js";
+import { upTo } from "../../whole-numbers.js";
 import type { TestedInstruction } from "./subject.js";
 
 /** A number, or an expression for the linker. */

@@ -1,6 +1,7 @@
 // Floating-point operands, as their bits.
 import type { FloatFormat } from "../../isa/float-format.js";
-import { bit, pairsOf, upTo } from "./integers.js";
+import { upTo } from "../../whole-numbers.js";
+import { bit, pairsOf } from "./integers.js";
 import type { Random } from "./random.js";
 
 const view = new DataView(new ArrayBuffer(8));

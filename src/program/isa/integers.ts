@@ -1,13 +1,7 @@
 // Integer operands and immediates. Values may be negative here; they are cut to a register's width when used.
 import { type Field, fieldRange } from "../../isa/encoding.js";
+import { upTo } from "../../whole-numbers.js";
 import type { Random } from "./random.js";
-
-/** A loop, since `Array.from` is ten times slower and the generator calls this for every case. */
-export function upTo(count: number): number[] {
-  const numbers: number[] = [];
-  for (let index = 0; index < count; index++) numbers.push(index);
-  return numbers;
-}
 
 export const bit = (position: number): bigint => 1n << BigInt(position);
 

@@ -4,6 +4,7 @@ import type { RegisterOperand } from "../../isa/effects.js";
 import { type Field, fieldRange, type Operands } from "../../isa/encoding.js";
 import { FLOAT_FORMATS, Rounding } from "../../isa/float-format.js";
 import { hasCompressed } from "../../isa/isa.js";
+import { upTo } from "../../whole-numbers.js";
 import type { Case } from "./case.js";
 import { Floats } from "./floats.js";
 import {
@@ -16,7 +17,6 @@ import {
   integersToRound,
   laneLookups,
   pairsOf,
-  upTo,
 } from "./integers.js";
 import type { Random } from "./random.js";
 import type { TestedInstruction } from "./subject.js";

@@ -3,10 +3,10 @@
 import type { RegisterOperand } from "../../isa/effects.js";
 import type { Operands } from "../../isa/encoding.js";
 import type { Decoded } from "../../isa/instruction.js";
+import { upTo } from "../../whole-numbers.js";
 import type { Case, Timing, Values } from "./case.js";
 import { HARNESS_REGISTERS } from "./draft.js";
 import { withFloatCorners } from "./float-corners.js";
-import { upTo } from "./integers.js";
 import { jumpOffsets, operandCases } from "./operand-cases.js";
 import { ORACLE_PC, type Oracle, type Outcome } from "./oracle.js";
 import { Random } from "./random.js";

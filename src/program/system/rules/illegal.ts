@@ -3,7 +3,7 @@ import { hex } from "../../../hex.js";
 import { isCompressed } from "../../../isa/instruction.js";
 import { decodeOnAnyCore, type InstructionSet, instructionSetFor } from "../../../isa/instruction-set.js";
 import { makeIsa, widened, type Xlen } from "../../../isa/isa.js";
-import { upTo } from "../../isa/integers.js";
+import { upTo } from "../../../whole-numbers.js";
 import { DETAIL, skipIfMisaHas } from "../code.js";
 import type { SystemCore } from "../core.js";
 import { type Case, reservedRule, rule, type Topic, when } from "../rule.js";
