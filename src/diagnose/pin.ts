@@ -15,6 +15,7 @@ import type { FinishedRun } from "../run/observation.js";
 import { planPrebuilt } from "../run/prebuilt/attempt.js";
 import { isFault, type ProgramResult } from "../run/record.js";
 import type { RunOptions } from "../run/run.js";
+import { isBreach } from "../run/runners/breach.js";
 import { POLL_MS } from "../run/runners/deadline.js";
 import { chooseTarget, openSession } from "../run/session.js";
 import { hasTwin, machineSpecFor } from "../run/twin.js";
@@ -136,10 +137,10 @@ export async function pinFailures<Result extends ProgramResult>(
   const { builder, each } = await openSession(options);
   const pinned = await each(async (program): Promise<[Result | undefined, Pinning]> => {
     const result = results.find((each) => each.program === program.name && each.suite === (program.suite ?? null));
-    return [
-      result,
-      result && failedOnCore(result) ? await pin(builder, program, result, name, options.timeLimitMs) : {},
-    ];
+    if (!result || !failedOnCore(result)) return [result, {}];
+    const pinning: Pinning = await pin(builder, program, result, name, options.timeLimitMs);
+    // The bench itself ended the trace there, so the instruction that did not retire is innocent.
+    return [result, isBreach(result) && !pinning.lockstep?.divergence ? {} : pinning];
   });
   const pinnings = new Map(pinned);
   return results.map((result) => ({ ...result, ...pinnings.get(result) }));
