@@ -1,7 +1,7 @@
 // A source that is a program by itself, and a folder of them.
-import { closeSync, openSync, readSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { filesIn } from "../files/folders.js";
+import { firstBytesOf } from "../files/start.js";
 import { flagsAskedBy } from "./directives.js";
 import { mayDefineMain, startsAtStart, surelyDefinesMain } from "./mains.js";
 import { ARCH_SPECIFIC, loadProgram, type Program } from "./program.js";
@@ -9,12 +9,8 @@ import { ARCH_SPECIFIC, loadProgram, type Program } from "./program.js";
 const stemOf = (source: string): string => ARCH_SPECIFIC.exec(source)?.[1] ?? source.slice(0, -2);
 
 /** Compiling `a.c` by hand leaves an `a.out` that is no expected output. */
-function isExecutable(path: string): boolean {
-  const [descriptor, start] = [openSync(path, "r"), Buffer.alloc(4)];
-  readSync(descriptor, start);
-  closeSync(descriptor);
-  return ["7f454c46", "cffaedfe"].includes(start.toString("hex"));
-}
+const isExecutable = (path: string): boolean =>
+  ["7f454c46", "cffaedfe"].includes(firstBytesOf(path).toString("hex", 0, 4));
 
 /** Finds the files beside a source by their names, in any letter case. */
 function neighboursIn(folder: string): (source: string, endings: readonly string[]) => string | undefined {

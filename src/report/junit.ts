@@ -73,13 +73,14 @@ function withEvidence(cases: readonly Case[]): readonly Case[] {
 function runSuite({ title, record }: RunColumn): Suite {
   const { results, suspects, createdAt, provenance } = record;
   const lines = suspects ? suspectLines(suspects, plain) : [];
+  const nowPassing = passingAfterAll(results);
   const cases = results.map((result): Case => {
     const made = caseOf(result);
     if (isFault(result))
       return { ...made, lines: [...(made.lines ?? []), "", ...blameLines([result], plain).slice(0, 1), ...lines] };
     return {
       ...made,
-      output: passingAfterAll(results).includes(askedAs(result)) ? passingRemark([result]) : undefined,
+      output: nowPassing.includes(askedAs(result)) ? passingRemark([result]) : undefined,
     };
   });
   const unfinished = partialRemark(record);
